@@ -1,0 +1,34 @@
+# Each target does its own set-up. All that it needs is Python 3.11 or later, and make.
+PYTHON ?= python3
+BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+
+.PHONY: demo test lint docs setup system-packages
+
+demo: setup
+	@mkdir -p demo
+	$(BIN)/irforge render liquid-hall -o demo/liquid-hall.wav
+	$(BIN)/irforge audition demo/liquid-hall.wav -o demo/audition.wav
+	@echo
+	@echo "The IR is demo/liquid-hall.wav. Play demo/audition.wav to hear it."
+
+test: lint system-packages
+	$(BIN)/pytest -n auto --dist worksteal $(ARGS)
+
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+docs: setup
+	$(BIN)/python scripts/reference_tables.py
+
+setup: .venv/.synced
+
+system-packages:
+	@sh scripts/system-packages.sh
+
+.venv/.synced: pyproject.toml uv.lock
+	test -e $(BIN)/uv || { $(PYTHON) -m venv .venv && $(BIN)/python -m pip install --quiet uv; }
+	$(BIN)/uv sync --frozen --inexact --quiet --python .venv
+	@touch $@

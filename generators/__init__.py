@@ -1,0 +1,8 @@
+"""The generators, and the public interface for writing another (see docs/extending.md)."""
+
+from irforge.core.declaration import setting
+from irforge.core.parts import Context, Generator
+
+from .spectrum import Sources, SpectrumGenerator
+
+__all__ = ["Context", "Generator", "Sources", "SpectrumGenerator", "setting"]

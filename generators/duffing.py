@@ -1,0 +1,91 @@
+import math
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from irforge.core.audio import Samples
+from irforge.core.declaration import setting
+
+from .system import SystemGenerator
+
+# Cosines are rounded to this grid, far coarser than the last bit in which maths libraries differ.
+_FORCE_GRID = 2.0**30
+
+
+class Duffing(SystemGenerator):
+    """A driven Duffing oscillator's spectrum: a tail that comes in waves, with one slap in it.
+
+    x'' + damping x' - linear x + cubic x^3 = drive cos(drive_frequency t) + asymmetry
+    """
+
+    names = ("position", "velocity")
+    pilot_time = 16_000
+    chaos_advice = "With the other values as usual, most drives from 1.5 to 3 are chaotic."
+
+    drive: float = setting(2.1, within=(0, 50), help="Strength of the push; 1.5 to 3 is chaotic")
+    slap_db: float = setting(
+        -20.0,
+        within=(-80, 6),
+        help="Energy of the drive's own echo, against the tail's; unused with condition = false",
+    )
+    drive_frequency: float = setting(
+        2.0, within=(0.1, 10), log=True, help="Speed of the push, which places the slap"
+    )
+    damping: float = setting(0.1, within=(0, 2), help="Friction")
+    linear: float = setting(
+        1.0, within=(-10, 10), help="Above 0 there are two wells, below 0 one", advanced=True
+    )
+    cubic: float = setting(0.25, within=(0, 10), help="How much the spring stiffens", advanced=True)
+    asymmetry: float = setting(
+        0.0, within=(-5, 5), help="A steady push, which favours one well", advanced=True
+    )
+    variables: Annotated[
+        tuple[Literal["position", "velocity"], ...], Field(min_length=1, max_length=2)
+    ] = setting(
+        ("position", "velocity"),
+        help="One or two to read: position starts at once, velocity swells in",
+        advanced=True,
+    )
+    start: tuple[float, float] = setting(
+        (1.0, 0.0), help="Where [position, velocity] begin; the seed nudges it", advanced=True
+    )
+    step: float = setting(
+        math.pi / 50,
+        within=(0.002, 1),
+        log=True,
+        help="The solver's time step, rounded to divide a cycle of the drive",
+        advanced=True,
+    )
+
+    @property
+    def _cycle_steps(self) -> int:
+        return max(2, round(2 * math.pi / self.drive_frequency / self.step))
+
+    @property
+    def exact_step(self) -> float:
+        return 2 * math.pi / self.drive_frequency / self._cycle_steps
+
+    def _fill(self, out: Samples, state: Samples, stride: int) -> None:
+        from . import integrators
+
+        cosine = np.cos(np.pi * np.arange(2 * self._cycle_steps + 1) / self._cycle_steps)
+        force = self.drive * (np.round(cosine * _FORCE_GRID) / _FORCE_GRID) + self.asymmetry
+        integrators.duffing(
+            out, state, stride, self.exact_step, self.damping, self.linear, self.cubic, force
+        )
+
+    def _tidied(self, signal: Samples, states: Samples, stride: int, *, chaotic: bool) -> Samples:
+        if not chaotic:
+            return super()._tidied(signal, states, stride, chaotic=chaotic)
+        # What repeats with the drive is the slap and its harmonics: loud, and off to one side.
+        phase = states[2].astype(int)
+        repeating = np.bincount(phase, signal) / np.maximum(np.bincount(phase), 1)
+        tail = super()._tidied(signal - repeating[phase], states, stride, chaotic=chaotic)
+        cycles = round(len(tail) * stride / self._cycle_steps)
+        if cycles >= len(tail) // 2:
+            return tail
+        # It goes back in exactly on a bin, at the phase that puts it in the centre.
+        angle = 2 * np.pi * cycles / len(tail) * np.arange(len(tail)) + np.pi / 4
+        slapped: Samples = tail + math.sqrt(2) * 10 ** (self.slap_db / 20) * np.cos(angle)
+        return slapped

@@ -1,0 +1,19 @@
+from irforge.core.audio import IR
+from irforge.core.declaration import setting
+from irforge.core.parts import Context, Generator, sha256_setting
+from irforge.dsp.routing import FileLayout
+
+
+class File(Generator):
+    """Any IR, to be reshaped by the chain. It keeps its gain, rate and layout."""
+
+    keeps_gain = True
+
+    path: str = setting(help="An IR file or another recipe; --from sets it too")
+    layout: FileLayout | None = setting(
+        None, help="How to read the file's channels: fuma or ambix for ambisonics", advanced=True
+    )
+    sha256: str | None = sha256_setting()
+
+    def generate(self, context: Context) -> IR:
+        return context.outside.ir(context.pinned(self.path, self.sha256), self.layout)

@@ -1,0 +1,43 @@
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from irforge.core.audio import Samples
+from irforge.core.declaration import setting
+
+from .system import SystemGenerator
+
+
+class Lorenz(SystemGenerator):
+    """The Lorenz attractor's spectrum: a dense, smooth hall with no walls to be heard.
+
+    x' = sigma (y - x),  y' = x (rho - z) - y,  z' = x y - beta z
+    """
+
+    names = ("x", "y", "z")
+    pilot_time = 2_600
+    chaos_advice = "With the usual sigma and beta, rho from 25 to 90 is chaotic."
+
+    rho: float = setting(
+        28.0, within=(0, 400), help="Heat: from 25 up is chaotic; more puts ripples in the decay"
+    )
+    sigma: float = setting(10.0, within=(0.1, 50), help="How tightly x follows y")
+    beta: float = setting(8 / 3, within=(0.1, 10), help="How fast z relaxes")
+    variables: Annotated[tuple[Literal["x", "y", "z"], ...], Field(min_length=1, max_length=2)] = (
+        setting(
+            ("x", "y"),
+            help="One or two to read: x starts at once, y holds on longer, z blooms late",
+            advanced=True,
+        )
+    )
+    start: tuple[float, float, float] = setting(
+        (1.0, 1.0, 1.0), help="Where [x, y, z] begin; the seed nudges it", advanced=True
+    )
+    step: float = setting(
+        0.01, within=(0.0005, 0.5), log=True, help="The solver's time step", advanced=True
+    )
+
+    def _fill(self, out: Samples, state: Samples, stride: int) -> None:
+        from . import integrators
+
+        integrators.lorenz(out, state, stride, self.step, self.sigma, self.rho, self.beta)

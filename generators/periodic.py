@@ -1,0 +1,109 @@
+from typing import Literal
+
+import numpy as np
+import scipy.fft
+
+from irforge.core import limits
+from irforge.core.audio import Samples, Spectrum
+from irforge.core.declaration import setting
+from irforge.core.errors import IrforgeError
+from irforge.core.parts import Context
+
+from .spectrum import Sources, SpectrumGenerator
+
+# A partial's phase is its echo's pan. At 45 degrees the real and imaginary parts are equal.
+_CENTRE = np.exp(0.25j * np.pi)
+_USUAL_SECONDS = 4.0
+_FEWEST_ECHOES = 8
+
+
+class Periodic(SpectrumGenerator):
+    """An oscillator's spectrum: each harmonic is one clean, centred echo."""
+
+    alternatives = (("echo_ms", "frequency_hz"),)
+
+    waveform: Literal["sine", "square", "saw", "triangle", "pulse", "noise"] = setting(
+        "saw",
+        help="sine is one echo, saw a train, square its odd beats, noise a level diffuse field",
+    )
+    echo_ms: float | None = setting(
+        250.0, within=(0.1, 10_000), log=True, help="Time of the first echo"
+    )
+    frequency_hz: float | None = setting(
+        None,
+        within=(0.1, 192_000),
+        log=True,
+        advanced=True,
+        help="In place of echo_ms: the echo comes at frequency x duration / sample rate",
+    )
+    duration_seconds: float | None = setting(
+        None,
+        within=(0.005, limits.SOURCE_SECONDS),
+        log=True,
+        help="Length of the source, twice the IR's (4 s, or enough for eight echoes)",
+    )
+    noise_db: float | None = setting(
+        None, within=(-100, 20), help="Energy of a diffuse bed, against that of the echoes (none)"
+    )
+    pulse_width: float = setting(
+        0.2,
+        within=(0.01, 0.5),
+        advanced=True,
+        help="For pulse: 0.2 drops every fifth echo, and flips the sign of the next four",
+    )
+
+    def sources(self, context: Context, count: int) -> Sources:
+        seconds = self.duration_seconds or max(
+            _USUAL_SECONDS, 2 * (_FEWEST_ECHOES + 0.5) * (self.echo_ms or 0) / 1000
+        )
+        context.settle(duration_seconds=seconds)
+        frames = 2 * round(seconds * context.sample_rate / 2)
+        first = (
+            self.echo_ms * context.sample_rate / 1000
+            if self.echo_ms is not None
+            else (self.frequency_hz or 0) * seconds
+        )
+        if self.waveform != "noise" and not 1 <= round(first) < frames // 2:
+            raise IrforgeError(
+                f"The first echo would come at {1000 * first / context.sample_rate:.4g} ms, "
+                f"outside an IR of {500 * seconds:g} ms. Move the echo, or change duration_seconds."
+            )
+        spectra = [self._spectrum(first, frames, context.random(take)) for take in range(count)]
+        return Sources(scipy.fft.irfft(np.stack(spectra), frames), steady=True)
+
+    def _spectrum(self, first: float, frames: int, random: np.random.RandomState) -> Spectrum:
+        bins = frames // 2 + 1
+        noise = random.standard_normal(bins) + 1j * random.standard_normal(bins)
+        noise /= np.sqrt(2 * bins)
+        if self.waveform == "noise":
+            return noise
+        numbers = np.arange(1, int(bins / first) + 2)
+        # Each partial is snapped to a bin, or it would spill over its neighbours and off centre.
+        positions = np.round(first * self._ratios(numbers))
+        inside = positions < bins - 1
+        lines = np.bincount(positions[inside].astype(int), self._levels(numbers[inside]), bins)
+        spectrum = self._disturbed(lines / np.sqrt((lines**2).sum()), first, random) * _CENTRE
+        bed = 0 if self.noise_db is None else 10 ** (self.noise_db / 20)
+        mixed: Spectrum = spectrum + bed * noise
+        return mixed
+
+    def _levels(self, numbers: np.ndarray) -> Samples:
+        """The waveform's Fourier series."""
+        odd = numbers % 2
+        levels: Samples = {
+            "sine": 1.0 * (numbers == 1),
+            "saw": 1 / numbers,
+            "square": odd / numbers,
+            "triangle": odd * np.where(numbers % 4 == 1, 1, -1) / numbers**2.0,
+            "pulse": np.sin(np.pi * numbers * self.pulse_width) / numbers,
+        }[self.waveform]
+        return levels
+
+    def _ratios(self, numbers: np.ndarray) -> Samples:
+        """Each partial's frequency over the first's."""
+        return numbers.astype(float)
+
+    def _disturbed(
+        self, lines: Samples, first: float, random: np.random.RandomState
+    ) -> Spectrum | Samples:
+        return lines

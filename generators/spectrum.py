@@ -1,0 +1,151 @@
+"""Reading the first half of a signal's spectrum as an IR: bin k becomes frame k."""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+from typing import Literal, Self
+
+import numpy as np
+import scipy.fft
+from pydantic import model_validator
+
+from irforge.core import limits
+from irforge.core.audio import IR, Samples, Trajectory
+from irforge.core.declaration import setting
+from irforge.core.errors import IrforgeError
+from irforge.core.parts import Context, Generator
+from irforge.dsp.levels import peak
+from irforge.dsp.tails import faded
+from irforge.dsp.tone import equalised, flattening_db, tone_grid
+
+from .conditioning import balanced, levelled, parts_as_sides, tapered, without_mean
+
+_USUAL_FLATTEN = 0.8
+_COLOUR_SECONDS = 0.1
+_FEWEST_FRAMES = 16
+
+
+@dataclass(frozen=True)
+class Sources:
+    """One or two signals, `(sources, frames)`, to be read as spectra.
+
+    `sample_rate` is theirs, where it is not the recipe's. `steady` signals are already level and
+    join end to end, so conditioning only removes their mean. `bins` ends the IR before Nyquist.
+    """
+
+    signals: Samples
+    sample_rate: int | None = None
+    steady: bool = False
+    bins: int | None = None
+    trajectory: Trajectory | None = None
+
+
+class SpectrumGenerator(Generator):
+    """A generator that supplies only source signals."""
+
+    part: Literal["complex", "power", "magnitude"] = setting(
+        "complex",
+        help="complex sends real left and imaginary right; power is the classic, spikier method",
+        advanced=True,
+    )
+    slice: tuple[float, float] = setting(
+        (0.0, 1.0),
+        help="[low, high], the fractions of the spectrum to keep: low has echoes, high is diffuse",
+        advanced=True,
+    )
+    condition: bool = setting(
+        True,
+        help="Remove the source's mean, trim its silence and level it; false takes it as it is",
+        advanced=True,
+    )
+    flatten: float | None = setting(
+        None,
+        within=(0, 1),
+        help="How far the tone is evened out: 0.8, or 0 if unconditioned or under 0.1 s long",
+        advanced=True,
+    )
+
+    @model_validator(mode="after")
+    def _slice_is_in_order(self) -> Self:
+        if not 0 <= self.slice[0] < self.slice[1] <= 1:
+            raise ValueError(
+                f"has slice = {list(self.slice)}. It takes [low, high], rising, from 0 to 1."
+            )
+        return self
+
+    @abstractmethod
+    def sources(self, context: Context, count: int) -> Sources:
+        """`count` signals, 1 or 2. If only one comes back, a second is derived from it."""
+
+    def generate(self, context: Context) -> IR:
+        count = self._source_count(context)
+        sources = self.sources(context, count)
+        signals = self._prepared(sources, context)
+        if context.layout == "true-stereo" and len(signals) == 1:
+            signals = np.concatenate([signals, _decorrelated(signals, context)])
+        samples = self._read(signals, sources.bins, context)
+        if amount := self._flatten(sources, context):
+            rate = context.sample_rate
+            gains = amount * flattening_db(samples, rate)
+            samples = equalised(samples, rate, tone_grid(rate), gains)[:, : samples.shape[1]]
+        if self.condition and not sources.steady:
+            # A recording's noise would otherwise run level to the end, and stop dead.
+            samples = faded(samples, fade_out=samples.shape[1] // 3)
+            if self.part == "complex" and len(samples) > 1:
+                samples = balanced(samples)
+        return IR(samples, context.sample_rate, trajectory=sources.trajectory)
+
+    def _source_count(self, context: Context) -> int:
+        if self.part == "complex":
+            return 2 if context.layout == "true-stereo" else 1
+        if context.layout == "true-stereo":
+            raise IrforgeError(
+                f'part = "{self.part}" gives one channel for each of two sources, and true stereo '
+                'needs four. Use part = "complex", or channels = "stereo".'
+            )
+        return 2 if context.layout == "stereo" else 1
+
+    def _prepared(self, sources: Sources, context: Context) -> Samples:
+        signals = np.atleast_2d(sources.signals)
+        if self.condition and signals.size:
+            signals = without_mean(signals)
+        if peak(signals) <= 1e-12 * peak(sources.signals):
+            raise IrforgeError("The source is silent, so it has no spectrum. Choose another.")
+        if self.condition and not sources.steady:
+            signals = levelled(signals, sources.sample_rate or context.sample_rate)
+            signals = tapered(without_mean(signals))
+        if signals.shape[1] < _FEWEST_FRAMES:
+            raise IrforgeError(
+                f"The source has only {signals.shape[1]} frames of sound, and a spectrum needs "
+                f"{_FEWEST_FRAMES}. Use a longer one."
+            )
+        return signals
+
+    def _read(self, signals: Samples, bins: int | None, context: Context) -> Samples:
+        half = min(signals.shape[1] // 2, bins or signals.shape[1])
+        low = min(round(self.slice[0] * half), half - 1)
+        high = max(round(self.slice[1] * half), low + 1)
+        limits.check_ir_length(high - low, context.sample_rate, "Shorten the source or its slice.")
+        spectra = np.stack([scipy.fft.rfft(signal)[low:high] for signal in signals])
+        if np.abs(spectra).max() < 1e-9 * peak(signals):
+            raise IrforgeError(f"The spectrum is empty in slice = {list(self.slice)}. Widen it.")
+        if self.part == "complex":
+            sides = parts_as_sides(spectra)
+            return sides[:1] if context.layout == "mono" else sides
+        values: Samples = np.abs(spectra) ** (2 if self.part == "power" else 1)
+        return values[[0, -1]] if context.layout == "stereo" else values
+
+    def _flatten(self, sources: Sources, context: Context) -> float:
+        if self.flatten is not None:
+            return self.flatten
+        seconds = sources.signals.shape[-1] / (sources.sample_rate or context.sample_rate)
+        amount = _USUAL_FLATTEN if self.condition and seconds >= _COLOUR_SECONDS else 0.0
+        context.settle(flatten=amount)
+        return amount
+
+
+def _decorrelated(signals: Samples, context: Context) -> Samples:
+    """The same partials with new phases: the same echoes, from other directions."""
+    spectrum = scipy.fft.rfft(signals)
+    turns = np.exp(2j * np.pi * context.random(stream=100).random_sample(spectrum.shape))
+    copy: Samples = scipy.fft.irfft(spectrum * turns, signals.shape[1])
+    return copy

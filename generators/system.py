@@ -1,0 +1,174 @@
+"""What Duffing and Lorenz share: running a system for as long as a decay time needs.
+
+A chaotic system's spectrum falls exponentially, so as an IR it decays like a room. Running it for
+twice as long spreads that spectrum over twice as many bins, which doubles the decay time.
+"""
+
+import math
+from abc import abstractmethod
+from typing import TYPE_CHECKING, ClassVar
+
+import numpy as np
+
+from irforge.core import limits, notices
+from irforge.core.audio import Samples, Trajectory
+from irforge.core.declaration import setting
+from irforge.core.errors import IrforgeError
+from irforge.core.parts import Context
+from irforge.dsp.decay_fit import t30_frames
+from irforge.dsp.fourier import fast_length, power_spectrum
+
+from .conditioning import tapered, without_mean
+from .spectrum import Sources, SpectrumGenerator
+
+_MOST_STEPS = 1_000_000_000
+_PILOT_FRAMES = 1 << 17
+_PORTRAIT_STEPS = 12_000
+_DECAYS_KEPT = 2  # The IR ends about 120 dB down.
+_CLOSE_ENOUGH = 0.04
+_TRIES = 4
+
+
+class SystemGenerator(SpectrumGenerator):
+    alternatives = (("decay_seconds", "system_time"),)
+
+    names: ClassVar[tuple[str, ...]]
+    pilot_time: ClassVar[float]  # Long enough for a steady spectrum.
+    chaos_advice: ClassVar[str]
+
+    decay_seconds: float | None = setting(
+        2.5, within=(0.05, limits.DECAY_SECONDS), log=True, help="Time to fall by 60 dB"
+    )
+    system_time: float | None = setting(
+        None,
+        within=(10, 10_000_000),
+        log=True,
+        advanced=True,
+        help="In place of decay_seconds: how long the system runs, in its own units",
+    )
+
+    if TYPE_CHECKING:  # Each system declares these with its own choices and defaults.
+        variables: tuple[str, ...]
+        start: tuple[float, ...]
+        step: float
+
+    @abstractmethod
+    def _fill(self, out: Samples, state: Samples, stride: int) -> None: ...
+
+    @property
+    def exact_step(self) -> float:
+        return self.step
+
+    def initial_state(self, seed: int) -> Samples:
+        """`start` itself for seed 0, and a point close by for any other."""
+        state = np.zeros(3)
+        state[: len(self.start)] = self.start
+        if seed:
+            state[0] += (np.random.RandomState(seed).random_sample() - 0.5) / 64
+        return state
+
+    def run(self, state: Samples, frames: int, stride: int = 1) -> Samples:
+        """The state every `stride` steps, as `(3, frames)`."""
+        if frames * stride > _MOST_STEPS:
+            raise IrforgeError(
+                f"That takes {frames * stride:.2g} steps, and the limit is {_MOST_STEPS:.0g}. "
+                "Raise step, or ask for a shorter decay."
+            )
+        states = np.empty((3, frames))
+        self._fill(states, np.array(state), stride)
+        if not (np.abs(states[:, -1]) < 1e9).all():
+            raise IrforgeError(
+                f"The system blows up: its values run off to infinity. Lower step from "
+                f"{self.step:.3g}, or stay nearer the usual values. {self.chaos_advice}"
+            )
+        return states
+
+    def sources(self, context: Context, count: int) -> Sources:
+        state = self.initial_state(context.seed)
+        if self.condition:  # The way onto the attractor would be heard as a boom.
+            state = self.run(state, 2, self._steps(self.pilot_time / 10))[:, -1]
+        if self.system_time is None:
+            signals, bins = self._by_decay(state, count, context.sample_rate)
+        else:
+            signals, bins = self._by_time(state, count, context.sample_rate), None
+        portrait = self.run(state, _PORTRAIT_STEPS)[: len(self.names)]
+        return Sources(signals, steady=True, bins=bins, trajectory=Trajectory(self.names, portrait))
+
+    def _by_time(self, state: Samples, count: int, sample_rate: int) -> Samples:
+        frames = self._steps(self.system_time or 0)
+        limits.check_ir_length(frames // 2, sample_rate, "Lower system_time, or use decay_seconds.")
+        signals, chaotic = self._take(state, count, frames, 1)
+        if not chaotic:
+            notices.warn(f"{_NOT_CHAOTIC} {self.chaos_advice}")
+        return signals
+
+    def _by_decay(self, state: Samples, count: int, sample_rate: int) -> tuple[Samples, int]:
+        asked = (self.decay_seconds or 0) * sample_rate
+        wanted = asked * (2 if self.part == "power" else 1)  # Squaring halves a decay time.
+        stride = max(1, round(self._steps(self.pilot_time) / _PILOT_FRAMES))
+        frames = _PILOT_FRAMES
+        _, decay = self._measured_take(state, count, frames, stride)
+        takes = []
+        for _ in range(_TRIES):
+            # Three digits: an FFT's last bits differ between machines, and must not reach this.
+            steps = float(f"{frames * stride * wanted / decay:.3g}")
+            stride = max(1, int(steps / (2 * _DECAYS_KEPT * wanted)))
+            frames = fast_length(math.ceil(0.99 * steps / stride))
+            signals, decay = self._measured_take(state, count, frames, stride)
+            takes.append((round(abs(decay / wanted - 1), 3), signals))
+            if takes[-1][0] <= _CLOSE_ENOUGH:
+                break
+        miss, signals = min(takes, key=lambda take: take[0])
+        if miss > 0.1:
+            notices.warn(f"The system is erratic here, and missed decay_seconds by {miss:.0%}.")
+        return signals, round(_DECAYS_KEPT * asked)
+
+    def _measured_take(
+        self, state: Samples, count: int, frames: int, stride: int
+    ) -> tuple[Samples, float]:
+        signals, chaotic = self._take(state, count, frames, stride)
+        decay = t30_frames(power_spectrum(without_mean(signals), frames)) if chaotic else None
+        if decay is None:
+            raise IrforgeError(
+                f"{_NOT_CHAOTIC} {self.chaos_advice} For the echoes, give system_time in place "
+                "of decay_seconds."
+            )
+        return signals, decay
+
+    def _take(self, state: Samples, count: int, frames: int, stride: int) -> tuple[Samples, bool]:
+        """The chosen variables over one run, and whether it was still chaotic at the end."""
+        rows = [self.names.index(name) for name in self.variables[:count]]
+        if not self.condition:
+            states = self.run(state, frames, stride)
+            return states[rows], self._is_chaotic(states[:, -1])
+        # Variables of one system move together, so the second is read from a later stretch.
+        lag = frames // 16 if len(rows) == 2 else 0
+        states = self.run(state, frames + lag, stride)
+        chaotic = self._is_chaotic(states[:, -1])
+        signals = np.empty((len(rows), frames))
+        for signal, row, first in zip(signals, rows, (0, lag), strict=False):
+            stretch = states[:, first : first + frames]
+            signal[:] = self._tidied(stretch[row], stretch, stride, chaotic=chaotic)
+        return signals, chaotic
+
+    def _tidied(self, signal: Samples, states: Samples, stride: int, *, chaotic: bool) -> Samples:
+        """One variable with no mean, unit variance and ends that meet."""
+        even: Samples = tapered(without_mean(signal[None]))[0] / (signal.std() or 1)
+        return even
+
+    def _is_chaotic(self, state: Samples) -> bool:
+        """Whether a twin that starts a hair away ends up somewhere else."""
+        stride = max(1, self._steps(self.pilot_time / 10) // 256)
+        path, twin = (self.run(state + np.array([gap, 0, 0]), 256, stride)[0] for gap in (0, 1e-9))
+        spread = np.ptp(self.run(state, 1024)[0]) + np.ptp(path)
+        if spread < 1e-4 * (1 + abs(path[-1])):
+            raise IrforgeError(
+                f"The system settles to a standstill, which has no spectrum. {self.chaos_advice}"
+            )
+        return bool(np.abs(path - twin).max() > 1e-3 * spread)
+
+    def _steps(self, time: float) -> int:
+        return max(1, round(time / self.exact_step))
+
+
+_NOT_CHAOTIC = "The system is not chaotic here: it repeats, which gives bare echoes and no tail."

@@ -1,0 +1,49 @@
+"""Forge, measure, compare and audition impulse responses.
+
+Only the names in `__all__` and the generator interface in `irforge.generators` are public.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from irforge.audition.mixing import convolve
+    from irforge.core.audio import IR, Audio
+    from irforge.core.errors import IrforgeError, IrforgeWarning
+    from irforge.files.reading import read_audio
+    from irforge.rendering.render import read_ir, render
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "IR",
+    "Audio",
+    "IrforgeError",
+    "IrforgeWarning",
+    "convolve",
+    "read_audio",
+    "read_ir",
+    "render",
+]
+
+# Imported on first use, so that `irforge --help` does not wait for numpy.
+_HOMES = {
+    "IR": "core.audio",
+    "Audio": "core.audio",
+    "IrforgeError": "core.errors",
+    "IrforgeWarning": "core.errors",
+    "convolve": "audition.mixing",
+    "read_audio": "files.reading",
+    "read_ir": "rendering.render",
+    "render": "rendering.render",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'irforge' has no attribute {name!r}")
+    return getattr(import_module(f"irforge.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""Hearing an IR on audio, in a file or on the speakers."""

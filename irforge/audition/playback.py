@@ -1,0 +1,69 @@
+"""An audition on the speakers."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import soxr
+
+from irforge.audition.mixing import Patch
+from irforge.audition.prefetch import prefetched
+from irforge.core import notices
+from irforge.core.audio import Samples, Stream
+from irforge.devices.portaudio import device_faults, find_device, sounddevice, supports_rate
+from irforge.dsp.tails import fitted
+
+# Python sees Ctrl-C only between writes, so each is short.
+_WRITE_FRAMES = 2048
+_FLUSH_FRAMES = 8192
+
+
+def play(patch: Patch, audio: Stream, name: str, device: str | None = None) -> None:
+    """Play to the end, through a limiter. An interruption stops the sound at once."""
+    output = find_device(device, "output")
+    native = supports_rate(output, "output", audio.sample_rate)
+    rate = audio.sample_rate if native else output.sample_rate
+    channels = min(output.outputs, max(2, patch.channels(audio)))
+    with (
+        device_faults(output.name),
+        prefetched(_for_speakers(patch, audio, rate, channels)) as blocks,
+        notices.progress(
+            f"Playing {name}", patch.frames(audio) * rate / audio.sample_rate
+        ) as advance,
+    ):
+        stream = sounddevice().OutputStream(
+            rate, device=output.number, channels=channels, dtype="float32", latency="high"
+        )
+        try:
+            for block in blocks:
+                if stream.stopped:
+                    stream.start()
+                for start in range(0, len(block), _WRITE_FRAMES):
+                    stream.write(piece := block[start : start + _WRITE_FRAMES])
+                    advance(len(piece))
+            stream.stop()
+        finally:
+            stream.close()  # Unlike stop, this discards what is still queued.
+
+
+def _for_speakers(patch: Patch, audio: Stream, rate: int, channels: int) -> Iterator[Samples]:
+    """Interleaved blocks at the device's rate and channel count, under full scale."""
+    import pedalboard
+
+    limiter = pedalboard.BrickwallLimiter(ceiling_db=-1)
+    converter = soxr.ResampleStream(audio.sample_rate, rate, channels)
+
+    def limited(block: Samples) -> Samples:
+        routed = np.ascontiguousarray(_routed(block, channels), dtype=np.float32)
+        safe = limiter.process(routed, audio.sample_rate, reset=False)
+        converted: Samples = converter.resample_chunk(np.ascontiguousarray(safe.T))
+        return np.clip(converted, -1, 1)
+
+    for block in patch.blocks(audio):
+        yield limited(fitted(block, max(block.shape[1], _FLUSH_FRAMES)))
+    yield limited(np.zeros((channels, _FLUSH_FRAMES)))
+
+
+def _routed(block: Samples, channels: int) -> Samples:
+    if len(block) <= channels:
+        return np.broadcast_to(block, (channels, block.shape[1]))
+    return np.stack([block[first::channels].mean(axis=0) for first in range(channels)])

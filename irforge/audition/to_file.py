@@ -1,0 +1,68 @@
+"""An audition written to disk as it is made, in constant memory."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from irforge.audition.mixing import Patch
+from irforge.audition.prefetch import prefetched
+from irforge.core import notices
+from irforge.core.audio import Stream
+from irforge.core.errors import IrforgeError
+from irforge.dsp.levels import gain_to_db, peak
+from irforge.files.safety import replacing
+from irforge.files.writing import Encoding, audio_writer, lowered_to_fit
+
+
+@dataclass(frozen=True)
+class Audition:
+    file: Path
+    sample_rate: int
+    channels: int
+    frames: int
+    peak_db: float
+    lowered_db: float
+
+
+def audition_to_file(
+    patch: Patch, audio: Stream, name: str, path: Path, encoding: Encoding
+) -> Audition:
+    with replacing(path) as draft:
+        gain = 1.0
+        level, frames = _write(patch, audio, draft, encoding, gain, name)
+        if not level:
+            raise IrforgeError(
+                f"{name} is silent, so there is nothing to hear. Choose other audio."
+            )
+        if level > 1 and encoding.bits != "float":
+            gain = lowered_to_fit(level, path)
+            _write(patch, audio, draft, encoding, gain, f"{name}, lowered")
+    peak_db, lowered_db = gain_to_db(level * gain), gain_to_db(1 / gain)
+    return Audition(path, audio.sample_rate, patch.channels(audio), frames, peak_db, lowered_db)
+
+
+def _write(
+    patch: Patch, audio: Stream, draft: Path, encoding: Encoding, gain: float, label: str
+) -> tuple[float, int]:
+    """One pass. Returns the peak and the length; once a block would clip, it only measures."""
+    level, frames, total = 0.0, 0, patch.frames(audio)
+    with (
+        audio_writer(
+            draft,
+            encoding,
+            sample_rate=audio.sample_rate,
+            channels=patch.channels(audio),
+            frames=total,
+            command="audition",
+        ) as write,
+        notices.progress(label, total) as advance,
+        prefetched(patch.blocks(audio)) as blocks,
+    ):
+        for block in blocks:
+            if gain != 1:
+                block *= gain
+            level = max(level, peak(block))
+            if level <= 1 or encoding.bits == "float":
+                write(block)
+            frames += block.shape[1]
+            advance(block.shape[1])
+    return level, frames

@@ -1,0 +1,84 @@
+"""Running pedalboard's effects on an IR, which they were not made for."""
+
+from typing import Any
+
+import numpy as np
+
+from irforge.core import limits
+from irforge.core.audio import IR, Samples
+from irforge.core.errors import IrforgeError
+from irforge.core.parts import Context, Step
+from irforge.dsp.levels import peak
+from irforge.dsp.routing import output_pairs
+from irforge.dsp.tails import fitted, ring_out, without_added_silence
+
+# JUCE glides to its settings, and an IR's most important frame is often its first.
+_SETTLE_SECONDS = 0.1
+
+
+class BoardStep(Step):
+    """The pedalboard effect with this class's name and this class's settings."""
+
+    def plugin(self) -> Any:
+        import pedalboard
+
+        return getattr(pedalboard, type(self).__name__)(**self.arguments())
+
+    def arguments(self) -> dict[str, Any]:
+        return self.model_dump(exclude=set(Step.model_fields))
+
+    @property
+    def gap_seconds(self) -> float:
+        """The longest silence after which the effect may still sound."""
+        return 0.25
+
+    def apply(self, ir: IR, context: Context) -> IR:
+        for name, value in self.arguments().items():
+            if name.endswith("_hz"):
+                check_below_nyquist(name, value, ir.sample_rate)
+        pairs = [self._rung_out(pair, ir.sample_rate) for pair in output_pairs(ir.samples)]
+        frames = max(pair.shape[1] for pair in pairs)
+        samples = np.concatenate([fitted(pair, frames) for pair in pairs])
+        return ir.with_samples(without_added_silence(samples, ir.frames))
+
+    def _rung_out(self, samples: Samples, rate: int) -> Samples:
+        plugin = self.plugin()
+
+        def process(block: Samples) -> Samples:
+            result = plugin.process(block.astype(np.float32), rate, reset=False)
+            if not np.isfinite(result).all():
+                raise IrforgeError("The effect is unstable with these settings. Use milder ones.")
+            return np.asarray(result, dtype=float)
+
+        # Every call is at least this long, because a longer one than before resets the effect.
+        block = max(8192, round(_SETTLE_SECONDS * rate))
+        process(np.zeros((len(samples), block)))
+        gap, limit = round(self.gap_seconds * rate), limits.IR_SECONDS * rate
+        result, _ = ring_out(process, samples, block=block, gap=gap, limit=limit, floor_db=-120)
+        if result.shape[1] == limit and peak(result[:, -gap:]) > 1e-3 * peak(result):
+            raise IrforgeError(
+                f"It still rings after {limits.IR_SECONDS} s, the limit for an IR. "
+                "Lower its feedback, resonance or size."
+            )
+        return result
+
+
+class LinkedStep(BoardStep):
+    """An effect whose gain follows the level. Every channel gets the gain of the loudest.
+
+    pedalboard would treat each channel alone, and pull the stereo image towards the centre.
+    """
+
+    def apply(self, ir: IR, context: Context) -> IR:
+        loudest = np.abs(ir.samples).max(axis=0).astype(np.float32)
+        shaped = self.plugin().process(loudest, ir.sample_rate)
+        gain = np.divide(shaped, loudest, out=np.zeros(ir.frames), where=loudest > 1e-30)
+        return ir.with_samples(ir.samples * gain)
+
+
+def check_below_nyquist(name: str, hz: float, sample_rate: int) -> None:
+    if hz > 0.499 * sample_rate:
+        raise IrforgeError(
+            f"{name} is {hz:g}, and at a sample rate of {sample_rate} it must be under "
+            f"{0.499 * sample_rate:.0f}. Lower it."
+        )

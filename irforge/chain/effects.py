@@ -1,0 +1,78 @@
+"""pedalboard's modulation, delay and reverb. Their movement is printed into the tail."""
+
+import math
+from typing import Any, Self
+
+from pydantic import model_validator
+
+from irforge.chain.board import BoardStep
+from irforge.core import limits
+from irforge.core.declaration import setting
+
+
+def _mix() -> Any:
+    return setting(0.5, within=(0, 1), help="0 is untouched, 1 is all effect")
+
+
+class _Modulation(BoardStep):
+    rate_hz: float = setting(1.0, within=(0, 99), help="Speed of the sweep")
+    feedback: float = setting(0.0, within=(-0.95, 0.95), help="Resonance")
+    mix: float = _mix()
+
+
+class Chorus(_Modulation):
+    """A moving comb: the tail swirls, or flanges with a short delay and feedback."""
+
+    depth: float = setting(0.25, within=(0, 1), help="Reach of the sweep")
+    centre_delay_ms: float = setting(7.0, within=(1, 99), log=True, help="Middle of the sweep")
+
+
+class Phaser(_Modulation):
+    """Moving notches, which sweep through the tail of every note."""
+
+    depth: float = setting(0.5, within=(0, 1), help="Reach of the sweep")
+    centre_frequency_hz: float = setting(
+        1300.0, within=(20, 20_000), log=True, help="Middle of the sweep"
+    )
+
+
+class Delay(BoardStep):
+    """Repeats the whole IR."""
+
+    delay_seconds: float = setting(0.5, within=(0.0001, 30), log=True, help="Time between repeats")
+    feedback: float = setting(0.0, within=(0, 0.999), help="Level of each repeat against the last")
+    mix: float = _mix()
+
+    @model_validator(mode="after")
+    def _dies_away(self) -> Self:
+        seconds = self.delay_seconds * -3 / math.log10(self.feedback) if self.feedback else 0
+        if seconds > limits.IR_SECONDS:
+            raise ValueError(
+                f"would repeat for {seconds:.0f} s, and the limit is {limits.IR_SECONDS} s. "
+                "Lower its feedback or delay_seconds."
+            )
+        return self
+
+    def arguments(self) -> dict[str, Any]:
+        # pedalboard rounds a float32 down to frames, which would make 0.35 s a frame early.
+        return super().arguments() | {"delay_seconds": min(30, self.delay_seconds * (1 + 2e-7))}
+
+    @property
+    def gap_seconds(self) -> float:
+        return self.delay_seconds + super().gap_seconds
+
+
+class Reverb(BoardStep):
+    """Freeverb, to blur bare echoes or add a plain tail."""
+
+    room_size: float = setting(0.5, within=(0, 1), help="Length of the tail")
+    damping: float = setting(0.5, within=(0, 1), help="How much sooner the highs die")
+    wet_level: float = setting(0.33, within=(0, 1), help="Level of the reverb")
+    dry_level: float = setting(0.4, within=(0, 1), help="Level of the IR as it was; 0.5 is unity")
+    width: float = setting(1.0, within=(0, 1), help="Stereo spread of the reverb")
+    freeze_mode: float = setting(
+        0.0,
+        within=(0, 0.49),
+        advanced=True,
+        help="Stays off: from 0.5 it would shut the reverb's input, and never end",
+    )

@@ -1,0 +1,46 @@
+"""The last things done to every rendered IR."""
+
+from typing import Literal
+
+from irforge.core import limits
+from irforge.core.audio import IR
+from irforge.core.declaration import Declaration, setting
+from irforge.dsp.filters import block_dc
+from irforge.dsp.levels import CEILING, peak
+from irforge.dsp.loudness import loudness_gain
+from irforge.dsp.resampling import at_rate
+from irforge.dsp.tails import audible_frames, faded, fitted
+
+_INAUDIBLE_DB = -75.0
+
+
+class Finish(Declaration):
+    """The [output] table: what makes an IR ready to load."""
+
+    normalize: Literal["loudness", "peak", "none"] = setting(
+        "loudness", help="loudness passes pink noise at unity, unless the peak would then clip"
+    )
+    block_dc: bool = setting(True, help="Take out what lies below hearing (a 12 Hz high-pass)")
+    trim: bool = setting(True, help="Cut the tail, with a fade, once it is 75 dB down")
+
+    def apply(self, ir: IR, sample_rate: int) -> IR:
+        samples, longest = ir.samples, limits.IR_SECONDS * ir.sample_rate
+        if self.block_dc:
+            samples = block_dc(samples, ir.sample_rate)
+            samples = samples[:, : longest if self.trim else ir.frames]
+        if self.trim:
+            audible = audible_frames(samples, _INAUDIBLE_DB)
+            # The fade starts past the last audible frame, which may be an echo at full level.
+            fade = min(max(audible // 20, ir.sample_rate // 50), ir.sample_rate // 5)
+            frames = min(audible + fade, longest)
+            samples = faded(fitted(samples, frames), fade_out=frames - audible)
+        ir = at_rate(ir.with_samples(samples), sample_rate)
+        return ir.with_samples(ir.samples * self._gain(ir))
+
+    def _gain(self, ir: IR) -> float:
+        if self.normalize == "none":
+            return 1.0
+        least = peak(ir.samples) / CEILING
+        if self.normalize == "loudness":
+            least = max(least, loudness_gain(ir.samples, ir.sample_rate))
+        return 1 / (least or 1)

@@ -1,0 +1,61 @@
+"""Changing length and pitch apart from each other, with pedalboard's Rubber Band."""
+
+import numpy as np
+
+from irforge.core import limits
+from irforge.core.audio import IR
+from irforge.core.declaration import setting
+from irforge.core.parts import Context, Step
+from irforge.dsp.levels import energy, peak
+from irforge.dsp.routing import output_pairs
+from irforge.dsp.tails import fitted, padded, without_added_silence
+
+# The stretcher fades in and drops its last window, so it is given silence to do that to.
+_MARGIN_SECONDS = 0.2
+
+
+class TimeStretch(Step):
+    """Makes the IR longer or shorter, and keeps its tone."""
+
+    length_ratio: float = setting(2.0, within=(0.1, 16), log=True, help="2 is twice as long")
+
+    def apply(self, ir: IR, context: Context) -> IR:
+        limits.check_ir_length(ir.frames * self.length_ratio, ir.sample_rate, "Lower length_ratio.")
+        return _stretched(ir, self.length_ratio, 0)
+
+
+class PitchShift(Step):
+    """Moves the IR's resonances up or down, and keeps its length. Audio keeps its pitch."""
+
+    semitones: float = setting(12.0, within=(-36, 36), help="How far")
+
+    def apply(self, ir: IR, context: Context) -> IR:
+        return _stretched(ir, 1, self.semitones)
+
+
+def _stretched(ir: IR, ratio: float, semitones: float) -> IR:
+    import pedalboard
+
+    if (ratio, semitones) == (1, 0):
+        return ir
+    margin = round(_MARGIN_SECONDS * ir.sample_rate)
+    frames = max(1, round(ir.frames * ratio))
+    pairs = [
+        pedalboard.time_stretch(
+            padded(pair / peak(ir.samples), margin, 2 * margin).astype(np.float32),
+            ir.sample_rate,
+            stretch_factor=1 / ratio,
+            pitch_shift_in_semitones=semitones,
+            transient_mode="smooth",
+            preserve_formants=False,
+        )
+        for pair in output_pairs(ir.samples)
+    ]
+    start = round(margin * ratio)
+    samples = np.concatenate([fitted(pair[:, start:], frames + margin) for pair in pairs])
+    # A phase vocoder loses a few decibels of noise, and not the same few in each channel.
+    gains = [
+        np.sqrt(energy(before[None]) / (energy(after[None]) or np.inf))
+        for before, after in zip(ir.samples, samples.astype(float), strict=True)
+    ]
+    return ir.with_samples(without_added_silence(samples * np.array(gains)[:, None], frames))

@@ -1,0 +1,114 @@
+"""Steps that cut, shape and move an IR in time."""
+
+import itertools
+from typing import Self
+
+import numpy as np
+from pydantic import model_validator
+
+from irforge.core import limits
+from irforge.core.audio import IR
+from irforge.core.declaration import setting
+from irforge.core.errors import IrforgeError
+from irforge.core.parts import Context, Step
+from irforge.dsp.resampling import at_rate
+from irforge.dsp.tails import audible_frames, faded, padded
+
+_LONGEST_MS = 1000 * limits.IR_SECONDS
+
+
+def _frames(ms: float, ir: IR) -> int:
+    return round(ms * ir.sample_rate / 1000)
+
+
+class Trim(Step):
+    """Keeps one stretch of the IR."""
+
+    start_seconds: float = setting(0.0, within=(0, limits.IR_SECONDS), help="Where it starts")
+    end_seconds: float | None = setting(
+        None, within=(0.0001, limits.IR_SECONDS), log=True, help="Where it ends (the IR's end)"
+    )
+    fade_ms: float = setting(5.0, within=(0, _LONGEST_MS), help="Fade into a cut at the end")
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.end_seconds is not None and self.end_seconds <= self.start_seconds:
+            raise ValueError("ends before it starts. Make end_seconds later than start_seconds.")
+        return self
+
+    def apply(self, ir: IR, context: Context) -> IR:
+        start = round(self.start_seconds * ir.sample_rate)
+        if start >= ir.frames:
+            raise IrforgeError(
+                f"start_seconds is {self.start_seconds:g}, but the IR ends at {ir.seconds:.3g} s. "
+                "Start earlier."
+            )
+        end = max(start + 1, round((self.end_seconds or ir.seconds) * ir.sample_rate))
+        fade = min(_frames(self.fade_ms, ir), (end - start) // 2) if end < ir.frames else 0
+        return ir.with_samples(faded(ir.samples[:, start:end], fade_out=fade))
+
+
+class Fade(Step):
+    """Softens the start or the end."""
+
+    in_ms: float = setting(0.0, within=(0, _LONGEST_MS), help="Length of the fade in")
+    out_ms: float = setting(0.0, within=(0, _LONGEST_MS), help="Length of the fade out")
+
+    def apply(self, ir: IR, context: Context) -> IR:
+        fade_in, fade_out = _frames(self.in_ms, ir), _frames(self.out_ms, ir)
+        return ir.with_samples(faded(ir.samples, fade_in=fade_in, fade_out=fade_out))
+
+
+class Envelope(Step):
+    """Draws the level over time."""
+
+    points: tuple[tuple[float, float], ...] = setting(
+        ((0.0, 0.0), (1.0, -12.0)),
+        help="[seconds, dB] pairs, joined by straight lines; the first and last levels hold",
+    )
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        times = [0, *(seconds for seconds, _ in self.points)]
+        if not self.points or any(late < early for early, late in itertools.pairwise(times)):
+            raise ValueError("needs points as [seconds, dB] pairs, in order of time from 0.")
+        if not all(-200 <= level <= 120 for _, level in self.points):
+            raise ValueError("has a point outside -200 to 120 dB.")
+        return self
+
+    def apply(self, ir: IR, context: Context) -> IR:
+        times, levels = zip(*self.points, strict=True)
+        decibels = np.interp(np.arange(ir.frames) / ir.sample_rate, times, levels)
+        return ir.with_samples(ir.samples * 10 ** (decibels / 20))
+
+
+class Reverse(Step):
+    """Plays the IR backwards, so that it swells up to its end."""
+
+    range_db: float = setting(
+        60.0, within=(6, 200), help="How far down the swell starts; the quieter tail is dropped"
+    )
+
+    def apply(self, ir: IR, context: Context) -> IR:
+        return ir.with_samples(ir.samples[:, audible_frames(ir.samples, -self.range_db) - 1 :: -1])
+
+
+class Predelay(Step):
+    """Leaves a gap before the reverb, which keeps the dry sound clear."""
+
+    delay_ms: float = setting(20.0, within=(0, 10_000), help="Length of the gap")
+
+    def apply(self, ir: IR, context: Context) -> IR:
+        return ir.with_samples(padded(ir.samples, before=_frames(self.delay_ms, ir)))
+
+
+class Size(Step):
+    """Varispeed: larger is longer and darker, as a larger room is."""
+
+    length_ratio: float = setting(
+        1.5, within=(0.1, 16), log=True, help="2 is twice as long and an octave lower"
+    )
+
+    def apply(self, ir: IR, context: Context) -> IR:
+        limits.check_ir_length(ir.frames * self.length_ratio, ir.sample_rate, "Lower length_ratio.")
+        return ir.with_samples(at_rate(ir, round(ir.sample_rate * self.length_ratio)).samples)

@@ -1,0 +1,113 @@
+"""`irforge audition`."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from irforge.cli import options, text
+from irforge.cli.session import Report
+from irforge.core import notices
+from irforge.core.errors import IrforgeError
+from irforge.files.paths import AUDIO_SUFFIXES, distinct, expanded, is_folder, user_path
+from irforge.files.safety import make_folder, note_input
+
+
+def audition(
+    ir: Annotated[str, options.ir_argument()],
+    audio: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[AUDIO]...",
+            help="Files, a folder, or built in: phrase, drums, pluck, reed, bowed, choir, bell.",
+        ),
+    ] = None,
+    output: Annotated[
+        Path | None, options.output_option("The file to write, or a folder for several.")
+    ] = None,
+    mix: Annotated[
+        float | None,
+        typer.Option(
+            metavar="0..1", help="0 is dry, 1 is wet. [default: 0.3; 1 for a cabinet or EQ]"
+        ),
+    ] = None,
+    raw: Annotated[
+        bool, typer.Option("--raw", help="The exact convolution: wet only, no change of level.")
+    ] = False,
+    play: Annotated[
+        bool, typer.Option("--play", help="Play it, and write a file only if -o is given.")
+    ] = False,
+    device: Annotated[
+        str | None, typer.Option(metavar="D", help="For --play: a number or part of a name.")
+    ] = None,
+    bits: options.BitDepth = None,
+    overrides: options.Overrides = None,
+    layout: options.FileLayout = None,
+    trust: options.Trust = False,
+    force: options.Force = False,
+) -> Report:
+    """Hear an IR on your audio, at a matched loudness.
+
+    \b
+    Example:
+      irforge audition liquid-hall vocal.wav --play
+      irforge audition plate.wav stems/ --mix 0.5 -o wet/
+    """
+    from irforge.audition.mixing import Patch, listening_patch
+    from irforge.audition.sources import USUAL_SOURCE, open_source
+    from irforge.audition.to_file import audition_to_file
+    from irforge.files.writing import claim_default_name, encoding_for
+
+    if raw and mix not in (None, 1):
+        raise IrforgeError("--raw is wet only, so it takes no --mix. Leave one of them out.")
+    given = audio or [USUAL_SOURCE]
+    names = expanded(given)
+    for name in names:
+        note_input(user_path(name))
+    loaded = options.load_ir(ir, layout, trust, overrides)
+    patch = Patch(loaded) if raw else listening_patch(loaded, mix)
+    several = len(given) > 1 or names != given
+    writes = output is not None or not play
+    paths = _outputs(Path(ir).stem, names, output, several) if writes else [None] * len(names)
+    results, failures = [], []
+    lines = ["Exact convolution, wet only" if raw else f"Mix {patch.mix:g}, IR at unity loudness"]
+    for name, path in zip(names, paths, strict=True):
+        try:
+            with open_source(name) as stream:
+                if path is not None:
+                    if path != output:
+                        claim_default_name(path, "audition", force=force)
+                    encoding = encoding_for(path, options.bits_of(bits), "float" if raw else 24)
+                    done = audition_to_file(patch, stream, name, path, encoding)
+                    results.append(done)
+                    lines.append(
+                        f"Wrote {path}: {text.duration(done.frames / done.sample_rate)}, "
+                        f"{text.depth(encoding.bits)}, peak {text.signed(done.peak_db)} dBFS"
+                    )
+                if play:
+                    from irforge.audition import playback
+
+                    notices.announce(f"Playing {name} at mix {patch.mix:g}. Ctrl-C stops it.")
+                    playback.play(patch, stream, name, device)
+        except IrforgeError as error:
+            if len(names) == 1 or error.exit_code == 1:
+                raise
+            notices.warn(f"Skipped {name}: {error}")
+            failures.append(name)
+    failure = (
+        IrforgeError(f"{len(failures)} of {len(names)} files were skipped.") if failures else None
+    )
+    return Report({"mix": patch.mix, "raw": raw, "results": results}, lines, failure)
+
+
+def _outputs(
+    ir: str, names: list[str], output: Path | None, several: bool
+) -> Sequence[Path | None]:
+    if output is not None and not (several or is_folder(output)):
+        return [output]
+    folder = output or Path(f"{ir}-auditions" if several else "")
+    if folder.suffix.lower() in AUDIO_SUFFIXES and not is_folder(folder):
+        raise IrforgeError(f"With several files, -o is a folder, and {folder} is a file's name.")
+    make_folder(folder)
+    return [folder / f"{stem}.wav" for stem in distinct(f"{Path(n).stem}-{ir}" for n in names)]

@@ -1,0 +1,108 @@
+"""`irforge recipes`, `irforge generators` and `irforge steps`."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from irforge.cli import options, text
+from irforge.cli.session import Report
+from irforge.core.errors import IrforgeError
+from irforge.core.names import choose
+from irforge.files.safety import write_text
+from irforge.recipe.factory import listings
+
+if TYPE_CHECKING:
+    from irforge.core.declaration import Declaration
+
+_Name = Annotated[str | None, typer.Argument(metavar="[NAME]", help="One to describe in full.")]
+
+
+def recipes(
+    name: Annotated[
+        str | None,
+        options.ir_argument("[NAME|IR_FILE]", "A factory recipe, or a WAV that irforge rendered."),
+    ] = None,
+    output: Annotated[
+        Path | None, options.output_option("Save the recipe, and print nothing.")
+    ] = None,
+    schema: Annotated[
+        bool, typer.Option("--schema", help="Print the JSON Schema of a recipe, for your editor.")
+    ] = False,
+) -> Report:
+    """List the factory recipes, or print one to start from.
+
+    \b
+    Example:
+      irforge recipes
+      irforge recipes liquid-hall -o my-hall.toml
+    """
+    if schema:
+        from irforge.recipe.schema import recipe_schema
+
+        body = json.dumps(recipe_schema(), indent=2) + "\n"
+        return _printed({"schema": recipe_schema()}, body, output)
+    if name is not None:
+        return _one_recipe(name, output)
+    if output is not None:
+        raise IrforgeError("-o saves one recipe. Name it, as in `irforge recipes liquid-hall`.")
+    found = listings()
+    rows = [(each.name, each.generator, each.description) for each in found]
+    hint = "Hear one: irforge audition NAME --play    Edit one: irforge recipes NAME -o mine.toml"
+    return Report({"recipes": found}, [*text.table(rows), "", hint])
+
+
+def _one_recipe(name: str, output: Path | None) -> Report:
+    from irforge.recipe.loading import find_recipe
+
+    found = find_recipe(name)
+    body = found.text if output is None else found.text_for(output.absolute().parent)
+    return _printed({"name": found.stem, "toml": body}, body, output)
+
+
+def _printed(data: dict[str, object], body: str, output: Path | None) -> Report:
+    if output is None:
+        return Report(data, [body.rstrip("\n")])
+    write_text(output, body)
+    return Report(data | {"file": output}, [f"Wrote {output}"])
+
+
+def generators(name: _Name = None) -> Report:
+    """List the generators, or one generator's settings.
+
+    \b
+    Example:
+      irforge generators lorenz
+    """
+    from irforge.recipe.registry import generator_types
+
+    return _described("generator", generator_types(), name)
+
+
+def steps(name: _Name = None) -> Report:
+    """List the chain's steps, or one step's settings.
+
+    \b
+    Example:
+      irforge steps compressor
+    """
+    from irforge.chain import STEPS
+
+    return _described("step", STEPS, name)
+
+
+def _described(what: str, kinds: "Mapping[str, type[Declaration]]", name: str | None) -> Report:
+    from irforge.recipe.reference import described, rows
+
+    if name is None:
+        lines = text.table([(each, kind.summary()) for each, kind in kinds.items()])
+        lines += ["", f"Settings of one: irforge {what}s NAME"]
+    else:
+        name = choose(name, kinds, what)
+        kinds = {name: kinds[name]}
+        lines = [f"{name}: {kinds[name].summary()}", ""]
+        for key, default, allowed, help in rows(kinds[name].settings().values()):
+            lines += [f"{key}{f' = {default}' if default else ''}  ({allowed})", f"    {help}"]
+    return Report({f"{what}s": described(kinds)}, lines)

@@ -1,0 +1,75 @@
+"""Arguments and flags that mean the same on every command."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from irforge.core.errors import IrforgeError
+from irforge.files.paths import user_path
+from irforge.recipe.factory import factory_paths
+
+if TYPE_CHECKING:
+    from irforge.core.audio import IR, Bits
+
+
+def recipe_names(incomplete: str) -> list[str]:
+    """Completions. With none, the shell falls back on file names."""
+    return [name for name in factory_paths() if name.startswith(incomplete)]
+
+
+def ir_argument(
+    metavar: str = "IR", help: str = "An audio file, a recipe or a factory name."
+) -> object:
+    return typer.Argument(metavar=metavar, help=help, autocompletion=recipe_names)
+
+
+def output_option(help: str) -> object:
+    return typer.Option("--output", "-o", metavar="OUT", help=help, parser=user_path)
+
+
+Output = Annotated[Path | None, output_option("The file to write: .wav, .aiff or .flac.")]
+Overrides = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change the recipe, as in generator.rho=30."),
+]
+BitDepth = Annotated[
+    Literal["16", "24", "float"] | None,
+    typer.Option("--bits", case_sensitive=False, help="Sample format."),
+]
+Rate = Annotated[int | None, typer.Option("--rate", metavar="HZ", help="Sample rate.")]
+FileLayout = Annotated[
+    str | None,
+    typer.Option(
+        "--layout", metavar="NAME", help="What a 4-channel IR is: true-stereo, fuma or ambix."
+    ),
+]
+Trust = Annotated[
+    bool,
+    typer.Option("--trust", help="Let a recipe load a plugin from outside the plugin folders."),
+]
+Force = Annotated[
+    bool, typer.Option("--force", help="Replace a file that would otherwise be protected.")
+]
+
+
+def bits_of(given: str | None) -> "Bits | None":
+    depths: dict[str | None, Bits] = {"16": 16, "24": 24, "float": "float"}
+    return depths.get(given)
+
+
+def load_ir(
+    source: str, layout: str | None, trust: bool, overrides: list[str] | None = None
+) -> "IR":
+    """`read_ir`, but for an audio file it leaves the recipe machinery unimported."""
+    from irforge.files.reading import read_ir_file
+    from irforge.recipe.factory import names_recipe
+
+    if not (overrides or names_recipe(source)):
+        return read_ir_file(user_path(source), layout)
+    from irforge.recipe.keys import parse_overrides
+    from irforge.rendering.render import render
+
+    if layout and overrides and not names_recipe(source):
+        raise IrforgeError("--set renders the file's recipe again, so --layout does not apply.")
+    return render(source, overrides=parse_overrides(overrides or []), trust=trust)

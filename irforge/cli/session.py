@@ -1,0 +1,116 @@
+"""What every command shares: `--json`, `--debug`, warnings, progress and errors."""
+
+import functools
+import inspect
+import json
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import typer
+
+from irforge.cli.text import printable
+from irforge.core import notices
+from irforge.core.errors import IrforgeError
+from irforge.core.plain import plain
+from irforge.files.safety import guarding_inputs
+
+_Json = Annotated[bool, typer.Option("--json", help="Print one JSON document, for scripts.")]
+_Debug = Annotated[bool, typer.Option("--debug", help="Show the traceback of an error.")]
+
+
+@dataclass(frozen=True)
+class Report:
+    """What a command has to say, to scripts and to people.
+
+    With a `failure`, part of the work was done: the report is printed, and then the error.
+    """
+
+    data: dict[str, Any]
+    lines: Sequence[str]
+    failure: IrforgeError | None = None
+
+
+class Terminal(notices.Collector):
+    def warn(self, message: str) -> None:
+        if message not in self.warnings:
+            print(f"warning: {printable(message)}", file=sys.stderr)
+        super().warn(message)
+
+    def announce(self, message: str) -> None:
+        print(printable(message), file=sys.stderr, flush=True)
+
+    @contextmanager
+    def progress(self, label: str, total: float) -> Iterator[notices.Advance]:
+        if not sys.stderr.isatty():
+            yield lambda _: None
+            return
+        from rich import progress
+        from rich.console import Console
+
+        with progress.Progress(
+            progress.TextColumn("{task.description}", markup=False),
+            progress.BarColumn(),
+            progress.TaskProgressColumn(),
+            progress.TimeRemainingColumn(),
+            console=Console(stderr=True),
+            transient=True,
+            redirect_stdout=False,
+        ) as bar:
+            yield functools.partial(bar.advance, bar.add_task(printable(label), total=total))
+
+
+def command(function: Callable[..., Report]) -> Callable[..., None]:
+    """A function that returns a report, as a command with `--json` and `--debug`."""
+
+    @functools.wraps(function)
+    def run(*, as_json: bool, debug: bool, **arguments: Any) -> None:
+        terminal = Terminal()
+        try:
+            with notices.listening(terminal), guarding_inputs():
+                report = function(**arguments)
+        except (Exception, MemoryError) as error:
+            if debug or isinstance(error, BrokenPipeError | typer.Exit):
+                raise
+            say_error(_explained(error), as_json, terminal.warnings)
+            raise typer.Exit(error.exit_code if isinstance(error, IrforgeError) else 1) from error
+        if as_json:
+            failed = {"error": str(report.failure)} if report.failure else {}
+            _print_json(report.data | failed | {"warnings": terminal.warnings})
+        elif report.lines:
+            print("\n".join(map(printable, report.lines)))
+        if report.failure:
+            say_error(str(report.failure), as_json=False)
+            raise typer.Exit(report.failure.exit_code)
+
+    shared = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=False, annotation=kind)
+        for name, kind in (("as_json", _Json), ("debug", _Debug))
+    ]
+    own = inspect.signature(function).parameters.values()
+    run.__signature__ = inspect.Signature([*own, *shared])  # type: ignore[attr-defined]
+    run.__annotations__ = function.__annotations__ | {"as_json": _Json, "debug": _Debug}
+    return run
+
+
+def say_error(message: str, as_json: bool, warnings: Sequence[str] = ()) -> None:
+    print(f"error: {printable(message)}", file=sys.stderr)
+    if as_json:
+        _print_json({"error": message, "warnings": warnings})
+
+
+def _explained(error: BaseException) -> str:
+    if isinstance(error, IrforgeError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "The machine ran out of memory. Try a shorter IR or a lower sample rate."
+    return (
+        f"irforge hit a fault of its own ({type(error).__name__}: {error}).\n"
+        "Run it again with --debug, and report what that prints."
+    )
+
+
+def _print_json(data: dict[str, Any]) -> None:
+    print(json.dumps(plain(data), indent=2, allow_nan=False))

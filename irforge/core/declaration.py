@@ -1,0 +1,196 @@
+"""Declare a setting once: validation, listings, docs and the JSON Schema all derive from it."""
+
+import inspect
+import types
+import typing
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, ClassVar, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic.fields import FieldInfo
+
+from irforge.core.document import Table
+from irforge.core.names import find_name, fold
+
+Kind = Literal["number", "integer", "switch", "choice", "text", "list", "table"]
+
+_KINDS: dict[Any, Kind] = {
+    float: "number",
+    int: "integer",
+    bool: "switch",
+    str: "text",
+    tuple: "list",
+    list: "list",
+    dict: "table",
+    Literal: "choice",
+}
+_WRAPPERS = (types.UnionType, typing.Union, typing.Annotated)
+_UNITS = {
+    "db_per_octave": "dB/oct",
+    "db": "dB",
+    "hz": "Hz",
+    "ms": "ms",
+    "seconds": "s",
+    "cents": "cents",
+    "semitones": "st",
+    "sample_rate": "Hz",
+}
+
+
+def setting(
+    default: Any = ...,
+    *,
+    help: str,
+    within: tuple[float, float] | None = None,
+    log: bool = False,
+    advanced: bool = False,
+) -> Any:
+    """A field of a generator or step. With no default it is required; its name gives its unit.
+
+    `log` asks for a logarithmic slider, and `advanced` folds the control away.
+    """
+    low, high = within or (None, None)
+    extra: Table = {"x-log": log, "x-advanced": advanced}
+    return Field(default, ge=low, le=high, description=help, json_schema_extra=extra)
+
+
+@dataclass(frozen=True)
+class Setting:
+    """One field, as people are told about it."""
+
+    name: str
+    kind: Kind
+    help: str
+    unit: str
+    required: bool
+    default: Any
+    low: float | None
+    high: float | None
+    choices: tuple[Any, ...]
+    log: bool
+    advanced: bool
+
+    @property
+    def allowed(self) -> str:
+        """What may be written here, in words."""
+        if self.choices:
+            return ", ".join(map(str, self.choices))
+        if self.low is not None:
+            return f"{self.low:.10g} to {self.high:.10g} {self.unit}".strip()
+        return "true, false" if self.kind == "switch" else self.kind
+
+
+class Declaration(BaseModel):
+    """A frozen table of settings. The first paragraph of its docstring is its line of help."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    # Keys that are ways to ask for one thing. Only one may be given; the first has the default.
+    alternatives: ClassVar[tuple[tuple[str, ...], ...]] = ()
+
+    @classmethod
+    def summary(cls) -> str:
+        return " ".join((inspect.getdoc(cls) or "").split("\n\n")[0].split())
+
+    @classmethod
+    def settings(cls) -> dict[str, Setting]:
+        """Every setting by name, the ones that matter most first."""
+        return _settings(cls)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _as_people_type_it(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        settings = cls.settings()
+        table = {
+            key: _tidied(value, settings[key]) if key in settings else value
+            for key, value in fold_keys(given).items()
+        }
+        for keys in cls.alternatives:
+            present = [key for key in keys if table.get(key) is not None]
+            if len(present) > 1:
+                raise ValueError(f"has both {present[0]} and {present[1]}. Keep one of them.")
+            table |= {key: None for key in keys if present and key not in present}
+            if not present:
+                table.pop(keys[0], None)
+        return table
+
+    def table(self) -> Table:
+        """The settings as a recipe holds them, with every default filled in."""
+        values = self.model_dump(mode="json", exclude_none=True)
+        return {name: values[name] for name in self.settings() if name in values}
+
+
+def fold_keys(table: Table) -> Table:
+    folded: Table = {}
+    for key, value in table.items():
+        if fold(key) in folded:
+            raise ValueError(f'has "{fold(key)}" twice, in different spellings. Remove one.')
+        folded[fold(key)] = value
+    return folded
+
+
+def _tidied(value: Any, declared: Setting) -> Any:
+    if isinstance(value, bool) and declared.kind in ("number", "integer"):
+        return str(value).lower()  # pydantic would take true for 1
+    if declared.kind == "list" and isinstance(value, str):
+        value = [item.strip() for item in value.strip("[]").split(",")]
+    if declared.kind == "list" and isinstance(value, list | tuple):
+        return [_chosen(item, declared) for item in value]
+    if declared.kind == "text" and type(value) in (int, float):
+        return str(value)
+    return _chosen(value, declared)
+
+
+def _chosen(value: Any, declared: Setting) -> Any:
+    choices = {str(choice): choice for choice in declared.choices}
+    found = find_name(value, choices) if isinstance(value, str) else None
+    return value if found is None else choices[found]
+
+
+@cache
+def _settings(model: type[Declaration]) -> dict[str, Setting]:
+    # Folded settings go last, and of those the inherited ones last of all.
+    own = inspect.get_annotations(model)
+    described = [
+        _described(field.alias or name, field) for name, field in model.model_fields.items()
+    ]
+    described.sort(key=lambda each: (each.advanced, each.advanced and each.name not in own))
+    return {each.name: each for each in described}
+
+
+def _described(name: str, field: FieldInfo) -> Setting:
+    annotation, constraints = _bare(field.annotation, field.metadata)
+    kind = _KINDS.get(typing.get_origin(annotation) or annotation, "table")
+    item = _bare(typing.get_args(annotation)[0], [])[0] if kind == "list" else annotation
+    bounds = {
+        key: getattr(each, key)
+        for each in constraints
+        for key in ("ge", "le")
+        if hasattr(each, key)
+    }
+    extra = field.json_schema_extra if isinstance(field.json_schema_extra, dict) else {}
+    return Setting(
+        name=name,
+        kind=kind,
+        help=field.description or "",
+        unit=next((unit for end, unit in _UNITS.items() if f"_{name}".endswith(f"_{end}")), ""),
+        required=field.is_required(),
+        default=None if field.is_required() else field.get_default(call_default_factory=True),
+        low=bounds.get("ge"),
+        high=bounds.get("le"),
+        choices=typing.get_args(item) if typing.get_origin(item) is Literal else (),
+        log=bool(extra.get("x-log")),
+        advanced=bool(extra.get("x-advanced")),
+    )
+
+
+def _bare(annotation: Any, constraints: list[Any]) -> tuple[Any, list[Any]]:
+    """The first member of a union, and the constraints on it."""
+    while (origin := typing.get_origin(annotation)) in _WRAPPERS:
+        annotation, *others = typing.get_args(annotation)
+        if origin is typing.Annotated:
+            constraints = constraints + [each for field in others for each in field.metadata]
+    return annotation, constraints

@@ -1,0 +1,68 @@
+"""A recipe as plain data: what a rendered IR remembers of how it was made."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+Table = dict[str, Any]
+
+# The settings that name a file.
+FILE_KEYS = ("path", "preset")
+
+
+@dataclass(frozen=True)
+class RecipeDocument:
+    """The tables of a recipe, and the folder that its paths start from."""
+
+    tables: Table
+    folder: Path
+
+    def moved_to(self, folder: Path) -> "RecipeDocument":
+        """The same recipe for another folder, with every path relative to that one."""
+
+        def moved(part: Table) -> Table:
+            paths = {key: located(str(part[key]), self.folder) for key in FILE_KEYS if key in part}
+            return part | {key: _relative(path, folder) for key, path in paths.items()}
+
+        tables: Table = self.tables | {"generator": moved(self.tables["generator"])}
+        if "chain" in tables:
+            tables["chain"] = [moved(step) for step in tables["chain"]]
+        return RecipeDocument(tables, folder)
+
+    def to_toml(self) -> str:
+        import tomlkit
+
+        def inline(value: Any) -> Any:
+            if isinstance(value, dict):
+                table = tomlkit.inline_table()
+                table.update(value)
+                return table
+            if isinstance(value, list):
+                array = tomlkit.array()
+                array.extend(inline(item) for item in value)
+                return array
+            return value
+
+        def section(value: Any) -> Any:
+            if isinstance(value, list):
+                return [section(item) for item in value]
+            if isinstance(value, dict):
+                return {key: inline(item) for key, item in value.items()}
+            return value
+
+        return tomlkit.dumps(
+            {key: section(value) for key, value in self.tables.items() if value not in ([], {})}
+        )
+
+
+def located(path: str, folder: Path) -> Path:
+    """Where a path in a recipe points, whichever system it was written on."""
+    return folder / os.path.expanduser(path.replace("\\", "/"))  # noqa: PTH111
+
+
+def _relative(path: Path, folder: Path) -> str:
+    try:
+        return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
+    except ValueError:  # Windows has no relative path from one drive to another.
+        return path.name

@@ -1,0 +1,63 @@
+"""How long or imperfect work speaks to whoever started it, without printing anything itself."""
+
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from irforge.core.errors import IrforgeWarning
+
+Advance = Callable[[float], None]
+
+
+class Listener:
+    """The default, for Python callers: caveats become Python warnings and the rest is silent."""
+
+    def warn(self, message: str) -> None:
+        warnings.warn(message, IrforgeWarning, stacklevel=3)
+
+    def announce(self, message: str) -> None:
+        """Hear why a wait is coming."""
+
+    @contextmanager
+    def progress(self, label: str, total: float) -> Iterator[Advance]:
+        yield lambda _: None
+
+
+class Collector(Listener):
+    """Keeps each distinct warning, in order."""
+
+    def __init__(self) -> None:
+        self.warnings: list[str] = []
+
+    def warn(self, message: str) -> None:
+        if message not in self.warnings:
+            self.warnings.append(message)
+
+
+_DEFAULT = Listener()
+_listener = ContextVar("listener", default=_DEFAULT)
+
+
+@contextmanager
+def listening(listener: Listener) -> Iterator[None]:
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
+
+
+def warn(message: str) -> None:
+    _listener.get().warn(message)
+
+
+def announce(message: str) -> None:
+    _listener.get().announce(message)
+
+
+@contextmanager
+def progress(label: str, total: float) -> Iterator[Advance]:
+    """Yield a function to call with each amount of `total` that gets done."""
+    with _listener.get().progress(label, total) as advance:
+        yield advance

@@ -1,0 +1,74 @@
+"""The two kinds of part that a recipe is made of, and what each is given to work with."""
+
+from abc import abstractmethod
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Protocol
+
+import numpy as np
+
+from irforge.core.audio import IR, Audio, Layout
+from irforge.core.declaration import Declaration, setting
+from irforge.core.document import Table
+
+
+class Outside(Protocol):
+    """The world beyond the recipe. Parts ask it for things, and open nothing themselves."""
+
+    def digest(self, path: str, expected: str | None) -> str:
+        """The file's SHA-256, with a warning if that is not the one expected."""
+
+    def audio(self, path: str, start_seconds: float, seconds: float | None) -> Audio:
+        """A stretch of an audio file, or of a rendered recipe."""
+
+    def ir(self, path: str, layout: str | None) -> IR:
+        """An IR file, or a rendered recipe."""
+
+
+@dataclass(frozen=True)
+class Context:
+    """What one generator or step knows of the recipe that it is in."""
+
+    sample_rate: int
+    layout: Layout
+    seed: int
+    outside: Outside
+    settled: Table = field(default_factory=dict)
+
+    def random(self, stream: int = 0) -> np.random.RandomState:
+        """Random numbers from the recipe's seed. numpy promises never to change these."""
+        return np.random.RandomState([self.seed, stream])
+
+    def settle(self, **values: Any) -> None:
+        """Record values that were worked out while rendering, for the recipe that the IR keeps."""
+        self.settled.update(values)
+
+    def pinned(self, path: str, sha256: str | None) -> str:
+        """`path`, checked against its hash, which is recorded in turn."""
+        self.settle(sha256=self.outside.digest(path, sha256))
+        return path
+
+
+class Generator(Declaration):
+    """Makes an IR from nothing but its settings and the context."""
+
+    # Otherwise the IR enters the chain with its peak at full scale.
+    keeps_gain: ClassVar[bool] = False
+
+    @abstractmethod
+    def generate(self, context: Context) -> IR: ...
+
+
+class Step(Declaration):
+    """Turns one IR into another, at the same rate and in the same layout."""
+
+    id: str | None = setting(None, help="A name for this step, for --set and [vary]", advanced=True)
+    bypass: bool = setting(False, help="Skip this step", advanced=True)
+
+    @abstractmethod
+    def apply(self, ir: IR, context: Context) -> IR: ...
+
+
+def sha256_setting() -> Any:
+    return setting(
+        None, help="The file's hash, filled in by rendering; a change is reported", advanced=True
+    )

@@ -1,0 +1,122 @@
+"""Finding devices, and turning PortAudio's failures into advice."""
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from irforge.core.errors import EquipmentError, IrforgeError
+
+Direction = Literal["input", "output"]
+
+
+@dataclass(frozen=True)
+class Device:
+    number: int
+    name: str
+    host_api: str
+    inputs: int
+    outputs: int
+    sample_rate: int
+    default_input: bool
+    default_output: bool
+
+    def channels(self, direction: Direction) -> int:
+        return self.inputs if direction == "input" else self.outputs
+
+
+def sounddevice() -> Any:
+    """The module, which is imported late because that starts PortAudio."""
+    try:
+        with _quietly():
+            import sounddevice
+    except OSError as error:
+        how = (
+            "Install it: sudo apt install libportaudio2 (Fedora and Arch: portaudio)."
+            if sys.platform == "linux"
+            else "Reinstall sounddevice, which brings it."
+        )
+        raise EquipmentError(f"Live audio needs the PortAudio library. {how}") from error
+    except Exception as error:
+        raise EquipmentError(
+            f"PortAudio did not start: {error}. Check the audio system."
+        ) from error
+    return sounddevice
+
+
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """ALSA and JACK write pages to stderr about devices that are not there."""
+    sys.stderr.flush()
+    saved = os.dup(2)
+    try:
+        with open(os.devnull, "wb") as nowhere:  # noqa: PTH123
+            os.dup2(nowhere.fileno(), 2)
+        yield
+    finally:
+        os.dup2(saved, 2)
+        os.close(saved)
+
+
+@contextmanager
+def device_faults(name: str) -> Iterator[None]:
+    try:
+        yield
+    except sounddevice().PortAudioError as error:
+        raise EquipmentError(
+            f'"{name}" failed: {error.args[0]}. Check that it is connected and not in use.'
+        ) from error
+
+
+def list_devices() -> list[Device]:
+    audio = sounddevice()
+    default_input, default_output = audio.default.device
+    return [
+        Device(
+            number=found["index"],
+            name=found["name"],
+            host_api=audio.query_hostapis(found["hostapi"])["name"],
+            inputs=found["max_input_channels"],
+            outputs=found["max_output_channels"],
+            sample_rate=round(found["default_samplerate"]),
+            default_input=found["index"] == default_input,
+            default_output=found["index"] == default_output,
+        )
+        for found in audio.query_devices()
+    ]
+
+
+def find_device(wanted: str | int | None, direction: Direction) -> Device:
+    """By number or part of its name; the system's default if neither is given."""
+    devices = [device for device in list_devices() if device.channels(direction)]
+    if not devices:
+        raise EquipmentError(f"There is no audio {direction} on this machine. Connect a device.")
+    default = next((d for d in devices if getattr(d, f"default_{direction}")), devices[0])
+    if wanted is None:
+        return default
+    text = str(wanted).strip().lower()
+    if text.isdecimal() and (numbered := [d for d in devices if d.number == int(text)]):
+        return numbered[0]
+    matches = [d for d in devices if d.name.lower() == text]
+    if len(text) > 2 or not text.isdecimal():
+        matches = matches or [d for d in devices if text in d.name.lower()]
+    # Windows lists each device once for every host API.
+    matches = [d for d in matches if d.host_api == default.host_api] or matches
+    if len(matches) == 1:
+        return matches[0]
+    listed = ", ".join(f'{device.number} "{device.name}"' for device in matches or devices)
+    problem = "Several {} devices match" if matches else "No {} device matches"
+    raise IrforgeError(f'{problem.format(direction)} "{wanted}". Choose by number: {listed}.')
+
+
+def supports_rate(device: Device, direction: Direction, sample_rate: int) -> bool:
+    audio = sounddevice()
+    try:
+        with _quietly():
+            check = getattr(audio, f"check_{direction}_settings")
+            check(device.number, channels=1, samplerate=sample_rate)
+    except audio.PortAudioError:
+        return False
+    return True

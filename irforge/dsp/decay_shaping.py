@@ -1,0 +1,104 @@
+"""Setting decay time by frequency: an exponential gain on each bin of a short-time spectrum."""
+
+from collections.abc import Callable
+
+import numpy as np
+import scipy.fft
+from numpy.lib.stride_tricks import sliding_window_view
+
+from irforge.core.audio import Samples
+from irforge.dsp.decay_fit import t30_frames
+from irforge.dsp.filters import octave_centres, octave_gains
+from irforge.dsp.fourier import fast_length, frequencies
+from irforge.dsp.levels import pooled_power
+from irforge.dsp.tails import padded
+
+_OVERLAP = 4
+_HOP_SECONDS = 0.01
+_SEARCH_POINTS = 64
+_ROUNDS = 6
+_LEASH = 0.3
+_CORRECTION = 0.7  # Neighbouring bands overlap, so a full correction would overshoot.
+_MOST_LIFT_DB = 60.0
+
+
+def with_decay(
+    samples: Samples, sample_rate: int, wanted_seconds: Callable[[Samples], Samples]
+) -> tuple[Samples, dict[int, float]]:
+    """The IR with the wanted T30 in each octave, and the T30s that it reached, by octave."""
+    hop = fast_length(round(_HOP_SECONDS * sample_rate))
+    hz = frequencies(hop * _OVERLAP, sample_rate)
+    centres = np.array(octave_centres(sample_rate), dtype=float)
+    bands = np.stack([octave_gains(hz, centre, order=7) ** 2 for centre in centres])
+    power = np.zeros((samples.shape[1] // hop + _OVERLAP, len(hz)), np.float32)
+    level = np.abs(samples).max() or 1.0
+    for channel in samples:
+        power += np.abs(scipy.fft.rfft(_segments(channel / level, hop))) ** 2
+    # Time runs from the onset, so that a predelay does not change the tone.
+    envelope = pooled_power(samples)
+    onset = np.argmax(envelope >= envelope.max() / 100)
+    starts = (np.arange(len(power)) + 1 - _OVERLAP / 2) * hop
+    seconds = (np.maximum(starts - onset, 0) / sample_rate).astype(np.float32)
+
+    def gains(rates: Samples, exponent: int) -> Samples:
+        by_bin = np.interp(np.log(np.maximum(hz, 1)), np.log(centres), rates).astype(np.float32)
+        decibels = np.clip(np.outer(seconds, -60 * by_bin), -180, _MOST_LIFT_DB)
+        scaled: Samples = np.exp(decibels * np.float32(exponent * np.log(10) / 20))
+        return scaled
+
+    def measured(rates: Samples) -> Samples:
+        by_band = bands @ (power * gains(rates, 2)).T
+        return np.array([(t30_frames(band) or np.nan) * hop / sample_rate for band in by_band])
+
+    wanted = wanted_seconds(centres)
+    alone = np.array(
+        [
+            _rate_for(band, seconds, target * sample_rate / hop, target)
+            for band, target in zip(bands @ power.T, wanted, strict=True)
+        ]
+    )
+    # Bands overlap, so refine them together. An uneven decay can send that astray, hence the leash.
+    tries, rates = [], alone
+    for _ in range(_ROUNDS):
+        tries.append((rates, measured(rates)))
+        rates = rates + _CORRECTION * np.nan_to_num(1 / wanted - 1 / tries[-1][1])
+        rates = np.clip(rates, alone - _LEASH / wanted, alone + _LEASH / wanted)
+    rates, reached = min(tries, key=lambda each: np.nansum(np.log(each[1] / wanted) ** 2))
+    final = gains(rates, 1)
+    shaped = np.stack([_scaled(channel, final, hop) for channel in samples])
+    return shaped, dict(zip(map(int, centres), reached.tolist(), strict=True))
+
+
+def _rate_for(power: Samples, seconds: Samples, wanted_frames: float, wanted: float) -> float:
+    """The added decay, in units of 60 dB a second, that gives one band its T30.
+
+    It is approached from the short side, where a T30 cannot be fooled by the IR's end.
+    """
+    own = (t30_frames(power) or wanted_frames) / wanted_frames * wanted
+    rates = np.linspace(2 / wanted, min(0, 1 / wanted - 1 / own), _SEARCH_POINTS)
+    for rate in rates:
+        decibels = np.clip(-60 * rate * seconds, -180, _MOST_LIFT_DB)
+        if (t30_frames(power * 10 ** (decibels / 10)) or 0) >= wanted_frames:
+            return float(rate)
+    return float(rates[-1])
+
+
+def _window(hop: int) -> Samples:
+    size = hop * _OVERLAP
+    window: Samples = np.sin(np.pi * np.arange(size) / size) * np.sqrt(2 / _OVERLAP)
+    return window
+
+
+def _segments(channel: Samples, hop: int) -> Samples:
+    size = hop * _OVERLAP
+    extended = padded(channel[None], size - hop, size)[0]
+    segments: Samples = sliding_window_view(extended, size)[::hop] * _window(hop)
+    return segments
+
+
+def _scaled(channel: Samples, gains: Samples, hop: int) -> Samples:
+    segments = scipy.fft.irfft(scipy.fft.rfft(_segments(channel, hop)) * gains) * _window(hop)
+    total = np.zeros((len(segments) + _OVERLAP - 1, hop))
+    for part in range(_OVERLAP):
+        total[part : part + len(segments)] += segments[:, part * hop : (part + 1) * hop]
+    return total[_OVERLAP - 1 :].ravel()[: len(channel)]

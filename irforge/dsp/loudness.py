@@ -1,0 +1,41 @@
+"""How loud an IR makes things, read from its spectrum so that its length does not matter."""
+
+import numpy as np
+
+from irforge.core.audio import Samples
+from irforge.dsp.fourier import fast_length, frequencies, power_spectrum
+from irforge.dsp.routing import to_layout
+
+# ITU-R BS.1770-4, tables 1 and 2: the head's shelf and the high-pass, as (b, a) at 48 kHz.
+_K_WEIGHTING = (
+    (
+        (1.53512485958697, -2.69169618940638, 1.19839281085285),
+        (1.0, -1.69065929318241, 0.73248077421585),
+    ),
+    ((1.0, -2.0, 1.0), (1.0, -1.99004745483398, 0.99007225036621)),
+)
+_GRID_HZ = np.geomspace(10, 24_000, 512)
+
+
+def k_weighting(hz: Samples) -> Samples:
+    """The power gain of BS.1770's weighting."""
+    delay = np.exp(-2j * np.pi * _GRID_HZ / 48_000)
+    gains = np.ones(len(_GRID_HZ))
+    for b, a in _K_WEIGHTING:
+        gains *= np.abs(np.polyval(b[::-1], delay) / np.polyval(a[::-1], delay)) ** 2
+    return np.interp(hz, _GRID_HZ, gains, left=0)
+
+
+def loudness_gain(samples: Samples, sample_rate: int) -> float:
+    """The factor by which this IR makes pink noise louder, from 20 Hz to 20 kHz.
+
+    True stereo treats centred and wide sounds differently, so it is given half of each.
+    """
+    size = fast_length(samples.shape[1] + sample_rate // 4)
+    hz = frequencies(size, sample_rate)
+    weights = np.where((hz >= 20) & (hz <= 20_000), k_weighting(hz) / np.maximum(hz, 1), 0)
+    power = power_spectrum(samples, size)
+    if len(samples) == 4:
+        power = (power + power_spectrum(to_layout(samples, "stereo"), size)) / 2
+    outputs = min(len(samples), 2)
+    return float(np.sqrt((power * weights).sum() / weights.sum() / outputs))

@@ -1,0 +1,66 @@
+"""Where a sound ends, and how it gets there."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from irforge.core.audio import Samples
+from irforge.dsp.levels import db_to_gain, peak, pooled_power, remaining_energy
+
+
+def audible_frames(samples: Samples, floor_db: float) -> int:
+    """How many frames pass before the energy still to come is `floor_db` below the total."""
+    remaining = remaining_energy(pooled_power(samples))
+    return max(1, int(np.count_nonzero(remaining > remaining[0] * 10 ** (floor_db / 10))))
+
+
+def without_added_silence(samples: Samples, frames: int) -> Samples:
+    """Drop what an effect added past the first `frames` once it is too quiet for 24 bits."""
+    return samples[:, : max(frames, audible_frames(samples, -130))]
+
+
+def padded(samples: Samples, before: int = 0, after: int = 0) -> Samples:
+    return np.pad(samples, ((0, 0), (before, after)))
+
+
+def fitted(samples: Samples, frames: int) -> Samples:
+    """Cut or padded at the end, to exactly `frames`."""
+    return padded(samples[:, :frames], after=max(0, frames - samples.shape[1]))
+
+
+def faded(samples: Samples, *, fade_in: int = 0, fade_out: int = 0) -> Samples:
+    """Half-cosine fades over so many frames. One that is longer than the sound covers all of it."""
+    frames = samples.shape[1]
+    fade_in, fade_out = min(fade_in, frames), min(fade_out, frames)
+    result = samples.copy()
+    result[:, :fade_in] *= _rise(fade_in)
+    result[:, frames - fade_out :] *= _rise(fade_out)[::-1]
+    return result
+
+
+def _rise(frames: int) -> Samples:
+    return np.sin(np.pi / 2 * np.arange(frames) / max(frames, 1)) ** 2
+
+
+def ring_out(
+    process: Callable[[Samples], Samples],
+    samples: Samples,
+    *,
+    block: int,
+    gap: int,
+    limit: int,
+    floor_db: float,
+) -> tuple[Samples, bool]:
+    """Feed a stateful effect `samples`, then silence until it has been quiet for `gap` frames.
+
+    Returns at most `limit` frames of its output, and whether the tail was over by then.
+    """
+    pieces = [process(fitted(samples, max(block, samples.shape[1])))]
+    loudest, frames, quiet = peak(pieces[0]), pieces[0].shape[1], 0
+    while quiet < gap and frames < limit:
+        pieces.append(process(np.zeros((len(samples), block))))
+        level = peak(pieces[-1])
+        loudest = max(loudest, level)
+        quiet = quiet + block if level <= loudest * db_to_gain(floor_db) else 0
+        frames += block
+    return np.concatenate(pieces, axis=1)[:, :limit], quiet >= gap

@@ -1,0 +1,57 @@
+"""An IR's broad tone: measuring it, and changing it without pre-ringing."""
+
+import numpy as np
+
+from irforge.core.audio import Samples
+from irforge.dsp.fourier import (
+    convolved,
+    fast_length,
+    frequencies,
+    minimum_phase_kernel,
+    power_spectrum,
+)
+from irforge.dsp.levels import power_to_db
+
+_LOWEST_HZ = 40.0
+_NARROWEST_HZ = 40.0
+_MOST_CORRECTION_DB = 40.0
+
+
+def smoothed_db(
+    samples: Samples, sample_rate: int, hz: Samples, *, octaves: float, narrowest_hz: float = 0
+) -> Samples:
+    """The mean power gain of the channels in a band `octaves` wide around each of `hz`."""
+    size = fast_length(max(2 * samples.shape[1], sample_rate))
+    power = power_spectrum(samples, size) / len(samples)
+    return power_to_db(band_means(power, sample_rate / size, hz, octaves, narrowest_hz))
+
+
+def band_means(
+    power: Samples, spacing_hz: float, hz: Samples, octaves: float, narrowest_hz: float = 0
+) -> Samples:
+    """The mean of a spectrum's bins in a band around each of `hz`."""
+    reach = np.maximum(hz * np.sinh(octaves / 2 * np.log(2)), narrowest_hz / 2)
+    lows = np.clip(np.round((hz - reach) / spacing_hz).astype(int), 0, len(power) - 1)
+    highs = np.round((hz + reach) / spacing_hz).astype(int) + 1
+    return np.array([power[low:high].mean() for low, high in zip(lows, highs, strict=True)])
+
+
+def equalised(samples: Samples, sample_rate: int, hz: Samples, gains_db: Samples) -> Samples:
+    """Through a minimum-phase filter that joins the given gains over log frequency."""
+    size = 2 * fast_length(sample_rate // 4)
+    grid = np.log(np.maximum(frequencies(size, sample_rate), 1e-3))
+    kernel = minimum_phase_kernel(10 ** (np.interp(grid, np.log(hz), gains_db) / 20))
+    return convolved(samples, kernel[: size // 2])
+
+
+def tone_grid(sample_rate: int) -> Samples:
+    """Sixths of an octave, over the range in which tone is corrected."""
+    steps = int(6 * np.log2(0.45 * sample_rate / _LOWEST_HZ))
+    return _LOWEST_HZ * 2 ** (np.arange(steps + 1) / 6)
+
+
+def flattening_db(samples: Samples, sample_rate: int) -> Samples:
+    """The gains, on `tone_grid`, that would give every half octave the same power per hertz."""
+    hz = tone_grid(sample_rate)
+    levels = smoothed_db(samples, sample_rate, hz, octaves=0.5, narrowest_hz=_NARROWEST_HZ)
+    return np.clip(np.median(levels) - levels, -_MOST_CORRECTION_DB, _MOST_CORRECTION_DB)

@@ -1,0 +1,84 @@
+"""Finding the user's files, and saying plainly why one cannot be read."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+from irforge.core.errors import IrforgeError
+from irforge.core.names import nearest
+
+_FORMATS = "wav wave bwf rf64 w64 amb irs aif aiff aifc flac ogg oga opus mp3 m4a aac caf au snd"
+AUDIO_SUFFIXES = frozenset(f".{name}" for name in _FORMATS.split())
+
+
+def user_path(given: str | os.PathLike[str]) -> Path:
+    """A path as typed, with `~` expanded. A `~` that names nobody is left as it is."""
+    return Path(os.path.expanduser(given))  # noqa: PTH111
+
+
+def is_file(path: Path) -> bool:
+    """Like `Path.is_file`, but false for a name that the system cannot even look up."""
+    return os.path.isfile(path)  # noqa: PTH113
+
+
+def is_folder(path: Path) -> bool:
+    return os.path.isdir(path)  # noqa: PTH112
+
+
+def check_readable(path: Path) -> None:
+    if is_folder(path):
+        raise IrforgeError(f"{path} is a folder. Name a file in it.")
+    if not is_file(path):
+        raise IrforgeError(f"{path} does not exist. {_neighbour(path)}")
+    try:
+        with path.open("rb") as file:
+            empty = not file.read(1)
+    except OSError as error:
+        raise IrforgeError(f"{path} cannot be read: {error.strerror}.") from error
+    if empty:
+        raise IrforgeError(f"{path} is empty (0 bytes). Export or copy it again.")
+
+
+def _neighbour(path: Path) -> str:
+    try:
+        close = nearest(path.name, (other.name for other in path.parent.iterdir()))
+    except (OSError, ValueError):
+        close = None
+    return f'Did you mean "{close}"?' if close else "Check its name and folder."
+
+
+def files_in(folder: Path, suffixes: Iterable[str], what: str) -> list[Path]:
+    """The folder's files of one kind, by name, without the hidden ones that macOS leaves."""
+    try:
+        found = [
+            path
+            for path in folder.iterdir()
+            if path.suffix.lower() in suffixes and not path.name.startswith(".") and is_file(path)
+        ]
+    except OSError as error:
+        raise IrforgeError(f"{folder} cannot be read: {error.strerror}.") from error
+    if not found:
+        raise IrforgeError(f"{folder} holds no {what}. Check the folder; subfolders are not read.")
+    return sorted(found, key=lambda path: (path.name.lower(), path.name))
+
+
+def expanded(names: Iterable[str]) -> list[str]:
+    """The names, with each folder replaced by the audio files in it."""
+    result: list[str] = []
+    for name in names:
+        path = user_path(name)
+        inside = files_in(path, AUDIO_SUFFIXES, "audio files") if is_folder(path) else [name]
+        result += map(str, inside)
+    return result
+
+
+def distinct(stems: Iterable[str]) -> list[str]:
+    """The names, numbered where they repeat, even on a disk that ignores letter case."""
+    result: dict[str, str] = {}
+    for stem in stems:
+        name, number = stem, 1
+        while name.lower() in result:
+            number += 1
+            name = f"{stem}-{number}"
+        result[name.lower()] = name
+    return list(result.values())

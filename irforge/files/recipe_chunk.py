@@ -1,0 +1,53 @@
+"""The recipe inside a WAV: an `irfg` chunk after the audio, holding a CRC-32 and UTF-8 TOML.
+
+A comment tag would be simpler, but libsndfile reads a long one back as empty.
+"""
+
+import os
+import struct
+import zlib
+from pathlib import Path
+
+from irforge.core import limits
+from irforge.core.errors import IrforgeError
+from irforge.files.paths import check_readable
+from irforge.files.safety import note_input
+
+_ID = b"irfg"
+_HEADER = struct.Struct("<4sI")
+_NUMBER = struct.Struct("<I")
+
+
+def append_recipe(path: Path, text: str) -> None:
+    encoded = text.encode("utf-8", errors="replace")
+    body = _NUMBER.pack(zlib.crc32(encoded)) + encoded
+    with path.open("r+b") as file:
+        file.write(bytes(file.seek(0, os.SEEK_END) % 2))  # Chunks start on even bytes.
+        file.write(_HEADER.pack(_ID, len(body)) + body + bytes(len(body) % 2))
+        size = file.tell()
+        file.seek(4)
+        file.write(_NUMBER.pack(size - 8))
+
+
+def read_recipe(path: Path) -> str | None:
+    """The recipe that the file carries, if it carries one."""
+    check_readable(path)
+    note_input(path)
+    with path.open("rb") as file:
+        if file.read(12)[:4] != b"RIFF":
+            return None
+        while len(header := file.read(_HEADER.size)) == _HEADER.size:
+            name, size = _HEADER.unpack(header)
+            if name == _ID:
+                return _checked(file.read(min(size, limits.RECIPE_BYTES + _NUMBER.size)), path)
+            if not name.strip(b"\0"):
+                break
+            file.seek(size + size % 2, os.SEEK_CUR)
+    return None
+
+
+def _checked(body: bytes, path: Path) -> str:
+    checksum, encoded = body[: _NUMBER.size], body[_NUMBER.size :]
+    if checksum != _NUMBER.pack(zlib.crc32(encoded)):
+        raise IrforgeError(f"The recipe inside {path} is damaged. Its audio can still be used.")
+    return encoded.decode("utf-8", errors="replace")

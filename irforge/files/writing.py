@@ -1,0 +1,140 @@
+"""Writing audio with libsndfile. Nothing is ever clipped."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import soundfile
+
+from irforge.core import notices
+from irforge.core.audio import IR, Audio, Bits, Samples
+from irforge.core.errors import EquipmentError, IrforgeError
+from irforge.dsp.levels import CEILING, gain_to_db, peak
+from irforge.files.reading import SOFTWARE, made_by
+from irforge.files.recipe_chunk import append_recipe
+from irforge.files.safety import check_writable, replacing
+
+_CONTAINERS = {".wav": "WAV", ".irs": "WAV", ".aif": "AIFF", ".aiff": "AIFF", ".flac": "FLAC"}
+_SUBTYPES: dict[Bits, str] = {16: "PCM_16", 24: "PCM_24", "float": "FLOAT"}
+_LARGEST_RIFF = 2**32 - 2**20
+_BLOCK = 1 << 16
+
+
+@dataclass(frozen=True)
+class Encoding:
+    container: str
+    bits: Bits
+
+
+@dataclass(frozen=True)
+class Written:
+    bits: Bits
+    gain: float  # What the format made the samples be multiplied by.
+
+
+def encoding_for(path: Path, bits: Bits | None, usual: Bits) -> Encoding:
+    """How `path` is to be written, or why it cannot be."""
+    check_writable(path)
+    container = _CONTAINERS.get(path.suffix.lower())
+    if container is None:
+        raise IrforgeError(f"Cannot write {path}: end its name in .wav, .aiff or .flac.")
+    if bits is not None and bits not in _SUBTYPES:
+        raise IrforgeError(f'bits is 16, 24 or "float", not {bits!r}.')
+    if container == "FLAC" and bits == "float":
+        raise IrforgeError(f"Cannot write {path}: FLAC has no float. Use WAV, or 24 bits.")
+    return Encoding(container, bits or (24 if container == "FLAC" else usual))
+
+
+def claim_default_name(path: Path, command: str, *, force: bool) -> None:
+    """A name that the user did not choose replaces only what the same command wrote before."""
+    if not force and path.exists() and not made_by(path, command):
+        raise IrforgeError(
+            f"{path} exists, and is not from irforge {command}. "
+            "Name the output with -o, or replace it with --force."
+        )
+
+
+@contextmanager
+def audio_writer(
+    draft: Path, encoding: Encoding, *, sample_rate: int, channels: int, frames: int, command: str
+) -> Iterator[Callable[[Samples], None]]:
+    """Yield a function that appends a block. For integer formats it must lie within full scale."""
+    container = encoding.container
+    width = 4 if encoding.bits == "float" else encoding.bits // 8
+    if frames * channels * width > _LARGEST_RIFF and container != "FLAC":
+        if container == "AIFF":
+            raise IrforgeError("An AIFF ends at 4 GB, and this is longer. Write a WAV.")
+        container = "RF64"
+    subtype = _SUBTYPES[encoding.bits]
+    try:
+        file = soundfile.SoundFile(draft, "w", sample_rate, channels, subtype, format=container)
+    except soundfile.LibsndfileError as error:
+        if "system error" in error.error_string.lower():
+            raise _disk_fault(draft) from error
+        raise IrforgeError(
+            f"{container} cannot hold {channels} channels at {sample_rate} Hz. Write a WAV."
+        ) from error
+    try:
+        with file:
+            if command:
+                file.software = f"{SOFTWARE} {command}"
+            yield lambda block: file.write(_encoded(block, encoding.bits))
+    except (soundfile.LibsndfileError, AssertionError) as error:  # soundfile asserts a full write.
+        raise _disk_fault(draft) from error
+
+
+def _disk_fault(draft: Path) -> EquipmentError:
+    return EquipmentError(
+        f"Writing to {draft.parent} failed. Is the disk full? Nothing was replaced."
+    )
+
+
+def _encoded(block: Samples, bits: Bits) -> np.ndarray:
+    """Interleaved, and rounded here: libsndfile is slower at it, and rounds down."""
+    if bits == "float":
+        return np.ascontiguousarray(block.T, dtype=np.float32)
+    scale = 2 ** (bits - 1)
+    rounded = np.rint(block * scale)
+    np.minimum(rounded, scale - 1, out=rounded)
+    rounded *= 2 ** (32 - bits)
+    interleaved = np.empty(block.shape[::-1], np.int32)
+    for channel, samples in enumerate(rounded):
+        interleaved[:, channel] = samples
+    return interleaved
+
+
+def lowered_to_fit(level: float, path: Path) -> float:
+    """The gain that keeps a peak of `level` from clipping, which the user is told of."""
+    notices.warn(
+        f"{path} was lowered by {gain_to_db(level / CEILING):.1f} dB so that it does not clip. "
+        "A float WAV keeps the level."
+    )
+    return CEILING / level
+
+
+def write_audio(audio: Audio, path: Path, *, bits: Bits | None, command: str = "write") -> Written:
+    recipe = audio.recipe if isinstance(audio, IR) else None
+    encoding = encoding_for(path, bits, usual=24 if recipe else "float")
+    level, gain = peak(audio.samples), 1.0
+    if isinstance(audio, IR) and encoding.bits == 16 and level:
+        gain = CEILING / level  # At unity loudness, rounding would be only 45 dB down.
+    elif encoding.bits != "float" and level > 1:
+        gain = lowered_to_fit(level, path)
+    elif level > np.finfo(np.float32).max:
+        raise IrforgeError(f"{path} would peak at {gain_to_db(level):.0f} dBFS. Lower the gain.")
+    with replacing(path) as draft:
+        with audio_writer(
+            draft,
+            encoding,
+            sample_rate=audio.sample_rate,
+            channels=audio.channels,
+            frames=audio.frames,
+            command="render" if recipe and command == "write" else command,
+        ) as write:
+            for block in audio.blocks(_BLOCK):
+                write(block * gain)
+        if recipe and encoding.container == "WAV":
+            append_recipe(draft, recipe.moved_to(path.absolute().parent).to_toml())
+    return Written(encoding.bits, gain)

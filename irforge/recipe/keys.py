@@ -1,0 +1,145 @@
+"""Dotted keys, as `--set` and [vary] use them: `seed`, `generator.rho`, `chain.squash.ratio`."""
+
+import copy
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from irforge.chain import STEPS
+from irforge.chain.finish import Finish
+from irforge.core.declaration import Declaration, Setting
+from irforge.core.document import FILE_KEYS, Table
+from irforge.core.errors import IrforgeError
+from irforge.core.names import choose, find_name, fold, nearest, suggest
+from irforge.files.paths import user_path
+from irforge.recipe.model import Header
+from irforge.recipe.registry import generator_type
+from irforge.recipe.syntax import parse_value
+
+
+@dataclass(frozen=True)
+class Target:
+    """The setting that a dotted key names, and the table that holds it."""
+
+    table: Table
+    declaration: type[Declaration]
+    name: str
+    inside: str  # For a setting that is itself a table, the key within it.
+
+    @property
+    def setting(self) -> Setting:
+        return self.declaration.settings()[self.name]
+
+
+def split_assignments(assignments: Iterable[str], flag: str) -> dict[str, str]:
+    pairs = {}
+    for assignment in assignments:
+        key, equals, value = assignment.partition("=")
+        if not (key.strip() and equals):
+            raise IrforgeError(f'{flag} takes KEY=VALUE, not "{assignment}".')
+        pairs[key.strip()] = value.strip()
+    return pairs
+
+
+def parse_overrides(assignments: Iterable[str]) -> dict[str, Any]:
+    pairs = split_assignments(assignments, "--set")
+    return {key: parse_value(value) for key, value in pairs.items()}
+
+
+def with_overrides(tables: Table, overrides: Mapping[str, Any]) -> Table:
+    """A copy of tidy tables with each key set. A path given here starts from the current folder."""
+    tables = copy.deepcopy(tables)
+    for key, value in overrides.items():
+        if fold(key) == "generator.type":
+            _change_generator(tables, str(value))
+            continue
+        target = locate(tables, key)
+        table, name = target.table, target.name
+        if name in FILE_KEYS and isinstance(value, str | os.PathLike):
+            value = user_path(value).absolute().as_posix()
+        if name in ("path", "source"):
+            table.pop("sha256", None)
+        for rivals in target.declaration.alternatives:
+            for rival in rivals if name in rivals else ():
+                if rival != name:
+                    table.pop(rival, None)
+        table[name] = _with_inner(table.get(name), target.inside, value) if target.inside else value
+    return tables
+
+
+def _change_generator(tables: Table, kind: str) -> None:
+    """Keeps the settings that the new generator shares by inheritance, such as the decay time."""
+    new, old = generator_type(kind), generator_type(str(tables["generator"].get("type", kind)))
+    shared = next(base for base in new.__mro__ if issubclass(old, base))
+    kept = {
+        k: v for k, v in tables["generator"].items() if k in getattr(shared, "model_fields", ())
+    }
+    tables["generator"] = {"type": kind} | kept
+    if new is not old:
+        tables.pop("vary", None)
+
+
+def _with_inner(container: Any, key: str, value: Any) -> Any:
+    if not isinstance(container, list):
+        return (container if isinstance(container, dict) else {}) | {key: value}
+    number, _, rest = key.partition(".")
+    if not (number.isdecimal() and 1 <= int(number) <= len(container)):
+        raise IrforgeError(f'There is no item "{number}" in a list of {len(container)}.')
+    items = list(container)
+    items[int(number) - 1] = _with_inner(items[int(number) - 1], rest, value) if rest else value
+    return items
+
+
+def locate(tables: Table, key: str) -> Target:
+    section, _, rest = key.partition(".")
+    declaration: type[Declaration]
+    if fold(section) == "generator":
+        table = tables["generator"]
+        declaration = generator_type(str(table.get("type")))
+    elif fold(section) == "output":
+        table, declaration = tables["output"], Finish
+    elif fold(section) == "chain":
+        label, _, rest = rest.partition(".")
+        table = _step(tables["chain"], label)
+        declaration = STEPS[choose(str(table.get("type")), STEPS, "step")]
+    else:
+        table, declaration, rest = tables, Header, key
+    given, _, inside = rest.partition(".")
+    name = find_name(given, declaration.settings())
+    if name is None:
+        prefix = key.removesuffix(rest)
+        close = nearest(given, declaration.settings()) if prefix else _anywhere(tables, key)
+        advice = (
+            f'Did you mean "{prefix}{close}"?' if close else suggest(given, declaration.settings())
+        )
+        raise IrforgeError(f'There is no key "{key}". {advice}')
+    return Target(table, declaration, name, inside)
+
+
+def _anywhere(tables: Table, key: str) -> str | None:
+    """The full key for one that is misspelt or lacks its section."""
+    keys = {name: name for name in Header.settings()}
+    keys |= {name: f"output.{name}" for name in Finish.settings()}
+    for number, step in enumerate(tables["chain"], 1):
+        keys |= {name: f"chain.{number}.{name}" for name in step if name != "type"}
+    if "type" in tables["generator"]:
+        generator = generator_type(str(tables["generator"]["type"]))
+        keys |= {name: f"generator.{name}" for name in generator.settings()}
+    return keys.get(nearest(key.rpartition(".")[2], keys) or "")
+
+
+def _step(steps: list[Table], label: str) -> Table:
+    for key in ("id", "type"):
+        matches = [step for step in steps if fold(str(step.get(key))) == fold(label)]
+        if len(matches) == 1:
+            return matches[0]
+        if matches:
+            raise IrforgeError(
+                f'{len(matches)} steps are "{label}". Use an id, or a number from 1.'
+            )
+    if label.isdecimal() and 1 <= int(label) <= len(steps):
+        return steps[int(label) - 1]
+    labels = [str(step.get("id") or step.get("type")) for step in steps]
+    advice = suggest(label, labels) if steps else "The chain is empty."
+    raise IrforgeError(f'There is no chain step "{label}". {advice}')

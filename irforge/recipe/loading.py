@@ -1,0 +1,97 @@
+"""From whatever the user named to a checked recipe."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from irforge.core.audio import PathLike
+from irforge.core.document import RecipeDocument, Table
+from irforge.core.errors import IrforgeError, blame
+from irforge.core.names import find_name, nearest
+from irforge.files.paths import AUDIO_SUFFIXES, check_readable, is_file, user_path
+from irforge.files.recipe_chunk import read_recipe
+from irforge.files.text import read_text
+from irforge.recipe.factory import factory_paths
+from irforge.recipe.keys import locate, with_overrides
+from irforge.recipe.model import Recipe, build_recipe, tidy_tables
+from irforge.recipe.registry import generator_names
+from irforge.recipe.syntax import parse_toml
+from irforge.recipe.validation import shown
+from irforge.recipe.vary import Range, Span
+
+
+@dataclass(frozen=True)
+class RecipeText:
+    text: str
+    name: str
+    folder: Path
+    path: Path | None = None  # The user's own file, if it is one.
+
+    @property
+    def stem(self) -> str:
+        """A name for what is made from it."""
+        return Path(self.name).stem.removesuffix(".toml")
+
+    def tables(self) -> Table:
+        tables = parse_toml(self.text, self.name)
+        with blame(self.name):
+            return tidy_tables(tables)
+
+    def text_for(self, folder: Path) -> str:
+        """The text to save in another folder: as it is, unless it has paths that must follow."""
+        here = RecipeDocument(self.tables(), self.folder)
+        there = here.moved_to(folder)
+        return self.text if there.tables == here.tables else there.to_toml()
+
+    def recipe(self, overrides: Mapping[str, Any] | None = None) -> Recipe:
+        tables = self.tables()
+        with blame(self.name):
+            tables = with_overrides(tables, overrides or {})
+            recipe = build_recipe(tables, self.name, self.folder)
+            with blame("[vary]"):
+                check_ranges(tables, recipe.vary)
+        return recipe
+
+
+def find_recipe(source: PathLike) -> RecipeText:
+    """A recipe file, a rendered WAV, a factory recipe, or a generator with its defaults."""
+    path, word = user_path(source), str(source)
+    if not is_file(path):
+        if name := find_name(word.removesuffix(".toml"), factory_paths()):
+            if not path.suffix:
+                return RecipeText(read_text(factory_paths()[name]), name, Path.cwd())
+            raise IrforgeError(f'{path} does not exist. For the factory recipe, write "{name}".')
+        if name := find_name(word, generator_names()):
+            return RecipeText(f'[generator]\ntype = "{name}"\n', name, Path.cwd())
+        if word == path.stem and not is_file(Path(f"{word}.toml")):
+            close = nearest(word, [*factory_paths(), *generator_names()])
+            advice = f'Did you mean "{close}"?' if close else "`irforge recipes` lists them."
+            raise IrforgeError(f'"{word}" is neither a file nor a factory recipe. {advice}')
+        if word == path.stem:
+            path = Path(f"{word}.toml")
+    check_readable(path)
+    text = read_recipe(path) if path.suffix.lower() in AUDIO_SUFFIXES else read_text(path)
+    if text is None:
+        raise IrforgeError(
+            f"{path} carries no recipe; only WAVs that irforge rendered do. "
+            f"To make an IR from it, use `irforge render --from`."
+        )
+    return RecipeText(text, str(path), path.absolute().parent, path)
+
+
+def check_ranges(tables: Table, ranges: Mapping[str, Range]) -> None:
+    for key, varied in ranges.items():
+        target = locate(tables, key)
+        declared = target.setting
+        if target.inside:
+            continue
+        if isinstance(varied, Span) and declared.kind not in ("number", "integer"):
+            raise IrforgeError(f'"{key}" takes no range of numbers. List its values.')
+        if declared.low is None or declared.high is None:
+            continue
+        for value in varied.examples:
+            if isinstance(value, int | float) and not declared.low <= value <= declared.high:
+                raise IrforgeError(
+                    f'"{key}" reaches {shown(value)}, outside its range: {declared.allowed}.'
+                )

@@ -1,0 +1,127 @@
+"""A checked recipe."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from irforge.chain import STEPS
+from irforge.chain.finish import Finish
+from irforge.core import limits
+from irforge.core.audio import Layout
+from irforge.core.declaration import Declaration, fold_keys, setting
+from irforge.core.document import RecipeDocument, Table
+from irforge.core.errors import IrforgeError, blame
+from irforge.core.names import choose, suggest
+from irforge.core.parts import Generator, Step
+from irforge.recipe.registry import generator_names, generator_type
+from irforge.recipe.validation import SettingError, build, shown
+from irforge.recipe.vary import Range, parse_ranges
+
+FORMAT = 1
+SECTIONS = ("generator", "chain", "output", "vary")
+
+
+class Header(Declaration):
+    """The keys at the top of a recipe."""
+
+    format: int = setting(FORMAT, within=(1, FORMAT), help="The recipe format", advanced=True)
+    description: str = setting("", help="A line on what it does to a sound")
+    sample_rate: int | None = setting(
+        None,
+        within=(limits.LOWEST_RATE, limits.HIGHEST_RATE),
+        help="The rate it is designed at, which is part of the sound (48000, or a file's own)",
+    )
+    channels: Layout | None = setting(None, help="The layout (stereo, or a file's own)")
+    seed: int = setting(0, within=(0, 2**32 - 1), help="Another take of the same space")
+
+
+@dataclass(frozen=True)
+class Recipe:
+    name: str  # What messages call it.
+    folder: Path
+    header: Header
+    generator_name: str
+    generator: Generator
+    chain: tuple[Step, ...]
+    output: Finish
+    vary: dict[str, Range]
+
+    def document(self) -> RecipeDocument:
+        """The recipe as data, with every default filled in."""
+        tables: Table = {"format": FORMAT} | self.header.table()
+        tables["generator"] = {"type": self.generator_name} | self.generator.table()
+        if self.chain:
+            tables["chain"] = [{"type": step_name(step)} | step.table() for step in self.chain]
+        tables["output"] = self.output.table()
+        if self.vary:
+            tables["vary"] = {key: each.table() for key, each in self.vary.items()}
+        return RecipeDocument(tables, self.folder)
+
+
+def step_name(step: Step) -> str:
+    return next(name for name, kind in STEPS.items() if type(step) is kind)
+
+
+def step_place(number: int, name: str) -> str:
+    return f"chain step {number} ({name})"
+
+
+def tidy_tables(tables: Table) -> Table:
+    """A copy with its keys in one spelling and its sections in their one shape."""
+    top = _folded(tables, "the recipe")
+    if (newest := str(top.get("format", FORMAT))).isdecimal() and int(newest) > FORMAT:
+        raise IrforgeError(
+            f"It is in format {newest}, and this irforge reads up to {FORMAT}. Upgrade irforge."
+        )
+    chain = top.get("chain", [])
+    steps = chain if isinstance(chain, list) else [chain]  # [chain] for a single [[chain]]
+    if len(steps) > limits.RECIPE_STEPS:
+        raise IrforgeError(f"It has {len(steps)} steps, and the limit is {limits.RECIPE_STEPS}.")
+    top["chain"] = [_folded(step, f"chain step {n}") for n, step in enumerate(steps, 1)]
+    for section in ("generator", "output"):
+        top[section] = _folded(top.get(section, {}), f"[{section}]")
+    return top
+
+
+def _folded(table: Any, place: str) -> Table:
+    if not isinstance(table, dict):
+        raise IrforgeError(f"{place} must be a table of keys, not {shown(table)}.")
+    try:
+        return fold_keys(table)
+    except ValueError as error:
+        raise IrforgeError(f"{place} {error}") from error
+
+
+def build_recipe(tables: Table, name: str, folder: Path) -> Recipe:
+    """From tables that `tidy_tables` has been over."""
+    top = {key: value for key, value in tables.items() if key not in SECTIONS}
+    for key in top.keys() - Header.settings().keys():
+        advice = suggest(key, [*Header.settings(), *SECTIONS])
+        raise SettingError(f'The top level has no key "{key}". {advice}', key)
+    header = build(Header, top, "The top level", "")
+    kind, settings = _typed(tables["generator"], generator_names(), "generator", "[generator]")
+    generator = build(generator_type(kind), settings, f"[generator] ({kind})", "generator")
+    output = build(Finish, tables["output"], "[output]", "output")
+    vary = parse_ranges(tables.get("vary", {}))
+    return Recipe(name, folder, header, kind, generator, build_chain(tables), output, vary)
+
+
+def build_chain(tables: Table) -> tuple[Step, ...]:
+    steps: list[Step] = []
+    for number, table in enumerate(tables["chain"], 1):
+        kind, settings = _typed(table, list(STEPS), "step", f"chain step {number}")
+        step = build(STEPS[kind], settings, step_place(number, kind), f"chain.{number}")
+        if step.id is not None and step.id in [earlier.id for earlier in steps]:
+            raise SettingError(f'Two steps have the id "{step.id}". Rename one.', f"chain.{number}")
+        steps.append(step)
+    return tuple(steps)
+
+
+def _typed(table: Table, kinds: list[str], what: str, place: str) -> tuple[str, Table]:
+    if "type" not in table:
+        raise IrforgeError(
+            f'{place} needs a type, such as type = "{kinds[0]}". `irforge {what}s` lists them.'
+        )
+    with blame(place):
+        kind = choose(str(table["type"]), kinds, what)
+    return kind, {key: value for key, value in table.items() if key != "type"}

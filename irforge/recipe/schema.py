@@ -1,0 +1,42 @@
+"""The JSON Schema of a recipe, for editors that complete and check TOML."""
+
+from collections.abc import Mapping
+
+from irforge.chain import STEPS
+from irforge.chain.finish import Finish
+from irforge.core.declaration import Declaration
+from irforge.core.document import Table
+from irforge.recipe.model import Header
+from irforge.recipe.registry import generator_types
+from irforge.recipe.vary import Choices, Span
+
+
+def recipe_schema() -> Table:
+    definitions: Table = {}
+
+    def schema_of(declaration: type[Declaration]) -> Table:
+        schema = declaration.model_json_schema()
+        definitions.update(schema.pop("$defs", {}))
+        return schema
+
+    def one_of(kinds: Mapping[str, type[Declaration]]) -> Table:
+        options = []
+        for name, declaration in kinds.items():
+            schema = schema_of(declaration)
+            schema["properties"]["type"] = {"const": name, "description": declaration.summary()}
+            options.append(schema | {"required": ["type", *schema.get("required", [])]})
+        return {"oneOf": options}
+
+    top = schema_of(Header)
+    top["properties"] |= {
+        "generator": one_of(generator_types()),
+        "chain": {"type": "array", "items": one_of(STEPS)},
+        "output": schema_of(Finish),
+        "vary": {"additionalProperties": {"anyOf": [schema_of(Span), schema_of(Choices)]}},
+    }
+    return top | {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        "$defs": definitions,
+        "title": "irforge recipe",
+        "required": ["generator"],
+    }

@@ -1,0 +1,75 @@
+"""TOML as people type it, with the usual slips named."""
+
+import re
+import tomllib
+from typing import Any
+
+from irforge.core.document import Table
+from irforge.core.errors import IrforgeError
+
+_STRING_OR_COMMENT = re.compile(r"""\"(?:[^"\\\n]|\\.)*\"|'[^'\n]*'|#.*""")
+_ODD_SPACE = re.compile("[\u00a0\u2000-\u200b\u202f\u3000]")
+
+# What a line that does not parse is searched for, in order, outside its strings and comment.
+_SLIPS = (
+    ("[\u201c\u201d\u201e\u2018\u2019\u00ab\u00bb]", 'has curly quotes. Use straight ones: "'),
+    ("[\u2212\u2013\u2014]", "has a typographic dash. Use a plain minus: -"),
+    (r"=\s*[-+]?\d+,\d+\s*$", "has a decimal comma. Use a point, as in 2.5, and no separators."),
+    (r"[=\[,]\s*[-+]?\.\d|\d\.\s*$", "has a number that starts or ends with a point. Write 0.5."),
+    (r"=\s*[-+]?0\d", "has a number with a leading zero. Remove it."),
+    (r"=\s*[-+]?[\d.]+\s*[A-Za-z%]+\s*$", "has a unit after its number. Write the number alone."),
+    (r"=\s*(?i:true|false|yes|no|on|off)\s*$", "needs true or false, in lower case."),
+    (r"=\s*[A-Za-z~./][^\"']*$", 'has text without quotes. Write it as "text".'),
+    (r"=\s*$", "has no value after its =."),
+    (r"^\s*(//|;)", "looks like a comment. Comments start with #."),
+    (r"^\s*[\w.-]+\s*:", "has a colon. Write key = value."),
+    (r"^\s*\w+( +\w+)+\s*=", "has a space in its key. Use underscores."),
+    (r"(?i)^\s*\[\[?\s*chain\s*\]", "needs [[chain]], with two brackets, above every step."),
+)
+
+
+def parse_toml(text: str, name: str) -> Table:
+    text = _outside_strings(text)
+    lines = text.split("\n")
+    for number, line in enumerate(lines, 1):
+        # "C:\new\take.wav" is valid TOML for a name with a line break and a tab in it.
+        if re.match(
+            r'(?i)\s*(path|preset|name)\s*=\s*"(?:[^"\\]|\\\\)*\\(?![\\"]|u[0-9a-f]{4})', line
+        ):
+            raise IrforgeError(
+                f"{name}, line {number} has a Windows path with backslashes. "
+                "Use forward slashes, or 'single quotes'."
+            )
+    try:
+        return tomllib.loads(text)
+    except (RecursionError, ValueError) as error:
+        raise IrforgeError(_explained(error, lines, name)) from error
+
+
+def parse_value(text: str) -> Any:
+    """The value in a `--set KEY=VALUE`: TOML if it is that, else the text itself."""
+    try:
+        (value,) = tomllib.loads(f"value = {text}").values()
+    except (RecursionError, ValueError):
+        return text
+    return value
+
+
+def _outside_strings(text: str) -> str:
+    """With the odd spaces that come from web pages made plain, except inside strings."""
+    pattern = re.compile(f"({_STRING_OR_COMMENT.pattern})|{_ODD_SPACE.pattern}")
+    return pattern.sub(lambda found: found[1] or " ", text)
+
+
+def _explained(error: Exception, lines: list[str], name: str) -> str:
+    found = re.fullmatch(r"(.*) \(at (?:line (\d+).*|end of document)\)", str(error), re.DOTALL)
+    if not found:
+        return f"{name} has a value that is too long or too deeply nested."
+    number = int(found[2] or len(lines))
+    line = lines[number - 1]
+    bare = _STRING_OR_COMMENT.sub(lambda part: "" if part[0][0] == "#" else '""', line)
+    advice = next((advice for slip, advice in _SLIPS if re.search(slip, bare)), None)
+    if advice is None and found[1].startswith(("Cannot overwrite", "Cannot declare")):
+        advice = "repeats a key or table. Keep one of the two."
+    advice = advice or f"is not valid TOML: {found[1]}."
+    return f"{name}, line {number} {advice}\n  {line.strip()[:100]}"

@@ -1,0 +1,75 @@
+"""The [vary] table: how far each setting may roam."""
+
+from typing import Any, Literal, Self
+
+from pydantic import ConfigDict, Field, model_validator
+
+from irforge.core.declaration import Declaration, setting
+from irforge.core.errors import IrforgeError
+from irforge.core.names import fold
+from irforge.recipe.validation import build, shown
+
+_FORMS = "{ from = 1, to = 2 } or { values = [1, 2, 3] }"
+
+
+class Span(Declaration):
+    """Any number between two ends."""
+
+    model_config = ConfigDict(serialize_by_alias=True)
+
+    low: float = Field(alias="from")
+    high: float = Field(alias="to")
+    scale: Literal["linear", "log"] = setting("linear", help="log suits times and frequencies")
+
+    @model_validator(mode="after")
+    def _usable(self) -> Self:
+        if self.scale == "log" and min(self.low, self.high) <= 0:
+            raise ValueError('has scale = "log", which needs both ends above 0.')
+        return self
+
+    @property
+    def examples(self) -> tuple[Any, ...]:
+        return self.low, self.high
+
+    def at(self, position: float) -> float:
+        """The value that far along, from 0 to 1, in four readable digits."""
+        if self.scale == "log":
+            value = self.low * (self.high / self.low) ** position
+        else:
+            value = self.low + (self.high - self.low) * position
+        rounded = float(f"{value:.4g}") if abs(value) < 1000 else round(value)
+        return min(max(rounded, min(self.examples)), max(self.examples))
+
+
+class Choices(Declaration):
+    """One of a list."""
+
+    values: tuple[Any, ...] = Field(min_length=1)
+
+    @property
+    def examples(self) -> tuple[Any, ...]:
+        return self.values
+
+    def at(self, position: float) -> Any:
+        return self.values[min(int(position * len(self.values)), len(self.values) - 1)]
+
+
+Range = Span | Choices
+
+
+def parse_ranges(table: Any, prefix: str = "") -> dict[str, Range]:
+    if not isinstance(table, dict):
+        raise IrforgeError(f"[vary] has {prefix[:-1]} = {shown(table)}. A range is {_FORMS}.")
+    ranges: dict[str, Range] = {}
+    for name, value in table.items():
+        key = prefix + name
+        if _is_range(value):
+            kind: type[Range] = Choices if "values" in map(fold, value) else Span
+            ranges[key] = build(kind, value, f'[vary] "{key}"', "vary")
+        else:  # A dotted key without quotes arrives as tables inside tables.
+            ranges |= parse_ranges(value, f"{key}.")
+    return ranges
+
+
+def _is_range(value: Any) -> bool:
+    return isinstance(value, dict) and not any(isinstance(inner, dict) for inner in value.values())

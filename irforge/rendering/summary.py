@@ -1,0 +1,42 @@
+"""The few figures that say what a fresh IR is like."""
+
+from dataclasses import dataclass
+
+from irforge.core.audio import IR, Layout
+from irforge.dsp.decay_fit import t30_frames
+from irforge.dsp.levels import envelope_db, gain_to_db, peak, pooled_power
+from irforge.dsp.loudness import loudness_gain
+
+_SMOOTH_SPREAD = 0.25
+
+
+@dataclass(frozen=True)
+class Summary:
+    sample_rate: int
+    channels: int
+    layout: Layout
+    frames: int
+    seconds: float
+    decay_seconds: float | None
+    peak_db: float
+    loudness_gain_db: float
+
+
+def summarise(ir: IR) -> Summary:
+    decay = t30_frames(pooled_power(ir.samples))
+    # A line through a gate or a swell says nothing, and shows in being far from the IR's length.
+    plausible = decay is not None and _SMOOTH_SPREAD < decay / ir.frames < 1.1
+    return Summary(
+        sample_rate=ir.sample_rate,
+        channels=ir.channels,
+        layout=ir.layout,
+        frames=ir.frames,
+        seconds=ir.seconds,
+        decay_seconds=decay / ir.sample_rate if decay and plausible else None,
+        peak_db=gain_to_db(peak(ir.samples)),
+        loudness_gain_db=gain_to_db(loudness_gain(ir.samples, ir.sample_rate)),
+    )
+
+
+def outline(ir: IR, points: int) -> list[float]:
+    return [float(level) for level in envelope_db(ir.samples, points)]
