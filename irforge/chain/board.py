@@ -8,7 +8,7 @@ from irforge.core import limits
 from irforge.core.audio import IR, Samples
 from irforge.core.errors import IrforgeError
 from irforge.core.parts import Context, Step
-from irforge.dsp.levels import peak
+from irforge.dsp.levels import matching_gains, peak
 from irforge.dsp.routing import output_pairs
 from irforge.dsp.tails import fitted, ring_out, without_added_silence
 
@@ -73,7 +73,11 @@ class LinkedStep(BoardStep):
         loudest = np.abs(ir.samples).max(axis=0).astype(np.float32)
         shaped = self.plugin().process(loudest, ir.sample_rate)
         gain = np.divide(shaped, loudest, out=np.zeros(ir.frames), where=loudest > 1e-30)
-        return ir.with_samples(ir.samples * gain)
+        samples = ir.samples * gain
+        # The gain still leans against the channel that drives it, by up to a decibel.
+        restoring = matching_gains(samples, ir.samples)
+        restoring /= restoring[np.square(samples).sum(axis=1).argmax()] or 1
+        return ir.with_samples(samples * np.clip(restoring, 0.5, 2))
 
 
 def check_below_nyquist(name: str, hz: float, sample_rate: int) -> None:

@@ -6,7 +6,7 @@ from irforge.core import limits
 from irforge.core.audio import IR
 from irforge.core.declaration import setting
 from irforge.core.parts import Context, Step
-from irforge.dsp.levels import energy, peak
+from irforge.dsp.levels import matching_gains, peak
 from irforge.dsp.routing import output_pairs
 from irforge.dsp.tails import fitted, padded, without_added_silence
 
@@ -54,8 +54,6 @@ def _stretched(ir: IR, ratio: float, semitones: float) -> IR:
     start = round(margin * ratio)
     samples = np.concatenate([fitted(pair[:, start:], frames + margin) for pair in pairs])
     # A phase vocoder loses a few decibels of noise, and not the same few in each channel.
-    gains = [
-        np.sqrt(energy(before[None]) / (energy(after[None]) or np.inf))
-        for before, after in zip(ir.samples, samples.astype(float), strict=True)
-    ]
-    return ir.with_samples(without_added_silence(samples * np.array(gains)[:, None], frames))
+    return ir.with_samples(
+        without_added_silence(samples * matching_gains(samples, ir.samples), frames)
+    )

@@ -52,11 +52,15 @@ def main() -> None:
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
     # A kill then unwinds as Ctrl-C does, and leaves no draft file or child process.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    sys.exit(run(None))
+
+
+def run(arguments: list[str] | None) -> int:
+    """Run one command, by default the process's own, and return its exit code."""
     try:
-        sys.exit(app(prog_name="irforge", standalone_mode=False))
+        return int(app(arguments, prog_name="irforge", standalone_mode=False) or 0)
     except typer.TyperException as error:
         path = getattr(getattr(error, "ctx", None), "command_path", "irforge")
-        say_error(
-            f"{error.format_message()}\n`{path} --help` shows how to use it.", "--json" in sys.argv
-        )
-        sys.exit(error.exit_code)
+        message = f"{error.format_message()}\n`{path} --help` shows how to use it."
+        say_error(message, as_json="--json" in (arguments or sys.argv))
+        return error.exit_code

@@ -2,6 +2,7 @@
 
 import difflib
 import re
+import unicodedata
 from collections.abc import Iterable
 
 from irforge.core.errors import IrforgeError
@@ -11,7 +12,7 @@ _MOST_LISTED = 30
 
 def fold(name: str) -> str:
     """One spelling for `True Stereo`, `true-stereo` and `true_stereo`."""
-    return re.sub(r"[\s_-]+", "_", name.strip().lower())
+    return re.sub(r"[\s_-]+", "_", unicodedata.normalize("NFKC", name).strip().lower())
 
 
 def find_name(name: str, choices: Iterable[str]) -> str | None:

@@ -10,7 +10,7 @@ from irforge.core.audio import Samples
 from irforge.dsp.decay_fit import t30_frames
 from irforge.dsp.filters import octave_centres, octave_gains
 from irforge.dsp.fourier import fast_length, frequencies
-from irforge.dsp.levels import pooled_power
+from irforge.dsp.levels import pooled_power, remaining_energy
 from irforge.dsp.tails import padded
 
 _OVERLAP = 4
@@ -69,18 +69,21 @@ def with_decay(
     return shaped, dict(zip(map(int, centres), reached.tolist(), strict=True))
 
 
-def _rate_for(power: Samples, seconds: Samples, wanted_frames: float, wanted: float) -> float:
-    """The added decay, in units of 60 dB a second, that gives one band its T30.
+def _rate_for(power: Samples, seconds: Samples, hops: float, wanted: float) -> float:
+    """The added decay, in units of 60 dB a second, that makes one band last `hops`.
 
-    It is approached from the short side, where a T30 cannot be fooled by the IR's end.
+    It goes by the time from -5 to -35 dB, since a fitted line is fooled by a staircase of echoes,
+    and it comes from the short side, where the IR's end plays no part.
     """
-    own = (t30_frames(power) or wanted_frames) / wanted_frames * wanted
-    rates = np.linspace(2 / wanted, min(0, 1 / wanted - 1 / own), _SEARCH_POINTS)
-    for rate in rates:
+
+    def lasts(rate: float) -> int:
         decibels = np.clip(-60 * rate * seconds, -180, _MOST_LIFT_DB)
-        if (t30_frames(power * 10 ** (decibels / 10)) or 0) >= wanted_frames:
-            return float(rate)
-    return float(rates[-1])
+        remaining = remaining_energy(power * 10 ** (decibels / 10))
+        first, last = (np.count_nonzero(remaining > remaining[0] * 10**bel) for bel in (-0.5, -3.5))
+        return max(1, 2 * int(last - first))
+
+    rates = np.linspace(2, min(0, 1 - hops / lasts(0)), _SEARCH_POINTS) / wanted
+    return float(next((rate for rate in rates if lasts(rate) >= hops), rates[-1]))
 
 
 def _window(hop: int) -> Samples:

@@ -30,6 +30,15 @@ def energy(samples: Samples) -> float:
     return float(pooled_power(samples).sum())
 
 
+def matching_gains(samples: Samples, reference: Samples) -> Samples:
+    """The gain, as a column, that gives each channel the energy it has in `reference`."""
+    have, want = (
+        np.square(each, dtype=float).sum(axis=1, keepdims=True) for each in (samples, reference)
+    )
+    gains: Samples = np.sqrt(np.divide(want, have, out=np.zeros_like(want), where=have > 0))
+    return gains
+
+
 def pooled_power(samples: Samples) -> Samples:
     """The energy in each frame, summed over the channels."""
     power: Samples = np.einsum("cf,cf->f", samples, samples)

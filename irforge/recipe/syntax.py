@@ -21,6 +21,7 @@ _SLIPS = (
     (r"=\s*(?i:true|false|yes|no|on|off)\s*$", "needs true or false, in lower case."),
     (r"=\s*[A-Za-z~./][^\"']*$", 'has text without quotes. Write it as "text".'),
     (r"=\s*$", "has no value after its =."),
+    (r"^\s*```", "is a Markdown fence, copied along with the recipe. Remove it."),
     (r"^\s*(//|;)", "looks like a comment. Comments start with #."),
     (r"^\s*[\w.-]+\s*:", "has a colon. Write key = value."),
     (r"^\s*\w+( +\w+)+\s*=", "has a space in its key. Use underscores."),

@@ -1,0 +1,69 @@
+"""Rewrite the reference tables in docs/ from the declarations. `--check` only compares."""
+
+import re
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+
+from irforge.chain import STEPS
+from irforge.chain.finish import Finish
+from irforge.core.declaration import Declaration
+from irforge.core.parts import Step
+from irforge.generators import SpectrumGenerator
+from irforge.recipe.factory import listings
+from irforge.recipe.model import Header
+from irforge.recipe.reference import rows
+from irforge.recipe.registry import generator_types
+
+DOCS = Path(__file__).parents[1] / "docs"
+BLOCK = re.compile(r"(<!-- table: ([\w-]+) -->\n).*?(<!-- end -->)", re.DOTALL)
+
+
+def table(head: Sequence[str], body: Iterable[Sequence[str]]) -> str:
+    return "".join(f"| {' | '.join(row)} |\n" for row in (head, ["---"] * len(head), *body))
+
+
+def settings(kind: type[Declaration], shared: type[Declaration] = Declaration) -> str:
+    skipped = shared.settings() if issubclass(kind, shared) else {}
+    own = [each for name, each in kind.settings().items() if name not in skipped]
+    body = [(f"`{key}`", default and f"`{default}`", *rest) for key, default, *rest in rows(own)]
+    return table(("Key", "Default", "Takes", "Meaning"), body) if own else ""
+
+
+def sections(kinds: Mapping[str, type[Declaration]], shared: type[Declaration]) -> str:
+    return "\n".join(
+        f"### `{name}`\n\n{kind.summary()}\n\n{settings(kind, shared)}"
+        for name, kind in kinds.items()
+    )
+
+
+def tables() -> dict[str, str]:
+    own = {
+        n: kind for n, kind in generator_types().items() if kind.__module__.startswith("irforge.")
+    }
+    factory = [(f"`{each.name}`", each.generator, each.description) for each in listings()]
+    return {
+        "header": settings(Header),
+        "output": settings(Finish),
+        "factory": table(("Name", "Generator", "What it does"), factory),
+        "spectrum": settings(SpectrumGenerator),
+        "generators": sections(own, SpectrumGenerator),
+        "steps": sections(STEPS, Step),
+    }
+
+
+def main() -> None:
+    fresh = tables()
+    for page in sorted(DOCS.glob("*.md")):
+        old = page.read_text(encoding="utf-8")
+        new = BLOCK.sub(lambda block: block[1] + fresh.pop(block[2]) + block[3], old)
+        if new != old and "--check" in sys.argv:
+            sys.exit(f"{page.name} is out of date. Run `make docs`.")
+        if new != old:
+            page.write_text(new, encoding="utf-8", newline="\n")
+    if fresh:
+        sys.exit(f"No page holds these tables: {', '.join(fresh)}")
+
+
+if __name__ == "__main__":
+    main()

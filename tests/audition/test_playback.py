@@ -1,0 +1,60 @@
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+import scipy.signal
+
+from support.commands import IRFORGE, spawn, wait_for
+from support.make import impulse, save
+from support.measure import RATE, null_db
+
+LISTEN = """
+import sys, numpy, sounddevice
+blocks = []
+keep = lambda block, *_: blocks.append(block[:, 2:].copy())
+with sounddevice.InputStream(48000, device="system", channels=4, callback=keep):
+    print(flush=True)
+    sys.stdin.read()
+numpy.save("heard.npy", numpy.concatenate(blocks).T)
+"""
+
+
+def on_the_loopback(rig, *arguments):
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", LISTEN], env=rig.env, **pipes) as listener:
+        listener.stdout.readline()
+        outcome = spawn("audition", *arguments, "--play", "--device", "system", env=rig.env)
+    assert outcome.code == 0, outcome.err
+    return np.load("heard.npy")
+
+
+def chirp(rate):
+    time = np.arange(rate) / rate
+    return 0.4 * scipy.signal.chirp(time, 100, 1, 4000) * np.hanning(rate)
+
+
+def test_what_is_played_is_heard_on_both_sides(rig):
+    heard = on_the_loopback(rig, save("ir.wav", impulse()), save("dry.wav", chirp(RATE)))
+    start = scipy.signal.correlate(heard[0], chirp(RATE), "valid").argmax()
+    assert null_db(heard[:, start : start + RATE], np.tile(chirp(RATE), (2, 1))) < -80
+    assert sorted(path.name for path in Path().glob("*.wav")) == ["dry.wav", "ir.wav"]
+
+
+def test_hot_audio_at_another_rate_is_converted_and_limited(rig):
+    tone = 3 * np.sin(2 * np.pi * 1000 * np.arange(22_050) / 44_100)
+    heard = on_the_loopback(rig, save("ir.wav", impulse()), save("dry.wav", tone, 44_100))[0]
+    assert 0.8 < abs(heard).max() < 0.95
+    assert abs(np.fft.rfft(heard)).argmax() * RATE / len(heard) == pytest.approx(1000, abs=2)
+
+
+def test_ctrl_c_stops_it_cleanly(rig):
+    files = save("ir.wav", impulse()), save("dry.wav", np.tile(chirp(RATE), 100))
+    command = [*IRFORGE, "audition", *files, "--play", "--device", "system"]
+    with subprocess.Popen(command, env=rig.env, stderr=subprocess.PIPE, text=True) as player:
+        wait_for(lambda: "   PortAudio:out" in rig.ports())
+        player.send_signal(signal.SIGINT)
+        assert "Traceback" not in player.communicate(timeout=30)[1]
+    assert player.returncode == 130

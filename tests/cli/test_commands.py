@@ -1,0 +1,71 @@
+import os
+import tomllib
+
+import pytest
+import typer
+
+from irforge.chain import STEPS
+from irforge.cli.main import app
+from support.commands import parsed, refusal, report, run, spawn
+from support.make import recipe
+
+
+def commands(group=None, path=()):
+    for name, command in (group or typer.main.get_command(app)).commands.items():
+        if hasattr(command, "commands"):
+            yield from commands(command, (*path, name))
+        else:
+            yield (*path, name)
+
+
+@pytest.mark.parametrize("command", list(commands()), ids=" ".join)
+def test_every_command_has_an_example_and_the_shared_flags(command):
+    text = run(*command, "--help").out
+    assert f"irforge {' '.join(command)}" in text.partition("Example:")[2]
+    assert "--json" in text
+    assert "--debug" in text
+
+
+def test_recipes_are_listed_and_printed():
+    listed = report("recipes")["recipes"]
+    assert {"name": "sun-slap", "generator": "periodic"}.items() < next(
+        each for each in listed if each["name"] == "sun-slap"
+    ).items()
+    assert tomllib.loads(run("recipes", "Liquid Hall").out)["generator"]["type"] == "lorenz"
+    assert 'Did you mean "liquid-hall"?' in refusal("recipes", "liquid-hal")
+
+
+def test_settings_are_listed_with_their_ranges():
+    assert "rho = 28  (0 to 400)" in run("generators", "lorenz").out
+    assert [step["name"] for step in report("steps")["steps"]] == list(STEPS)
+
+
+@pytest.mark.parametrize("arguments", [("render", "nothing"), ("render", "--bits", "8")])
+def test_an_error_is_json_too(arguments):
+    outcome = run(*arguments, "--json")
+    assert outcome.code == 2
+    assert parsed(outcome.out).keys() == {"error", "warnings"}
+
+
+def test_debug_shows_the_traceback():
+    assert "Traceback" in spawn("render", "nothing", "--debug").err
+
+
+def test_a_recipe_cannot_drive_the_terminal():
+    assert "\x1b" not in refusal("render", recipe(generator={"type": "\x1b[2J"}))
+
+
+def test_the_shell_completes_recipe_names():
+    words = {
+        "_IRFORGE_COMPLETE": "complete_bash",
+        "COMP_WORDS": "irforge render liq",
+        "COMP_CWORD": "2",
+    }
+    assert spawn(env=os.environ | words).out.split() == ["liquid-hall"]
+
+
+def test_help_and_the_recipe_list_do_not_wait_for_numpy():
+    for arguments in (["--help"], ["recipes"]):
+        imports = spawn(*arguments, env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}).err
+        assert "typer" in imports
+        assert "numpy" not in imports

@@ -1,0 +1,44 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from support.rig import Rig
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("IRFORGE_NO_SKIPS"):
+        report.outcome = "failed"
+        report.longrepr = f"Skips are failures here: {report.longrepr}"
+    return report
+
+
+@pytest.fixture(autouse=True)
+def _in_a_folder_of_its_own(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def corpus():
+    folder = os.environ.get("IRFORGE_CORPUS")
+    if not folder:
+        pytest.skip("IRFORGE_CORPUS does not name a folder of real audio")
+    return Path(folder).resolve()
+
+
+@pytest.fixture
+def rig(tmp_path):
+    with Rig(tmp_path) as started:
+        yield started

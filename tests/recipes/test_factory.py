@@ -1,0 +1,43 @@
+import collections
+import tomllib
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from irforge.recipe.factory import factory_paths, listings
+from support.commands import report
+from support.make import load, pink
+from support.measure import RATE, balance_db, db, energy, lufs, sides, through
+
+
+def test_there_are_recipes_of_every_kind():
+    counts = collections.Counter(listing.generator for listing in listings())
+    assert counts.total() >= 24
+    assert all(
+        counts[kind] >= 3 for kind in ("sample", "periodic", "pseudo-periodic", "duffing", "lorenz")
+    )
+
+
+@pytest.mark.parametrize("name", factory_paths())
+def test_a_factory_recipe_is_fit_for_use(name):
+    text = factory_paths()[name].read_text(encoding="utf-8")
+    assert "#" in text
+    assert tomllib.loads(text)["vary"]
+    assert report("render", name, "-o", "first.wav")["warnings"] == []
+    report("render", "first.wav", "-o", "again.wav")
+    assert Path("first.wav").read_bytes() == Path("again.wav").read_bytes()
+
+    ir = load("first.wav")
+    power = np.square(abs(np.fft.rfft(ir, 20 * RATE))).sum(axis=0)
+    assert power[: 20 * 20].sum() < 0.01 * power.sum()
+    assert abs(ir[:, -RATE // 100 :]).max() < 1e-3 * abs(ir).max()
+    assert abs(balance_db(ir)) < 2
+    assert db(2 * energy(sides(ir).mean(axis=0)) / energy(sides(ir))) > -4.5
+
+    # Looped, so that the meter hears the steady state and not the build-up or the tail.
+    noise = pink(seconds=4)
+    lead = -(-ir.shape[1] // noise.shape[1])
+    wet = through(np.tile(noise, lead + 1), ir)[:, lead * noise.shape[1] :][:, : noise.shape[1]]
+    change = lufs(wet) - lufs(noise)
+    assert abs(change) < 1 or (change < 0 and abs(ir).max() > 0.98)

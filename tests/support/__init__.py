@@ -1,0 +1,1 @@
+"""What the tests share. The measurements here owe nothing to irforge's own."""

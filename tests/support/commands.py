@@ -1,0 +1,73 @@
+import contextlib
+import io
+import json
+import shutil
+import subprocess
+import sys
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+
+from irforge.cli.main import run as run_in_process
+
+IRFORGE = [sys.executable, "-m", "irforge"]
+PROJECT = Path(__file__).parents[2]
+
+
+@dataclass
+class Outcome:
+    code: int
+    out: str
+    err: str
+
+
+def run(*arguments):
+    with (
+        contextlib.redirect_stdout(io.StringIO()) as out,
+        contextlib.redirect_stderr(io.StringIO()) as err,
+    ):
+        code = run_in_process([str(each) for each in arguments])
+    return Outcome(code, out.getvalue(), err.getvalue())
+
+
+def spawn(*arguments, **options):
+    command = [*IRFORGE, *map(str, arguments)]
+    done = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120, **options)
+    return Outcome(done.returncode, done.stdout, done.stderr)
+
+
+def parsed(text):
+    return json.loads(text, parse_constant=lambda name: pytest.fail(f"{name} in JSON"))
+
+
+def report(*arguments, runner=run, **options):
+    outcome = runner(*arguments, "--json", **options)
+    assert outcome.code == 0, outcome.err
+    return parsed(outcome.out)
+
+
+def refusal(*arguments, code=2, runner=run, **options):
+    """The error's text, once it is known to be short and to have left no file behind."""
+    before = sorted(Path().rglob("*"))
+    outcome = runner(*arguments, **options)
+    assert outcome.code == code, outcome.err
+    message = outcome.err[outcome.err.index("error: ") :]
+    assert len(message.splitlines()) <= 2
+    assert "fault of its own" not in message
+    assert sorted(Path().rglob("*")) == before
+    return message
+
+
+def need(*programs):
+    for program in programs:
+        if not shutil.which(program):
+            pytest.skip(f"{program} is not installed")
+
+
+def wait_for(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.02)

@@ -1,0 +1,61 @@
+from pathlib import Path
+
+import numpy as np
+import soundfile
+import tomlkit
+
+import irforge
+from support.measure import RATE
+
+UNFINISHED = {"normalize": "none", "block_dc": False, "trim": False}
+
+
+def noise(channels=1, frames=RATE, seed=0):
+    return np.random.default_rng(seed).standard_normal((channels, frames))
+
+
+def pink(channels=2, seconds=10, seed=0):
+    spectrum = np.fft.rfft(noise(channels, seconds * RATE, seed))
+    hz = np.fft.rfftfreq(seconds * RATE, 1 / RATE)
+    samples = np.fft.irfft(spectrum * ((hz >= 20) & (hz <= 20_000)) / np.sqrt(np.maximum(hz, 1)))
+    return 0.02 * samples / samples.std()
+
+
+def decaying(t60=0.5, channels=1, rate=RATE, seconds=None, seed=0):
+    frames = round((seconds or 1.5 * t60) * rate)
+    return 0.1 * noise(channels, frames, seed) * 10 ** (-3 * np.arange(frames) / rate / t60)
+
+
+def impulse(at=0, frames=None, channels=1):
+    samples = np.zeros((channels, frames or at + 1))
+    samples[:, at] = 1
+    return samples
+
+
+def save(name, samples, rate=RATE, subtype="FLOAT", **options):
+    soundfile.write(name, np.atleast_2d(samples).T.astype(float), rate, subtype, **options)
+    return str(name)
+
+
+def load(name):
+    return soundfile.read(name, always_2d=True)[0].T
+
+
+def recipe(name="recipe.toml", **tables):
+    Path(name).write_text(tomlkit.dumps(tables), encoding="utf-8")
+    return str(name)
+
+
+def generated(kind, *, channels="stereo", sample_rate=RATE, seed=0, output=UNFINISHED, **settings):
+    generator = {"type": kind, **settings}
+    top = {"channels": channels, "sample_rate": sample_rate, "seed": seed}
+    return irforge.render(recipe(**top, generator=generator, output=output)).samples
+
+
+def stepped(samples, kind, rate=RATE, **settings):
+    """The samples through one step and nothing else."""
+    path = save("input.wav", samples, rate, "DOUBLE")
+    layout = {"layout": "true-stereo"} if len(samples) == 4 else {}
+    generator = {"type": "file", "path": path, **layout}
+    chain = [{"type": kind, **settings}]
+    return irforge.render(recipe(generator=generator, chain=chain, output=UNFINISHED)).samples

@@ -1,0 +1,86 @@
+import numpy as np
+import pyloudnorm
+import scipy.signal
+
+RATE = 48_000
+
+
+def db(power_ratio):
+    return 10 * np.log10(np.maximum(power_ratio, 1e-40))
+
+
+def energy(samples):
+    return np.sum(np.square(samples))
+
+
+def null_db(got, wanted):
+    assert np.shape(got) == np.shape(wanted)
+    return db(energy(got - wanted) / energy(wanted))
+
+
+def same_length(first, second):
+    frames = max(first.shape[-1], second.shape[-1])
+    return [np.pad(each, ((0, 0), (0, frames - each.shape[-1]))) for each in (first, second)]
+
+
+def band_null_db(got, wanted, rate=RATE, low=50, high=16_000):
+    got, wanted = (np.fft.rfft(each) for each in same_length(got, wanted))
+    hz = np.linspace(0, rate / 2, got.shape[-1])
+    band = (hz >= low) & (hz <= high)
+    return db(energy(abs(got - wanted)[:, band]) / energy(abs(wanted)[:, band]))
+
+
+def t30(samples, rate=RATE):
+    remaining = np.cumsum(np.square(samples).sum(axis=0)[::-1])[::-1]
+    curve = db(remaining / remaining[0])
+    (span,) = np.nonzero((curve < -5) & (curve > -35))
+    return -60 / np.polyfit(span / rate, curve[span], 1)[0]
+
+
+def octave(samples, hz, rate=RATE):
+    sos = scipy.signal.butter(7, [hz / 2**0.5, hz * 2**0.5], "band", fs=rate, output="sos")
+    return scipy.signal.sosfilt(sos, samples)
+
+
+def band_levels(samples, centres, rate=RATE, octaves=1):
+    size = max(samples.shape[-1], 4 * rate)
+    power = np.square(abs(np.fft.rfft(samples, size))).mean(axis=0)
+    hz, reach = np.fft.rfftfreq(size, 1 / rate), 2 ** (octaves / 2)
+    return np.array([db(power[(hz > c / reach) & (hz < c * reach)].mean()) for c in centres])
+
+
+def response(channel, hz, rate=RATE):
+    return scipy.signal.freqz(channel, worN=np.atleast_1d(hz).astype(float), fs=rate)[1]
+
+
+def response_db(channel, hz, rate=RATE):
+    return db(abs(response(channel, hz, rate)) ** 2)
+
+
+def sides(samples):
+    """What a centred sound comes out as."""
+    return samples[:2] + samples[2:] if len(samples) == 4 else samples
+
+
+def balance_db(samples):
+    left, right = sides(samples)
+    return db(energy(left) / energy(right))
+
+
+def correlation(first, second):
+    return np.sum(first * second) / np.sqrt(energy(first) * energy(second))
+
+
+def lufs(samples, rate=RATE):
+    return pyloudnorm.Meter(rate).integrated_loudness(samples.T)
+
+
+def through(audio, ir):
+    """scipy's convolution, routed as the manual says."""
+    convolve = scipy.signal.fftconvolve
+    if len(ir) == 1:
+        return np.stack([convolve(channel, ir[0]) for channel in audio])
+    left, right = audio[0], audio[-1]
+    if len(ir) == 2:
+        return np.stack([convolve(left, ir[0]), convolve(right, ir[1])])
+    return np.stack([convolve(left, ir[side]) + convolve(right, ir[2 + side]) for side in (0, 1)])
