@@ -7,6 +7,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from irforge.analysis.analysis import Analysis, analyze
+    from irforge.analysis.comparison import Comparison, compare
     from irforge.audition.mixing import convolve
     from irforge.core.audio import IR, Audio
     from irforge.core.errors import IrforgeError, IrforgeWarning
@@ -17,9 +19,13 @@ __version__ = "0.1.0"
 
 __all__ = [
     "IR",
+    "Analysis",
     "Audio",
+    "Comparison",
     "IrforgeError",
     "IrforgeWarning",
+    "analyze",
+    "compare",
     "convolve",
     "read_audio",
     "read_ir",
@@ -29,6 +35,10 @@ __all__ = [
 # Imported on first use, so that `irforge --help` does not wait for numpy.
 _HOMES = {
     "IR": "core.audio",
+    "Analysis": "analysis.analysis",
+    "analyze": "analysis.analysis",
+    "Comparison": "analysis.comparison",
+    "compare": "analysis.comparison",
     "Audio": "core.audio",
     "IrforgeError": "core.errors",
     "IrforgeWarning": "core.errors",

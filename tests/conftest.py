@@ -1,9 +1,11 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from support.commands import need
 from support.rig import Rig
 
 settings.register_profile(
@@ -42,3 +44,25 @@ def corpus():
 def rig(tmp_path):
     with Rig(tmp_path) as started:
         yield started
+
+
+@pytest.fixture(scope="session")
+def browser():
+    need("chromium")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=shutil.which("chromium"))
+
+
+@pytest.fixture
+def page(browser):
+    """A page that fails its test on any console error, and lists its requests."""
+    with browser.new_context(viewport={"width": 1280, "height": 720}) as context:
+        page, errors = context.new_page(), []
+        page.requested = []
+        page.on("request", lambda request: page.requested.append(request.url))
+        page.on("pageerror", errors.append)
+        page.on("console", lambda message: message.type == "error" and errors.append(message.text))
+        yield page
+        assert errors == []

@@ -6,10 +6,11 @@ from typing import Annotated
 
 import typer
 
-from irforge.cli import options, text
-from irforge.cli.session import Report
+from irforge.cli import options
+from irforge.cli.session import Batch, Report
 from irforge.core import notices
 from irforge.core.errors import IrforgeError
+from irforge.core.wording import depth, duration, signed
 from irforge.files.paths import AUDIO_SUFFIXES, distinct, expanded, is_folder, user_path
 from irforge.files.safety import make_folder, note_input
 
@@ -70,35 +71,26 @@ def audition(
     several = len(given) > 1 or names != given
     writes = output is not None or not play
     paths = _outputs(Path(ir).stem, names, output, several) if writes else [None] * len(names)
-    results, failures = [], []
+    batch, results = Batch(len(names)), []
     lines = ["Exact convolution, wet only" if raw else f"Mix {patch.mix:g}, IR at unity loudness"]
     for name, path in zip(names, paths, strict=True):
-        try:
-            with open_source(name) as stream:
-                if path is not None:
-                    if path != output:
-                        claim_default_name(path, "audition", force=force)
-                    encoding = encoding_for(path, options.bits_of(bits), "float" if raw else 24)
-                    done = audition_to_file(patch, stream, name, path, encoding)
-                    results.append(done)
-                    lines.append(
-                        f"Wrote {path}: {text.duration(done.frames / done.sample_rate)}, "
-                        f"{text.depth(encoding.bits)}, peak {text.signed(done.peak_db)} dBFS"
-                    )
-                if play:
-                    from irforge.audition import playback
+        with batch.item(name), open_source(name) as stream:
+            if path is not None:
+                if path != output:
+                    claim_default_name(path, "audition", force=force)
+                encoding = encoding_for(path, options.bits_of(bits), "float" if raw else 24)
+                done = audition_to_file(patch, stream, name, path, encoding)
+                results.append(done)
+                lines.append(
+                    f"Wrote {path}: {duration(done.frames / done.sample_rate)}, "
+                    f"{depth(encoding.bits)}, peak {signed(done.peak_db)} dBFS"
+                )
+            if play:
+                from irforge.audition import playback
 
-                    notices.announce(f"Playing {name} at mix {patch.mix:g}. Ctrl-C stops it.")
-                    playback.play(patch, stream, name, device)
-        except IrforgeError as error:
-            if len(names) == 1 or error.exit_code == 1:
-                raise
-            notices.warn(f"Skipped {name}: {error}")
-            failures.append(name)
-    failure = (
-        IrforgeError(f"{len(failures)} of {len(names)} files were skipped.") if failures else None
-    )
-    return Report({"mix": patch.mix, "raw": raw, "results": results}, lines, failure)
+                notices.announce(f"Playing {name} at mix {patch.mix:g}. Ctrl-C stops it.")
+                playback.play(patch, stream, name, device)
+    return Report({"mix": patch.mix, "raw": raw, "results": results}, lines, batch.failure)
 
 
 def _outputs(

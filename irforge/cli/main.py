@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import irforge
-from irforge.cli import audition, listings, render
+from irforge.cli import analysis, audition, listings, render
 from irforge.cli.session import command, say_error
 
 app = typer.Typer(
@@ -24,6 +24,9 @@ for function in (
     listings.recipes,
     listings.generators,
     listings.steps,
+    analysis.analyze,
+    analysis.compare,
+    analysis.null,
 ):
     app.command()(command(function))
 

@@ -11,6 +11,7 @@ from irforge.recipe.factory import factory_paths
 
 if TYPE_CHECKING:
     from irforge.core.audio import IR, Bits
+    from irforge.reports.outputs import Outputs
 
 
 def recipe_names(incomplete: str) -> list[str]:
@@ -51,11 +52,34 @@ Trust = Annotated[
 Force = Annotated[
     bool, typer.Option("--force", help="Replace a file that would otherwise be protected.")
 ]
+Plot = Annotated[
+    Path | None,
+    typer.Option("--plot", metavar="PNG", help="Draw a sheet of plots.", parser=user_path),
+]
+Html = Annotated[
+    Path | None,
+    typer.Option(
+        "--html", metavar="FILE", help="Write a page with plots and players.", parser=user_path
+    ),
+]
+On = Annotated[
+    str | None,
+    typer.Option("--on", metavar="AUDIO", help="What the page plays. [default: a built-in phrase]"),
+]
 
 
 def bits_of(given: str | None) -> "Bits | None":
     depths: dict[str | None, Bits] = {"16": 16, "24": 24, "float": "float"}
     return depths.get(given)
+
+
+def outputs(plot: Path | None, html: Path | None = None, on: str | None = None) -> "Outputs | None":
+    """None if no report is wanted, in which case none of its code is imported."""
+    if not (plot or html or on):
+        return None
+    from irforge.reports.outputs import Outputs
+
+    return Outputs(plot, html, on)
 
 
 def load_ir(

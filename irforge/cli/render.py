@@ -9,6 +9,7 @@ from irforge.cli import options, text
 from irforge.cli.session import Report
 from irforge.core.errors import IrforgeError
 from irforge.core.plain import plain
+from irforge.core.wording import depth, duration, hertz, signed
 
 if TYPE_CHECKING:
     from irforge.core.audio import IR
@@ -27,6 +28,7 @@ def render(
     ] = None,
     rate: options.Rate = None,
     bits: options.BitDepth = None,
+    plot: options.Plot = None,
     trust: options.Trust = False,
     force: options.Force = False,
 ) -> Report:
@@ -53,22 +55,25 @@ def render(
         output = Path(f"{Path(source).stem}-{found.stem}.wav" if source else f"{found.stem}.wav")
         claim_default_name(output, "render", force=force)
     encoding = encoding_for(output, options.bits_of(bits), usual=24)
+    outputs = options.outputs(plot)
     ir = render_recipe(checked, sample_rate=rate, trust=trust)
     written = write_audio(ir, output, bits=encoding.bits)
-    return ir_report(ir.with_samples(ir.samples * written.gain), output, encoding.bits)
+    ir = ir.with_samples(ir.samples * written.gain)
+    report = ir_report(ir, output, encoding.bits)
+    return Report(report.data, [*report.lines, *(outputs.show(output.name, ir) if outputs else ())])
 
 
 def ir_report(ir: "IR", path: Path, bits: int | str) -> Report:
     from irforge.rendering.summary import outline, summarise
 
     summary = summarise(ir)
-    facts = [ir.layout, text.kilohertz(ir.sample_rate), text.depth(bits), text.duration(ir.seconds)]
+    facts = [ir.layout, hertz(ir.sample_rate), depth(bits), duration(ir.seconds)]
     figures = [
-        f"peak {text.signed(summary.peak_db)} dBFS",
-        f"loudness {text.signed(summary.loudness_gain_db)} LU",
+        f"peak {signed(summary.peak_db)} dBFS",
+        f"loudness {signed(summary.loudness_gain_db)} LU",
     ]
     if summary.decay_seconds:
-        figures.insert(0, f"decay {text.duration(summary.decay_seconds)}")
+        figures.insert(0, f"decay {duration(summary.decay_seconds)}")
     lines = [
         f"Wrote {path}: {', '.join(facts)}",
         *text.decay_chart(outline(ir, text.CHART_COLUMNS), ir.seconds),

@@ -33,6 +33,33 @@ class Report:
     failure: IrforgeError | None = None
 
 
+class Batch:
+    """Work on several things, in which one that fails does not lose the rest."""
+
+    def __init__(self, count: int) -> None:
+        self._count = count
+        self._errors: list[IrforgeError] = []
+
+    @contextmanager
+    def item(self, name: str) -> Iterator[None]:
+        try:
+            yield
+        except IrforgeError as error:
+            if self._count == 1:
+                raise
+            notices.warn(
+                f"Skipped {name}: {error}" if name not in str(error) else f"Skipped: {error}"
+            )
+            self._errors.append(error)
+
+    @property
+    def failure(self) -> IrforgeError | None:
+        if not self._errors:
+            return None
+        kind = type(min(self._errors, key=lambda error: error.exit_code))
+        return kind(f"{len(self._errors)} of {self._count} were skipped; the warnings say why.")
+
+
 class Terminal(notices.Collector):
     def warn(self, message: str) -> None:
         if message not in self.warnings:

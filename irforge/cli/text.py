@@ -6,6 +6,8 @@ import sys
 import textwrap
 from collections.abc import Sequence
 
+from irforge.core.wording import duration
+
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _BLOCKS = " ▁▂▃▄▅▆▇█"
 _PLAIN_BLOCKS = " ...:::##"
@@ -46,21 +48,3 @@ def decay_chart(levels_db: Sequence[float], seconds: float) -> list[str]:
         bars = "".join(blocks[min(max(height, 0), 8)] for height in eighths)
         lines.append(f"{-_DB_PER_ROW * row:>5} dB |{bars}".rstrip())
     return [*lines, " " * 10 + "0" + duration(seconds).rjust(len(levels_db) - 1)]
-
-
-def duration(seconds: float) -> str:
-    if seconds >= 100:
-        return f"{int(seconds // 60)} min {int(seconds % 60)} s"
-    return f"{seconds:.2f} s" if seconds >= 0.1 else f"{1000 * seconds:.1f} ms"
-
-
-def kilohertz(sample_rate: int) -> str:
-    return f"{sample_rate / 1000:g} kHz"
-
-
-def depth(bits: int | str) -> str:
-    return "float" if bits == "float" else f"{bits}-bit"
-
-
-def signed(value: float, digits: int = 1) -> str:
-    return f"{round(value, digits) + 0.0:+.{digits}f}"

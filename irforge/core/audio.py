@@ -123,3 +123,12 @@ class IR(Audio):
     def with_samples(self, samples: Samples) -> Self:
         """The same rate with other samples, which the recipe no longer describes."""
         return replace(self, samples=samples, recipe=None)
+
+
+def checked_ir(ir: object) -> IR:
+    """For the public functions, which may be handed anything."""
+    if not isinstance(ir, IR):
+        raise IrforgeError(f"This takes an IR, not {type(ir).__name__}. Get one from read_ir.")
+    if not ir.samples.any():
+        raise IrforgeError("The IR is silent.")
+    return ir

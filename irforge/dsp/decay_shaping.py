@@ -10,8 +10,8 @@ from irforge.core.audio import Samples
 from irforge.dsp.decay_fit import t30_frames
 from irforge.dsp.filters import octave_centres, octave_gains
 from irforge.dsp.fourier import fast_length, frequencies
-from irforge.dsp.levels import pooled_power, remaining_energy
-from irforge.dsp.tails import padded
+from irforge.dsp.levels import remaining_energy
+from irforge.dsp.tails import onset_frame, padded
 
 _OVERLAP = 4
 _HOP_SECONDS = 0.01
@@ -35,10 +35,8 @@ def with_decay(
     for channel in samples:
         power += np.abs(scipy.fft.rfft(_segments(channel / level, hop))) ** 2
     # Time runs from the onset, so that a predelay does not change the tone.
-    envelope = pooled_power(samples)
-    onset = np.argmax(envelope >= envelope.max() / 100)
     starts = (np.arange(len(power)) + 1 - _OVERLAP / 2) * hop
-    seconds = (np.maximum(starts - onset, 0) / sample_rate).astype(np.float32)
+    seconds = (np.maximum(starts - onset_frame(samples), 0) / sample_rate).astype(np.float32)
 
     def gains(rates: Samples, exponent: int) -> Samples:
         by_bin = np.interp(np.log(np.maximum(hz, 1)), np.log(centres), rates).astype(np.float32)

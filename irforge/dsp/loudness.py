@@ -1,9 +1,10 @@
-"""How loud an IR makes things, read from its spectrum so that its length does not matter."""
+"""Loudness after ITU-R BS.1770. An IR's is read from its spectrum, whatever its length."""
 
 import numpy as np
 
 from irforge.core.audio import Samples
-from irforge.dsp.fourier import fast_length, frequencies, power_spectrum
+from irforge.dsp.fourier import fast_length, filtered, frequencies, power_spectrum
+from irforge.dsp.levels import pooled_power, power_to_db
 from irforge.dsp.routing import to_layout
 
 # ITU-R BS.1770-4, tables 1 and 2: the head's shelf and the high-pass, as (b, a) at 48 kHz.
@@ -39,3 +40,15 @@ def loudness_gain(samples: Samples, sample_rate: int) -> float:
         power = (power + power_spectrum(to_layout(samples, "stereo"), size)) / 2
     outputs = min(len(samples), 2)
     return float(np.sqrt((power * weights).sum() / weights.sum() / outputs))
+
+
+def integrated_lufs(samples: Samples, sample_rate: int) -> float:
+    """The gated loudness of mono or stereo audio (BS.1770-4), with a gate that is only relative."""
+    hop = sample_rate // 10
+    weighted = filtered(samples, sample_rate, lambda hz: np.sqrt(k_weighting(hz)), tail=4 * hop)
+    power = pooled_power(weighted[:, : max(samples.shape[1], 4 * hop)])
+    blocks = np.convolve(
+        power[: len(power) // hop * hop].reshape(-1, hop).mean(axis=1), [0.25] * 4, "valid"
+    )
+    sounding = blocks[blocks >= 1e-6 * blocks.max()]
+    return float(power_to_db(sounding[sounding >= sounding.mean() / 10].mean())) - 0.691

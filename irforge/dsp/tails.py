@@ -8,6 +8,18 @@ from irforge.core.audio import Samples
 from irforge.dsp.levels import db_to_gain, peak, pooled_power, remaining_energy
 
 
+def onset_frame(samples: Samples) -> int:
+    """The first frame within 20 dB of the peak (ISO 3382-1, A.3.4).
+
+    A late slap can tower over the true start, so the search goes back while it skips much energy.
+    """
+    power = pooled_power(samples)
+    onset, total = len(power), power.sum()
+    while onset and power[:onset].sum() > 0.2 * total:
+        onset = int(np.argmax(power[:onset] >= power[:onset].max() / 100))
+    return onset if total else 0
+
+
 def audible_frames(samples: Samples, floor_db: float) -> int:
     """How many frames pass before the energy still to come is `floor_db` below the total."""
     remaining = remaining_energy(pooled_power(samples))

@@ -20,9 +20,9 @@ _MOST_CORRECTION_DB = 40.0
 def smoothed_db(
     samples: Samples, sample_rate: int, hz: Samples, *, octaves: float, narrowest_hz: float = 0
 ) -> Samples:
-    """The mean power gain of the channels in a band `octaves` wide around each of `hz`."""
-    size = fast_length(max(2 * samples.shape[1], sample_rate))
-    power = power_spectrum(samples, size) / len(samples)
+    """The power gain to each output, averaged in a band `octaves` wide around each of `hz`."""
+    size = fast_length(samples.shape[1] + sample_rate)
+    power = power_spectrum(samples, size) / min(len(samples), 2)
     return power_to_db(band_means(power, sample_rate / size, hz, octaves, narrowest_hz))
 
 
@@ -31,9 +31,17 @@ def band_means(
 ) -> Samples:
     """The mean of a spectrum's bins in a band around each of `hz`."""
     reach = np.maximum(hz * np.sinh(octaves / 2 * np.log(2)), narrowest_hz / 2)
-    lows = np.clip(np.round((hz - reach) / spacing_hz).astype(int), 0, len(power) - 1)
-    highs = np.round((hz + reach) / spacing_hz).astype(int) + 1
-    return np.array([power[low:high].mean() for low, high in zip(lows, highs, strict=True)])
+    # Bin k covers k - 1/2 to k + 1/2, and those at a band's edges count in part.
+    lows = np.clip((hz - reach) / spacing_hz + 0.5, 0, len(power) - 1)
+    highs = np.clip((hz + reach) / spacing_hz + 0.5, lows + 1e-3, len(power) - 1e-3)
+    sums = [
+        power[int(low) : int(high)].sum()
+        - power[int(low)] * (low % 1)
+        + power[int(high)] * (high % 1)
+        for low, high in zip(lows, highs, strict=True)
+    ]
+    means: Samples = np.array(sums) / (highs - lows)
+    return means
 
 
 def equalised(samples: Samples, sample_rate: int, hz: Samples, gains_db: Samples) -> Samples:

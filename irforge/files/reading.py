@@ -97,6 +97,20 @@ def read_audio(path: PathLike) -> Audio:
         return file.read()
 
 
+def read_recording(path: Path) -> Audio:
+    """A take that is to be held in memory whole."""
+    with open_audio(path) as file:
+        if file.seconds > 60 * limits.RECORDING_MINUTES:
+            raise IrforgeError(
+                f"{path} is {file.seconds / 60:.1f} min long, and the limit is "
+                f"{limits.RECORDING_MINUTES} min. Export the part that matters."
+            )
+        audio = file.read()
+    if not audio.samples.any():
+        raise IrforgeError(f"{path} is silent. Check the routing, and record or export it again.")
+    return audio
+
+
 def read_source(path: Path, start_seconds: float, seconds: float | None) -> Audio:
     """A stretch of a file, within the limit for a sample."""
     with open_audio(path) as file, blame(str(path)):
@@ -144,8 +158,9 @@ def _layout_of(file: AudioFile, given: str | None) -> str:
         raise IrforgeError(
             f"It has {file.channels} channels, and an IR has 1, 2 or 4. Export the ones you want."
         )
-    if given is not None:
-        layout = choose(given, _FILE_LAYOUTS, "layout")
+    layout = given and choose(given, _FILE_LAYOUTS, "layout")
+    # A 4-channel layout says nothing of the mono and stereo files given along with such a one.
+    if layout and not file.channels < _FILE_LAYOUTS[layout] == 4:
         if _FILE_LAYOUTS[layout] != file.channels:
             raise IrforgeError(
                 f"It is {LAYOUTS[file.channels]}, and {layout} needs {_FILE_LAYOUTS[layout]} "

@@ -1,5 +1,6 @@
 """Writing audio with libsndfile. Nothing is ever clipped."""
 
+import io
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -138,3 +139,10 @@ def write_audio(audio: Audio, path: Path, *, bits: Bits | None, command: str = "
         if recipe and encoding.container == "WAV":
             append_recipe(draft, recipe.moved_to(path.absolute().parent).to_toml())
     return Written(encoding.bits, gain)
+
+
+def flac_bytes(audio: Audio) -> bytes:
+    """16-bit FLAC, which every browser plays."""
+    buffer = io.BytesIO()
+    soundfile.write(buffer, _encoded(audio.samples, 16), audio.sample_rate, "PCM_16", format="FLAC")
+    return buffer.getvalue()

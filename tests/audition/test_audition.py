@@ -117,7 +117,7 @@ def test_a_folder_gives_a_folder_and_one_bad_file_loses_nothing():
         "a-sun-slap-2.wav",
     ]
     Path("dry/0.wav").write_bytes(b"junk")
-    assert "1 of 3 files were skipped" in refusal("audition", "sun-slap", "dry", "-o", "wet")
+    assert "1 of 3 were skipped" in refusal("audition", "sun-slap", "dry", "-o", "wet")
 
 
 def test_ten_times_the_audio_is_never_held_at_once():

@@ -1,6 +1,7 @@
 from pathlib import Path
 
 import numpy as np
+import scipy.signal
 import soundfile
 import tomlkit
 
@@ -59,3 +60,28 @@ def stepped(samples, kind, rate=RATE, **settings):
     generator = {"type": "file", "path": path, **layout}
     chain = [{"type": kind, **settings}]
     return irforge.render(recipe(generator=generator, chain=chain, output=UNFINISHED)).samples
+
+
+def known_eq():
+    """A 300 Hz high-pass, a -5 dB bell at 2 kHz and a +3 dB shelf at 12 kHz, as sections."""
+
+    def analogue(b, a, hz):
+        warped = 2 * RATE * np.tan(np.pi * hz / RATE)
+        return np.concatenate(scipy.signal.bilinear(*scipy.signal.lp2lp(b, a, warped), RATE))
+
+    bell, shelf = 10 ** (-5 / 40), 10 ** (3 / 40)
+    knee = np.sqrt(2 * shelf)
+    return np.stack(
+        [
+            analogue([1, 0, 0], [1, np.sqrt(2), 1], 300),
+            analogue([1, bell, 1], [1, 1 / bell, 1], 2000),
+            analogue(shelf * np.array([shelf, knee, 1]), [1, knee, shelf], 12_000),
+        ]
+    )
+
+
+def delayed(samples, frames):
+    """By a delay that may be fractional."""
+    size = samples.shape[1] + 4097
+    turn = np.exp(-2j * np.pi * np.fft.rfftfreq(size) * frames)
+    return np.fft.irfft(np.fft.rfft(samples, size) * turn, size)

@@ -1,0 +1,1 @@
+"""What an IR is like, and how two differ. Signal code: arrays in, figures out."""

@@ -1,0 +1,111 @@
+"""How one IR differs from another, once delay, polarity and gain are set aside."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from irforge.analysis.analysis import Analysis, analyze
+from irforge.analysis.decay import Figures
+from irforge.analysis.nulling import RELATED
+from irforge.analysis.sentences import BandDifference, describe
+from irforge.core.audio import IR, LAYOUTS, Samples, checked_ir
+from irforge.dsp.alignment import Alignment, band_limited, find_alignment, null_db, residual
+from irforge.dsp.levels import db_to_gain, gain_to_db
+from irforge.dsp.resampling import resampled_response
+from irforge.dsp.routing import to_layout
+from irforge.dsp.tails import padded
+from irforge.dsp.tone import smoothed_db
+
+_THIRDS_HZ = 1000 * 2 ** (np.arange(-13, 13) / 3)  # 50 Hz to 16 kHz
+_SILENT_DB = 60
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """B against A. Delay, gain and each difference are positive when B is later, louder or more.
+
+    `related` IRs share a waveform, which aligned them. Others are aligned by onset and loudness.
+    """
+
+    null_db: float
+    delay_samples: float
+    gain_db: float
+    inverted: bool
+    related: bool
+    correlation: float
+    spectrum_rms_db: float
+    broadband: BandDifference
+    bands: tuple[BandDifference, ...]
+    sentences: tuple[str, ...]
+    a: Analysis = field(repr=False)
+    b: Analysis = field(repr=False)
+    residual: IR = field(repr=False)
+
+
+def compare(a: IR, b: IR) -> Comparison:
+    """Compare B with the reference A. Their rates and layouts may differ.
+
+    >>> compare(read_ir("plate.wav"), render("liquid-hall")).sentences
+    """
+    first, second = analyze(a), analyze(b)
+    reference, other = _on_common_ground(checked_ir(a), checked_ir(b))
+    alignment = found = find_alignment(reference, other)
+    if found.correlation < RELATED:
+        alignment = Alignment(
+            round((second.onset_seconds - first.onset_seconds) * a.sample_rate),
+            db_to_gain(second.loudness_gain_db - first.loudness_gain_db),
+        )
+    left_over, gain_db = residual(reference, other, alignment), gain_to_db(alignment.gain)
+    shared = list(zip(first.bands, second.bands, strict=False))
+    levels = _level_differences(a, b, np.array([band.hz for band, _ in shared], float), 1) - gain_db
+    bands = tuple(_difference(*pair, level) for pair, level in zip(shared, levels, strict=True))
+    thirds = _THIRDS_HZ[min(a.sample_rate, b.sample_rate) > _THIRDS_HZ * 2.3]
+    spectrum = _level_differences(a, b, thirds, 1 / 3) - gain_db
+    loudness = second.loudness_gain_db - first.loudness_gain_db - gain_db
+    broadband = _difference(first.broadband, second.broadband, loudness)
+    depth = null_db(left_over, reference)
+    return Comparison(
+        null_db=depth,
+        delay_samples=float(alignment.delay),
+        gain_db=gain_db,
+        inverted=alignment.gain < 0,
+        related=alignment is found,
+        correlation=min(1.0, found.correlation),
+        spectrum_rms_db=float(np.sqrt(np.mean(spectrum**2))) if len(spectrum) else 0.0,
+        broadband=broadband,
+        bands=bands,
+        sentences=describe(first, second, broadband, bands, depth),
+        a=first,
+        b=second,
+        residual=IR(left_over, a.sample_rate),
+    )
+
+
+def _on_common_ground(a: IR, b: IR) -> tuple[Samples, Samples]:
+    """Both at A's rate, in the wider layout, and within the band that both rates carry."""
+    layout = LAYOUTS[max(a.channels, b.channels)]
+    other, zero = resampled_response(to_layout(b.samples, layout), b.sample_rate, a.sample_rate)
+    pair = padded(to_layout(a.samples, layout), before=zero), other
+    if a.sample_rate == b.sample_rate:
+        return pair
+    share = min(1, b.sample_rate / a.sample_rate)
+    return band_limited(pair[0], share), band_limited(pair[1], share)
+
+
+def _level_differences(a: IR, b: IR, hz: Samples, octaves: float) -> Samples:
+    """B's level minus A's in each band. What is far down in both counts as the same."""
+    first, second = (smoothed_db(ir.samples, ir.sample_rate, hz, octaves=octaves) for ir in (a, b))
+    first, second = (
+        np.maximum(each, each.max(initial=-300) - _SILENT_DB) for each in (first, second)
+    )
+    differences: Samples = second - first
+    return differences
+
+
+def _difference(first: Figures, second: Figures, level_db: float) -> BandDifference:
+    def minus(name: str) -> float | None:
+        before, after = getattr(first, name), getattr(second, name)
+        return None if before is None or after is None else after - before
+
+    names = ("edt_seconds", "t20_seconds", "t30_seconds", "c50_db", "c80_db", "d50")
+    return BandDifference(first.hz, float(level_db), *map(minus, names))

@@ -1,0 +1,119 @@
+"""Differences in plain words, naming only those past the just-noticeable ones of ISO 3382-1."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from irforge.analysis.analysis import Analysis
+from irforge.core.wording import hertz
+
+_DECAY_JND = 0.05
+_LEVEL_JND_DB = 1.0
+_CLARITY_JND_DB = 1.0
+_CORRELATION_JND = 0.075
+_ONSET_JND_SECONDS = 0.005
+_SAME_DB = -40.0
+KINDS = {
+    "reverb": "a reverb",
+    "eq": "an EQ or cabinet",
+    "echoes": "a train of echoes",
+    "gated": "gated",
+    "rising": "a swell",
+}
+
+
+@dataclass(frozen=True)
+class BandDifference:
+    """B minus A, with the overall gain taken out. None where either lacks the figure."""
+
+    hz: int | None
+    level_db: float
+    edt_seconds: float | None
+    t20_seconds: float | None
+    t30_seconds: float | None
+    c50_db: float | None
+    c80_db: float | None
+    d50: float | None
+
+
+def describe(
+    a: Analysis,
+    b: Analysis,
+    broadband: BandDifference,
+    bands: Sequence[BandDifference],
+    null_db: float,
+) -> tuple[str, ...]:
+    if null_db < _SAME_DB:
+        return ("Once aligned, B is the same as A.",)
+    groups = (list(_decay(a, bands)), list(_tone(bands)), list(_space(a, b, broadband)))
+    sentences = [f"B {_joined(clauses)}." for clauses in groups if clauses]
+    if a.character != b.character:
+        sentences.insert(0, f"A is {KINDS[a.character]}, and B is {KINDS[b.character]}.")
+    return tuple(sentences) or (
+        "B differs from A in its fine detail, but not noticeably in its figures.",
+    )
+
+
+def _decay(a: Analysis, bands: Sequence[BandDifference]) -> Iterator[str]:
+    # In the outermost octaves, two takes of one room differ by more than a JND.
+    measured = [
+        (band.hz, band.t30_seconds, _DECAY_JND * own.t30_seconds)
+        for band, own in zip(bands, a.bands, strict=False)
+        if band.hz and 125 <= band.hz <= 8000 and band.t30_seconds is not None and own.t30_seconds
+    ]
+    for seconds, where, _ in _runs(measured):
+        amount = f"{abs(seconds):.1f}" if abs(seconds) >= 0.3 else f"{abs(seconds):.2f}"
+        yield f"rings {amount} s {'longer' if seconds > 0 else 'shorter'}{where}"
+
+
+def _tone(bands: Sequence[BandDifference]) -> Iterator[str]:
+    middle = [band.level_db for band in bands if band.hz and 250 <= band.hz <= 4000]
+    usual = float(np.median(middle)) if middle else 0.0
+    for db, where, hz in _runs(
+        [(band.hz or 0, band.level_db - usual, _LEVEL_JND_DB) for band in bands]
+    ):
+        less, more = (
+            ("thinner", "fuller")
+            if hz < 400
+            else ("darker", "brighter")
+            if hz > 2500
+            else ("weaker", "stronger")
+        )
+        yield f"is {abs(db):.0f} dB {more if db > 0 else less}{where}"
+
+
+def _space(a: Analysis, b: Analysis, broadband: BandDifference) -> Iterator[str]:
+    if abs(gap := b.onset_seconds - a.onset_seconds) > _ONSET_JND_SECONDS:
+        yield f"starts {1000 * abs(gap):.0f} ms {'later' if gap > 0 else 'sooner'}"
+    if abs(clarity := broadband.c80_db or 0) > _CLARITY_JND_DB:
+        yield f"is {'clearer' if clarity > 0 else 'more washed out'} (C80 {clarity:+.1f} dB)"
+    before, after = (1 if each.correlation is None else each.correlation for each in (a, b))
+    if abs(after - before) > _CORRELATION_JND:
+        width = "narrower" if after > before else "wider"
+        yield f"is {width} (correlation {after:.2f}, not {before:.2f})"
+
+
+def _runs(bands: Sequence[tuple[int, float, float]]) -> Iterator[tuple[float, str, float]]:
+    """Mean, place and centre of each stretch of (hz, difference, JND) that differs one way."""
+    for sign, grouped in itertools.groupby(
+        bands, lambda band: np.sign(band[1]) * (abs(band[1]) > band[2])
+    ):
+        if not sign:
+            continue
+        hz, differences, _ = zip(*grouped, strict=True)
+        lowest, highest = hz[0] == bands[0][0], hz[-1] == bands[-1][0]
+        if len(hz) == 1:
+            where = f" at {hertz(hz[0])}"
+        elif lowest and highest:
+            where = ""
+        elif lowest or highest:
+            where = f" up to {hertz(hz[-1])}" if lowest else f" from {hertz(hz[0])} up"
+        else:
+            where = f" from {hertz(hz[0])} to {hertz(hz[-1])}"
+        yield float(np.mean(differences)), where, (hz[0] * hz[-1]) ** 0.5
+
+
+def _joined(clauses: Sequence[str]) -> str:
+    return clauses[0] if len(clauses) == 1 else f"{', '.join(clauses[:-1])} and {clauses[-1]}"

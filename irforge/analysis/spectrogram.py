@@ -1,0 +1,43 @@
+"""Level over time and log frequency, at the size of a picture."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.fft
+from numpy.lib.stride_tricks import sliding_window_view
+
+from irforge.core.audio import Samples
+from irforge.dsp.levels import power_to_db
+from irforge.dsp.tails import padded
+
+LOWEST_HZ = 40
+
+
+@dataclass(frozen=True)
+class Spectrogram:
+    """`db` is `(rows, columns)`, lowest frequency first, below its own maximum."""
+
+    db: Samples
+    seconds: float
+    highest_hz: float
+
+
+def spectrogram(samples: Samples, sample_rate: int, *, rows: int, columns: int) -> Spectrogram:
+    frames = samples.shape[1]
+    # Windows overlap, so that no echo falls between two columns.
+    size = 1 << max(
+        8, int(np.ceil(np.log2(max(3 * frames / columns, min(sample_rate / 50, frames / 6)))))
+    )
+    starts = np.linspace(0, frames - 1, columns).astype(int)
+    window = np.hanning(size).astype(np.float32)
+    power = np.zeros((columns, size // 2 + 1), np.float32)
+    scaled = (samples / (np.abs(samples).max() or 1)).astype(np.float32)
+    for channel in padded(scaled, size // 2, size // 2):
+        power += np.abs(scipy.fft.rfft(sliding_window_view(channel, size)[starts] * window)) ** 2
+    highest = max(min(20_000, sample_rate / 2), 2 * LOWEST_HZ)
+    edges = np.minimum(
+        np.geomspace(LOWEST_HZ, highest, rows + 1) * size / sample_rate, size // 2 - 1
+    )
+    bins = np.round(edges).astype(int)
+    means = np.add.reduceat(power, bins, axis=1)[:, :-1] / np.maximum(np.diff(bins), 1)
+    return Spectrogram(power_to_db(means.T / (means.max() or 1)), frames / sample_rate, highest)

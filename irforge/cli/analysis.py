@@ -1,0 +1,161 @@
+"""`irforge analyze`, `irforge compare` and `irforge null`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from irforge.cli import options, text
+from irforge.cli.session import Batch, Report
+from irforge.core import notices
+from irforge.core.errors import blame
+from irforge.core.plain import plain
+from irforge.core.wording import signed
+from irforge.files.paths import expanded, user_path
+
+if TYPE_CHECKING:
+    from irforge.analysis.analysis import Analysis
+
+
+def analyze(
+    irs: Annotated[
+        list[str], options.ir_argument("IR...", "Audio files, recipes, factory names or a folder.")
+    ],
+    channel: Annotated[
+        int | None, typer.Option(metavar="N", help="One channel, from 1. [default: all, pooled]")
+    ] = None,
+    plot: options.Plot = None,
+    html: options.Html = None,
+    on: options.On = None,
+    layout: options.FileLayout = None,
+    trust: options.Trust = False,
+) -> Report:
+    """Measure IRs: decay times, clarity, echoes, tone and width.
+
+    \b
+    Example:
+      irforge analyze hall.wav --plot hall.png
+      irforge analyze downloads/ --html library.html
+    """
+    from irforge.analysis import analysis
+    from irforge.reports import tables
+    from irforge.reports.outputs import Outputs
+    from irforge.reports.subject import Subject
+
+    names, outputs = expanded(irs), Outputs(plot, html, on)
+    outputs.check_count(len(names))
+    batch, subjects, results = Batch(len(names)), [], {}
+    with notices.progress("Analysing", len(names)) as advance:
+        for name in names:
+            with batch.item(name):
+                ir = options.load_ir(name, layout, trust)
+                with blame(name):
+                    results[name] = analysis.analyze(ir, channel=channel)
+                if outputs:
+                    subjects.append(
+                        Subject(
+                            Path(name).name, analysis.chosen_channel(ir, channel), results[name]
+                        )
+                    )
+            advance(1)
+    if len(results) == 1 and names == irs:
+        lines = analysis_lines(*next(iter(results.items())))
+    else:
+        rows = tables.overview([Path(name).name for name in results], list(results.values()))
+        lines = text.table(rows, right_from=3)
+    lines += outputs.write(subjects) if subjects else []
+    data = [{"name": name} | plain(found) for name, found in results.items()]
+    return Report({"results": data}, lines, batch.failure)
+
+
+def analysis_lines(name: str, found: "Analysis") -> list[str]:
+    from irforge.reports import tables
+
+    octaves = text.table(tables.by_octave(found), right_from=1)
+    return [
+        f"{name}: {tables.headline(found)}",
+        *tables.facts(found),
+        "",
+        *octaves,
+        *tables.caveats(found),
+    ]
+
+
+def compare(
+    reference: Annotated[str, options.ir_argument("A", "The reference.")],
+    others: Annotated[list[str], options.ir_argument("B...", "What to set against it.")],
+    plot: options.Plot = None,
+    html: options.Html = None,
+    on: options.On = None,
+    layout: options.FileLayout = None,
+    trust: options.Trust = False,
+) -> Report:
+    """Say how IRs differ, once delay, polarity and gain are aligned.
+
+    \b
+    Example:
+      irforge compare plate.wav liquid-hall --html ab.html --on vocal.wav
+    """
+    from irforge.analysis import comparison
+    from irforge.reports import tables
+    from irforge.reports.outputs import Outputs
+    from irforge.reports.subject import Subject
+
+    names, outputs = expanded(others), Outputs(plot, html, on)
+    outputs.check_count(1 + len(names))
+    first = options.load_ir(reference, layout, trust)
+    batch, subjects, pictured, results = Batch(len(names)), [], [], []
+    lines = [f"A: {reference}"]
+    for name in names:
+        with batch.item(name):
+            other = options.load_ir(name, layout, trust)
+            compared = comparison.compare(first, other)
+            results.append({"name": name} | plain(compared))
+            lines += [f"B: {name}", *tables.verdict(compared), ""]
+            lines += [*text.table(tables.differences(compared), right_from=1), ""]
+            if outputs:
+                subjects.append(Subject(Path(name).name, other, compared.b))
+                pictured.append(compared)
+    if pictured:
+        lines += outputs.write(
+            [Subject(Path(reference).name, first, pictured[0].a), *subjects], pictured
+        )
+    return Report({"reference": reference, "results": results}, lines, batch.failure)
+
+
+def null(
+    reference: Annotated[str, typer.Argument(metavar="A", help="The reference audio file.")],
+    other: Annotated[str, typer.Argument(metavar="B", help="The file to subtract it from.")],
+    output: Annotated[
+        Path | None, options.output_option("Write the residual, to listen to.")
+    ] = None,
+    no_align: Annotated[
+        bool, typer.Option("--no-align", help="Subtract as they are: match no delay or gain.")
+    ] = False,
+    bits: options.BitDepth = None,
+) -> Report:
+    """The null test: line up two audio files, subtract, and measure what is left.
+
+    \b
+    Example:
+      irforge null plugin-bounce.wav ir-bounce.wav -o residual.wav
+    """
+    from irforge.analysis.nulling import null_test
+    from irforge.files.reading import read_recording
+    from irforge.files.writing import encoding_for, write_audio
+    from irforge.reports import tables
+
+    first, second = (read_recording(user_path(name)) for name in (reference, other))
+    encoding = output and encoding_for(output, options.bits_of(bits), "float")
+    result = null_test(first, second, align=not no_align)
+    moved = tables.alignment(
+        result.delay_samples, result.gain_db, result.inverted, first.sample_rate
+    )
+    lines = [
+        "Not aligned." if no_align else f"Aligned: {moved}",
+        f"Null {signed(result.null_db)} dB; the residual peaks at {signed(result.peak_db)} dBFS.",
+    ]
+    if output and encoding:
+        write_audio(result.residual, output, bits=encoding.bits)
+        lines.append(f"Wrote {output}")
+    return Report(plain(result) | {"file": output}, lines)

@@ -1,0 +1,25 @@
+"""Quantities as people read them, alike in the terminal, in pictures and on pages."""
+
+
+def duration(seconds: float) -> str:
+    if seconds >= 100:
+        return f"{int(seconds // 60)} min {int(seconds % 60)} s"
+    return f"{seconds:.2f} s" if seconds >= 0.1 else f"{1000 * seconds:.1f} ms"
+
+
+def hertz(hz: float) -> str:
+    return f"{hz / 1000:g} kHz" if hz >= 1000 else f"{hz:g} Hz"
+
+
+def depth(bits: int | str) -> str:
+    return "float" if bits == "float" else f"{bits}-bit"
+
+
+def signed(value: float, digits: int = 1) -> str:
+    return f"{round(value, digits) + 0.0:+.{digits}f}"
+
+
+def figure(value: float | None, digits: int = 2, *, sign: bool = False) -> str:
+    if value is None:
+        return "-"
+    return signed(value, digits) if sign else f"{round(value, digits) + 0.0:.{digits}f}"

@@ -1,0 +1,52 @@
+"""The same phrase through each IR, equally loud, for a page to play."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from irforge.audition.mixing import listening_patch, usual_mix
+from irforge.audition.sources import USUAL_SOURCE, open_source
+from irforge.core.audio import IR, Audio
+from irforge.core.errors import IrforgeError
+from irforge.dsp.levels import CEILING, db_to_gain, peak
+from irforge.dsp.loudness import integrated_lufs
+from irforge.dsp.resampling import resampled
+from irforge.dsp.tails import faded, fitted
+
+_LONGEST_PHRASE_SECONDS = 15
+_LONGEST_TAIL_SECONDS = 6
+_RATE = 48_000
+_TARGET_LUFS = -20.0
+
+
+def phrase(source: str | None = None) -> Audio:
+    """The start of the user's audio, or of the built-in phrase, in mono or stereo."""
+    with open_source(source or USUAL_SOURCE) as stream:
+        samples = next(stream.blocks(_LONGEST_PHRASE_SECONDS * stream.sample_rate))[:2].astype(
+            float
+        )
+    if not samples.any():
+        raise IrforgeError(
+            f"The first {_LONGEST_PHRASE_SECONDS} s of {source} are silent. Trim them."
+        )
+    return Audio(faded(resampled(samples, stream.sample_rate, _RATE), fade_out=_RATE // 100), _RATE)
+
+
+def shared_mix(irs: Sequence[IR]) -> float:
+    """One mix for all, and wetter than an audition's: here the IR is what is being judged."""
+    return 1.0 if all(usual_mix(ir) == 1 for ir in irs) else 0.5
+
+
+def matched_clips(dry: Audio, irs: Sequence[IR], mix: float) -> list[Audio]:
+    """The dry phrase and then each IR's, at one length and at one loudness as measured."""
+    frames = dry.frames + round(_RATE * min(max(ir.seconds for ir in irs), _LONGEST_TAIL_SECONDS))
+    clips = []
+    for audio in (dry, *(listening_patch(ir, mix).process(dry) for ir in irs)):
+        stereo = faded(
+            fitted(audio.samples[[0, -1]], frames), fade_out=min(frames - dry.frames, _RATE)
+        )
+        clips.append(
+            (stereo * db_to_gain(_TARGET_LUFS - integrated_lufs(stereo, _RATE))).astype(np.float32)
+        )
+    headroom = min(1, CEILING / max(map(peak, clips)))
+    return [Audio(clip * headroom, _RATE) for clip in clips]
