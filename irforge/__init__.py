@@ -10,8 +10,10 @@ if TYPE_CHECKING:
     from irforge.analysis.analysis import Analysis, analyze
     from irforge.analysis.comparison import Comparison, compare
     from irforge.audition.mixing import convolve
+    from irforge.capture.plugin import capture_plugin
     from irforge.core.audio import IR, Audio
     from irforge.core.errors import IrforgeError, IrforgeWarning
+    from irforge.core.measurement import Measurement
     from irforge.files.reading import read_audio
     from irforge.rendering.render import read_ir, render
 
@@ -24,7 +26,9 @@ __all__ = [
     "Comparison",
     "IrforgeError",
     "IrforgeWarning",
+    "Measurement",
     "analyze",
+    "capture_plugin",
     "compare",
     "convolve",
     "read_audio",
@@ -39,6 +43,8 @@ _HOMES = {
     "analyze": "analysis.analysis",
     "Comparison": "analysis.comparison",
     "compare": "analysis.comparison",
+    "Measurement": "core.measurement",
+    "capture_plugin": "capture.plugin",
     "Audio": "core.audio",
     "IrforgeError": "core.errors",
     "IrforgeWarning": "core.errors",

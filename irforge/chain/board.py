@@ -1,6 +1,6 @@
 """Running pedalboard's effects on an IR, which they were not made for."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -10,14 +10,19 @@ from irforge.core.errors import IrforgeError
 from irforge.core.parts import Context, Step
 from irforge.dsp.levels import matching_gains, peak
 from irforge.dsp.routing import output_pairs
-from irforge.dsp.tails import fitted, ring_out, without_added_silence
+from irforge.dsp.tails import ring_out, stacked, without_added_silence
 
 # JUCE glides to its settings, and an IR's most important frame is often its first.
 _SETTLE_SECONDS = 0.1
+# JUCE rounds tiny values at a fixed level, which leaves a tail that never ends unless it is far
+# off.
+_WORKING_PEAK = 4096
 
 
 class BoardStep(Step):
     """The pedalboard effect with this class's name and this class's settings."""
+
+    linear: ClassVar[bool] = True
 
     def plugin(self) -> Any:
         import pedalboard
@@ -37,24 +42,24 @@ class BoardStep(Step):
             if name.endswith("_hz"):
                 check_below_nyquist(name, value, ir.sample_rate)
         pairs = [self._rung_out(pair, ir.sample_rate) for pair in output_pairs(ir.samples)]
-        frames = max(pair.shape[1] for pair in pairs)
-        samples = np.concatenate([fitted(pair, frames) for pair in pairs])
-        return ir.with_samples(without_added_silence(samples, ir.frames))
+        return ir.with_samples(without_added_silence(stacked(pairs), ir.frames))
 
     def _rung_out(self, samples: Samples, rate: int) -> Samples:
         plugin = self.plugin()
 
+        gain = _WORKING_PEAK / (peak(samples) or 1) if self.linear else 1
+
         def process(block: Samples) -> Samples:
-            result = plugin.process(block.astype(np.float32), rate, reset=False)
+            result = plugin.process((block * gain).astype(np.float32), rate, reset=False)
             if not np.isfinite(result).all():
                 raise IrforgeError("The effect is unstable with these settings. Use milder ones.")
-            return np.asarray(result, dtype=float)
+            return np.asarray(result, dtype=float) / gain
 
         # Every call is at least this long, because a longer one than before resets the effect.
         block = max(8192, round(_SETTLE_SECONDS * rate))
         process(np.zeros((len(samples), block)))
         gap, limit = round(self.gap_seconds * rate), limits.IR_SECONDS * rate
-        result, _ = ring_out(process, samples, block=block, gap=gap, limit=limit, floor_db=-120)
+        result, _ = ring_out(process, samples, block=block, gap=gap, limit=limit, floor_db=-135)
         if result.shape[1] == limit and peak(result[:, -gap:]) > 1e-3 * peak(result):
             raise IrforgeError(
                 f"It still rings after {limits.IR_SECONDS} s, the limit for an IR. "

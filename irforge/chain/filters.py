@@ -63,6 +63,8 @@ class HighShelfFilter(_Equaliser):
 class LadderFilter(BoardStep):
     """A resonant, gently saturating synthesiser filter."""
 
+    linear = False
+
     mode: Literal["LPF12", "HPF12", "BPF12", "LPF24", "HPF24", "BPF24"] = setting(
         "LPF12", help="Low-, high- or band-pass, at 12 or 24 dB an octave"
     )

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import irforge
-from irforge.cli import analysis, audition, listings, render
+from irforge.cli import analysis, audition, listings, plugins, render
 from irforge.cli.session import command, say_error
 
 app = typer.Typer(
@@ -27,8 +27,15 @@ for function in (
     analysis.analyze,
     analysis.compare,
     analysis.null,
+    plugins.plugins,
 ):
     app.command()(command(function))
+
+capture = typer.Typer(
+    help="Measure a plugin, or hardware through an audio interface.", rich_markup_mode=None
+)
+capture.command()(command(plugins.plugin))
+app.add_typer(capture, name="capture")
 
 
 @app.callback(invoke_without_command=True)

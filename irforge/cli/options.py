@@ -7,7 +7,8 @@ import typer
 
 from irforge.core.errors import IrforgeError
 from irforge.files.paths import user_path
-from irforge.recipe.factory import factory_paths
+from irforge.recipe.factory import factory_paths, names_recipe
+from irforge.recipe.syntax import parse_value
 
 if TYPE_CHECKING:
     from irforge.core.audio import IR, Bits
@@ -66,11 +67,32 @@ On = Annotated[
     str | None,
     typer.Option("--on", metavar="AUDIO", help="What the page plays. [default: a built-in phrase]"),
 ]
+Level = Annotated[float, typer.Option("--level", metavar="DBFS", help="The test signal's peak.")]
+Vary = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--vary", metavar="KEY=LOW:HIGH|KEY=A,B,C", help="A range or a list to go through."
+    ),
+]
 
 
 def bits_of(given: str | None) -> "Bits | None":
     depths: dict[str | None, Bits] = {"16": 16, "24": 24, "float": "float"}
     return depths.get(given)
+
+
+def assignments(given: list[str] | None, flag: str) -> dict[str, str]:
+    pairs = {}
+    for assignment in given or ():
+        key, equals, value = assignment.partition("=")
+        if not (key.strip() and equals):
+            raise IrforgeError(f'{flag} takes KEY=VALUE, not "{assignment}".')
+        pairs[key.strip()] = value.strip()
+    return pairs
+
+
+def overrides_of(given: list[str] | None) -> dict[str, object]:
+    return {key: parse_value(value) for key, value in assignments(given, "--set").items()}
 
 
 def outputs(plot: Path | None, html: Path | None = None, on: str | None = None) -> "Outputs | None":
@@ -87,13 +109,11 @@ def load_ir(
 ) -> "IR":
     """`read_ir`, but for an audio file it leaves the recipe machinery unimported."""
     from irforge.files.reading import read_ir_file
-    from irforge.recipe.factory import names_recipe
 
     if not (overrides or names_recipe(source)):
         return read_ir_file(user_path(source), layout)
-    from irforge.recipe.keys import parse_overrides
     from irforge.rendering.render import render
 
     if layout and overrides and not names_recipe(source):
         raise IrforgeError("--set renders the file's recipe again, so --layout does not apply.")
-    return render(source, overrides=parse_overrides(overrides or []), trust=trust)
+    return render(source, overrides=overrides_of(overrides), trust=trust)

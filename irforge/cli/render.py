@@ -40,7 +40,6 @@ def render(
       irforge render --from piano.wav
     """
     from irforge.files.writing import claim_default_name, encoding_for, write_audio
-    from irforge.recipe.keys import parse_overrides
     from irforge.recipe.loading import find_recipe
     from irforge.rendering.render import render_recipe, source_override
 
@@ -50,7 +49,7 @@ def render(
         )
     found = find_recipe(recipe or "sample")
     changes = source_override(found, source) if source else {}
-    checked = found.recipe(changes | parse_overrides(overrides or []))
+    checked = found.recipe(changes | options.overrides_of(overrides))
     if output is None:
         output = Path(f"{Path(source).stem}-{found.stem}.wav" if source else f"{found.stem}.wav")
         claim_default_name(output, "render", force=force)
@@ -60,7 +59,9 @@ def render(
     written = write_audio(ir, output, bits=encoding.bits)
     ir = ir.with_samples(ir.samples * written.gain)
     report = ir_report(ir, output, encoding.bits)
-    return Report(report.data, [*report.lines, *(outputs.show(output.name, ir) if outputs else ())])
+    return Report(
+        report.data, [*report.lines, *(outputs.show([(output.name, ir)]) if outputs else ())]
+    )
 
 
 def ir_report(ir: "IR", path: Path, bits: int | str) -> Report:

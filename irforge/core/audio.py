@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from irforge.core.document import RecipeDocument
 from irforge.core.errors import IrforgeError
+from irforge.core.measurement import Measurement
 
 Samples = NDArray[np.floating[Any]]
 Spectrum = NDArray[np.complexfloating[Any, Any]]
@@ -107,6 +108,7 @@ class IR(Audio):
 
     recipe: RecipeDocument | None = field(default=None, kw_only=True)
     trajectory: Trajectory | None = field(default=None, kw_only=True)
+    measurement: Measurement | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -121,8 +123,8 @@ class IR(Audio):
         return LAYOUTS[self.channels]
 
     def with_samples(self, samples: Samples) -> Self:
-        """The same rate with other samples, which the recipe no longer describes."""
-        return replace(self, samples=samples, recipe=None)
+        """The same rate with other samples, which its recipe or measurement no longer describes."""
+        return replace(self, samples=samples, recipe=None, measurement=None)
 
 
 def checked_ir(ir: object) -> IR:

@@ -1,14 +1,36 @@
 """The two kinds of part that a recipe is made of, and what each is given to work with."""
 
 from abc import abstractmethod
+from collections.abc import Mapping
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Protocol
 
 import numpy as np
 
-from irforge.core.audio import IR, Audio, Layout
+from irforge.core.audio import IR, Audio, Layout, Samples
 from irforge.core.declaration import Declaration, setting
 from irforge.core.document import Table
+
+
+@dataclass(frozen=True)
+class Take:
+    """What an effect put out. It lags by the `latency` that the effect reports."""
+
+    output: Samples
+    latency: int = 0
+    ended: bool = True
+    noise_power: float = 0.0  # In each frame, when nothing is played.
+
+
+class Effect(Protocol):
+    """Something that audio can be run through, with as many outputs as inputs."""
+
+    @property
+    def channels(self) -> int: ...
+
+    def take(self, samples: Samples, tail: int | None = None) -> Take:
+        """From a clean, settled state: `samples` and `tail` frames more, or all of the tail."""
 
 
 class Outside(Protocol):
@@ -22,6 +44,16 @@ class Outside(Protocol):
 
     def ir(self, path: str, layout: str | None) -> IR:
         """An IR file, or a rendered recipe."""
+
+    def plugin(
+        self,
+        name: str | None,
+        path: str | None,
+        parameters: Mapping[str, object],
+        preset: str | None,
+        sample_rate: int,
+    ) -> AbstractContextManager[Effect]:
+        """An installed plugin by name, or one by path if the recipe is trusted."""
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import numpy as np
 import scipy.fft
 from numpy.typing import DTypeLike
 
-from irforge.core.audio import Samples, Spectrum, Stream
+from irforge.core.audio import Audio, Samples, Spectrum, Stream
 from irforge.dsp.routing import routes
 from irforge.dsp.tails import fitted
 
@@ -73,6 +73,11 @@ def convolved_blocks(
         wet = convolver.process(block)[:, max(0, zero - position) : end - position]
         if wet.size:
             yield wet
+
+
+def convolved_whole(audio: Samples, ir: Samples) -> Samples:
+    blocks = convolved_blocks(Audio(audio, 1), ir, zero=0, ir_frames=ir.shape[1], dtype=np.float64)
+    return np.concatenate(list(blocks), axis=1)
 
 
 def with_dry(ir: Samples, *, zero: int, dry_gain: float) -> Samples:

@@ -1,6 +1,6 @@
 """Where a sound ends, and how it gets there."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -26,6 +26,15 @@ def audible_frames(samples: Samples, floor_db: float) -> int:
     return max(1, int(np.count_nonzero(remaining > remaining[0] * 10 ** (floor_db / 10))))
 
 
+def frames_above(samples: Samples, power: float, block: int) -> int:
+    """Where the last block ends whose mean power, in each channel, is above `power`."""
+    starts = np.arange(0, samples.shape[1], block)
+    above = np.flatnonzero(
+        np.add.reduceat(pooled_power(samples), starts) > power * block * len(samples)
+    )
+    return min(samples.shape[1], int(above[-1] + 1) * block) if len(above) else 0
+
+
 def without_added_silence(samples: Samples, frames: int) -> Samples:
     """Drop what an effect added past the first `frames` once it is too quiet for 24 bits."""
     return samples[:, : max(frames, audible_frames(samples, -130))]
@@ -38,6 +47,12 @@ def padded(samples: Samples, before: int = 0, after: int = 0) -> Samples:
 def fitted(samples: Samples, frames: int) -> Samples:
     """Cut or padded at the end, to exactly `frames`."""
     return padded(samples[:, :frames], after=max(0, frames - samples.shape[1]))
+
+
+def stacked(parts: Sequence[Samples]) -> Samples:
+    """The channels of all the parts, padded to the longest."""
+    frames = max(part.shape[1] for part in parts)
+    return np.concatenate([fitted(part, frames) for part in parts])
 
 
 def faded(samples: Samples, *, fade_in: int = 0, fade_out: int = 0) -> Samples:
@@ -62,9 +77,11 @@ def ring_out(
     gap: int,
     limit: int,
     floor_db: float,
+    noise: float = 0,
 ) -> tuple[Samples, bool]:
     """Feed a stateful effect `samples`, then silence until it has been quiet for `gap` frames.
 
+    Quiet is `floor_db` under its peak, or no louder than `noise`.
     Returns at most `limit` frames of its output, and whether the tail was over by then.
     """
     pieces = [process(fitted(samples, max(block, samples.shape[1])))]
@@ -73,6 +90,6 @@ def ring_out(
         pieces.append(process(np.zeros((len(samples), block))))
         level = peak(pieces[-1])
         loudest = max(loudest, level)
-        quiet = quiet + block if level <= loudest * db_to_gain(floor_db) else 0
+        quiet = quiet + block if level <= max(noise, loudest * db_to_gain(floor_db)) else 0
         frames += block
     return np.concatenate(pieces, axis=1)[:, :limit], quiet >= gap

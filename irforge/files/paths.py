@@ -1,6 +1,7 @@
 """Finding the user's files, and saying plainly why one cannot be read."""
 
 import os
+import re
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -70,6 +71,11 @@ def expanded(names: Iterable[str]) -> list[str]:
         inside = files_in(path, AUDIO_SUFFIXES, "audio files") if is_folder(path) else [name]
         result += map(str, inside)
     return result
+
+
+def safe_name(text: str) -> str:
+    """Text as a file's name on any system."""
+    return re.sub(r'[<>:"/\\|?*\x00-\x1f]', "-", text)[:100].strip(". ") or "untitled"
 
 
 def distinct(stems: Iterable[str]) -> list[str]:

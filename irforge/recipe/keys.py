@@ -2,7 +2,7 @@
 
 import copy
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,7 +15,6 @@ from irforge.core.names import choose, find_name, fold, nearest, suggest
 from irforge.files.paths import user_path
 from irforge.recipe.model import Header
 from irforge.recipe.registry import generator_type
-from irforge.recipe.syntax import parse_value
 
 
 @dataclass(frozen=True)
@@ -30,21 +29,6 @@ class Target:
     @property
     def setting(self) -> Setting:
         return self.declaration.settings()[self.name]
-
-
-def split_assignments(assignments: Iterable[str], flag: str) -> dict[str, str]:
-    pairs = {}
-    for assignment in assignments:
-        key, equals, value = assignment.partition("=")
-        if not (key.strip() and equals):
-            raise IrforgeError(f'{flag} takes KEY=VALUE, not "{assignment}".')
-        pairs[key.strip()] = value.strip()
-    return pairs
-
-
-def parse_overrides(assignments: Iterable[str]) -> dict[str, Any]:
-    pairs = split_assignments(assignments, "--set")
-    return {key: parse_value(value) for key, value in pairs.items()}
 
 
 def with_overrides(tables: Table, overrides: Mapping[str, Any]) -> Table:

@@ -9,12 +9,13 @@ from irforge.core.audio import PathLike
 from irforge.core.document import RecipeDocument, Table
 from irforge.core.errors import IrforgeError, blame
 from irforge.core.names import find_name, nearest
+from irforge.core.parts import Step
 from irforge.files.paths import AUDIO_SUFFIXES, check_readable, is_file, user_path
 from irforge.files.recipe_chunk import read_recipe
 from irforge.files.text import read_text
 from irforge.recipe.factory import factory_paths
 from irforge.recipe.keys import locate, with_overrides
-from irforge.recipe.model import Recipe, build_recipe, tidy_tables
+from irforge.recipe.model import Recipe, build_chain, build_recipe, tidy_tables
 from irforge.recipe.registry import generator_names
 from irforge.recipe.syntax import parse_toml
 from irforge.recipe.validation import shown
@@ -52,6 +53,16 @@ class RecipeText:
             with blame("[vary]"):
                 check_ranges(tables, recipe.vary)
         return recipe
+
+    def chain(self, overrides: Mapping[str, Any]) -> tuple[Step, ...]:
+        """The steps of a file that holds nothing else."""
+        tables = self.tables()
+        with blame(self.name):
+            if tables["generator"] or not tables["chain"]:
+                raise IrforgeError(
+                    "To stand in for a plugin, it needs a [[chain]] and no [generator]."
+                )
+            return build_chain(with_overrides(tables, overrides))
 
 
 def find_recipe(source: PathLike) -> RecipeText:

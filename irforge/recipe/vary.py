@@ -1,12 +1,18 @@
 """The [vary] table: how far each setting may roam."""
 
+import itertools
+import math
+import re
+from collections.abc import Mapping
 from typing import Any, Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
 from irforge.core.declaration import Declaration, setting
+from irforge.core.document import Table
 from irforge.core.errors import IrforgeError
 from irforge.core.names import fold
+from irforge.recipe.syntax import parse_value
 from irforge.recipe.validation import build, shown
 
 _FORMS = "{ from = 1, to = 2 } or { values = [1, 2, 3] }"
@@ -73,3 +79,37 @@ def parse_ranges(table: Any, prefix: str = "") -> dict[str, Range]:
 
 def _is_range(value: Any) -> bool:
     return isinstance(value, dict) and not any(isinstance(inner, dict) for inner in value.values())
+
+
+def parse_flags(flags: Mapping[str, str]) -> dict[str, Range]:
+    """The two forms of `--vary`: LOW:HIGH, which may end in :log, and A,B,C."""
+    ranges: dict[str, Range] = {}
+    for key, text in flags.items():
+        ends = re.fullmatch(r"([-+.\de]+)\s*:\s*([-+.\de]+)(?::(log|linear))?", text)
+        if ends:
+            table = {"from": ends[1], "to": ends[2], "scale": ends[3] or "linear"}
+            ranges[key] = build(Span, table, f"--vary {key}", "vary")
+        elif re.fullmatch(r"[-+\d,.]*:[-+\d,.]*", text) or not text.strip(", "):
+            raise IrforgeError(
+                f'--vary takes LOW:HIGH or A,B,C, with decimal points, not "{text}".'
+            )
+        else:
+            values = (parse_value(value.strip()) for value in text.split(",") if value.strip())
+            ranges[key] = Choices(values=tuple(values))
+    return ranges
+
+
+def grid_of(ranges: Mapping[str, Range], steps: int, *, most: int) -> list[Table]:
+    """Every combination of each list's values and of `steps` even steps along each span."""
+    total = math.prod(
+        len(each.values) if isinstance(each, Choices) else steps for each in ranges.values()
+    )
+    if total > most:
+        raise IrforgeError(f"That is {total} combinations, and the limit is {most}. Vary less.")
+    axes = [
+        each.values
+        if isinstance(each, Choices)
+        else [each.at(n / max(1, steps - 1)) for n in range(steps)]
+        for each in ranges.values()
+    ]
+    return [dict(zip(ranges, values, strict=True)) for values in itertools.product(*axes)]

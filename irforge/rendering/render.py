@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Mapping
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,7 @@ from irforge.core.audio import IR, Audio, Layout, PathLike
 from irforge.core.document import located
 from irforge.core.errors import IrforgeError, blame
 from irforge.core.names import find_name
-from irforge.core.parts import Context, Step
+from irforge.core.parts import Context, Effect, Step
 from irforge.dsp.levels import peak
 from irforge.dsp.resampling import at_rate
 from irforge.dsp.routing import to_layout
@@ -116,6 +117,29 @@ class Files:
             raise IrforgeError(f"Recipes nest more than {limits.RECIPE_DEPTH} deep, the limit.")
         recipe = find_recipe(file).recipe()
         return _rendered(recipe, Files(recipe.folder, self.trust, (*self.within, file.resolve())))
+
+    def plugin(
+        self,
+        name: str | None,
+        path: str | None,
+        parameters: Mapping[str, object],
+        preset: str | None,
+        sample_rate: int,
+    ) -> AbstractContextManager[Effect]:
+        from irforge.plugins.catalog import find_installed, find_plugin
+        from irforge.plugins.host import hosted
+
+        bundle = (
+            find_plugin(str(located(path, self.folder))) if path else find_installed(name or "")
+        )
+        if not (self.trust or bundle.is_installed):
+            raise IrforgeError(
+                f"{bundle.path} is not in a plugin folder, and a plugin is a program. "
+                "If you know where it came from, add --trust."
+            )
+        return hosted(
+            bundle, sample_rate, parameters, located(preset, self.folder) if preset else None
+        )
 
 
 def _rendered(recipe: Recipe, outside: Files, sample_rate: int | None = None) -> IR:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from irforge.analysis.analysis import analyze
-from irforge.analysis.comparison import Comparison
+from irforge.analysis.comparison import Comparison, compare
 from irforge.core.audio import IR
 from irforge.core.errors import IrforgeError
 from irforge.files.safety import check_writable, replacing, write_text
@@ -38,8 +38,12 @@ class Outputs:
                 f"That is {count} IRs, and a sheet or page holds {_MOST_PICTURED}. Name fewer."
             )
 
-    def show(self, name: str, ir: IR, notes: Sequence[str] = ()) -> list[str]:
-        return self.write([Subject(name, ir, analyze(ir))], notes=notes)
+    def show(self, named: Sequence[tuple[str, IR]], notes: Sequence[str] = ()) -> list[str]:
+        """One IR on its own, or several against the first."""
+        subjects = [Subject(name, ir, analyze(ir)) for name, ir in named[:_MOST_PICTURED]]
+        return self.write(
+            subjects, [compare(subjects[0].ir, each.ir) for each in subjects[1:]], notes
+        )
 
     def write(
         self,

@@ -93,6 +93,10 @@ def test_reverb_reaches_every_channel_and_keeps_its_tail(channels):
     assert abs(result[:, -100:]).max() < 1e-4 * abs(result).max()
 
 
+def test_a_quiet_ir_through_reverb_comes_to_an_end():
+    assert stepped(1e-3 * decaying(), "reverb", room_size=0.9, wet_level=1).shape[1] < 15 * RATE
+
+
 @pytest.mark.parametrize("ratio", [0.5, 2])
 @pytest.mark.parametrize("kind", ["time_stretch", "size"])
 def test_length_ratio_scales_t30(kind, ratio):

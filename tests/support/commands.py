@@ -71,3 +71,23 @@ def wait_for(condition, seconds=60):
     while not condition():
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.02)
+
+
+def zam(name):
+    path = Path("/usr/lib/vst3", f"{name}.vst3")
+    if not path.exists():
+        pytest.skip("zam-plugins is not installed")
+    return path
+
+
+def children(pid):
+    """Linux only, like the plugins that it is used with."""
+    lists = Path(f"/proc/{pid}/task").glob("*/children")
+    return [int(child) for each in lists for child in each.read_text().split()]
+
+
+def is_running(pid):
+    try:
+        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] != "Z"
+    except OSError:
+        return False

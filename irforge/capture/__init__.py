@@ -1,0 +1,1 @@
+"""Capturing plugins, devices and recordings."""

@@ -1,0 +1,157 @@
+"""Capturing a plugin, a chain of steps, or a pedalboard object."""
+
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from irforge.core import limits, notices
+from irforge.core.audio import IR, PathLike, Samples
+from irforge.core.errors import IrforgeError, blame
+from irforge.core.names import choose, suggest
+from irforge.core.parts import Context, Effect, Step, Take
+from irforge.dsp.tails import fitted
+from irforge.files.paths import user_path
+from irforge.measuring.effects import Bench, Method
+from irforge.measuring.excitations import USUAL_LEVEL_DB, level_gain
+from irforge.plugins.catalog import find_plugin
+from irforge.plugins.host import USUAL_TIMEOUT_SECONDS, hosted
+from irforge.plugins.live import LiveEffect
+
+METHODS: dict[str, tuple[Method, ...]] = {
+    "impulse": ("impulse",),
+    "sweep": ("sweep",),
+    "mls": ("mls",),
+    "both": ("impulse", "sweep"),
+}
+
+
+@dataclass(frozen=True)
+class PluginSetup:
+    plugin: Any
+    parameters: Mapping[str, object] = field(default_factory=dict)
+    preset: Path | None = None
+    method: str = "impulse"
+    level_db: float = USUAL_LEVEL_DB
+    sample_rate: int = 48_000
+    timeout_seconds: float = USUAL_TIMEOUT_SECONDS
+    trust: bool = False
+
+    @property
+    def name(self) -> str:
+        named = isinstance(self.plugin, str | os.PathLike)
+        return Path(self.plugin).name if named else type(self.plugin).__name__
+
+    def capture(self) -> list[IR]:
+        """An IR for each method, the one with the deepest null first."""
+        methods = METHODS[choose(self.method, METHODS, "method")]
+        limits.check_rate(self.sample_rate)
+        level_gain(self.level_db)
+        with (
+            self._effect() as effect,
+            notices.progress(f"Measuring {self.name}", 2 + len(methods)) as advance,
+        ):
+            bench = Bench(effect, self.sample_rate, self.level_db)
+            advance(2)
+            irs = []
+            for method in methods:
+                irs.append(bench.measure(method))
+                advance(1)
+        return deepest_first(irs)
+
+    @contextmanager
+    def _effect(self) -> Iterator[Effect]:
+        if not isinstance(self.plugin, str | os.PathLike):
+            with blame(self.name):
+                yield LiveEffect(self._configured_object(), self.sample_rate)
+        elif Path(self.plugin).suffix.lower() == ".toml":
+            effect = self._chain()
+            with blame(self.name):
+                yield effect
+        else:
+            bundle = find_plugin(str(self.plugin))
+            with (
+                blame(bundle.name),
+                hosted(
+                    bundle, self.sample_rate, self.parameters, self.preset, self.timeout_seconds
+                ) as hosting,
+            ):
+                yield hosting
+
+    def _configured_object(self) -> Any:
+        if not callable(getattr(self.plugin, "process", self.plugin)):
+            raise IrforgeError("That is not a plugin. Pass a name, a path, or a pedalboard plugin.")
+        if self.preset is not None:
+            raise IrforgeError("For a plugin that is already loaded, call its load_preset first.")
+        known = [name for name in dir(self.plugin) if not name.startswith("_")]
+        for name, value in self.parameters.items():
+            if name not in known:
+                raise IrforgeError(f'It has no parameter "{name}". {suggest(name, known)}')
+            try:
+                setattr(self.plugin, name, value)
+            except (AttributeError, TypeError, ValueError) as error:
+                raise IrforgeError(f"It does not take {name} = {value!r}: {error}") from error
+        return self.plugin
+
+    def _chain(self) -> Effect:
+        from irforge.recipe.loading import find_recipe
+        from irforge.recipe.syntax import parse_value
+        from irforge.rendering.render import Files
+
+        if self.preset is not None:
+            raise IrforgeError("A chain file takes no preset. Give one to its plugin step.")
+        overrides = {
+            f"chain.{key.removeprefix('chain.')}": parse_value(value)
+            if isinstance(value, str)
+            else value
+            for key, value in self.parameters.items()
+        }
+        text = find_recipe(self.plugin)
+        context = Context(self.sample_rate, "stereo", 0, Files(text.folder, self.trust))
+        return _ChainEffect(text.chain(overrides), context)
+
+
+@dataclass(frozen=True)
+class _ChainEffect:
+    steps: tuple[Step, ...]
+    context: Context
+    channels = 2
+
+    def take(self, samples: Samples, tail: int | None = None) -> Take:
+        audio = IR(samples, self.context.sample_rate)
+        for step in self.steps:
+            if not step.bypass and audio.samples.any():
+                audio = step.apply(audio, self.context)
+        return Take(fitted(audio.samples, max(audio.frames, samples.shape[1] + (tail or 0))))
+
+
+def deepest_first(irs: list[IR]) -> list[IR]:
+    return sorted(irs, key=lambda ir: (ir.measurement and ir.measurement.null_db) or 0)
+
+
+def capture_plugin(
+    plugin: Any,
+    *,
+    method: str = "impulse",
+    parameters: Mapping[str, object] | None = None,
+    preset: PathLike | None = None,
+    level_db: float = USUAL_LEVEL_DB,
+    sample_rate: int = 48_000,
+    timeout_seconds: float = USUAL_TIMEOUT_SECONDS,
+    trust: bool = False,
+) -> IR:
+    """The IR of a plugin, at true gain. Its `measurement` says how far to trust it.
+
+    `plugin` is a name or path, which runs in a child process; a TOML file with only a chain; or any
+    pedalboard plugin or board. `method` is "impulse", "sweep", "mls" or "both".
+
+    >>> capture_plugin("ZamDelay", parameters={"time_ms": 300}).measurement.verdict
+    'linear'
+    """
+    file = None if preset is None else user_path(preset)
+    setup = PluginSetup(
+        plugin, parameters or {}, file, method, level_db, sample_rate, timeout_seconds, trust
+    )
+    return setup.capture()[0]

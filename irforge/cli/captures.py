@@ -1,0 +1,105 @@
+"""What every capture command writes and says."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from irforge.cli import text
+from irforge.core import notices
+from irforge.core.plain import plain
+from irforge.core.wording import depth, duration, hertz, signed
+
+if TYPE_CHECKING:
+    from irforge.core.audio import IR, Bits
+    from irforge.core.measurement import Measurement
+    from irforge.reports.outputs import Outputs
+
+_ORDINALS = {2: "2nd", 3: "3rd"}
+
+
+class Results:
+    """The IRs that a command has written so far, as data and as lines."""
+
+    def __init__(self, bits: "Bits | None") -> None:
+        self._bits = bits
+        self._shown: list[tuple[str, IR]] = []
+        self.data: list[dict[str, Any]] = []
+        self.lines: list[str] = []
+
+    def add(self, irs: Sequence["IR"], path: Path, *, chart: bool = True, **more: object) -> None:
+        """Write the first IR. A second, by another method, is compared with it."""
+        from irforge.files.writing import write_audio
+        from irforge.rendering.summary import outline
+
+        ir, *others = irs
+        assert ir.measurement
+        written = write_audio(ir, path, bits=self._bits, command="capture")
+        if written.bits == 16:
+            notices.warn("A 16-bit IR is peak-normalised, so it does not keep its true gain.")
+        shape = {
+            "layout": ir.layout,
+            "channels": ir.channels,
+            "sample_rate": ir.sample_rate,
+            "frames": ir.frames,
+        }
+        result = {"file": path} | shape | plain(ir.measurement) | more
+        facts = (ir.layout, hertz(ir.sample_rate), depth(written.bits), duration(ir.seconds))
+        self.lines.append(f"Wrote {path}: {', '.join(facts)}, by {ir.measurement.method}")
+        if chart and ir.frames >= text.CHART_COLUMNS:
+            self.lines += text.decay_chart(outline(ir, text.CHART_COLUMNS), ir.seconds)
+        self.lines += measurement_lines(ir.measurement, ir.sample_rate)
+        self._shown.append((path.name, ir))
+        for other in others:
+            result["alternative"] = self._beside(ir, other)
+        self.data.append(result)
+
+    def _beside(self, ir: "IR", other: "IR") -> dict[str, Any]:
+        from irforge.analysis.comparison import compare
+
+        assert other.measurement
+        compared, method = compare(ir, other), other.measurement.method
+        self.lines.append(
+            f"By {method} (B), not kept: {measurement_lines(other.measurement, ir.sample_rate)[0]}"
+        )
+        self.lines.append(
+            f"The two null to {signed(compared.null_db)} dB. {' '.join(compared.sentences)}"
+        )
+        self._shown.append((f"by {method}", other))
+        return dict(plain(other.measurement), comparison=plain(compared))
+
+    def picture(self, outputs: "Outputs | None") -> None:
+        if outputs and self._shown:
+            first = self._shown[0][1]
+            notes = (
+                measurement_lines(first.measurement, first.sample_rate) if first.measurement else []
+            )
+            self.lines += outputs.show(self._shown, notes if len(self.data) == 1 else [])
+
+
+def measurement_lines(found: "Measurement", sample_rate: int) -> list[str]:
+    null = (
+        ""
+        if found.null_db is None
+        else f"; on other audio the IR nulls to {signed(found.null_db)} dB"
+    )
+    facts = [
+        f"Latency {found.latency_samples} samples "
+        f"({1000 * found.latency_samples / sample_rate:.1f} ms)"
+    ]
+    if found.reported_latency_samples:
+        facts[0] += f" beyond the {found.reported_latency_samples} that it reports"
+    if found.peak_to_noise_db is not None and found.peak_to_noise_db < 150:
+        facts.append(f"peak to noise {found.peak_to_noise_db:.0f} dB")
+    if found.headroom_db is not None:
+        facts.append(f"headroom {found.headroom_db:.1f} dB")
+    if found.drift_ppm is not None:
+        facts.append(f"clock drift {signed(found.drift_ppm, 2)} ppm")
+    if found.agreement_db is not None:
+        facts.append(f"repeats agree to {found.agreement_db:.0f} dB")
+    lines = [f"Verdict: {found.verdict}{null}. {found.advice}".strip(), ", ".join(facts)]
+    if found.harmonics_db:
+        levels = (
+            f"{_ORDINALS.get(n, f'{n}th')} {db:.0f} dB" for n, db in found.harmonics_db.items()
+        )
+        lines.append(f"Harmonics, kept out of the IR: {', '.join(levels)}")
+    return lines

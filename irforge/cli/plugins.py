@@ -1,0 +1,172 @@
+"""`irforge plugins` and `irforge capture plugin`."""
+
+import itertools
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from irforge.cli import options, text
+from irforge.cli.captures import Results
+from irforge.cli.session import Batch, Report
+from irforge.core.errors import IrforgeError, blame
+from irforge.files.paths import distinct, files_in, safe_name, user_path
+from irforge.files.safety import make_folder
+
+if TYPE_CHECKING:
+    from irforge.capture.plugin import PluginSetup
+    from irforge.plugins.parameters import Parameter
+
+_MOST_IN_A_SET = 1000
+
+_Parameters = Annotated[
+    list[str] | None,
+    typer.Option("--param", metavar="NAME=VALUE", help="Set a parameter, in the units it shows."),
+]
+_Preset = Annotated[
+    Path | None, typer.Option("--preset", metavar="FILE", help="A .vstpreset.", parser=user_path)
+]
+_Timeout = Annotated[
+    float, typer.Option("--timeout", metavar="SECONDS", help="How long the plugin may stay silent.")
+]
+
+
+def plugins(
+    plugin: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[PLUGIN]", help="A name or path; BUNDLE:NAME picks one of several."
+        ),
+    ] = None,
+    parameters: _Parameters = None,
+    preset: _Preset = None,
+    timeout: _Timeout = 60,
+) -> Report:
+    """List the installed plugins, or one plugin's parameters.
+
+    \b
+    Example:
+      irforge plugins ZamDelay
+    """
+    from irforge.plugins.catalog import find_plugin, installed, plugin_folders
+
+    if plugin is None:
+        found = [
+            {"name": each.name, "format": each.format, "path": str(each.path)}
+            for each in installed()
+        ]
+        nothing = (
+            f"No plugins in: {', '.join(map(str, plugin_folders()))}. Add folders to VST3_PATH."
+        )
+        return Report(
+            {"plugins": found},
+            text.table([list(each.values()) for each in found]) if found else [nothing],
+        )
+    from irforge.plugins.host import read_parameters
+
+    bundle = find_plugin(plugin)
+    with blame(bundle.name):
+        listed = read_parameters(
+            bundle, options.assignments(parameters, "--param"), preset, timeout
+        )
+    rows = [
+        ("Parameter", "Value", "Takes"),
+        *((each.name, each.value, _takes(each)) for each in listed),
+    ]
+    data = {"name": bundle.name, "path": bundle.path, "parameters": listed}
+    return Report(data, [f"{bundle.name}: {bundle.path}", *text.table(rows)])
+
+
+def _takes(parameter: "Parameter") -> str:
+    if parameter.choices or parameter.low is None or parameter.high is None:
+        return ", ".join(parameter.choices) or parameter.unit
+    return f"{parameter.low:g} to {parameter.high:g} {parameter.unit}"
+
+
+def plugin(
+    name: Annotated[
+        str,
+        typer.Argument(metavar="PLUGIN", help="A name, a path, or a TOML file with only a chain."),
+    ],
+    output: Annotated[Path, options.output_option("The IR to write, or a folder for a set.")],
+    method: Annotated[
+        Literal["impulse", "sweep", "mls", "both"],
+        typer.Option(case_sensitive=False, help="both keeps the better of impulse and sweep."),
+    ] = "impulse",
+    parameters: _Parameters = None,
+    preset: _Preset = None,
+    vary: options.Vary = None,
+    count: Annotated[
+        int, typer.Option(metavar="N", min=1, help="Steps in each LOW:HIGH range.")
+    ] = 5,
+    presets: Annotated[
+        Path | None,
+        typer.Option(metavar="FOLDER", help="Capture each preset in it.", parser=user_path),
+    ] = None,
+    level: options.Level = -12,
+    rate: options.Rate = 48_000,
+    timeout: _Timeout = 60,
+    bits: options.BitDepth = None,
+    plot: options.Plot = None,
+    html: options.Html = None,
+    on: options.On = None,
+    trust: options.Trust = False,
+) -> Report:
+    """Capture a plugin's IR, and prove it with a null test.
+
+    \b
+    Example:
+      irforge capture plugin ZamVerb --param room=3 -o verb.wav
+      irforge capture plugin ZamVerb --vary room=0,1,2 -o rooms/
+    """
+    from irforge.capture.plugin import PluginSetup
+    from irforge.files.writing import encoding_for
+
+    values = options.assignments(parameters, "--param")
+    setup = PluginSetup(name, values, preset, method, level, rate or 48_000, timeout, trust)
+    outputs, results = options.outputs(plot, html, on), Results(options.bits_of(bits))
+    if not (vary or presets):
+        encoding_for(output, options.bits_of(bits), "float")
+        results.add(setup.capture(), output)
+        results.picture(outputs)
+        return Report({"results": results.data}, results.lines)
+    members = _members(setup, vary or [], count, presets)
+    if outputs:
+        outputs.check_count(len(members) * (2 if method == "both" else 1))
+    batch = Batch(len(members))
+    for stem, member in members.items():
+        with batch.item(stem):
+            irs = member.capture()
+            make_folder(output)
+            results.add(
+                irs,
+                output / f"{stem}.wav",
+                chart=False,
+                parameters=member.parameters,
+                preset=member.preset,
+            )
+    results.picture(outputs)
+    return Report({"results": results.data}, results.lines, batch.failure)
+
+
+def _members(
+    setup: "PluginSetup", vary: list[str], count: int, presets: Path | None
+) -> dict[str, "PluginSetup"]:
+    """Every combination of preset and varied values, by file name."""
+    from irforge.recipe.vary import grid_of, parse_flags
+
+    if presets and setup.preset:
+        raise IrforgeError("Give --preset or --presets, not both.")
+    files = files_in(presets, {".vstpreset"}, ".vstpreset files") if presets else [setup.preset]
+    grid = grid_of(
+        parse_flags(options.assignments(vary, "--vary")), count, most=_MOST_IN_A_SET // len(files)
+    )
+    stems, members = [], []
+    for file, values in itertools.product(files, grid):
+        label = file.stem if presets and file else Path(setup.name).stem
+        stems.append(
+            safe_name("_".join([label, *(f"{key}={value}" for key, value in values.items())]))
+        )
+        members.append(replace(setup, preset=file, parameters={**setup.parameters, **values}))
+    return dict(zip(distinct(stems), members, strict=True))

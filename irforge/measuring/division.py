@@ -1,0 +1,143 @@
+"""The one deconvolution: Y X* / (|X|² + ε), where only ε depends on what was played.
+
+Results are circular: lag 0 is frame 0, and negative lags, where harmonics land, are at the end.
+"""
+
+import numpy as np
+import scipy.fft
+
+from irforge.core.audio import Samples, Spectrum
+from irforge.dsp.fourier import fast_length
+from irforge.dsp.levels import pooled_power
+from irforge.dsp.tone import band_means
+
+# Where the band beyond each end of a sweep is shut: 20 dB down, 40 dB down, or nowhere.
+_SHUT, _OPENINGS = 1e-4, (1e-8, 1e-26)
+_TOLERATED_GROWTH = 1.25
+_MOST_BOOST = 10 ** (24 / 20)
+
+
+def lags(response: Samples, start: int, stop: int) -> Samples:
+    return np.take(response, np.arange(start, stop), axis=-1, mode="wrap")
+
+
+def power_of(spectrum: Spectrum) -> Samples:
+    """Summed over the channels, if there are several."""
+    power: Samples = np.atleast_2d(spectrum.real**2 + spectrum.imag**2).sum(axis=0)
+    return power
+
+
+def smoothed(power: Samples, octaves: float = 1 / 12) -> Samples:
+    """Each bin as the mean of the band around it."""
+    grid = np.geomspace(1, len(power) - 1, round(2 * np.log2(len(power)) / octaves))
+    means = np.maximum(band_means(power, 1, grid, octaves, 4), 1e-30 * power.max() + 1e-300)
+    spread: Samples = np.exp(np.interp(np.arange(len(power)), grid, np.log(means)))
+    return spread
+
+
+def swept_band(smooth: Samples) -> tuple[int, int]:
+    """The first and last bins that are near the top of the spectrum, taken as white or as pink."""
+    pink = smooth * np.arange(len(smooth))
+    inside = np.flatnonzero((smooth > smooth.max() / 2) | (pink > pink.max() / 2))
+    return int(inside[0]), int(inside[-1])
+
+
+class Division:
+    """One recording over one played signal."""
+
+    def __init__(self, played: Samples, recorded: Samples, size: int | None = None) -> None:
+        self.size = size or fast_length(len(played) + recorded.shape[1])
+        self.played: Spectrum = scipy.fft.rfft(played, self.size)
+        self.recorded: Spectrum = scipy.fft.rfft(recorded, self.size)
+        self.power = power_of(self.played)
+        self._cross = self.recorded * self.played.conj()
+
+    def over(self, denominator: Samples) -> Samples:
+        response: Samples = scipy.fft.irfft(self._cross / denominator, self.size)
+        return response
+
+    def matched(self) -> Samples:
+        """Whitened but not inverted, so that repeats in what was played cannot make it ring."""
+        smooth = smoothed(self.power, 1 / 3)
+        return self.over(smooth + _shut(smooth, *swept_band(smooth)) * _SHUT)
+
+    def wiener(self, noise: Samples) -> Samples:
+        """For drums, speech or music, which have holes. `noise` is the recording's, by bin."""
+        gain = power_of(self.recorded).sum() / self.power.sum()
+        return self.over(self.power + noise / gain + 1e-14 * self.power.mean())
+
+    def swept(self, onset: int, frames: int, markers: Samples | None = None) -> Samples:
+        """For a sweep: exact within its band, and beyond it as far as that adds no noise.
+
+        A band limit rings ahead of the peak, so a clean take is better off without one. The IR is
+        expected in the `frames` from `onset`. `markers` is what was played besides the sweep.
+        """
+        smooth = smoothed(self.power)
+        low, high = swept_band(smooth)
+        shut, firmness = _shut(smooth, low, high), np.full(len(smooth), _SHUT)
+
+        def attempt(firmness: Samples) -> tuple[Samples, Samples, Samples]:
+            denominator = self.power + shut * firmness + 1e-12 * smooth
+            response = self.over(denominator)
+            power = np.roll(pooled_power(response), -onset)
+            middle = (frames + self.size) // 2
+            stray = np.array([power[frames // 2 : middle].sum(), power[middle:].sum()])
+            return response, denominator, stray + 1e-10 * power.sum()
+
+        best = attempt(firmness)
+        for side in (slice(0, low), slice(high + 1, None)):
+            for opening in _OPENINGS if shut[side].any() else ():
+                wider = firmness.copy()
+                wider[side] = opening
+                tried = attempt(wider)
+                if (tried[2] > _TOLERATED_GROWTH * best[2]).any():
+                    break
+                best, firmness = tried, wider
+        response, denominator, _ = best
+        if markers is not None:
+            response += self._marker_echoes(response, denominator, markers, onset, frames)
+        return response
+
+    def _marker_echoes(
+        self, response: Samples, denominator: Samples, markers: Samples, onset: int, frames: int
+    ) -> Samples:
+        """Dividing by sweep and markers together echoes harmonics into the IR. This undoes it."""
+        harmonics = np.roll(response, -onset, axis=1)
+        harmonics[:, : (frames + self.size) // 2 - self.size // 4] = 0
+        share = scipy.fft.rfft(markers, self.size) * self.played.conj() / denominator
+        echoes = scipy.fft.irfft(scipy.fft.rfft(harmonics) * share, self.size)
+        undone: Samples = np.roll(echoes, onset, axis=1)
+        return undone
+
+
+def _shut(smooth: Samples, low: int, high: int) -> Samples:
+    """An ε that is nothing within the band, and outgrows the spectrum beyond it."""
+    edge = smooth.copy()
+    edge[:low], edge[high:] = smooth[low], smooth[high]
+    shut: Samples = np.maximum(edge * edge - smooth * smooth, 0) / smooth
+    return shut
+
+
+def periodic_response(period: Samples, recorded: Samples) -> Samples:
+    """From one settled period of an MLS."""
+    division = Division(period, recorded, len(period))
+    response = division.over(division.power)
+    # An MLS has almost no DC, so that is set by where the tail comes to rest.
+    rested: Samples = response - response[:, -len(period) // 10 :].mean(axis=1, keepdims=True)
+    return rested
+
+
+def compensated(samples: Samples, known: Samples, sample_rate: int) -> tuple[Samples, int]:
+    """With a known response divided out, and the frame at which the old frame 0 now lies.
+
+    What lies more than 24 dB under its mid band is let go instead of boosted.
+    """
+    lead = known.shape[1] + sample_rate // 2
+    size = fast_length(samples.shape[1] + 2 * lead)
+    spectrum = scipy.fft.rfft(known, size)
+    power = spectrum.real**2 + spectrum.imag**2
+    middle = np.geomspace(200, min(5000, 0.4 * sample_rate), 256) * size / sample_rate
+    floor = np.median(power[:, middle.astype(int)], axis=1, keepdims=True) / _MOST_BOOST**2
+    inverse = spectrum.conj() / np.maximum(power, np.maximum(floor, 1e-12 * power.max()))
+    result = scipy.fft.irfft(scipy.fft.rfft(samples, size) * inverse, size)
+    return lags(result, -lead, samples.shape[1]), lead

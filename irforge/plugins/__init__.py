@@ -1,0 +1,1 @@
+"""Finding and hosting third-party plugins."""
