@@ -10,7 +10,9 @@ if TYPE_CHECKING:
     from irforge.analysis.analysis import Analysis, analyze
     from irforge.analysis.comparison import Comparison, compare
     from irforge.audition.mixing import convolve
+    from irforge.capture.device import capture_device
     from irforge.capture.plugin import capture_plugin
+    from irforge.capture.recordings import deconvolve
     from irforge.core.audio import IR, Audio
     from irforge.core.errors import IrforgeError, IrforgeWarning
     from irforge.core.measurement import Measurement
@@ -28,9 +30,11 @@ __all__ = [
     "IrforgeWarning",
     "Measurement",
     "analyze",
+    "capture_device",
     "capture_plugin",
     "compare",
     "convolve",
+    "deconvolve",
     "read_audio",
     "read_ir",
     "render",
@@ -45,6 +49,8 @@ _HOMES = {
     "compare": "analysis.comparison",
     "Measurement": "core.measurement",
     "capture_plugin": "capture.plugin",
+    "capture_device": "capture.device",
+    "deconvolve": "capture.recordings",
     "Audio": "core.audio",
     "IrforgeError": "core.errors",
     "IrforgeWarning": "core.errors",

@@ -7,25 +7,19 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from irforge.capture.methods import best_first, methods_of
 from irforge.core import limits, notices
 from irforge.core.audio import IR, PathLike, Samples
 from irforge.core.errors import IrforgeError, blame
-from irforge.core.names import choose, suggest
+from irforge.core.names import suggest
 from irforge.core.parts import Context, Effect, Step, Take
 from irforge.dsp.tails import fitted
 from irforge.files.paths import user_path
-from irforge.measuring.effects import Bench, Method
+from irforge.measuring.effects import Bench
 from irforge.measuring.excitations import USUAL_LEVEL_DB, level_gain
 from irforge.plugins.catalog import find_plugin
 from irforge.plugins.host import USUAL_TIMEOUT_SECONDS, hosted
 from irforge.plugins.live import LiveEffect
-
-METHODS: dict[str, tuple[Method, ...]] = {
-    "impulse": ("impulse",),
-    "sweep": ("sweep",),
-    "mls": ("mls",),
-    "both": ("impulse", "sweep"),
-}
 
 
 @dataclass(frozen=True)
@@ -46,7 +40,7 @@ class PluginSetup:
 
     def capture(self) -> list[IR]:
         """An IR for each method, the one with the deepest null first."""
-        methods = METHODS[choose(self.method, METHODS, "method")]
+        methods = methods_of(self.method)
         limits.check_rate(self.sample_rate)
         level_gain(self.level_db)
         with (
@@ -59,7 +53,7 @@ class PluginSetup:
             for method in methods:
                 irs.append(bench.measure(method))
                 advance(1)
-        return deepest_first(irs)
+        return best_first(irs)
 
     @contextmanager
     def _effect(self) -> Iterator[Effect]:
@@ -125,10 +119,6 @@ class _ChainEffect:
             if not step.bypass and audio.samples.any():
                 audio = step.apply(audio, self.context)
         return Take(fitted(audio.samples, max(audio.frames, samples.shape[1] + (tail or 0))))
-
-
-def deepest_first(irs: list[IR]) -> list[IR]:
-    return sorted(irs, key=lambda ir: (ir.measurement and ir.measurement.null_db) or 0)
 
 
 def capture_plugin(

@@ -1,5 +1,6 @@
 """Running pedalboard's effects on an IR, which they were not made for."""
 
+import math
 from typing import Any, ClassVar
 
 import numpy as np
@@ -47,13 +48,14 @@ class BoardStep(Step):
     def _rung_out(self, samples: Samples, rate: int) -> Samples:
         plugin = self.plugin()
 
-        gain = _WORKING_PEAK / (peak(samples) or 1) if self.linear else 1
+        # A power of two, which changes no bit of the result.
+        gain = math.ldexp(_WORKING_PEAK, -math.frexp(peak(samples))[1]) if self.linear else 1
 
         def process(block: Samples) -> Samples:
             result = plugin.process((block * gain).astype(np.float32), rate, reset=False)
             if not np.isfinite(result).all():
                 raise IrforgeError("The effect is unstable with these settings. Use milder ones.")
-            return np.asarray(result, dtype=float) / gain
+            return np.asarray(result / gain, dtype=float)
 
         # Every call is at least this long, because a longer one than before resets the effect.
         block = max(8192, round(_SETTLE_SECONDS * rate))

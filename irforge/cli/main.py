@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import irforge
-from irforge.cli import analysis, audition, listings, plugins, render
+from irforge.cli import analysis, audition, hardware, listings, plugins, render
 from irforge.cli.session import command, say_error
 
 app = typer.Typer(
@@ -28,6 +28,9 @@ for function in (
     analysis.compare,
     analysis.null,
     plugins.plugins,
+    hardware.devices,
+    hardware.sweep,
+    hardware.deconvolve,
 ):
     app.command()(command(function))
 
@@ -35,6 +38,7 @@ capture = typer.Typer(
     help="Measure a plugin, or hardware through an audio interface.", rich_markup_mode=None
 )
 capture.command()(command(plugins.plugin))
+capture.command()(command(hardware.device))
 app.add_typer(capture, name="capture")
 
 

@@ -67,6 +67,12 @@ On = Annotated[
     str | None,
     typer.Option("--on", metavar="AUDIO", help="What the page plays. [default: a built-in phrase]"),
 ]
+Method = Annotated[
+    Literal["impulse", "sweep", "mls", "both"],
+    typer.Option(
+        "--method", case_sensitive=False, help="both keeps the better of impulse and sweep."
+    ),
+]
 Level = Annotated[float, typer.Option("--level", metavar="DBFS", help="The test signal's peak.")]
 Vary = Annotated[
     list[str] | None,

@@ -3,7 +3,7 @@
 import itertools
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -90,10 +90,7 @@ def plugin(
         typer.Argument(metavar="PLUGIN", help="A name, a path, or a TOML file with only a chain."),
     ],
     output: Annotated[Path, options.output_option("The IR to write, or a folder for a set.")],
-    method: Annotated[
-        Literal["impulse", "sweep", "mls", "both"],
-        typer.Option(case_sensitive=False, help="both keeps the better of impulse and sweep."),
-    ] = "impulse",
+    method: options.Method = "impulse",
     parameters: _Parameters = None,
     preset: _Preset = None,
     vary: options.Vary = None,

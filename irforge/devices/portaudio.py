@@ -1,5 +1,6 @@
 """Finding devices, and turning PortAudio's failures into advice."""
 
+import atexit
 import os
 import sys
 from collections.abc import Iterator
@@ -44,6 +45,11 @@ def sounddevice() -> Any:
             f"PortAudio did not start: {error}. Check the audio system."
         ) from error
     return sounddevice
+
+
+def abandon() -> None:
+    """Spare PortAudio its shutdown at exit, which would wait for a stream that is stuck."""
+    atexit.unregister(sounddevice()._exit_handler)
 
 
 @contextmanager

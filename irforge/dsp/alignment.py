@@ -8,7 +8,7 @@ import scipy.fft
 from irforge.core.audio import Samples, Spectrum
 from irforge.dsp.fourier import fast_length, filtered
 from irforge.dsp.levels import energy, power_to_db
-from irforge.dsp.tails import fitted, padded
+from irforge.dsp.tails import excerpt, padded
 
 NULL_FLOOR_DB = -200.0
 
@@ -97,7 +97,7 @@ def delayed(samples: Samples, delay: float, frames: int) -> Samples:
             [scipy.fft.irfft(scipy.fft.rfft(row, size) * turn, size) for row in samples]
         )
         whole -= _MARGIN
-    return fitted(padded(samples[:, max(0, -whole) :], before=max(0, whole)), frames)
+    return excerpt(samples, -whole, frames)
 
 
 def residual(reference: Samples, other: Samples, alignment: Alignment) -> Samples:

@@ -49,6 +49,12 @@ def fitted(samples: Samples, frames: int) -> Samples:
     return padded(samples[:, :frames], after=max(0, frames - samples.shape[1]))
 
 
+def excerpt(samples: Samples, start: int, frames: int) -> Samples:
+    """`frames` from `start`, with silence for whatever lies beyond either end."""
+    inside = samples[:, max(0, start) : max(0, start + frames)]
+    return fitted(padded(inside, before=min(max(0, -start), frames)), frames)
+
+
 def stacked(parts: Sequence[Samples]) -> Samples:
     """The channels of all the parts, padded to the longest."""
     frames = max(part.shape[1] for part in parts)

@@ -11,8 +11,8 @@ from irforge.dsp.fourier import fast_length
 from irforge.dsp.levels import pooled_power
 from irforge.dsp.tone import band_means
 
-# Where the band beyond each end of a sweep is shut: 20 dB down, 40 dB down, or nowhere.
-_SHUT, _OPENINGS = 1e-4, (1e-8, 1e-26)
+# Where the band beyond each end of a sweep is shut: 20 dB down, or else nowhere or 40 dB down.
+_SHUT, _OPENINGS = 1e-4, (1e-26, 1e-8)
 _TOLERATED_GROWTH = 1.25
 _MOST_BOOST = 10 ** (24 / 20)
 
@@ -90,9 +90,10 @@ class Division:
                 wider = firmness.copy()
                 wider[side] = opening
                 tried = attempt(wider)
-                if (tried[2] > _TOLERATED_GROWTH * best[2]).any():
+                saved = np.maximum(best[2] - tried[2], 0).sum()
+                if (tried[2] <= _TOLERATED_GROWTH * best[2] + saved).all():
+                    best, firmness = tried, wider
                     break
-                best, firmness = tried, wider
         response, denominator, _ = best
         if markers is not None:
             response += self._marker_echoes(response, denominator, markers, onset, frames)

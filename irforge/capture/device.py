@@ -1,0 +1,239 @@
+"""Capturing hardware or a room, live, through an audio interface."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from irforge.capture.methods import best_first, methods_of
+from irforge.capture.recordings import Deconvolution, Recording
+from irforge.core import limits, notices
+from irforge.core.audio import IR, Audio, Samples
+from irforge.core.errors import EquipmentError, IrforgeError
+from irforge.devices.duplex import Duplex, Wiring
+from irforge.devices.portaudio import find_device
+from irforge.dsp.filters import butterworth
+from irforge.dsp.levels import db_to_gain, gain_to_db, peak
+from irforge.dsp.tails import padded
+from irforge.measuring import excitations
+from irforge.measuring.trimming import Trim
+from irforge.measuring.verdict import Standard, Trial, probe
+
+# Given the method, what was played and what was recorded, before any processing.
+Keeper = Callable[[str, Audio, Audio], None]
+
+_KINDS: dict[str, excitations.Kind] = {"sweep": "exponential", "impulse": "impulse", "mls": "mls"}
+_STANDARD = Standard(linear_db=-40, quiet_db=-18, loose=True)
+_CHECK_DB = -20.0
+_WANTED_PEAK_DB = -3.0
+_SILENT_DB = -110.0
+_LATENCY_SECONDS = 0.75  # Recorded past the end, for what is still on its way.
+
+
+@dataclass(frozen=True)
+class DeviceSetup:
+    device: str | int | None = None
+    input_device: str | int | None = None
+    output_device: str | int | None = None
+    output_channels: Sequence[int] | None = None
+    input_channels: Sequence[int] | None = None
+    loopback: int | None = None
+    method: str = "sweep"
+    repeats: int = 1
+    level_db: float = excitations.USUAL_LEVEL_DB
+    seconds: float | None = None
+    tail_seconds: float = excitations.USUAL_TAIL_SECONDS
+    sample_rate: int | None = None
+    true_stereo: bool = False
+    verify: bool = False
+    compensate: IR | None = None
+    trim: Trim = field(default_factory=Trim)
+
+    @property
+    def methods(self) -> Sequence[str]:
+        return methods_of(self.method)
+
+    def capture(self, keep: Keeper = lambda *_: None) -> list[list[IR]]:
+        """For each IR, its version by each method, the best first."""
+        wiring = self._wiring()
+        for method in self.methods:  # Refused now, and not after the level check has sounded.
+            self._played(method, wiring.sample_rate, self.level_db)
+        level_db = self._safe_level(wiring)
+        by_method = [self._take(wiring, method, level_db, keep) for method in self.methods]
+        if self.verify:
+            by_method = self._verified(wiring, level_db, by_method)
+        return [best_first(versions) for versions in zip(*by_method, strict=False)]
+
+    def _wiring(self) -> Wiring:
+        output = find_device(
+            self.device if self.output_device is None else self.output_device, "output"
+        )
+        source = find_device(
+            self.device if self.input_device is None else self.input_device, "input"
+        )
+        usual = (1, 2) if self.true_stereo else (1,)
+        outputs, inputs = self.output_channels or usual, self.input_channels or usual
+        if self.true_stereo and (len(outputs), len(inputs)) != (2, 2):
+            raise IrforgeError("--true-stereo needs two output channels and two input channels.")
+        if self.loopback in inputs:
+            raise IrforgeError(f"Input {self.loopback} cannot be both measured and the loopback.")
+        rate = self.sample_rate or output.sample_rate
+        limits.check_rate(rate)
+        return Wiring(
+            output,
+            source,
+            outputs,
+            [*inputs, *([] if self.loopback is None else [self.loopback])],
+            rate,
+        )
+
+    @property
+    def _passes(self) -> int:
+        return self.repeats * (2 if self.true_stereo else 1)
+
+    def _played(self, method: str, rate: int, level_db: float) -> Audio:
+        seconds = self.tail_seconds if method == "impulse" else self.seconds  # One in each repeat.
+        played = excitations.playable(
+            _KINDS[method],
+            sample_rate=rate,
+            seconds=seconds,
+            tail_seconds=self.tail_seconds,
+            level_db=level_db,
+        )
+        if not 0 < self._passes * played.seconds <= 60 * limits.RECORDING_MINUTES:
+            raise IrforgeError(
+                f"{self.repeats} repeats of {played.seconds:.0f} s do not fit. "
+                "--repeats starts at 1, "
+                f"and the limit for a take is {limits.RECORDING_MINUTES} min."
+            )
+        return played.with_samples(played.samples.astype(np.float32))  # As the device gets it.
+
+    def _safe_level(self, wiring: Wiring) -> float:
+        """The level asked for, or less if a short, quiet sweep shows that the input would clip."""
+        rate, quiet_db = wiring.sample_rate, max(self.level_db + _CHECK_DB, -80)
+        sweep = excitations.playable(
+            "exponential", sample_rate=rate, seconds=1, tail_seconds=0.1, level_db=quiet_db
+        )
+        heard = Duplex(wiring, self._routed(wiring, sweep.samples)).run("Checking the level")
+        for channel, samples in zip(wiring.inputs, heard, strict=True):
+            if gain_to_db(float(np.ptp(samples))) < _SILENT_DB:
+                raise EquipmentError(
+                    f'Input {channel} of "{wiring.input.name}" is silent. Check the cables, '
+                    "--input-channels, and that this terminal may use the microphone."
+                )
+        heard -= np.median(heard, axis=1, keepdims=True)
+        above_noise = max(peak(heard) - peak(heard[:, : rate // 5]), 0)
+        excess = gain_to_db(above_noise) + self.level_db - quiet_db - _WANTED_PEAK_DB
+        if excess <= 0:
+            return self.level_db
+        level_db = max(-80.0, float(np.floor(self.level_db - excess)))
+        notices.warn(
+            f"The input would have clipped, so the level was lowered to {level_db:g} dBFS."
+        )
+        return level_db
+
+    def _routed(self, wiring: Wiring, samples: Samples) -> Samples:
+        late = padded(samples, after=round(_LATENCY_SECONDS * wiring.sample_rate))
+        return np.broadcast_to(late, (len(wiring.outputs), late.shape[1]))
+
+    def _take(self, wiring: Wiring, method: str, level_db: float, keep: Keeper) -> list[IR]:
+        played = self._played(method, wiring.sample_rate, level_db)
+        in_turn = np.kron(np.eye(2), played.samples) if self.true_stereo else played.samples
+        duplex = Duplex(wiring, self._routed(wiring, np.tile(in_turn, self.repeats)))
+        try:
+            duplex.run(f"Playing the {method}")
+        finally:
+            if (recorded := duplex.recorded).size:
+                keep(method, played, Audio(recorded, wiring.sample_rate))
+        loopback = None if self.loopback is None else len(wiring.inputs)
+        job = Deconvolution(
+            True, self.true_stereo, self.compensate, loopback, self.trim, self._passes
+        )
+        return job.run(
+            Recording("The test signal", played),
+            [Recording("The take", Audio(recorded, wiring.sample_rate))],
+        )
+
+    def _verified(
+        self, wiring: Wiring, level_db: float, by_method: list[list[IR]]
+    ) -> list[list[IR]]:
+        rate, microphones = wiring.sample_rate, len(wiring.inputs) - (self.loopback is not None)
+        if self.compensate is not None or self.loopback is not None or microphones > 2:
+            notices.warn("--verify was left out: it needs one uncompensated IR of the whole path.")
+            return by_method
+        # Kept to the band that the sweep covered well and that a loudspeaker can take.
+        audio = probe(2 if self.true_stereo else 1, rate)
+        audio = butterworth(audio, rate, kind="highpass", cutoff_hz=60, order=4)
+        audio = butterworth(audio, rate, kind="lowpass", cutoff_hz=min(10_000, rate / 4), order=8)
+        audio = padded(
+            audio * db_to_gain(level_db) / peak(audio), rate // 4, by_method[0][0].frames
+        )
+        idle: list[float] = []
+
+        def play(samples: Samples) -> Samples:
+            heard = Duplex(wiring, self._routed(wiring, samples)).run("Verifying")
+            idle.append(float(heard[:, : rate // 5].var(axis=1).mean()))
+            centred: Samples = heard - np.median(heard, axis=1, keepdims=True)
+            return centred
+
+        trial = Trial(play, audio, rate, _STANDARD)
+        return [
+            [
+                replace(
+                    ir,
+                    measurement=ir.measurement
+                    and trial.judged(ir.measurement, ir.samples, min(idle)),
+                )
+                for ir in irs
+            ]
+            for irs in by_method
+        ]
+
+
+def capture_device(
+    device: str | int | None = None,
+    *,
+    input_device: str | int | None = None,
+    output_device: str | int | None = None,
+    output_channels: Sequence[int] | None = None,
+    input_channels: Sequence[int] | None = None,
+    loopback: int | None = None,
+    method: str = "sweep",
+    repeats: int = 1,
+    level_db: float = excitations.USUAL_LEVEL_DB,
+    seconds: float | None = None,
+    tail_seconds: float = excitations.USUAL_TAIL_SECONDS,
+    sample_rate: int | None = None,
+    true_stereo: bool = False,
+    verify: bool = False,
+    compensate: IR | None = None,
+    pre_ms: float | None = None,
+    trim: bool = True,
+) -> IR:
+    """Play a test signal through an interface, and return the IR of what it is wired to.
+
+    The arguments are the flags of `irforge capture device`, with one or two input channels.
+
+    >>> spring = capture_device("Scarlett", output_channels=[3], input_channels=[1], repeats=4)
+    """
+    if len(input_channels or ()) > 2:
+        raise IrforgeError("One IR has one or two inputs. For more, use `irforge capture device`.")
+    setup = DeviceSetup(
+        device=device,
+        input_device=input_device,
+        output_device=output_device,
+        output_channels=output_channels,
+        input_channels=input_channels,
+        loopback=loopback,
+        method=method,
+        repeats=repeats,
+        level_db=level_db,
+        seconds=seconds,
+        tail_seconds=tail_seconds,
+        sample_rate=sample_rate,
+        true_stereo=true_stereo,
+        verify=verify,
+        compensate=compensate,
+        trim=Trim(trim, pre_ms),
+    )
+    return setup.capture()[0][0]

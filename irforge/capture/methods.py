@@ -1,0 +1,30 @@
+"""The ways to excite something, and which of two results to keep."""
+
+from collections.abc import Iterable
+
+from irforge.core.audio import IR
+from irforge.core.names import choose
+from irforge.measuring.effects import Method
+
+_METHODS: dict[str, tuple[Method, ...]] = {
+    "impulse": ("impulse",),
+    "sweep": ("sweep",),
+    "mls": ("mls",),
+    "both": ("impulse", "sweep"),
+}
+
+
+def methods_of(name: str) -> tuple[Method, ...]:
+    return _METHODS[choose(name, _METHODS, "method")]
+
+
+def best_first(irs: Iterable[IR]) -> list[IR]:
+    """By the depth of their nulls, or, where they were not verified, by their noise."""
+
+    def fault_db(ir: IR) -> float:
+        assert ir.measurement
+        if ir.measurement.null_db is not None:
+            return ir.measurement.null_db
+        return -(ir.measurement.peak_to_noise_db or 0)
+
+    return sorted(irs, key=fault_db)

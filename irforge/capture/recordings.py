@@ -1,0 +1,260 @@
+"""From a played file and its recordings to IRs: which passes and channels belong together."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from irforge.core import limits, notices
+from irforge.core.audio import IR, Audio, PathLike, checked_ir
+from irforge.core.errors import IrforgeError, blame
+from irforge.dsp.levels import energy
+from irforge.dsp.resampling import resampled, resampled_response
+from irforge.dsp.tails import excerpt
+from irforge.files.paths import user_path
+from irforge.files.reading import read_recording
+from irforge.measuring import faults
+from irforge.measuring.division import compensated
+from irforge.measuring.locating import find_onset
+from irforge.measuring.played import Played, recognise
+from irforge.measuring.responses import Response, averaged, responses_in
+from irforge.measuring.trimming import Trim, finished
+
+# Passes this close to a played file's length apart were played back to back, on one clock.
+_ON_GRID_SECONDS = 0.05
+
+
+@dataclass(frozen=True)
+class Recording:
+    name: str
+    audio: Audio
+
+
+@dataclass(frozen=True)
+class _Pass:
+    response: Response
+    zero: int  # The lag that is its time zero.
+
+
+@dataclass(frozen=True)
+class Deconvolution:
+    average: bool = False
+    true_stereo: bool = False
+    compensate: IR | None = None
+    loopback: int | None = None  # A recorded channel, counted from 1.
+    trim: Trim = field(default_factory=Trim)
+    passes: int | None = None  # In each recording, if that is known.
+
+    def run(self, source: Recording, recordings: Sequence[Recording]) -> list[IR]:
+        with blame(source.name):
+            limits.check_rate(source.audio.sample_rate)
+        played = _recognised(source)
+        takes, headroom = [], np.inf
+        for take in recordings:
+            _check_order(played, source, take)
+            headroom = min(
+                headroom,
+                faults.check_level(played, take.audio.samples, take.audio.sample_rate, take.name),
+            )
+            faults.check_dropouts(played, take.audio.samples, take.audio.sample_rate, take.name)
+            with blame(take.name):
+                takes.append(self._passes(played, take.audio))
+        irs = []
+        for each in self._grouped(takes):
+            samples, measurement = finished(
+                each.response, played, self.trim, zero=each.zero, headroom_db=headroom
+            )
+            # More than two microphones are not a layout, least of all true stereo.
+            parts = [samples] if self.true_stereo or len(samples) <= 2 else list(samples[:, None])
+            irs += [
+                IR(part, played.sample_rate, measurement=measurement)
+                for part in parts
+                if part.any()
+            ]
+        return irs
+
+    def _passes(self, played: Played, audio: Audio) -> list[_Pass]:
+        rate = played.sample_rate
+        for silent in np.flatnonzero(~audio.samples.any(axis=1)):
+            notices.warn(f"Channel {silent + 1} of the recording is silent.")
+        responses = responses_in(
+            played, resampled(audio.samples, audio.sample_rate, rate), self.passes
+        )
+        passes = []
+        for number, response in enumerate(responses):
+            gap, grid = response.onset - responses[0].onset, number * len(played.whole)
+            passes.append(
+                _Pass(response, grid if abs(gap - grid) < _ON_GRID_SECONDS * rate else gap)
+            )
+        if self.loopback is not None:
+            passes = _without_loopback(passes, self.loopback, rate)
+        if self.compensate is not None:
+            known, zero = resampled_response(
+                checked_ir(self.compensate).samples, self.compensate.sample_rate, rate
+            )
+            passes = [
+                replace(each, response=_divided(each.response, known, -zero, rate))
+                for each in passes
+            ]
+        return passes
+
+    def _grouped(self, takes: list[list[_Pass]]) -> list[_Pass]:
+        passes = [each for take in takes for each in take]
+        channels = {len(each.response.samples) for each in passes}
+        if len(channels) > 1 and (self.average or self.true_stereo):
+            raise IrforgeError(
+                "The recordings differ in their number of channels. Export them alike."
+            )
+        if self.true_stereo:
+            if channels != {2} or len(passes) % 2 or (len(passes) > 2 and not self.average):
+                raise IrforgeError(
+                    f"--true-stereo needs two stereo passes, left input and then right, and found "
+                    f"{len(passes)} with {min(channels)} channel(s). For more pairs, add --average."
+                )
+            return [_side_by_side([_mean(passes[0::2]), _mean(passes[1::2])])]
+        if len(takes) == 2 and channels == {1}:  # Two microphones, taken one at a time.
+            left, right = ([_mean(take)] if self.average else take for take in takes)
+            if len(left) != len(right):
+                raise IrforgeError(
+                    f"The two recordings hold {len(left)} and {len(right)} passes. Add --average."
+                )
+            if self.trim.enabled:
+                left, right = (
+                    [replace(each, zero=each.response.onset) for each in side]
+                    for side in (left, right)
+                )
+            return [_side_by_side(pair) for pair in zip(left, right, strict=True)]
+        return [_mean(passes)] if self.average else passes
+
+
+def _recognised(source: Recording) -> Played:
+    samples = source.audio.samples
+    loudest = samples[np.square(samples).sum(axis=1).argmax()]
+    if not loudest.any():
+        raise IrforgeError(f"{source.name} is silent.")
+    mixed = samples.mean(axis=0)
+    if energy(samples - loudest) > 0.01 * energy(samples) and samples.any(axis=1).sum() > 1:
+        notices.warn(
+            f"The channels of {source.name} differ, and were mixed down. A mono one is better."
+        )
+        loudest = mixed if mixed.any() else loudest
+    return recognise(loudest, source.audio.sample_rate)
+
+
+def _check_order(played: Played, source: Recording, recording: Recording) -> None:
+    channel = recording.audio.samples[0]
+    if played.is_steady or played.markers or not channel.any():
+        return
+    other = recognise(channel, recording.audio.sample_rate)
+    if other.is_steady or (other.kind == "impulse" and played.kind == "material"):
+        raise IrforgeError(
+            f"{recording.name} is a clean test signal and {source.name} is not, so they seem "
+            "swapped. "
+            "PLAYED comes first."
+        )
+
+
+def _mean(passes: Sequence[_Pass]) -> _Pass:
+    return _Pass(averaged([each.response for each in passes]), passes[0].zero)
+
+
+def _side_by_side(passes: Sequence[_Pass]) -> _Pass:
+    """As the channels of one response, with their time zeros together."""
+    responses = [each.response for each in passes]
+    starts = [each.response.first - each.zero for each in passes]
+    start = min(starts)
+    frames = (
+        min(at + each.samples.shape[1] for at, each in zip(starts, responses, strict=True)) - start
+    )
+    samples = [
+        excerpt(each.samples, start - at, frames)
+        for at, each in zip(starts, responses, strict=True)
+    ]
+    earliest = responses[starts.index(start)]
+    complete = min(each.complete for each in responses)
+    joined = replace(
+        earliest, samples=np.concatenate(samples), first=start + passes[0].zero, complete=complete
+    )
+    return _Pass(joined, passes[0].zero)
+
+
+def _divided(response: Response, known: np.ndarray, known_first: int, rate: int) -> Response:
+    """With a known response, whose frame 0 is lag `known_first`, taken out: its delay as well."""
+    if len(known) not in (1, len(response.samples)):
+        raise IrforgeError(f"The IR to compensate has {len(known)} channels. Use a mono one.")
+    samples, zero = compensated(response.samples, known, rate)
+    # The onset has moved earlier by about the known response's own.
+    delay = int(np.square(known).sum(axis=0).argmax())
+    near = zero + response.lead - delay
+    power = np.square(samples).sum(axis=0)
+    top = int(power.argmax())
+    onset = find_onset(power, top, max(top - near, 0) + rate // 50)
+    kept = excerpt(samples, onset - response.lead, response.samples.shape[1])
+    return replace(
+        response, samples=kept, first=response.first - known_first - zero + onset - response.lead
+    )
+
+
+def _without_loopback(passes: list[_Pass], channel: int, rate: int) -> list[_Pass]:
+    """The other channels, with the interface's own latency and colour divided out."""
+    channels = len(passes[0].response.samples)
+    if channels < 2 or not 1 <= channel <= channels:
+        raise IrforgeError(
+            f"--loopback {channel} must be one of several recorded channels; there are {channels}."
+        )
+    strongest = max(passes, key=lambda each: energy(each.response.samples[channel - 1 : channel]))
+    cable = strongest.response.samples[channel - 1 : channel]
+    top = int(np.abs(cable).argmax())
+    if np.abs(cable).max() ** 2 < 0.1 * energy(cable):
+        raise IrforgeError(
+            f"Channel {channel} does not look like a loopback cable. Check the wiring."
+        )
+    reach = rate // 10
+    known, first = (
+        excerpt(cable, top - reach // 4, reach),
+        strongest.response.first - strongest.zero + top - reach // 4,
+    )
+    microphones = [
+        replace(each.response, samples=np.delete(each.response.samples, channel - 1, axis=0))
+        for each in passes
+    ]
+    return [
+        _Pass(_divided(response, known, first, rate), each.zero)
+        for response, each in zip(microphones, passes, strict=True)
+    ]
+
+
+def as_recording(source: Audio | PathLike, name: str) -> Recording:
+    if isinstance(source, Audio):
+        return Recording(name, source)
+    if not isinstance(source, str | os.PathLike):
+        raise IrforgeError(f"{name} must be an Audio or a path, not {type(source).__name__}.")
+    return Recording(str(source), read_recording(user_path(source)))
+
+
+def deconvolve(
+    played: Audio | PathLike,
+    *recorded: Audio | PathLike,
+    average: bool = False,
+    true_stereo: bool = False,
+    compensate: IR | None = None,
+    loopback: int | None = None,
+    length_seconds: float | None = None,
+    pre_ms: float | None = None,
+    trim: bool = True,
+) -> list[IR]:
+    """The IRs in recordings of a sweep, or of any other sound: one for each pass of it.
+
+    >>> (room,) = deconvolve("sweep.wav", "take.wav")
+    >>> room.measurement.peak_to_noise_db
+    """
+    if not recorded:
+        raise IrforgeError("deconvolve needs a recording as well as what was played.")
+    job = Deconvolution(
+        average, true_stereo, compensate, loopback, Trim(trim, pre_ms, length_seconds)
+    )
+    return job.run(
+        as_recording(played, "The played audio"),
+        [as_recording(each, "The recording") for each in recorded],
+    )

@@ -1,0 +1,148 @@
+"""Playing and recording at once."""
+
+import threading
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from irforge.core import notices
+from irforge.core.audio import Samples
+from irforge.core.errors import EquipmentError, IrforgeError
+from irforge.devices.portaudio import (
+    Device,
+    Direction,
+    abandon,
+    device_faults,
+    sounddevice,
+    supports_rate,
+)
+
+_POLL_SECONDS = 0.03
+_STALL_SECONDS = 5.0
+
+
+@dataclass(frozen=True)
+class Wiring:
+    """The devices, and their channels counted from 1."""
+
+    output: Device
+    input: Device
+    outputs: Sequence[int]
+    inputs: Sequence[int]
+    sample_rate: int
+
+    def __post_init__(self) -> None:
+        if self.output.host_api != self.input.host_api:
+            raise IrforgeError(
+                f"The output is on {self.output.host_api} and the input on {self.input.host_api}. "
+                "Choose two devices on one host API."
+            )
+        self._check(self.output, "output", self.outputs)
+        self._check(self.input, "input", self.inputs)
+
+    def _check(self, device: Device, direction: Direction, channels: Sequence[int]) -> None:
+        count = device.channels(direction)
+        if not channels or len(set(channels)) < len(channels):
+            raise IrforgeError(f"List each {direction} channel once, as in 1,2.")
+        for channel in channels:
+            if not 1 <= channel <= count:
+                raise IrforgeError(
+                    f'"{device.name}" has no {direction} {channel}: it has {count}, counted from 1.'
+                )
+        if not supports_rate(device, direction, self.sample_rate):
+            raise IrforgeError(
+                f'"{device.name}" does not run at {self.sample_rate} Hz. '
+                f"Try --rate {device.sample_rate}."
+            )
+
+
+class Duplex:
+    """One take. If it is cut short, `recorded` still holds what came before."""
+
+    def __init__(self, wiring: Wiring, played: Samples) -> None:
+        """`played` has a row for each of the wiring's outputs."""
+        self._wiring = wiring
+        self._outgoing = np.zeros((played.shape[1], max(wiring.outputs)), np.float32)
+        self._outgoing[:, np.subtract(wiring.outputs, 1)] = played.T
+        self._incoming = np.zeros((played.shape[1], len(wiring.inputs)), np.float32)
+        self._columns = np.subtract(wiring.inputs, 1)
+        self._position = 0
+        self._glitches: list[int] = []
+        self._muted = False
+
+    @property
+    def recorded(self) -> Samples:
+        return self._incoming[: self._position].T.astype(float)
+
+    def run(self, label: str) -> Samples:
+        wiring = self._wiring
+        with (
+            device_faults(wiring.output.name),
+            notices.progress(label, len(self._outgoing)) as advance,
+        ):
+            stream = sounddevice().Stream(
+                wiring.sample_rate,
+                device=(wiring.input.number, wiring.output.number),
+                channels=(max(wiring.inputs), max(wiring.outputs)),
+                dtype="float32",
+                latency="high",
+                dither_off=True,
+                callback=self._exchange,
+            )
+            try:
+                stream.start()
+                self._wait(advance)
+            finally:
+                self._muted = True
+                _close(stream)
+        if self._glitches:
+            seconds = self._glitches[0] / wiring.sample_rate
+            notices.warn(
+                f"The driver reported a dropout at {seconds:.1f} s. "
+                "Close other programs, and capture again."
+            )
+        return self.recorded
+
+    def _wait(self, advance: notices.Advance) -> None:
+        shown, moved = 0, time.monotonic()
+        while shown < len(self._outgoing):
+            time.sleep(_POLL_SECONDS)
+            if (position := self._position) > shown:
+                advance(position - shown)
+                shown, moved = position, time.monotonic()
+            elif time.monotonic() - moved > _STALL_SECONDS:
+                raise EquipmentError(
+                    f'"{self._wiring.input.name}" stopped '
+                    f"{shown / self._wiring.sample_rate:.1f} s into "
+                    "the take. Check its cable and power, and capture again."
+                )
+
+    def _exchange(
+        self, incoming: Samples, outgoing: Samples, frames: int, _: Any, status: Any
+    ) -> None:
+        start = self._position
+        count = 0 if self._muted else min(frames, len(self._outgoing) - start)
+        outgoing[:count], outgoing[count:] = self._outgoing[start : start + count], 0
+        self._incoming[start : start + count] = incoming[:count, self._columns]
+        # Drivers report a glitch while they fill their buffers, before anything is played.
+        if status and count and start > self._wiring.sample_rate // 5:
+            self._glitches.append(start)
+        self._position = start + count
+
+
+def _close(stream: Any) -> None:
+    """Closing a stream whose device has gone can block for ever."""
+
+    def close() -> None:
+        with suppress(Exception):
+            stream.close()
+
+    closer = threading.Thread(target=close, daemon=True)
+    closer.start()
+    closer.join(_STALL_SECONDS / 2)
+    if closer.is_alive():
+        abandon()
