@@ -12,7 +12,8 @@ demo: setup
 	@echo "The IR is demo/liquid-hall.wav. Play demo/audition.wav to hear it."
 
 test: lint system-packages
-	$(BIN)/pytest -n auto --dist worksteal $(ARGS)
+	@# More workers than a small machine has cores: the live-audio tests mostly wait.
+	$(BIN)/pytest -n 4 --dist worksteal $(ARGS)
 
 lint: setup
 	$(BIN)/ruff check .

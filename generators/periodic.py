@@ -5,7 +5,7 @@ import scipy.fft
 
 from irforge.core import limits
 from irforge.core.audio import Samples, Spectrum
-from irforge.core.declaration import setting
+from irforge.core.declaration import beats_setting, setting
 from irforge.core.errors import IrforgeError
 from irforge.core.parts import Context
 
@@ -20,7 +20,7 @@ _FEWEST_ECHOES = 8
 class Periodic(SpectrumGenerator):
     """An oscillator's spectrum: each harmonic is one clean, centred echo."""
 
-    alternatives = (("echo_ms", "frequency_hz"),)
+    alternatives = (("echo_ms", "echo_beats", "frequency_hz"),)
 
     waveform: Literal["sine", "square", "saw", "triangle", "pulse", "noise"] = setting(
         "saw",
@@ -29,6 +29,7 @@ class Periodic(SpectrumGenerator):
     echo_ms: float | None = setting(
         250.0, within=(0.1, 10_000), log=True, help="Time of the first echo"
     )
+    echo_beats: float | None = beats_setting("echo_ms")
     frequency_hz: float | None = setting(
         None,
         within=(0.1, 192_000),

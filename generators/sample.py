@@ -10,7 +10,7 @@ from irforge.core.parts import Context, sha256_setting
 from irforge.dsp.levels import energy
 from irforge.dsp.resampling import resampled
 from irforge.dsp.sources import built_in
-from irforge.dsp.tails import faded, padded
+from irforge.dsp.tails import faded, fitted, padded
 
 from .spectrum import Sources, SpectrumGenerator
 
@@ -31,12 +31,15 @@ class Sample(SpectrumGenerator):
         None,
         within=(0.001, limits.SOURCE_SECONDS),
         log=True,
-        help="How much to read (all of it); the IR is half as long. A shorter sound is looped",
+        help="How much to read (all of it); the IR is half as long.",
     )
     pitch_semitones: float = setting(
         0.0,
         within=(-36, 36),
         help="Varispeed at the same duration: an octave up puts each echo twice as late",
+    )
+    loop: bool = setting(
+        True, help="Repeat a sound that is too short, or else follow it with silence", advanced=True
     )
     sha256: str | None = sha256_setting()
 
@@ -51,7 +54,8 @@ class Sample(SpectrumGenerator):
         played = resampled(padded(needed, after=0 if speed == 1 else 16), rate * speed, rate)
         # The sound keeps its own rate, since converting it would only add or drop top bins.
         bins = limits.IR_SECONDS * context.sample_rate if rate > context.sample_rate else None
-        return Sources(_looped(played, frames, rate), sample_rate=rate, bins=bins)
+        filled = _looped(played, frames, rate) if self.loop else fitted(played, frames)
+        return Sources(filled, sample_rate=rate, bins=bins)
 
     def _stretch(self, context: Context, seconds: float | None) -> Audio:
         if self.path is not None:

@@ -12,7 +12,7 @@ import numpy as np
 
 from irforge.core import limits, notices
 from irforge.core.audio import Samples, Trajectory
-from irforge.core.declaration import setting
+from irforge.core.declaration import beats_setting, setting
 from irforge.core.errors import IrforgeError
 from irforge.core.parts import Context
 from irforge.dsp.decay_fit import t30_frames
@@ -30,7 +30,7 @@ _TRIES = 4
 
 
 class SystemGenerator(SpectrumGenerator):
-    alternatives = (("decay_seconds", "system_time"),)
+    alternatives = (("decay_seconds", "decay_beats", "system_time"),)
 
     names: ClassVar[tuple[str, ...]]
     pilot_time: ClassVar[float]  # Long enough for a steady spectrum.
@@ -39,6 +39,7 @@ class SystemGenerator(SpectrumGenerator):
     decay_seconds: float | None = setting(
         2.5, within=(0.05, limits.DECAY_SECONDS), log=True, help="Time to fall by 60 dB"
     )
+    decay_beats: float | None = beats_setting("decay_seconds")
     system_time: float | None = setting(
         None,
         within=(10, 10_000_000),

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from irforge.core.errors import IrforgeError, IrforgeWarning
     from irforge.core.measurement import Measurement
     from irforge.files.reading import read_audio
+    from irforge.library.matching import Match, match
     from irforge.rendering.render import read_ir, render
 
 __version__ = "0.1.0"
@@ -28,6 +29,7 @@ __all__ = [
     "Comparison",
     "IrforgeError",
     "IrforgeWarning",
+    "Match",
     "Measurement",
     "analyze",
     "capture_device",
@@ -35,6 +37,7 @@ __all__ = [
     "compare",
     "convolve",
     "deconvolve",
+    "match",
     "read_audio",
     "read_ir",
     "render",
@@ -51,6 +54,8 @@ _HOMES = {
     "capture_plugin": "capture.plugin",
     "capture_device": "capture.device",
     "deconvolve": "capture.recordings",
+    "Match": "library.matching",
+    "match": "library.matching",
     "Audio": "core.audio",
     "IrforgeError": "core.errors",
     "IrforgeWarning": "core.errors",

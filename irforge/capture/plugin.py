@@ -92,7 +92,8 @@ class PluginSetup:
     def _chain(self) -> Effect:
         from irforge.recipe.loading import find_recipe
         from irforge.recipe.syntax import parse_value
-        from irforge.rendering.render import Files
+        from irforge.rendering.outside import Files
+        from irforge.rendering.render import render_within
 
         if self.preset is not None:
             raise IrforgeError("A chain file takes no preset. Give one to its plugin step.")
@@ -103,7 +104,9 @@ class PluginSetup:
             for key, value in self.parameters.items()
         }
         text = find_recipe(self.plugin)
-        context = Context(self.sample_rate, "stereo", 0, Files(text.folder, self.trust))
+        context = Context(
+            self.sample_rate, "stereo", 0, Files(text.folder, render_within, self.trust)
+        )
         return _ChainEffect(text.chain(overrides), context)
 
 

@@ -31,7 +31,7 @@ class BoardStep(Step):
         return getattr(pedalboard, type(self).__name__)(**self.arguments())
 
     def arguments(self) -> dict[str, Any]:
-        return self.model_dump(exclude=set(Step.model_fields))
+        return self.model_dump(exclude=set(Step.model_fields), exclude_none=True)
 
     @property
     def gap_seconds(self) -> float:

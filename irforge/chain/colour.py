@@ -8,25 +8,34 @@ from pydantic import Field
 
 from irforge.core import limits, notices
 from irforge.core.audio import IR, Samples
-from irforge.core.declaration import setting
+from irforge.core.declaration import beats_setting, setting
 from irforge.core.parts import Context, Step
 from irforge.dsp.decay_shaping import with_decay
+from irforge.dsp.fourier import fast_length, minimum_phase_kernel, power_spectrum
+from irforge.dsp.tails import without_added_silence
+from irforge.dsp.tone import equalised, flattening_db, tone_grid
 
 _Hertz = Annotated[float, Field(ge=10, le=40_000)]
+_Gain = Annotated[float, Field(ge=-100, le=60)]
 _Decay = Annotated[float, Field(ge=0.05, le=limits.DECAY_SECONDS)]
 
 
 class Decay(Step):
     """Sets the decay time, by frequency if you like: highs that die first sound like air."""
 
-    t60_seconds: _Decay | Annotated[dict[_Hertz, _Decay], Field(min_length=1)] = setting(
+    alternatives = (("t60_seconds", "t60_beats"),)
+
+    t60_seconds: _Decay | Annotated[dict[_Hertz, _Decay], Field(min_length=1)] | None = setting(
         1.5,
         help="One time, or a table by frequency: { 125 = 3.0, 1000 = 2.4, 8000 = 1.1 }",
         log=True,
     )
+    t60_beats: float | None = beats_setting("t60_seconds")
 
     def apply(self, ir: IR, context: Context) -> IR:
-        table = self.t60_seconds if isinstance(self.t60_seconds, dict) else {1e3: self.t60_seconds}
+        table = (
+            self.t60_seconds if isinstance(self.t60_seconds, dict) else {1e3: self.t60_seconds or 1}
+        )
         logarithms = {hz: float(np.log(seconds)) for hz, seconds in table.items()}
 
         def wanted(hz: Samples) -> Samples:
@@ -40,6 +49,48 @@ class Decay(Step):
                 f"The decay step reached {reached[short[0]]:.2f} s at {short[0]} Hz, not "
                 f"{asked[short[0]]:.2f} s: the IR runs out first. Start from a longer one."
             )
+        return ir.with_samples(samples)
+
+
+class Tone(Step):
+    """Evens out the tone, tilts it, or draws it, with no pre-ringing."""
+
+    flatten: float = setting(0.0, within=(0, 1), help="How far the tone is evened out first")
+    tilt_db_per_octave: float = setting(
+        0.0, within=(-12, 12), help="Around 1 kHz: -3 turns white to pink"
+    )
+    curve: Annotated[tuple[tuple[_Hertz, _Gain], ...], Field(max_length=1000)] = setting(
+        (), help="[Hz, dB] pairs, joined over log frequency; the first and last levels hold"
+    )
+
+    def apply(self, ir: IR, context: Context) -> IR:
+        grid = tone_grid(ir.sample_rate)
+        hz = np.union1d([20.0, *grid, ir.sample_rate / 2], [each for each, _ in self.curve])
+        gains = self.tilt_db_per_octave * np.log2(hz / 1000) + _curve(
+            dict(self.curve) or {1e3: 0}, hz
+        )
+        if self.flatten:
+            gains += self.flatten * _curve(
+                dict(zip(grid, flattening_db(ir.samples, ir.sample_rate), strict=True)), hz
+            )
+        return ir.with_samples(
+            without_added_silence(equalised(ir.samples, ir.sample_rate, hz, gains), ir.frames)
+        )
+
+
+class MinimumPhase(Step):
+    """Keeps each channel's tone and packs it into the shortest time: a cabinet with no latency."""
+
+    def apply(self, ir: IR, context: Context) -> IR:
+        # The cepstrum wraps round, and needs the more room the deeper the notches are.
+        size = 2 * fast_length(min(max(8 * ir.frames, 1 << 16), max(1 << 22, ir.frames)))
+        samples = np.zeros_like(ir.samples)
+        for channel, row in zip(ir.samples, samples, strict=True):
+            if channel.any():
+                magnitude = np.sqrt(power_spectrum(channel[None], size))
+                row[:] = minimum_phase_kernel(np.maximum(magnitude, 1e-6 * magnitude.max()))[
+                    : ir.frames
+                ]
         return ir.with_samples(samples)
 
 

@@ -7,7 +7,7 @@ from pydantic import model_validator
 
 from irforge.chain.board import BoardStep
 from irforge.core import limits
-from irforge.core.declaration import setting
+from irforge.core.declaration import beats_setting, setting
 
 
 def _mix() -> Any:
@@ -39,13 +39,18 @@ class Phaser(_Modulation):
 class Delay(BoardStep):
     """Repeats the whole IR."""
 
-    delay_seconds: float = setting(0.5, within=(0.0001, 30), log=True, help="Time between repeats")
+    alternatives = (("delay_seconds", "delay_beats"),)
+
+    delay_seconds: float | None = setting(
+        0.5, within=(0.0001, 30), log=True, help="Time between repeats"
+    )
+    delay_beats: float | None = beats_setting("delay_seconds")
     feedback: float = setting(0.0, within=(0, 0.999), help="Level of each repeat against the last")
     mix: float = _mix()
 
     @model_validator(mode="after")
     def _dies_away(self) -> Self:
-        seconds = self.delay_seconds * -3 / math.log10(self.feedback) if self.feedback else 0
+        seconds = (self.delay_seconds or 0) * -3 / math.log10(self.feedback) if self.feedback else 0
         if seconds > limits.IR_SECONDS:
             raise ValueError(
                 f"would repeat for {seconds:.0f} s, and the limit is {limits.IR_SECONDS} s. "
@@ -55,11 +60,13 @@ class Delay(BoardStep):
 
     def arguments(self) -> dict[str, Any]:
         # pedalboard rounds a float32 down to frames, which would make 0.35 s a frame early.
-        return super().arguments() | {"delay_seconds": min(30, self.delay_seconds * (1 + 2e-7))}
+        return super().arguments() | {
+            "delay_seconds": min(30, (self.delay_seconds or 0) * (1 + 2e-7))
+        }
 
     @property
     def gap_seconds(self) -> float:
-        return self.delay_seconds + super().gap_seconds
+        return (self.delay_seconds or 0) + super().gap_seconds
 
 
 class Reverb(BoardStep):

@@ -8,7 +8,7 @@ from pydantic import model_validator
 
 from irforge.core import limits
 from irforge.core.audio import IR
-from irforge.core.declaration import setting
+from irforge.core.declaration import beats_setting, setting
 from irforge.core.errors import IrforgeError
 from irforge.core.parts import Context, Step
 from irforge.dsp.resampling import at_rate
@@ -96,10 +96,13 @@ class Reverse(Step):
 class Predelay(Step):
     """Leaves a gap before the reverb, which keeps the dry sound clear."""
 
-    delay_ms: float = setting(20.0, within=(0, 10_000), help="Length of the gap")
+    alternatives = (("delay_ms", "delay_beats"),)
+
+    delay_ms: float | None = setting(20.0, within=(0, 10_000), help="Length of the gap")
+    delay_beats: float | None = beats_setting("delay_ms")
 
     def apply(self, ir: IR, context: Context) -> IR:
-        return ir.with_samples(padded(ir.samples, before=_frames(self.delay_ms, ir)))
+        return ir.with_samples(padded(ir.samples, before=_frames(self.delay_ms or 0, ir)))
 
 
 class Size(Step):

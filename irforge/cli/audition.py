@@ -11,8 +11,8 @@ from irforge.cli.session import Batch, Report
 from irforge.core import notices
 from irforge.core.errors import IrforgeError
 from irforge.core.wording import depth, duration, signed
-from irforge.files.paths import AUDIO_SUFFIXES, distinct, expanded, is_folder, user_path
-from irforge.files.safety import make_folder, note_input
+from irforge.files.paths import expanded, user_path
+from irforge.files.safety import note_input
 
 
 def audition(
@@ -68,9 +68,9 @@ def audition(
         note_input(user_path(name))
     loaded = options.load_ir(ir, layout, trust, overrides)
     patch = Patch(loaded) if raw else listening_patch(loaded, mix)
-    several = len(given) > 1 or names != given
-    writes = output is not None or not play
-    paths = _outputs(Path(ir).stem, names, output, several) if writes else [None] * len(names)
+    paths: Sequence[Path | None] = [None] * len(names)
+    if output is not None or not play:
+        paths = options.output_paths(names, given, output, tag=Path(ir).stem)
     batch, results = Batch(len(names)), []
     lines = ["Exact convolution, wet only" if raw else f"Mix {patch.mix:g}, IR at unity loudness"]
     for name, path in zip(names, paths, strict=True):
@@ -91,15 +91,3 @@ def audition(
                 notices.announce(f"Playing {name} at mix {patch.mix:g}. Ctrl-C stops it.")
                 playback.play(patch, stream, name, device)
     return Report({"mix": patch.mix, "raw": raw, "results": results}, lines, batch.failure)
-
-
-def _outputs(
-    ir: str, names: list[str], output: Path | None, several: bool
-) -> Sequence[Path | None]:
-    if output is not None and not (several or is_folder(output)):
-        return [output]
-    folder = output or Path(f"{ir}-auditions" if several else "")
-    if folder.suffix.lower() in AUDIO_SUFFIXES and not is_folder(folder):
-        raise IrforgeError(f"With several files, -o is a folder, and {folder} is a file's name.")
-    make_folder(folder)
-    return [folder / f"{stem}.wav" for stem in distinct(f"{Path(n).stem}-{ir}" for n in names)]

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import irforge
-from irforge.cli import analysis, audition, hardware, listings, plugins, render
+from irforge.cli import analysis, audition, exporting, hardware, library, listings, plugins, render
 from irforge.cli.session import command, say_error
 
 app = typer.Typer(
@@ -31,6 +31,11 @@ for function in (
     hardware.devices,
     hardware.sweep,
     hardware.deconvolve,
+    library.match,
+    library.fit,
+    library.pack,
+    exporting.export,
+    exporting.join,
 ):
     app.command()(command(function))
 

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from irforge.core.errors import IrforgeError
-from irforge.files.paths import user_path
+from irforge.files.paths import AUDIO_SUFFIXES, distinct, is_folder, user_path
+from irforge.files.safety import make_folder
 from irforge.recipe.factory import factory_paths, names_recipe
 from irforge.recipe.syntax import parse_value
 
@@ -99,6 +100,20 @@ def assignments(given: list[str] | None, flag: str) -> dict[str, str]:
 
 def overrides_of(given: list[str] | None) -> dict[str, object]:
     return {key: parse_value(value) for key, value in assignments(given, "--set").items()}
+
+
+def output_paths(
+    names: list[str], given: list[str], output: Path | None, *, tag: str, suffix: str = ".wav"
+) -> list[Path]:
+    """`-o` itself for one file. For several, or a folder of them, NAME-TAG in a folder."""
+    several = len(given) > 1 or names != given
+    if output is not None and not (several or is_folder(output)):
+        return [output]
+    folder = output or Path(tag if several else "")
+    if folder.suffix.lower() in AUDIO_SUFFIXES and not is_folder(folder):
+        raise IrforgeError(f"With several files, -o is a folder, and {folder} is a file's name.")
+    make_folder(folder)
+    return [folder / f"{stem}{suffix}" for stem in distinct(f"{Path(n).stem}-{tag}" for n in names)]
 
 
 def outputs(plot: Path | None, html: Path | None = None, on: str | None = None) -> "Outputs | None":

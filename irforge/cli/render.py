@@ -5,11 +5,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from irforge.cli import options, text
+from irforge.cli import exporting, options, text
 from irforge.cli.session import Report
 from irforge.core.errors import IrforgeError
 from irforge.core.plain import plain
 from irforge.core.wording import depth, duration, hertz, signed
+from irforge.library.targets import find_target
 
 if TYPE_CHECKING:
     from irforge.core.audio import IR
@@ -28,6 +29,7 @@ def render(
     ] = None,
     rate: options.Rate = None,
     bits: options.BitDepth = None,
+    loader: Annotated[str | None, exporting.TARGET_OPTION] = None,
     plot: options.Plot = None,
     trust: options.Trust = False,
     force: options.Force = False,
@@ -50,21 +52,33 @@ def render(
     found = find_recipe(recipe or "sample")
     changes = source_override(found, source) if source else {}
     checked = found.recipe(changes | options.overrides_of(overrides))
-    if output is None:
-        output = Path(f"{Path(source).stem}-{found.stem}.wav" if source else f"{found.stem}.wav")
-        claim_default_name(output, "render", force=force)
-    encoding = encoding_for(output, options.bits_of(bits), usual=24)
+    target = loader and find_target(loader)
+    if target and (rate or bits):
+        raise IrforgeError("--for sets the rate and the depth, so it takes no --rate or --bits.")
+    stem = f"{Path(source).stem}-{found.stem}" if source else found.stem
+    path = output or Path(f"{stem}-{loader}{target.suffix}" if target else f"{stem}.wav")
+    if target:
+        exporting.claim(target, path, chosen=output is not None, force=force)
+    else:
+        encoding_for(path, options.bits_of(bits), usual=24)
+        claim_default_name(path, "render", force=force or output is not None)
     outputs = options.outputs(plot)
     ir = render_recipe(checked, sample_rate=rate, trust=trust)
-    written = write_audio(ir, output, bits=encoding.bits)
-    ir = ir.with_samples(ir.samples * written.gain)
-    report = ir_report(ir, output, encoding.bits)
+    if target:
+        from irforge.library.exporting import export
+
+        exports = export(ir, target, path)
+        report = Report({"results": exports}, exporting.export_lines(exports, target))
+    else:
+        written = write_audio(ir, path, bits=options.bits_of(bits))
+        ir = ir.with_samples(ir.samples * written.gain)
+        report = _summary(ir, path, written.bits)
     return Report(
-        report.data, [*report.lines, *(outputs.show([(output.name, ir)]) if outputs else ())]
+        report.data, [*report.lines, *(outputs.show([(path.name, ir)]) if outputs else ())]
     )
 
 
-def ir_report(ir: "IR", path: Path, bits: int | str) -> Report:
+def _summary(ir: "IR", path: Path, bits: int | str) -> Report:
     from irforge.rendering.summary import outline, summarise
 
     summary = summarise(ir)

@@ -32,6 +32,8 @@ _UNITS = {
     "hz": "Hz",
     "ms": "ms",
     "seconds": "s",
+    "beats": "beats",
+    "bpm": "bpm",
     "cents": "cents",
     "semitones": "st",
     "sample_rate": "Hz",
@@ -53,6 +55,12 @@ def setting(
     low, high = within or (None, None)
     extra: Table = {"x-log": log, "x-advanced": advanced}
     return Field(default, ge=low, le=high, description=help, json_schema_extra=extra)
+
+
+def beats_setting(instead_of: str) -> Any:
+    """The alternative to a time, which the recipe's tempo turns into that time."""
+    help = f"In place of {instead_of}, at the recipe's tempo_bpm"
+    return setting(None, within=(0, 256), help=help, advanced=True)
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,8 @@ Table = dict[str, Any]
 # The settings that name a file.
 FILE_KEYS = ("path", "preset")
 
+_PER_LINE = 6
+
 
 @dataclass(frozen=True)
 class RecipeDocument:
@@ -22,7 +24,11 @@ class RecipeDocument:
         """The same recipe for another folder, with every path relative to that one."""
 
         def moved(part: Table) -> Table:
-            paths = {key: located(str(part[key]), self.folder) for key in FILE_KEYS if key in part}
+            paths = {
+                key: located(str(part[key]), self.folder)
+                for key in FILE_KEYS
+                if key in part and not is_bare_name(str(part[key]), self.folder)
+            }
             return part | {key: _relative(path, folder) for key, path in paths.items()}
 
         tables: Table = self.tables | {"generator": moved(self.tables["generator"])}
@@ -40,7 +46,14 @@ class RecipeDocument:
                 return table
             if isinstance(value, list):
                 array = tomlkit.array()
-                array.extend(inline(item) for item in value)
+                items = [inline(item) for item in value]
+                each_line = 1 if value and isinstance(value[0], dict) else _PER_LINE
+                if len(items) <= each_line:
+                    array.extend(items)
+                    return array
+                for start in range(0, len(items), each_line):
+                    array.add_line(*items[start : start + each_line])
+                array.add_line(indent="")
                 return array
             return value
 
@@ -54,6 +67,11 @@ class RecipeDocument:
         return tomlkit.dumps(
             {key: section(value) for key, value in self.tables.items() if value not in ([], {})}
         )
+
+
+def is_bare_name(path: str, folder: Path) -> bool:
+    """Whether it names a factory recipe and no file."""
+    return not (set(path) & set("./\\") or os.path.lexists(folder / path))
 
 
 def located(path: str, folder: Path) -> Path:

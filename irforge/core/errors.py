@@ -5,9 +5,16 @@ from contextlib import contextmanager
 
 
 class IrforgeError(Exception):
-    """Something went wrong that the message explains."""
+    """Something went wrong that the message explains.
+
+    For a fault in a recipe, `key` is its dotted key, as far as that is known.
+    """
 
     exit_code = 2
+
+    def __init__(self, message: str, key: str = "") -> None:
+        super().__init__(message)
+        self.key = key
 
 
 class EquipmentError(IrforgeError):
@@ -21,10 +28,11 @@ class IrforgeWarning(UserWarning):
 
 
 @contextmanager
-def blame(place: str) -> Iterator[None]:
+def blame(place: str, *, key: str = "") -> Iterator[None]:
     """Put `place` in front of any irforge error raised inside."""
     try:
         yield
     except IrforgeError as error:
         error.args = (f"{place}: {error}",)
+        error.key = key or error.key
         raise

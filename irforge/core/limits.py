@@ -11,6 +11,7 @@ RECORDING_MINUTES = 30
 RECIPE_BYTES = 1_000_000
 RECIPE_STEPS = 200
 RECIPE_DEPTH = 8
+PACK_IRS = 10_000
 
 
 def check_ir_length(frames: float, sample_rate: int, way_out: str) -> None:

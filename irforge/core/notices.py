@@ -48,6 +48,15 @@ def listening(listener: Listener) -> Iterator[None]:
         _listener.reset(token)
 
 
+@contextmanager
+def holding_warnings() -> Iterator[list[str]]:
+    """Keep warnings back, in the list that this yields. The rest is passed on."""
+    outer, holder = _listener.get(), Collector()
+    vars(holder).update(announce=outer.announce, progress=outer.progress)
+    with listening(holder):
+        yield holder.warnings
+
+
 def warn(message: str) -> None:
     _listener.get().warn(message)
 

@@ -62,7 +62,7 @@ def with_decay(
         rates = rates + _CORRECTION * np.nan_to_num(1 / wanted - 1 / tries[-1][1])
         rates = np.clip(rates, alone - _LEASH / wanted, alone + _LEASH / wanted)
     rates, reached = min(tries, key=lambda each: np.nansum(np.log(each[1] / wanted) ** 2))
-    final = gains(rates, 1)
+    final = gains(rates.round(4), 1)  # A matrix product's last bits vary with the threads.
     shaped = np.stack([_scaled(channel, final, hop) for channel in samples])
     return shaped, dict(zip(map(int, centres), reached.tolist(), strict=True))
 

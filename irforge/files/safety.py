@@ -66,9 +66,20 @@ def replacing(path: Path) -> Iterator[Path]:
             draft.unlink()
 
 
-def write_text(path: Path, text: str) -> None:
+def clear_drafts(*folders: Path) -> None:
+    """Remove what killed processes left half written, in folders that nothing else writes to."""
+    for draft in (draft for folder in folders for draft in folder.glob(".irforge-*.part")):
+        with suppress(OSError):
+            draft.unlink()
+
+
+def write_bytes(path: Path, data: bytes) -> None:
     with replacing(path) as draft:
-        draft.write_text(text, encoding="utf-8", errors="replace", newline="\n")
+        draft.write_bytes(data)
+
+
+def write_text(path: Path, text: str) -> None:
+    write_bytes(path, text.encode("utf-8", errors="replace"))
 
 
 def make_folder(folder: Path) -> None:

@@ -115,8 +115,12 @@ def lowered_to_fit(level: float, path: Path) -> float:
     return CEILING / level
 
 
-def write_audio(audio: Audio, path: Path, *, bits: Bits | None, command: str = "write") -> Written:
+def write_audio(
+    audio: Audio, path: Path, *, bits: Bits | None, command: str | None = None
+) -> Written:
     recipe = audio.recipe if isinstance(audio, IR) else None
+    if command is None:
+        command = "render" if recipe else "write"
     encoding = encoding_for(path, bits, usual=24 if recipe else "float")
     level, gain = peak(audio.samples), 1.0
     if isinstance(audio, IR) and encoding.bits == 16 and level:
@@ -132,7 +136,7 @@ def write_audio(audio: Audio, path: Path, *, bits: Bits | None, command: str = "
             sample_rate=audio.sample_rate,
             channels=audio.channels,
             frames=audio.frames,
-            command="render" if recipe and command == "write" else command,
+            command=command,
         ) as write:
             for block in audio.blocks(_BLOCK):
                 write(block * gain)
@@ -145,4 +149,10 @@ def flac_bytes(audio: Audio) -> bytes:
     """16-bit FLAC, which every browser plays."""
     buffer = io.BytesIO()
     soundfile.write(buffer, _encoded(audio.samples, 16), audio.sample_rate, "PCM_16", format="FLAC")
+    return buffer.getvalue()
+
+
+def mp3_bytes(audio: Audio) -> bytes:
+    buffer = io.BytesIO()
+    soundfile.write(buffer, audio.samples.T, audio.sample_rate, format="MP3", compression_level=0.3)
     return buffer.getvalue()

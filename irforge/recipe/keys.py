@@ -4,12 +4,13 @@ import copy
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from irforge.chain import STEPS
 from irforge.chain.finish import Finish
 from irforge.core.declaration import Declaration, Setting
-from irforge.core.document import FILE_KEYS, Table
+from irforge.core.document import FILE_KEYS, Table, is_bare_name
 from irforge.core.errors import IrforgeError
 from irforge.core.names import choose, find_name, fold, nearest, suggest
 from irforge.files.paths import user_path
@@ -40,7 +41,11 @@ def with_overrides(tables: Table, overrides: Mapping[str, Any]) -> Table:
             continue
         target = locate(tables, key)
         table, name = target.table, target.name
-        if name in FILE_KEYS and isinstance(value, str | os.PathLike):
+        if (
+            name in FILE_KEYS
+            and isinstance(value, str | os.PathLike)
+            and not is_bare_name(str(value), Path())
+        ):
             value = user_path(value).absolute().as_posix()
         if name in ("path", "source"):
             table.pop("sha256", None)

@@ -15,10 +15,11 @@ from irforge.files.recipe_chunk import read_recipe
 from irforge.files.text import read_text
 from irforge.recipe.factory import factory_paths
 from irforge.recipe.keys import locate, with_overrides
-from irforge.recipe.model import Recipe, build_chain, build_recipe, tidy_tables
+from irforge.recipe.model import Header, Recipe, build_chain, build_recipe, tidy_tables
 from irforge.recipe.registry import generator_names
 from irforge.recipe.syntax import parse_toml
-from irforge.recipe.validation import shown
+from irforge.recipe.tempo import in_real_time
+from irforge.recipe.validation import build, shown
 from irforge.recipe.vary import Range, Span
 
 
@@ -62,7 +63,16 @@ class RecipeText:
                 raise IrforgeError(
                     "To stand in for a plugin, it needs a [[chain]] and no [generator]."
                 )
-            return build_chain(with_overrides(tables, overrides))
+            tempo = build(
+                Header, {"tempo_bpm": tables.get("tempo_bpm")}, "The top level", ""
+            ).tempo_bpm
+            steps = build_chain(with_overrides(tables, overrides), tempo)
+            return tuple(in_real_time(step, tempo) for step in steps)
+
+
+def recipe_from(document: RecipeDocument, name: str) -> Recipe:
+    with blame(name):
+        return build_recipe(tidy_tables(document.tables), name, document.folder)
 
 
 def find_recipe(source: PathLike) -> RecipeText:

@@ -14,7 +14,8 @@ from irforge.core.errors import IrforgeError, blame
 from irforge.core.names import choose, suggest
 from irforge.core.parts import Generator, Step
 from irforge.recipe.registry import generator_names, generator_type
-from irforge.recipe.validation import SettingError, build, shown
+from irforge.recipe.tempo import in_real_time
+from irforge.recipe.validation import build, shown
 from irforge.recipe.vary import Range, parse_ranges
 
 FORMAT = 1
@@ -33,6 +34,7 @@ class Header(Declaration):
     )
     channels: Layout | None = setting(None, help="The layout (stereo, or a file's own)")
     seed: int = setting(0, within=(0, 2**32 - 1), help="Another take of the same space")
+    tempo_bpm: float | None = setting(None, within=(20, 400), help="For times that are in beats")
 
 
 @dataclass(frozen=True)
@@ -97,22 +99,26 @@ def build_recipe(tables: Table, name: str, folder: Path) -> Recipe:
     top = {key: value for key, value in tables.items() if key not in SECTIONS}
     for key in top.keys() - Header.settings().keys():
         advice = suggest(key, [*Header.settings(), *SECTIONS])
-        raise SettingError(f'The top level has no key "{key}". {advice}', key)
+        raise IrforgeError(f'The top level has no key "{key}". {advice}', key)
     header = build(Header, top, "The top level", "")
     kind, settings = _typed(tables["generator"], generator_names(), "generator", "[generator]")
     generator = build(generator_type(kind), settings, f"[generator] ({kind})", "generator")
+    in_real_time(generator, header.tempo_bpm, f"[generator] ({kind})", "generator")
     output = build(Finish, tables["output"], "[output]", "output")
     vary = parse_ranges(tables.get("vary", {}))
-    return Recipe(name, folder, header, kind, generator, build_chain(tables), output, vary)
+    return Recipe(
+        name, folder, header, kind, generator, build_chain(tables, header.tempo_bpm), output, vary
+    )
 
 
-def build_chain(tables: Table) -> tuple[Step, ...]:
+def build_chain(tables: Table, tempo_bpm: float | None) -> tuple[Step, ...]:
     steps: list[Step] = []
     for number, table in enumerate(tables["chain"], 1):
         kind, settings = _typed(table, list(STEPS), "step", f"chain step {number}")
         step = build(STEPS[kind], settings, step_place(number, kind), f"chain.{number}")
+        in_real_time(step, tempo_bpm, step_place(number, kind), f"chain.{number}")
         if step.id is not None and step.id in [earlier.id for earlier in steps]:
-            raise SettingError(f'Two steps have the id "{step.id}". Rename one.', f"chain.{number}")
+            raise IrforgeError(f'Two steps have the id "{step.id}". Rename one.', f"chain.{number}")
         steps.append(step)
     return tuple(steps)
 

@@ -22,14 +22,6 @@ _WANTED = {
 }
 
 
-class SettingError(IrforgeError):
-    """A fault in one table of a recipe. `key` is its dotted key, as far as that is known."""
-
-    def __init__(self, message: str, key: str = "") -> None:
-        super().__init__(message)
-        self.key = key
-
-
 def build(declaration: type[Declared], table: Table, place: str, key: str) -> Declared:
     """`place` names the table to people, and `key` to programs."""
     try:
@@ -43,7 +35,7 @@ def build(declaration: type[Declared], table: Table, place: str, key: str) -> De
         )
         name = str(fault["loc"][0]) if fault["loc"] else ""
         message = f"{place} {_complaint(declaration, name, fault, table)}"
-        raise SettingError(message, ".".join(filter(None, (key, name)))) from error
+        raise IrforgeError(message, ".".join(filter(None, (key, name)))) from error
 
 
 def shown(value: Any) -> str:

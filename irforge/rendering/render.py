@@ -1,29 +1,29 @@
-"""Generator, chain, finish; and the outside world that the first two may ask for."""
+"""Generator, chain, finish."""
 
-import hashlib
-from collections.abc import Mapping
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from irforge.core import limits, notices
-from irforge.core.audio import IR, Audio, Layout, PathLike
-from irforge.core.document import located
+from irforge.core.audio import IR, Layout, PathLike
+from irforge.core.document import Table
 from irforge.core.errors import IrforgeError, blame
 from irforge.core.names import find_name
-from irforge.core.parts import Context, Effect, Step
+from irforge.core.parts import Context, Step
 from irforge.dsp.levels import peak
 from irforge.dsp.resampling import at_rate
 from irforge.dsp.routing import to_layout
 from irforge.dsp.sources import SOURCES
 from irforge.dsp.tails import audible_frames
-from irforge.files.paths import check_readable, is_file, user_path
-from irforge.files.reading import read_ir_file, read_source, source_span
+from irforge.files.paths import is_file, user_path
+from irforge.files.reading import read_ir_file
 from irforge.recipe.factory import names_recipe
 from irforge.recipe.loading import RecipeText, find_recipe
 from irforge.recipe.model import Recipe, step_name, step_place
 from irforge.recipe.registry import generator_type
+from irforge.recipe.tempo import in_real_time
+from irforge.rendering.outside import Files
 
 _USUAL_RATE = 48_000
 _USUAL_LAYOUT: Layout = "stereo"
@@ -75,91 +75,65 @@ def source_override(text: RecipeText, source: str) -> dict[str, str]:
     return {"generator.path": source}
 
 
-def render_recipe(recipe: Recipe, *, sample_rate: int | None = None, trust: bool = False) -> IR:
+@dataclass
+class Memo:
+    """The last generator's work, for a caller that goes on changing only the chain."""
+
+    key: str = ""
+    made: tuple[IR, Table, list[str]] | None = None
+
+
+def render_recipe(
+    recipe: Recipe,
+    *,
+    sample_rate: int | None = None,
+    trust: bool = False,
+    memo: Memo | None = None,
+    allowed: Callable[[Path], bool] = lambda _: True,
+) -> IR:
     if sample_rate is not None:
         limits.check_rate(sample_rate)
-    return _rendered(recipe, Files(recipe.folder, trust), sample_rate)
+    outside = Files(recipe.folder, render_within, trust, allowed)
+    outside.check_nesting(recipe)
+    return render_within(recipe, outside, sample_rate, memo)
 
 
-@dataclass(frozen=True)
-class Files:
-    """The `Outside` of a recipe on disk."""
-
-    folder: Path
-    trust: bool
-    within: tuple[Path, ...] = ()  # The recipes that this one is nested in.
-
-    def digest(self, path: str, expected: str | None) -> str:
-        file = located(path, self.folder)
-        check_readable(file)
-        with file.open("rb") as opened:
-            digest = hashlib.file_digest(opened, "sha256").hexdigest()
-        if expected not in (None, digest):
-            notices.warn(
-                f"{file} has changed since this recipe was saved, so the sound may differ."
-            )
-        return digest
-
-    def audio(self, path: str, start_seconds: float, seconds: float | None) -> Audio:
-        if not names_recipe(path):
-            return read_source(located(path, self.folder), start_seconds, seconds)
-        ir = self.ir(path, None)
-        start, frames = source_span(ir.frames, ir.sample_rate, start_seconds, seconds)
-        return Audio(ir.samples[:, start : start + frames], ir.sample_rate)
-
-    def ir(self, path: str, layout: str | None) -> IR:
-        file = located(path, self.folder)
-        if not names_recipe(file):
-            return read_ir_file(file, layout)
-        if file.resolve() in self.within:
-            raise IrforgeError(f"{file.name} is made from itself. Break the circle.")
-        if len(self.within) >= limits.RECIPE_DEPTH:
-            raise IrforgeError(f"Recipes nest more than {limits.RECIPE_DEPTH} deep, the limit.")
-        recipe = find_recipe(file).recipe()
-        return _rendered(recipe, Files(recipe.folder, self.trust, (*self.within, file.resolve())))
-
-    def plugin(
-        self,
-        name: str | None,
-        path: str | None,
-        parameters: Mapping[str, object],
-        preset: str | None,
-        sample_rate: int,
-    ) -> AbstractContextManager[Effect]:
-        from irforge.plugins.catalog import find_installed, find_plugin
-        from irforge.plugins.host import hosted
-
-        bundle = (
-            find_plugin(str(located(path, self.folder))) if path else find_installed(name or "")
-        )
-        if not (self.trust or bundle.is_installed):
-            raise IrforgeError(
-                f"{bundle.path} is not in a plugin folder, and a plugin is a program. "
-                "If you know where it came from, add --trust."
-            )
-        return hosted(
-            bundle, sample_rate, parameters, located(preset, self.folder) if preset else None
-        )
-
-
-def _rendered(recipe: Recipe, outside: Files, sample_rate: int | None = None) -> IR:
+def render_within(
+    recipe: Recipe, outside: Files, sample_rate: int | None = None, memo: Memo | None = None
+) -> IR:
     header = recipe.header
-    with blame(f"{recipe.name}: [generator] ({recipe.generator_name})"):
-        rate, layout = header.sample_rate or _USUAL_RATE, header.channels or _USUAL_LAYOUT
-        context = Context(rate, layout, header.seed, outside)
-        ir = _conformed(_usable(recipe.generator.generate(context)), recipe)
-    generator = recipe.generator.model_copy(update=context.settled)
+    ir, settled = _generated(recipe, outside, memo or Memo())
+    generator = recipe.generator.model_copy(update=settled)
     chain: list[Step] = []
     for number, step in enumerate(recipe.chain, 1):
         context = Context(ir.sample_rate, ir.layout, header.seed, outside)
         if not step.bypass:
-            with blame(f"{recipe.name}: {step_place(number, step_name(step))}"):
-                ir = _usable(step.apply(ir, context))
+            place = f"{recipe.name}: {step_place(number, step_name(step))}"
+            with blame(place, key=f"chain.{number}"):
+                ir = _usable(in_real_time(step, header.tempo_bpm).apply(ir, context))
         chain.append(step.model_copy(update=context.settled))
     header = header.model_copy(update={"sample_rate": ir.sample_rate, "channels": ir.layout})
-    settled = replace(recipe, header=header, generator=generator, chain=tuple(chain))
+    filled = replace(recipe, header=header, generator=generator, chain=tuple(chain))
     finished = recipe.output.apply(ir, sample_rate or ir.sample_rate)
-    return replace(finished, recipe=settled.document())
+    return replace(finished, recipe=filled.document())
+
+
+def _generated(recipe: Recipe, outside: Files, memo: Memo) -> tuple[IR, Table]:
+    """The IR as it enters the chain, and what the generator settled on."""
+    header = recipe.header
+    generator = in_real_time(recipe.generator, header.tempo_bpm)
+    key = repr((generator, header.sample_rate, header.channels, header.seed))
+    if memo.made is None or memo.key != key or getattr(generator, "path", None):
+        rate, layout = header.sample_rate or _USUAL_RATE, header.channels or _USUAL_LAYOUT
+        context = Context(rate, layout, header.seed, outside)
+        place = f"{recipe.name}: [generator] ({recipe.generator_name})"
+        with blame(place, key="generator"), notices.holding_warnings() as warnings:
+            ir = _conformed(_usable(generator.generate(context)), recipe)
+        memo.key, memo.made = key, (ir, context.settled, warnings)
+    ir, settled, warnings = memo.made
+    for warning in warnings:
+        notices.warn(warning)
+    return ir, settled
 
 
 def _conformed(ir: IR, recipe: Recipe) -> IR:

@@ -8,7 +8,7 @@ from irforge.analysis.analysis import analyze
 from irforge.analysis.comparison import Comparison, compare
 from irforge.core.audio import IR
 from irforge.core.errors import IrforgeError
-from irforge.files.safety import check_writable, replacing, write_text
+from irforge.files.safety import check_writable, write_bytes, write_text
 from irforge.reports.subject import Subject
 
 _MOST_PICTURED = 40
@@ -63,6 +63,5 @@ class Outputs:
             png = (
                 comparison_sheet(subjects, comparisons) if comparisons else analysis_sheet(subjects)
             )
-            with replacing(self.plot) as draft:
-                draft.write_bytes(png)
+            write_bytes(self.plot, png)
         return [f"Wrote {path}" for path in (self.plot, self.html) if path]

@@ -2,6 +2,8 @@
 
 import base64
 from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import jinja2
@@ -9,7 +11,7 @@ import jinja2
 from irforge.analysis.comparison import Comparison
 from irforge.core.audio import Audio
 from irforge.files.writing import flac_bytes
-from irforge.reports import sheets, tables
+from irforge.reports import tables
 from irforge.reports.clips import matched_clips, shared_mix
 from irforge.reports.subject import Subject, letter
 
@@ -20,6 +22,12 @@ def render_page(template: str, **values: Any) -> str:
         loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
     )
     return environment.get_template(template).render(values)
+
+
+def is_page_of_ours(path: Path) -> bool:
+    with suppress(OSError), path.open("rb") as file:
+        return b'<meta name="generator" content="irforge">' in file.read(400)
+    return False
 
 
 def data_url(kind: str, data: bytes) -> str:
@@ -33,6 +41,8 @@ def report_page(
     notes: Sequence[str] = (),
 ) -> str:
     """Players, figures and plots. With `comparisons`, the first subject is their reference."""
+    from irforge.reports import sheets
+
     irs, names = [subject.ir for subject in subjects], [subject.name for subject in subjects]
     mix = shared_mix(irs)
     labels = [("0", "Dry"), *((letter(index), name) for index, name in enumerate(names))]

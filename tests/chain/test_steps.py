@@ -5,7 +5,7 @@ import scipy.signal
 
 from irforge import IrforgeError, IrforgeWarning
 from irforge.chain import STEPS
-from support.make import decaying, impulse, stepped
+from support.make import decaying, impulse, save, stepped
 from support.measure import (
     RATE,
     balance_db,
@@ -18,6 +18,7 @@ from support.measure import (
     response_db,
     same_length,
     t30,
+    through,
 )
 
 # Steps that need no other file, and treat the channels alike.
@@ -158,6 +159,43 @@ def test_decay_sets_t30_by_octave():
 def test_decay_says_when_the_ir_is_too_short_for_it():
     with pytest.warns(IrforgeWarning, match="runs out"):
         stepped(decaying(0.3), "decay", t60_seconds=8)
+
+
+def test_tone_flattens_tilts_and_draws():
+    hz = np.array([125, 500, 2000, 8000])
+    drawn = stepped(impulse(), "tone", tilt_db_per_octave=-3, curve=[[250, 0], [4000, 8]])
+    assert response_db(drawn[0], hz) == pytest.approx([9, 3 + 2, -3 + 6, -9 + 8], abs=0.05)
+    dull = stepped(decaying(2), "lowpass_filter", cutoff_frequency_hz=1000)
+    assert np.ptp(band_levels(stepped(dull, "tone", flatten=1), hz)) < 1
+
+
+def test_minimum_phase_keeps_the_magnitude_and_moves_the_zeros_inside():
+    result = stepped(np.array([[0, 0, 0.5, 1, 0, 0]]), "minimum_phase")
+    assert result[0] == pytest.approx([1, 0.5, 0, 0, 0, 0], abs=1e-9)
+
+
+def test_layer_adds_or_hands_over_at_equal_power():
+    early, late = decaying(channels=2), decaying(1, seed=1)
+    path = save("late.wav", late, subtype="DOUBLE")
+    added = stepped(early, "layer", path=path, gain_db=-20, delay_ms=10, match_loudness=False)
+    wanted = sum(same_length(early, 0.1 * np.pad(late, ((0, 0), (480, 0)))))
+    assert null_db(added, wanted) < -200
+    handed = stepped(
+        early, "layer", path=path, crossfade_at_ms=100, crossfade_ms=20, match_loudness=False
+    )
+    assert handed[:, :4320] == pytest.approx(early[:, :4320])
+    assert handed[:, 4800] == pytest.approx((early[:, 4800] + late[:, 4800]) / np.sqrt(2))
+    assert handed[1, 5280:] == pytest.approx(late[0, 5280:])
+
+
+def test_convolve_puts_two_true_stereo_irs_in_series():
+    first, second, audio = decaying(0.05, 4), decaying(0.05, 4, seed=1), decaying(0.05, 2, seed=2)
+    both = stepped(
+        first, "convolve", path=save("b.wav", second, subtype="DOUBLE"), layout="true-stereo"
+    )
+    assert correlation(
+        through(audio, both), through(through(audio, first), second)
+    ) == pytest.approx(1)
 
 
 def test_a_step_that_silences_the_ir_is_named():

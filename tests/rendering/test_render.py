@@ -89,6 +89,46 @@ def test_a_recipe_made_from_itself_or_nested_too_deep_is_refused():
     assert "more than 8 deep" in refusal("render", "0.toml")
 
 
+def test_a_circle_of_layers_is_refused_before_anything_is_rendered():
+    # This generator would fail, so the message shows that it never ran.
+    recipe(
+        "a.toml",
+        generator={"type": "lorenz", "rho": 1},
+        chain=[{"type": "layer", "path": "a.toml"}],
+    )
+    assert "made from itself" in refusal("render", "a.toml")
+
+
+def test_a_factory_name_stays_a_name_in_the_carried_recipe():
+    report("render", "on-the-grid", "--set", "chain.convolve.path=sun-slap", "-o", "a.wav")
+    assert 'path = "sun-slap"' in run("recipes", "a.wav").out
+
+
+def test_beats_follow_the_tempo():
+    echo = {"type": "periodic", "waveform": "sine", "echo_beats": 0.75}
+    path = recipe(generator=echo, chain=[{"type": "predelay", "delay_beats": 0.25}])
+    assert "needs tempo_bpm" in refusal("render", path)
+    ir = irforge.render(path, overrides={"tempo_bpm": 90})
+    assert ir.samples[0].argmax() == RATE * 60 // 90
+    assert ir.recipe.tables["generator"]["echo_beats"] == 0.75
+    hall = irforge.render("lorenz", overrides={"generator.decay_beats": 4, "tempo_bpm": 160})
+    assert t30(hall.samples) == pytest.approx(1.5, rel=0.05)
+
+
+def test_an_irs_reflection_is_heard_as_a_partial():
+    path = save("echo.wav", impulse(440, 1000))
+    sound = {
+        "type": "sample",
+        "path": path,
+        "duration_seconds": 1,
+        "loop": False,
+        "condition": False,
+    }
+    samples = irforge.render(recipe(generator=sound)).samples[0]
+    assert abs(np.fft.rfft(samples, RATE)).argmax() == 440
+    assert report("render", "--from", "sun-slap")["frames"] > 1000
+
+
 def test_a_default_name_replaces_only_what_irforge_rendered():
     save("sun-slap.wav", decaying())
     assert "--force" in refusal("render", "sun-slap")

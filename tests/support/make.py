@@ -85,3 +85,17 @@ def delayed(samples, frames):
     size = samples.shape[1] + 4097
     turn = np.exp(-2j * np.pi * np.fft.rfftfreq(size) * frames)
     return np.fft.irfft(np.fft.rfft(samples, size) * turn, size)
+
+
+def network(audio, rate, taps=(), allpasses=(), combs=(), feedback=()):
+    """Through scipy's filters. Each section is (milliseconds, gain)."""
+
+    def pair(ms, first, last):
+        return np.r_[first, np.zeros(round(ms * rate / 1000) - 1), last]
+
+    audio = audio + sum(scipy.signal.lfilter(pair(ms, 0, gain), 1, audio) for ms, gain in taps)
+    filters = [(pair(ms, -gain, 1), pair(ms, 1, -gain)) for ms, gain in allpasses]
+    filters += [(pair(ms, 1, gain), 1) for ms, gain in combs]
+    for b, a in filters + [(1, pair(ms, 1, -gain)) for ms, gain in feedback]:
+        audio = scipy.signal.lfilter(np.atleast_1d(b), a, audio)
+    return audio

@@ -4,6 +4,7 @@
 """
 
 import os
+import signal
 import subprocess
 import uuid
 from contextlib import ExitStack
@@ -64,7 +65,7 @@ class Rig(ExitStack):
 
 
 def _end(process):
-    process.terminate()
+    process.send_signal(signal.SIGINT)
     try:
         process.wait(10)
     except subprocess.TimeoutExpired:

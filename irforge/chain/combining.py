@@ -1,0 +1,72 @@
+"""Steps that bring in a second IR."""
+
+import numpy as np
+
+from irforge.core import limits
+from irforge.core.audio import IR, Samples
+from irforge.core.declaration import beats_setting, setting
+from irforge.core.parts import Context, Step, sha256_setting
+from irforge.dsp.convolution import convolved_whole
+from irforge.dsp.levels import db_to_gain
+from irforge.dsp.loudness import loudness_gain
+from irforge.dsp.resampling import at_rate
+from irforge.dsp.routing import FileLayout, output_pairs, to_layout
+from irforge.dsp.tails import fitted, padded
+
+
+class _Combining(Step):
+    path: str = setting(help="The other IR: a file, a recipe or a factory recipe's name")
+    layout: FileLayout | None = setting(
+        None, help="How to read the file's channels: fuma or ambix for ambisonics", advanced=True
+    )
+    sha256: str | None = sha256_setting()
+
+    def _other(self, ir: IR, context: Context) -> Samples:
+        other = context.outside.ir(context.pinned(self.path, self.sha256), self.layout)
+        return to_layout(at_rate(other, ir.sample_rate).samples, ir.layout)
+
+
+class Layer(_Combining):
+    """Adds another IR, or hands over to it: early reflections from one, the tail from the other."""
+
+    alternatives = (("delay_ms", "delay_beats"),)
+
+    gain_db: float = setting(0.0, within=(-120, 120), help="Level of the other")
+    delay_ms: float | None = setting(0.0, within=(0, 10_000), help="How much later it starts")
+    delay_beats: float | None = beats_setting("delay_ms")
+    crossfade_at_ms: float | None = setting(
+        None, within=(0, 60_000), help="When this IR hands over to the other (never: both sound)"
+    )
+    crossfade_ms: float = setting(40.0, within=(0, 60_000), help="How long the handover takes")
+    match_loudness: bool = setting(
+        True, help="Make the other as loud as this one, before gain_db", advanced=True
+    )
+
+    def apply(self, ir: IR, context: Context) -> IR:
+        rate, other = ir.sample_rate, self._other(ir, context)
+        gain = db_to_gain(self.gain_db)
+        if self.match_loudness:
+            gain *= loudness_gain(ir.samples, rate) / (loudness_gain(other, rate) or 1)
+        other = padded(other * gain, before=round((self.delay_ms or 0) * rate / 1000))
+        frames = max(ir.frames, other.shape[1])
+        own, other = fitted(ir.samples, frames), fitted(other, frames)
+        if self.crossfade_at_ms is None:
+            return ir.with_samples(own + other)
+        since = np.arange(frames) * 1000 / rate - self.crossfade_at_ms
+        angle = np.pi / 2 * np.clip(since / max(self.crossfade_ms, 1e-9) + 0.5, 0, 1)
+        return ir.with_samples(own * np.cos(angle) + other * np.sin(angle))
+
+
+class Convolve(_Combining):
+    """Plays this IR through another: echoes in a hall, or a hall through a cabinet."""
+
+    mix: float = setting(1.0, within=(0, 1), help="0 is untouched, 1 is all through the other")
+
+    def apply(self, ir: IR, context: Context) -> IR:
+        other = self._other(ir, context)
+        frames = ir.frames + other.shape[1] - 1
+        limits.check_ir_length(frames, ir.sample_rate, "Trim one of the two.")
+        other = other / (loudness_gain(other, ir.sample_rate) or 1)
+        wet = np.concatenate([convolved_whole(pair, other) for pair in output_pairs(ir.samples)])
+        angle = np.pi / 2 * self.mix
+        return ir.with_samples(np.sin(angle) * wet + np.cos(angle) * fitted(ir.samples, frames))

@@ -1,0 +1,176 @@
+"""`irforge match`, `irforge fit` and `irforge pack`."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from irforge.cli import options, text
+from irforge.cli.session import Report
+from irforge.core.errors import IrforgeError
+from irforge.core.plain import plain
+from irforge.core.wording import signed
+from irforge.files.paths import expanded, user_path
+from irforge.files.safety import check_writable, write_text
+
+_RecipeOut = Annotated[Path, options.output_option("The recipe to write: OUT.toml.")]
+_DROPS_SHOWN = 10
+
+
+def _check_recipe_name(output: Path) -> None:
+    check_writable(output)
+    if output.suffix.lower() != ".toml":
+        raise IrforgeError(f"The output is a recipe, so end {output} in .toml.")
+
+
+def match(
+    reference: Annotated[str, options.ir_argument("REFERENCE")],
+    output: _RecipeOut,
+    recipe: Annotated[
+        str, typer.Option("--recipe", metavar="RECIPE", help="A recipe or generator to start from.")
+    ] = "lorenz",
+    plot: options.Plot = None,
+    html: options.Html = None,
+    on: options.On = None,
+    layout: options.FileLayout = None,
+    trust: options.Trust = False,
+) -> Report:
+    """Write a recipe with a reference's decay, tone, predelay, clarity and width.
+
+    \b
+    Example:
+      irforge match plate.wav --recipe duffing -o my-plate.toml
+    """
+    from irforge.analysis.comparison import compare
+    from irforge.library.matching import match_recipe
+    from irforge.recipe.loading import find_recipe
+    from irforge.reports import tables
+
+    goal, start = options.load_ir(reference, layout, trust), find_recipe(recipe)
+    _check_recipe_name(output)
+    outputs = options.outputs(plot, html, on)
+    document, ir = match_recipe(goal, start, trust=trust)
+    document = replace(
+        document, tables=document.tables | {"description": f"Matched to {Path(reference).stem}"}
+    )
+    write_text(output, document.moved_to(output.absolute().parent).to_toml())
+    compared = compare(goal, ir)
+    lines = [f"Wrote {output}. Against {reference} (A), it is B:", *compared.sentences, ""]
+    lines += text.table(tables.differences(compared), right_from=1)
+    lines += outputs.show([(Path(reference).name, goal), (output.name, ir)]) if outputs else []
+    return Report({"file": output, "comparison": plain(compared)}, lines)
+
+
+def fit(
+    output: _RecipeOut,
+    ir: Annotated[str | None, options.ir_argument("[IR]")] = None,
+    dry: Annotated[str | None, typer.Option(metavar="AUDIO", help="What went in.")] = None,
+    wet: Annotated[str | None, typer.Option(metavar="AUDIO", help="What came out.")] = None,
+    taps: Annotated[int, typer.Option(metavar="N", help="Taps, besides the direct sound.")] = 0,
+    allpasses: Annotated[int, typer.Option(metavar="N", help="All-passes.")] = 0,
+    combs: Annotated[int, typer.Option(metavar="N", help="Combs in series, of either kind.")] = 0,
+    layout: options.FileLayout = None,
+    trust: options.Trust = False,
+) -> Report:
+    """Find the delays and gains of a network, from an IR or from two takes.
+
+    \b
+    Example:
+      irforge fit --dry dry.wav --wet wet.wav --taps 2 --allpasses 2 --combs 1 -o network.toml
+    """
+    from irforge.core.audio import Audio
+    from irforge.files.reading import read_recording
+    from irforge.library.fitting import fit_network
+
+    heard: Audio
+    if ir and not (dry or wet):
+        played, heard = None, options.load_ir(ir, layout, trust)
+    elif dry and wet and not ir:
+        played, heard = (read_recording(user_path(name)) for name in (dry, wet))
+    else:
+        raise IrforgeError("Give an IR, or both --dry and --wet.")
+    _check_recipe_name(output)
+    found = fit_network(played, heard, taps=taps, allpasses=allpasses, combs=combs)
+    write_text(output, found.recipe.to_toml())
+    network = found.recipe.tables["generator"]
+    rows = [("direct", "", f"{network['direct_gain']:+.3f}")] + [
+        (
+            f"{kind}{' (feedback)' * ('feedback' in each)}",
+            f"{each['delay_ms']:.2f} ms",
+            f"{each['gain']:+.3f}",
+        )
+        for kind, key in (("tap", "taps"), ("all-pass", "allpasses"), ("comb", "combs"))
+        for each in network.get(key, ())
+    ]
+    doubt = " That is poor: try more sections, or `irforge match`." * (found.null_db > -6)
+    lines = [
+        *text.table(rows, right_from=1),
+        f"Wrote {output}. It nulls to {signed(found.null_db)} dB.{doubt}",
+    ]
+    return Report({"file": output, "null_db": found.null_db, "network": network}, lines)
+
+
+def pack(
+    recipes: Annotated[
+        list[str], options.ir_argument("RECIPE...", "Recipe files or factory names.")
+    ],
+    output: Annotated[Path, options.output_option("The folder to fill.")],
+    count: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=1, help="Variations of each recipe. [default: 16]"),
+    ] = None,
+    vary: options.Vary = None,
+    grid: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=2, help="Every combination, with N steps in a range."),
+    ] = None,
+    source: Annotated[
+        str | None, typer.Option("--from", metavar="FOLDER", help="One IR for each sample in it.")
+    ] = None,
+    seed: Annotated[int, typer.Option(metavar="N", min=0, max=2**32 - 1, help="Another pack.")] = 0,
+    jobs: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="Processes. [default: every core]")
+    ] = None,
+    overrides: options.Overrides = None,
+    rate: options.Rate = None,
+    bits: options.BitDepth = None,
+    trust: options.Trust = False,
+    force: options.Force = False,
+) -> Report:
+    """Render many variations, with a page to sort, hear and pick from.
+
+    \b
+    Example:
+      irforge pack liquid-hall tidal-cave --count 24 -o halls/
+      irforge pack sample --from samples/ -o rooms/
+    """
+    from irforge.core import limits
+    from irforge.files.safety import note_input
+    from irforge.library.members import Job
+    from irforge.library.packing import make_pack
+    from irforge.library.variations import Plan
+    from irforge.recipe.loading import find_recipe
+    from irforge.recipe.vary import parse_flags
+
+    if rate is not None:
+        limits.check_rate(rate)
+    sources = expanded([source]) if source else []
+    for each in sources:
+        note_input(user_path(each))
+    ranges = parse_flags(options.assignments(vary, "--vary"))
+    plan = Plan(count, grid, ranges, sources, options.overrides_of(overrides), seed)
+    members = plan.members([find_recipe(name) for name in recipes])
+    work = [Job(member, output, rate, options.bits_of(bits) or 24, trust) for member in members]
+    made = make_pack(work, output, workers=jobs, force=force)
+    lines = [f"Dropped {each['name']}: {each['reason']}" for each in made.dropped[:_DROPS_SHOWN]]
+    earlier = f" ({made.reused} from an earlier run)" * bool(made.reused)
+    lines.append(
+        f"Kept {len(made.kept)} of {len(members)} IRs{earlier}. To hear them, open {made.index}"
+    )
+    failure = (
+        None if made.kept else IrforgeError("Every IR was dropped. Change the recipe or ranges.")
+    )
+    return Report(
+        {"index": made.index, "results": made.kept, "dropped": made.dropped}, lines, failure
+    )

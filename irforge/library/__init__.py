@@ -1,0 +1,1 @@
+"""From one IR to many: match, fit, pack and export."""

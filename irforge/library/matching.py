@@ -1,0 +1,190 @@
+"""`match`: a recipe with a reference's decay, tone, predelay, clarity and width.
+
+Each of those disturbs the others, so the recipe is rendered, measured and corrected in rounds.
+"""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from irforge.analysis.analysis import Analysis, analyze
+from irforge.analysis.decay import NO_DECAY, Figures
+from irforge.core import limits, notices
+from irforge.core.audio import IR, PathLike, Samples, checked_ir
+from irforge.core.document import RecipeDocument, Table
+from irforge.core.errors import IrforgeError
+from irforge.core.names import fold
+from irforge.dsp.tone import smoothed_db
+from irforge.recipe.keys import with_overrides
+from irforge.recipe.loading import RecipeText, find_recipe, recipe_from
+from irforge.rendering.render import Memo, render_recipe
+
+_THIRDS_HZ = (
+    *(40, 50, 63, 80, 100, 125, 160, 200, 250, 315, 400, 500, 630, 800, 1000, 1250, 1600),
+    *(2000, 2500, 3150, 4000, 5000, 6300, 8000, 10_000, 12_500, 16_000),
+)
+_REPLACED = ("decay", "tone", "width", "predelay")
+_EARLY = "early"
+_EARLY_SECONDS, _DIRECT_SECONDS = 0.14, 0.01
+_ROUNDS = 12
+_GOOD = 0.5  # Of the just-noticeable differences.
+
+
+@dataclass(frozen=True)
+class Match:
+    """`recipe` is TOML, which renders `ir` with no need of the reference."""
+
+    recipe: str
+    ir: IR
+
+
+@dataclass(frozen=True)
+class _Knobs:
+    t60: dict[int, float]
+    curve_db: Samples
+    early_db: float = 0.0
+    width: float = 1.0
+    predelay_ms: float = 0.0
+
+
+def match(reference: IR, *, recipe: PathLike = "lorenz", trust: bool = False) -> Match:
+    """A recipe that sounds like the reference, built on another recipe or a generator.
+
+    >>> print(match(read_ir("plate.wav"), recipe="duffing").recipe)
+    """
+    document, ir = match_recipe(reference, find_recipe(recipe), trust=trust)
+    return Match(document.moved_to(Path.cwd()).to_toml(), ir)
+
+
+def match_recipe(reference: IR, start: RecipeText, *, trust: bool) -> tuple[RecipeDocument, IR]:
+    goal = _Goal(checked_ir(reference))
+    base, memo = _base(start, reference, max(goal.t60.values())), Memo()
+    knobs, tried = _Knobs(goal.t60, goal.tone_db), []
+    with notices.progress("Matching", _ROUNDS) as advance:
+        for _ in range(_ROUNDS):
+            document = RecipeDocument(
+                base | {"chain": base["chain"] + goal.steps(knobs)}, start.folder
+            )
+            with notices.holding_warnings():  # Only the last round's warnings matter.
+                ir = render_recipe(recipe_from(document, start.name), trust=trust, memo=memo)
+            knobs, miss = goal.corrected(knobs, ir)
+            tried.append((miss, document))
+            if miss < _GOOD:
+                break
+            advance(1)
+    miss, document = min(tried, key=lambda each: each[0])
+    if miss > 2:
+        notices.warn(f"{start.name} cannot be brought close to this reference. Try lorenz.")
+    return document, render_recipe(recipe_from(document, start.name), trust=trust, memo=memo)
+
+
+def _base(start: RecipeText, reference: IR, longest: float) -> Table:
+    """The starting recipe, long enough, and without the steps that matching supplies."""
+    generator = start.recipe().generator
+    rate = int(np.clip(reference.sample_rate, 44_100, 96_000))
+    changes: Table = {"sample_rate": rate, "channels": reference.layout}
+    if "decay_seconds" in generator.settings():
+        changes["generator.decay_seconds"] = min(
+            float(f"{1.1 * longest:.2g}"), limits.DECAY_SECONDS
+        )
+    tables = with_overrides(start.tables(), changes)
+    tables["chain"] = [
+        step
+        for step in tables["chain"]
+        if fold(step["type"]) not in _REPLACED and step.get("id") != _EARLY
+    ]
+    tables.pop("vary", None)
+    return (
+        {"format": 1, "description": ""}
+        | tables
+        | {"description": f"Matched to a {longest:.1f} s reverb"}
+    )
+
+
+def _decay_time(band: Figures) -> float | None:
+    return band.t30_seconds or band.t20_seconds
+
+
+def _side_over_mid(found: Analysis) -> float:
+    correlation = np.clip(found.correlation or 0, -0.99, 0.9999)
+    return float(np.sqrt((1 - correlation) / (1 + correlation)))
+
+
+class _Goal:
+    def __init__(self, reference: IR) -> None:
+        self.found = found = analyze(reference)
+        times = {band.hz: _decay_time(band) for band in found.bands if band.hz}
+        # A noisy reference may have nothing better than its early decay.
+        self._measure = (
+            _decay_time if sum(map(bool, times.values())) > 2 else lambda band: band.edt_seconds
+        )
+        self.t60 = {
+            band.hz: time for band in found.bands if band.hz and (time := self._measure(band))
+        }
+        if not self.t60:
+            why = NO_DECAY.get(found.character, "no decay stands out from its noise")
+            raise IrforgeError(
+                f"The reference has no decay time to match: {why}. Try `irforge fit`."
+            )
+        self._hz = np.array([hz for hz in _THIRDS_HZ if hz < 0.46 * reference.sample_rate], float)
+        direct = found.broadband._curve.reaches(-7) < _DIRECT_SECONDS
+        self._early_seconds = _DIRECT_SECONDS if direct else _EARLY_SECONDS
+        self.tone_db = self._tone(reference)
+
+    def steps(self, knobs: _Knobs) -> list[Table]:
+        times = {
+            str(hz): float(f"{np.clip(t, 0.05, limits.DECAY_SECONDS):.3g}")
+            for hz, t in knobs.t60.items()
+        }
+        curve = [
+            [int(hz), round(float(db), 1)]
+            for hz, db in zip(self._hz, knobs.curve_db.clip(-80, 40), strict=True)
+        ]
+        steps: list[Table] = [
+            {
+                "type": "envelope",
+                "id": _EARLY,
+                "points": [[0, round(knobs.early_db, 1)], [self._early_seconds, 0]],
+            },
+            {"type": "decay", "t60_seconds": times},
+            {"type": "tone", "flatten": 1, "curve": curve},
+            {"type": "width", "amount": round(knobs.width, 3)},
+            {"type": "predelay", "delay_ms": round(knobs.predelay_ms, 1)},
+        ]
+        return [step for step in steps if step["type"] != "width" or self.found.channels > 1]
+
+    def corrected(self, knobs: _Knobs, ir: IR) -> tuple[_Knobs, float]:
+        """Better knobs, and the worst miss of these ones, in just-noticeable differences."""
+        got, want = analyze(ir), self.found
+        times = {band.hz: self._measure(band) for band in got.bands}
+        ratios = {
+            hz: np.clip(time / (times.get(hz) or time), 0.7, 1.4) for hz, time in self.t60.items()
+        }
+        tone = self.tone_db - self._tone(ir)
+        clarity = (want.broadband.c80_db or 0) - (got.broadband.c80_db or 0)
+        width, late_ms = (
+            _side_over_mid(want) / _side_over_mid(got),
+            1000 * (want.onset_seconds - got.onset_seconds),
+        )
+        misses = [abs(ratio - 1) / 0.05 for hz, ratio in ratios.items() if 125 <= hz <= 8000]
+        misses += [
+            np.std(tone[(self._hz >= 100) & (self._hz <= 10_000)]),
+            abs(clarity),
+            abs(late_ms) / 4,
+        ]
+        misses.append(abs((want.correlation or 0) - (got.correlation or 0)) / 0.075)
+        better = replace(
+            knobs,
+            t60={hz: knobs.t60[hz] * ratio**0.7 for hz, ratio in ratios.items()},
+            curve_db=knobs.curve_db + 0.9 * tone,
+            early_db=float(np.clip(knobs.early_db + 1.3 * clarity, -22, 60)),
+            width=float(np.clip(knobs.width * width, 0.005, 2)),
+            predelay_ms=float(np.clip(knobs.predelay_ms + late_ms, 0, 10_000)),
+        )
+        return better, float(max(misses))
+
+    def _tone(self, ir: IR) -> Samples:
+        levels = smoothed_db(ir.samples, ir.sample_rate, self._hz, octaves=1 / 3)
+        relative: Samples = levels - levels[(self._hz >= 200) & (self._hz <= 2500)].mean()
+        return np.maximum(relative, -60)

@@ -1,0 +1,157 @@
+"""Making one member of a pack: its IR, picture, preview and record."""
+
+import hashlib
+import json
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+import irforge
+from irforge.analysis.analysis import analyze
+from irforge.core import notices
+from irforge.core.audio import IR, Audio, Bits
+from irforge.core.document import FILE_KEYS, Table, located
+from irforge.core.errors import EquipmentError, IrforgeError
+from irforge.dsp.levels import energy
+from irforge.dsp.sources import built_in
+from irforge.dsp.tails import faded, fitted, onset_frame
+from irforge.files.paths import is_file
+from irforge.files.safety import write_bytes, write_text
+from irforge.files.writing import mp3_bytes, write_audio
+from irforge.library.variations import Member
+from irforge.rendering.render import render_recipe
+from irforge.reports.clips import matched_clips, shared_mix
+from irforge.reports.thumbnails import thumbnail
+
+PREVIEWS = "previews"
+
+_SKETCH_SIZE = 256
+_CLICK_FRAMES = 4
+
+
+@dataclass(frozen=True)
+class Record:
+    """Written last, so a member that has one is whole. `key` identifies what was asked for."""
+
+    key: str
+    dropped: str = ""
+    figures: Table = field(default_factory=dict)
+    sketch: list[float] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Job:
+    member: Member
+    folder: Path
+    sample_rate: int | None
+    bits: Bits
+    trust: bool
+
+    @property
+    def files(self) -> tuple[Path, Path, Path]:
+        """The IR, its preview and its picture."""
+        name, previews = self.member.name, self.folder / PREVIEWS
+        return self.folder / f"{name}.wav", previews / f"{name}.mp3", previews / f"{name}.png"
+
+    @property
+    def _record_file(self) -> Path:
+        return self.folder / PREVIEWS / f"{self.member.name}.json"
+
+    def earlier_record(self) -> Record | None:
+        """The record of a run before, if that made the same thing and it is all still there."""
+        with suppress(OSError, TypeError, ValueError):
+            record = Record(**json.loads(self._record_file.read_text(encoding="utf-8")))
+            if record.key == self._key() and not record.dropped and all(map(is_file, self.files)):
+                return record
+        return None
+
+    def run(self) -> Record:
+        listener = notices.Collector()
+        self._record_file.unlink(missing_ok=True)
+        try:
+            with notices.listening(listener):
+                recipe = self.member.text.recipe(self.member.overrides)
+                ir = render_recipe(recipe, sample_rate=self.sample_rate, trust=self.trust)
+        except EquipmentError:
+            raise
+        except IrforgeError as error:
+            return Record(
+                self._key(), dropped=str(error).removeprefix(f"{self.member.text.name}: ")
+            )
+        if _is_one_click(ir):
+            return Record(self._key(), dropped="It is one click.")
+        audio, preview, picture = self.files
+        with notices.listening(listener):
+            write_audio(ir, audio, bits=self.bits)
+            write_bytes(preview, mp3_bytes(matched_clips(_phrase(), [ir], shared_mix([ir]))[1]))
+        write_bytes(picture, thumbnail(ir))
+        record = Record(self._key(), "", _figures(ir), _sketch(ir), listener.warnings)
+        write_text(self._record_file, json.dumps(asdict(record)))
+        return record
+
+    def _key(self) -> str:
+        digest = hashlib.sha256(f"{irforge.__version__} {self.sample_rate} {self.bits}".encode())
+        with suppress(IrforgeError, OSError):
+            document = self.member.text.recipe(self.member.overrides).document()
+            digest.update(repr(document.moved_to(self.folder).tables).encode())
+            for part in (document.tables["generator"], *document.tables.get("chain", ())):
+                for path in (
+                    located(part[key], document.folder) for key in FILE_KEYS if key in part
+                ):
+                    if is_file(path):
+                        with path.open("rb") as file:
+                            digest.update(hashlib.file_digest(file, "sha256").digest())
+        return digest.hexdigest()
+
+
+@cache
+def _phrase() -> Audio:
+    """A kick, a snare and two notes: enough to judge by, and quick to make a thousand of."""
+    drums, pluck = built_in("drums"), built_in("pluck")
+    parts = (
+        drums.samples[:, : round(0.85 * drums.sample_rate)],
+        pluck.samples[:, : round(0.58 * pluck.sample_rate)],
+    )
+    return drums.with_samples(
+        np.concatenate([faded(part, fade_out=2000) for part in parts], axis=1)
+    )
+
+
+def _is_one_click(ir: IR) -> bool:
+    """A lone impulse at the start. A lone echo is a delay, which someone may want."""
+    onset = onset_frame(ir.samples)
+    first = ir.samples[:, : onset + _CLICK_FRAMES]
+    return onset < ir.sample_rate // 500 and energy(first) > 0.98 * energy(ir.samples)
+
+
+def _figures(ir: IR) -> Table:
+    found = analyze(ir)
+    tone = found.frequency_response
+    low, high = (tone.db[(tone.hz > hz / 2) & (tone.hz < hz * 2)].mean() for hz in (400, 5000))
+    figures = {
+        "seconds": ir.seconds,
+        "onset_seconds": found.onset_seconds,
+        "t30_seconds": found.broadband.t30_seconds,
+        "c80_db": found.broadband.c80_db,
+        "brightness_db": high - low,
+        "correlation": found.correlation,
+    }
+    rounded = {
+        name: None if value is None else round(float(value), 3) + 0.0
+        for name, value in figures.items()
+    }
+    return {"layout": ir.layout, "character": found.character} | rounded
+
+
+def _sketch(ir: IR) -> list[float]:
+    """A short unit vector whose dot product with another's is about the waveforms' correlation."""
+    interleaved = ir.samples.T.reshape(1, -1)
+    folded = fitted(interleaved, -(-interleaved.size // _SKETCH_SIZE) * _SKETCH_SIZE).reshape(
+        -1, _SKETCH_SIZE
+    )
+    sketch = (folded * np.random.RandomState(0).choice((-1, 1), folded.shape)).sum(axis=0)
+    return [round(value, 4) + 0.0 for value in (sketch / np.sqrt((sketch**2).sum())).tolist()]

@@ -1,0 +1,111 @@
+"""The members of a pack: which settings each one gets."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from irforge.core import limits
+from irforge.core.document import Table
+from irforge.core.errors import IrforgeError, blame
+from irforge.files.paths import distinct, safe_name
+from irforge.recipe.keys import locate
+from irforge.recipe.loading import RecipeText, check_ranges
+from irforge.recipe.vary import Choices, Range, grid_of
+from irforge.rendering.render import source_override
+
+USUAL_COUNT = 16
+
+
+@dataclass(frozen=True)
+class Member:
+    name: str
+    text: RecipeText
+    overrides: Table
+    varied: Table  # The overrides that tell it from the others, as the index shows them.
+
+
+def even_points(count: int, dimensions: int, seed: int) -> np.ndarray:
+    """Points that fill the unit cube evenly (Roberts's R sequence), and each of its sides too."""
+    root = 2.0
+    for _ in range(64):
+        root = (1 + root) ** (1 / (dimensions + 1))
+    strides = root ** -np.arange(1.0, dimensions + 1)
+    start = np.random.RandomState(seed).random_sample(dimensions)
+    ranks = ((start + np.outer(np.arange(count), strides)) % 1).argsort(axis=0).argsort(axis=0)
+    points: np.ndarray = (ranks + start) / count
+    return points
+
+
+def drawn(text: RecipeText, ranges: Mapping[str, Range], position: Sequence[float]) -> Table:
+    """The settings at one point of the unit cube."""
+    tables, values = text.tables(), {}
+    for (key, varied), along in zip(ranges.items(), position, strict=True):
+        value = varied.at(float(along))
+        whole = isinstance(value, float) and locate(tables, key).setting.kind == "integer"
+        values[key] = round(value) if whole else value
+    return values
+
+
+@dataclass(frozen=True)
+class Plan:
+    count: int | None
+    grid: int | None
+    ranges: Mapping[str, Range]
+    sources: Sequence[str]
+    overrides: Table
+    seed: int
+
+    def members(self, texts: Sequence[RecipeText]) -> list[Member]:
+        if sum(each is not None for each in (self.count, self.grid, self.sources or None)) > 1:
+            raise IrforgeError(
+                "--count, --grid and --from each decide how many there are. Give one."
+            )
+        if (total := len(texts) * (self.count or len(self.sources))) > limits.PACK_IRS:
+            raise IrforgeError(
+                f"That is {total:,} IRs, and the limit for a pack is {limits.PACK_IRS:,}."
+            )
+        members = []
+        for text, stem in zip(texts, distinct(safe_name(text.stem) for text in texts), strict=True):
+            if self.sources:
+                members += self._for_sources(text, stem)
+                continue
+            variations = self._variations(text, limits.PACK_IRS // len(texts))
+            members += [
+                Member(f"{stem}-{number:03}", text, self.overrides | values, values)
+                for number, values in enumerate(variations, 1)
+            ]
+        return members
+
+    def _for_sources(self, text: RecipeText, stem: str) -> list[Member]:
+        if self.ranges:
+            raise IrforgeError("--from makes one IR for each sample, so it takes no --vary.")
+        names = distinct(safe_name(f"{Path(source).stem}-{stem}") for source in self.sources)
+        return [
+            Member(
+                name,
+                text,
+                self.overrides | source_override(text, source),
+                {"from": Path(source).name},
+            )
+            for name, source in zip(names, self.sources, strict=True)
+        ]
+
+    def _variations(self, text: RecipeText, most: int) -> list[Table]:
+        recipe = text.recipe(self.overrides)
+        with blame("--vary"):
+            check_ranges(text.tables(), self.ranges)
+        ranges = self.ranges or {
+            key: each for key, each in recipe.vary.items() if key not in self.overrides
+        }
+        only_lists = self.ranges and all(isinstance(each, Choices) for each in ranges.values())
+        if self.grid or (only_lists and self.count is None):
+            return grid_of(ranges, self.grid or 1, most=most)
+        points = even_points(self.count or USUAL_COUNT, max(1, len(ranges)), self.seed)
+        first = recipe.header.seed + self.seed * limits.PACK_IRS
+        return [
+            ({} if "seed" in self.overrides else {"seed": (first + number) % 2**32})
+            | drawn(text, ranges, point[: len(ranges)])
+            for number, point in enumerate(points)
+        ]

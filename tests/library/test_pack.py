@@ -1,0 +1,119 @@
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from irforge.library.variations import even_points
+from support.commands import IRFORGE, children, is_running, refusal, report, run, spawn, wait_for
+from support.make import decaying, impulse, load, recipe, save
+
+PACK = ("pack", "small-hours", "sun-slap", "--count", 24, "--seed", 3)
+
+
+def contents(folder):
+    return {
+        path.relative_to(folder): path.read_bytes()
+        for path in Path(folder).rglob("*")
+        if path.is_file()
+    }
+
+
+def test_a_pack_is_the_same_with_any_jobs_and_after_a_kill():
+    assert len(report(*PACK, "--jobs", 1, "-o", "one")["results"]) == 48
+    report(*PACK, "--jobs", 2, "-o", "two", runner=spawn)
+    assert contents("one") == contents("two")
+
+    with subprocess.Popen(
+        [*IRFORGE, *map(str, PACK), "--jobs", "2", "-o", "cut"], stderr=subprocess.DEVNULL
+    ) as packer:
+        wait_for(lambda: len(list(Path("cut/previews").glob("*.json"))) >= 5)
+        workers = children(packer.pid)
+        packer.kill()
+    wait_for(lambda: not any(map(is_running, workers)), 10)
+    assert "from an earlier run" in run(*PACK, "--jobs", 1, "-o", "cut").out
+    assert contents("cut") == contents("one")
+
+    for name in ("small-hours-017", "sun-slap-003"):
+        Path("again.toml").write_text(run("recipes", f"one/{name}.wav").out, encoding="utf-8")
+        report("render", "again.toml")
+        assert Path("again.wav").read_bytes() == Path(f"one/{name}.wav").read_bytes()
+
+
+@pytest.mark.parametrize("dimensions", [1, 2, 3])
+def test_variations_leave_no_gap_in_any_range(dimensions):
+    points = np.sort(even_points(48, dimensions, seed=1), axis=0)
+    assert np.diff(points, axis=0).max() < 3 / 48
+
+
+def test_duds_are_dropped_with_their_reasons():
+    found = report(
+        "pack",
+        "lorenz",
+        "--set",
+        "generator.decay_seconds=0.3",
+        "--vary",
+        "generator.rho=10,28,28.0,40",
+        "-o",
+        "pack",
+    )
+    assert [each["settings"]["generator.rho"] for each in found["results"]] == [28, 40]
+    settles, twin = (each["reason"] for each in found["dropped"])
+    assert "settles" in settles
+    assert "same as lorenz-002" in twin
+    assert sorted(path.name for path in Path("pack").glob("*.wav")) == [
+        "lorenz-002.wav",
+        "lorenz-004.wav",
+    ]
+
+
+def test_a_folder_of_samples_gives_one_ir_each():
+    Path("samples").mkdir()
+    for name, samples in {
+        "room": decaying(),
+        "click": impulse(0, 99),
+        "zeros": np.zeros(99),
+    }.items():
+        save(f"samples/{name}.wav", samples)
+    found = report("pack", "file", "--from", "samples", "--jobs", 1, "-o", "pack")
+    assert [each["name"] for each in found["results"]] == ["room-file"]
+    assert found["dropped"][0]["reason"] == "It is one click."
+    before = load("pack/room-file.wav")
+    save("samples/room.wav", decaying(1))
+    report("pack", "file", "--from", "samples", "--jobs", 1, "-o", "pack")
+    assert load("pack/room-file.wav").shape[1] > 1.5 * before.shape[1]
+
+
+def test_a_grid_covers_every_combination():
+    ranges = "--vary", "generator.echo_ms=100:200", "--vary", "generator.waveform=sine,saw"
+    found = report("pack", "sun-slap", *ranges, "--grid", 3, "--jobs", 1, "-o", "pack")
+    assert [each["onset_seconds"] for each in found["results"]] == [0.1, 0.1, 0.15, 0.15, 0.2, 0.2]
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        (("--count", 10_001), "the limit for a pack is 10,000"),
+        (("--grid", 200), "the limit is 10000"),
+        (("--vary", "generator.eco_ms=1:2"), 'Did you mean "generator.echo_ms"'),
+        (("--vary", "generator.echo_ms=0,5:2"), "decimal points"),
+    ],
+)
+def test_a_bad_pack_is_refused_at_once(flags, words):
+    assert words in refusal("pack", "sun-slap", *flags, "-o", "pack")
+
+
+def test_the_index_sorts_plays_and_picks(page):
+    name = recipe("a #1 & 100%.toml", generator={"type": "lorenz"})
+    report("pack", name, "--vary", "generator.decay_seconds=0.6,0.3,0.9", "--jobs", 1, "-o", "pack")
+    page.goto(Path("pack/index.html").absolute().as_uri())
+    page.click("text=T30 s")
+    assert page.locator(".name a").all_inner_texts() == [f"a #1 & 100%-00{n}" for n in (2, 1, 3)]
+    page.click(".hear >> nth=1")
+    page.wait_for_function("() => document.querySelector('audio').currentTime > 0.2")
+    assert page.evaluate("[...document.images].map(image => image.naturalWidth)") == [220] * 3
+    page.check("input >> nth=0")
+    page.reload()
+    page.click("#only")
+    assert page.locator("tbody tr:visible a").all_inner_texts() == ["a #1 & 100%-002"]
+    assert all(url.startswith(("file:", "data:")) for url in page.requested)
