@@ -8,7 +8,17 @@ from typing import Annotated
 import typer
 
 import irforge
-from irforge.cli import analysis, audition, exporting, hardware, library, listings, plugins, render
+from irforge.cli import (
+    analysis,
+    audition,
+    exporting,
+    hardware,
+    library,
+    listings,
+    plugins,
+    render,
+    studio,
+)
 from irforge.cli.session import command, say_error
 
 app = typer.Typer(
@@ -36,6 +46,7 @@ for function in (
     library.pack,
     exporting.export,
     exporting.join,
+    studio.studio,
 ):
     app.command()(command(function))
 

@@ -31,6 +31,7 @@ class Report:
     data: dict[str, Any]
     lines: Sequence[str]
     failure: IrforgeError | None = None
+    afterwards: Callable[[], None] | None = None  # What goes on running once it is printed.
 
 
 class Batch:
@@ -61,6 +62,8 @@ class Batch:
 
 
 class Terminal(notices.Collector):
+    _busy = False
+
     def warn(self, message: str) -> None:
         if message not in self.warnings:
             print(f"warning: {printable(message)}", file=sys.stderr)
@@ -71,7 +74,7 @@ class Terminal(notices.Collector):
 
     @contextmanager
     def progress(self, label: str, total: float) -> Iterator[notices.Advance]:
-        if not sys.stderr.isatty():
+        if self._busy or not sys.stderr.isatty():  # Only the outermost piece of work gets a bar.
             yield lambda _: None
             return
         from rich import progress
@@ -86,7 +89,11 @@ class Terminal(notices.Collector):
             transient=True,
             redirect_stdout=False,
         ) as bar:
-            yield functools.partial(bar.advance, bar.add_task(printable(label), total=total))
+            self._busy = True
+            try:
+                yield functools.partial(bar.advance, bar.add_task(printable(label), total=total))
+            finally:
+                self._busy = False
 
 
 def command(function: Callable[..., Report]) -> Callable[..., None]:
@@ -108,6 +115,9 @@ def command(function: Callable[..., Report]) -> Callable[..., None]:
             _print_json(report.data | failed | {"warnings": terminal.warnings})
         elif report.lines:
             print("\n".join(map(printable, report.lines)))
+        if report.afterwards:
+            sys.stdout.flush()
+            report.afterwards()
         if report.failure:
             say_error(str(report.failure), as_json=False)
             raise typer.Exit(report.failure.exit_code)

@@ -39,34 +39,38 @@ class RecipeDocument:
     def to_toml(self) -> str:
         import tomlkit
 
-        def inline(value: Any) -> Any:
-            if isinstance(value, dict):
-                table = tomlkit.inline_table()
-                table.update(value)
-                return table
-            if isinstance(value, list):
-                array = tomlkit.array()
-                items = [inline(item) for item in value]
-                each_line = 1 if value and isinstance(value[0], dict) else _PER_LINE
-                if len(items) <= each_line:
-                    array.extend(items)
-                    return array
-                for start in range(0, len(items), each_line):
-                    array.add_line(*items[start : start + each_line])
-                array.add_line(indent="")
-                return array
-            return value
-
         def section(value: Any) -> Any:
             if isinstance(value, list):
                 return [section(item) for item in value]
             if isinstance(value, dict):
-                return {key: inline(item) for key, item in value.items()}
+                return {key: toml_value(item) for key, item in value.items()}
             return value
 
         return tomlkit.dumps(
             {key: section(value) for key, value in self.tables.items() if value not in ([], {})}
         )
+
+
+def toml_value(value: Any) -> Any:
+    """Tables inline, and long lists over several lines."""
+    import tomlkit
+
+    if isinstance(value, dict):
+        table = tomlkit.inline_table()
+        table.update(value)
+        return table
+    if isinstance(value, list):
+        array = tomlkit.array()
+        items = [toml_value(item) for item in value]
+        each_line = 1 if value and isinstance(value[0], dict) else _PER_LINE
+        if len(items) <= each_line:
+            array.extend(items)
+            return array
+        for start in range(0, len(items), each_line):
+            array.add_line(*items[start : start + each_line])
+        array.add_line(indent="")
+        return array
+    return value
 
 
 def is_bare_name(path: str, folder: Path) -> bool:

@@ -3,6 +3,7 @@
 Each of those disturbs the others, so the recipe is rendered, measured and corrected in rounds.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -57,7 +58,13 @@ def match(reference: IR, *, recipe: PathLike = "lorenz", trust: bool = False) ->
     return Match(document.moved_to(Path.cwd()).to_toml(), ir)
 
 
-def match_recipe(reference: IR, start: RecipeText, *, trust: bool) -> tuple[RecipeDocument, IR]:
+def match_recipe(
+    reference: IR,
+    start: RecipeText,
+    *,
+    trust: bool,
+    allowed: Callable[[Path], bool] = lambda _: True,
+) -> tuple[RecipeDocument, IR]:
     goal = _Goal(checked_ir(reference))
     base, memo = _base(start, reference, max(goal.t60.values())), Memo()
     knobs, tried = _Knobs(goal.t60, goal.tone_db), []
@@ -67,7 +74,9 @@ def match_recipe(reference: IR, start: RecipeText, *, trust: bool) -> tuple[Reci
                 base | {"chain": base["chain"] + goal.steps(knobs)}, start.folder
             )
             with notices.holding_warnings():  # Only the last round's warnings matter.
-                ir = render_recipe(recipe_from(document, start.name), trust=trust, memo=memo)
+                ir = render_recipe(
+                    recipe_from(document, start.name), trust=trust, memo=memo, allowed=allowed
+                )
             knobs, miss = goal.corrected(knobs, ir)
             tried.append((miss, document))
             if miss < _GOOD:
@@ -76,7 +85,9 @@ def match_recipe(reference: IR, start: RecipeText, *, trust: bool) -> tuple[Reci
     miss, document = min(tried, key=lambda each: each[0])
     if miss > 2:
         notices.warn(f"{start.name} cannot be brought close to this reference. Try lorenz.")
-    return document, render_recipe(recipe_from(document, start.name), trust=trust, memo=memo)
+    return document, render_recipe(
+        recipe_from(document, start.name), trust=trust, memo=memo, allowed=allowed
+    )
 
 
 def _base(start: RecipeText, reference: IR, longest: float) -> Table:

@@ -32,8 +32,10 @@ class Target:
         return self.declaration.settings()[self.name]
 
 
-def with_overrides(tables: Table, overrides: Mapping[str, Any]) -> Table:
-    """A copy of tidy tables with each key set. A path given here starts from the current folder."""
+def with_overrides(
+    tables: Table, overrides: Mapping[str, Any], *, paths_as_given: bool = False
+) -> Table:
+    """A copy of tidy tables with each key set. A path starts from the current folder."""
     tables = copy.deepcopy(tables)
     for key, value in overrides.items():
         if fold(key) == "generator.type":
@@ -43,6 +45,7 @@ def with_overrides(tables: Table, overrides: Mapping[str, Any]) -> Table:
         table, name = target.table, target.name
         if (
             name in FILE_KEYS
+            and not paths_as_given
             and isinstance(value, str | os.PathLike)
             and not is_bare_name(str(value), Path())
         ):
@@ -71,7 +74,8 @@ def _change_generator(tables: Table, kind: str) -> None:
 
 def _with_inner(container: Any, key: str, value: Any) -> Any:
     if not isinstance(container, list):
-        return (container if isinstance(container, dict) else {}) | {key: value}
+        inner = (container if isinstance(container, dict) else {}) | {key: value}
+        return {name: each for name, each in inner.items() if each is not None}
     number, _, rest = key.partition(".")
     if not (number.isdecimal() and 1 <= int(number) <= len(container)):
         raise IrforgeError(f'There is no item "{number}" in a list of {len(container)}.')

@@ -79,8 +79,7 @@ def source_override(text: RecipeText, source: str) -> dict[str, str]:
 class Memo:
     """The last generator's work, for a caller that goes on changing only the chain."""
 
-    key: str = ""
-    made: tuple[IR, Table, list[str]] | None = None
+    made: tuple[str, IR, Table, list[str]] | None = None
 
 
 def render_recipe(
@@ -102,16 +101,19 @@ def render_within(
     recipe: Recipe, outside: Files, sample_rate: int | None = None, memo: Memo | None = None
 ) -> IR:
     header = recipe.header
-    ir, settled = _generated(recipe, outside, memo or Memo())
-    generator = recipe.generator.model_copy(update=settled)
     chain: list[Step] = []
-    for number, step in enumerate(recipe.chain, 1):
-        context = Context(ir.sample_rate, ir.layout, header.seed, outside)
-        if not step.bypass:
-            place = f"{recipe.name}: {step_place(number, step_name(step))}"
-            with blame(place, key=f"chain.{number}"):
-                ir = _usable(in_real_time(step, header.tempo_bpm).apply(ir, context))
-        chain.append(step.model_copy(update=context.settled))
+    with notices.progress(f"Rendering {recipe.name}", 1 + len(recipe.chain)) as advance:
+        ir, settled = _generated(recipe, outside, memo or Memo())
+        advance(1)
+        for number, step in enumerate(recipe.chain, 1):
+            context = Context(ir.sample_rate, ir.layout, header.seed, outside)
+            if not step.bypass:
+                place = f"{recipe.name}: {step_place(number, step_name(step))}"
+                with blame(place, key=f"chain.{number}"):
+                    ir = _usable(in_real_time(step, header.tempo_bpm).apply(ir, context))
+            chain.append(step.model_copy(update=context.settled))
+            advance(1)
+    generator = recipe.generator.model_copy(update=settled)
     header = header.model_copy(update={"sample_rate": ir.sample_rate, "channels": ir.layout})
     filled = replace(recipe, header=header, generator=generator, chain=tuple(chain))
     finished = recipe.output.apply(ir, sample_rate or ir.sample_rate)
@@ -123,14 +125,15 @@ def _generated(recipe: Recipe, outside: Files, memo: Memo) -> tuple[IR, Table]:
     header = recipe.header
     generator = in_real_time(recipe.generator, header.tempo_bpm)
     key = repr((generator, header.sample_rate, header.channels, header.seed))
-    if memo.made is None or memo.key != key or getattr(generator, "path", None):
+    made = memo.made
+    if made is None or made[0] != key or getattr(generator, "path", None):
         rate, layout = header.sample_rate or _USUAL_RATE, header.channels or _USUAL_LAYOUT
         context = Context(rate, layout, header.seed, outside)
         place = f"{recipe.name}: [generator] ({recipe.generator_name})"
         with blame(place, key="generator"), notices.holding_warnings() as warnings:
             ir = _conformed(_usable(generator.generate(context)), recipe)
-        memo.key, memo.made = key, (ir, context.settled, warnings)
-    ir, settled, warnings = memo.made
+        memo.made = made = (key, ir, context.settled, warnings)
+    _, ir, settled, warnings = made
     for warning in warnings:
         notices.warn(warning)
     return ir, settled

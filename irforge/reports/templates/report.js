@@ -29,7 +29,10 @@ play.addEventListener("click", toggle);
 choices.forEach((choice, index) => choice.addEventListener("click", () => choose(index)));
 position.addEventListener("input", () => (current.currentTime = position.value * current.duration));
 for (const clip of clips) {
-  clip.addEventListener("timeupdate", () => (position.value = current.currentTime / current.duration));
+  clip.addEventListener(
+    "timeupdate",
+    () => (position.value = current.currentTime / current.duration),
+  );
 }
 document.addEventListener("keydown", (event) => {
   if (event.ctrlKey || event.metaKey || event.altKey) return;

@@ -1,0 +1,55 @@
+"""`irforge studio`."""
+
+import threading
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from irforge.cli import options
+from irforge.cli.session import Report
+from irforge.files.paths import user_path
+from irforge.recipe.factory import names_recipe
+
+
+def studio(
+    recipe: Annotated[
+        str, options.ir_argument("[RECIPE]", "A file to edit and follow, or a factory recipe.")
+    ] = "liquid-hall",
+    port: Annotated[
+        int, typer.Option(metavar="N", min=0, max=65_535, help="0 takes any that is free.")
+    ] = 0,
+    no_browser: Annotated[
+        bool, typer.Option("--no-browser", help="Only print the address.")
+    ] = False,
+    folder: Annotated[
+        Path,
+        typer.Option(
+            "--folder", metavar="FOLDER", help="For what you save and drop.", parser=user_path
+        ),
+    ] = Path("irforge-studio"),
+    trust: options.Trust = False,
+) -> Report:
+    """Turn knobs on a recipe in your browser, while a loop plays through it.
+
+    \b
+    Example:
+      irforge studio my-hall.toml
+    """
+    import webbrowser
+
+    from irforge.recipe.loading import find_recipe
+    from irforge.studio.server import Studio
+    from irforge.studio.workspace import Workspace
+
+    first = find_recipe(recipe)
+    opened = first.path if first.path and names_recipe(first.path) else None
+    started = Studio(Workspace(folder, opened), first, port=port, trust=trust)
+
+    def serve() -> None:
+        if not no_browser:  # In a thread, since a terminal's browser does not return.
+            threading.Thread(target=webbrowser.open, args=(started.address,), daemon=True).start()
+        started.serve()
+
+    lines = [f"The studio is at {started.address}", f"It keeps files in {folder}. Ctrl-C stops it."]
+    return Report({"address": started.address, "folder": folder}, lines, afterwards=serve)

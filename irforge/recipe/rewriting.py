@@ -1,0 +1,82 @@
+"""Bringing a recipe's text into line with changed tables, and keeping its comments and layout.
+
+tomlkit hangs the comment above a table on the table before. So the text is first cut into blocks
+that each own their comment, and tomlkit edits one block at a time.
+"""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import tomlkit
+from tomlkit.exceptions import TOMLKitError
+
+from irforge.core.document import RecipeDocument, Table, toml_value
+from irforge.core.errors import IrforgeError
+from irforge.core.names import find_name, fold
+from irforge.recipe.model import SECTIONS, tidy_tables
+from irforge.recipe.syntax import parse_toml
+
+_HEADER = re.compile(r"\s*\[\[?\s*([A-Za-z]+)\s*\]\]?\s*(#.*)?")
+
+
+def rewritten(text: str, tables: Table, origins: Sequence[int | None]) -> str:
+    """`origins` has, for each step in `tables`, its index in `text`, or None if it is new."""
+    try:
+        result = _edited(text, tables, origins)
+        if _essence(tidy_tables(parse_toml(result, "The recipe"))) == _essence(tables):
+            return result
+    except (IndexError, IrforgeError, KeyError, TOMLKitError):
+        pass
+    # Tables that are written inline have no blocks to keep.
+    return RecipeDocument(tables, Path()).to_toml()
+
+
+def _essence(tables: Table) -> Table:
+    return {key: value for key, value in tables.items() if value not in ([], {})}
+
+
+def _edited(text: str, tables: Table, origins: Sequence[int | None]) -> str:
+    blocks = _blocks(text)
+    top = {key: value for key, value in tables.items() if key not in SECTIONS}
+    parts = [_synced(blocks[""][0], "", top)]
+    for section in SECTIONS:
+        old = blocks.get(section, [])
+        if section == "chain":
+            for step, origin in zip(tables["chain"], origins, strict=True):
+                parts.append(_synced("[[chain]]" if origin is None else old[origin], section, step))
+        elif tables.get(section):
+            parts.append(_synced(old[0] if old else f"[{section}]", section, tables[section]))
+    return "\n\n".join(part for part in parts if part) + "\n"
+
+
+def _blocks(text: str) -> dict[str, list[str]]:
+    """The text of each table by its name, with the comment lines right above it."""
+    found: list[tuple[str, list[str]]] = [("", [])]
+    for line in text.split("\n"):
+        if (header := _HEADER.fullmatch(line)) and fold(header[1]) in SECTIONS:
+            before, comments = found[-1][1], list[str]()
+            while before and before[-1].lstrip().startswith("#"):
+                comments.insert(0, before.pop())
+            found.append((fold(header[1]), comments))
+            line = f"[[chain]] {header[2] or ''}".strip() if fold(header[1]) == "chain" else line
+        found[-1][1].append(line)
+    blocks: dict[str, list[str]] = {}
+    for name, lines in found:
+        blocks.setdefault(name, []).append("\n".join(lines).strip("\n"))
+    return blocks
+
+
+def _synced(block: str, section: str, wanted: Table) -> str:
+    document = tomlkit.parse(block + "\n" * bool(block))
+    table: Any = next(iter(document.values())) if section else document
+    table = table[0] if section == "chain" else table
+    for key in list(table):
+        if find_name(key, wanted) is None:
+            del table[key]
+    for key, value in wanted.items():
+        spelt = find_name(key, table) or key
+        if spelt not in table or table.unwrap()[spelt] != value:
+            table[spelt] = toml_value(value)
+    return tomlkit.dumps(document).strip("\n")

@@ -1,0 +1,42 @@
+"""Who may talk to the studio: only its own page, in a browser on this machine."""
+
+import secrets
+
+from starlette.datastructures import Headers, MutableHeaders
+from starlette.responses import JSONResponse
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+_HEADERS = {
+    "Content-Security-Policy": "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'",
+    "Referrer-Policy": "same-origin",  # The address holds the token.
+    "X-Content-Type-Options": "nosniff",
+    "Cache-Control": "no-store",
+}
+
+
+class Guard:
+    def __init__(self, app: ASGIApp, token: str, port: int) -> None:
+        self._app, self._token = app, token.encode()
+        self._hosts = {f"127.0.0.1:{port}", f"localhost:{port}"}
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        async def send_guarded(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                MutableHeaders(scope=message).update(_HEADERS)
+            await send(message)
+
+        refusal = self._refusal(scope)
+        app = JSONResponse({"error": refusal}, 403) if refusal else self._app
+        await app(scope, receive, send_guarded)
+
+    def _refusal(self, scope: Scope) -> str | None:
+        headers = Headers(scope=scope)
+        # Another site can point its own name at 127.0.0.1, but it cannot change Host or Origin.
+        if (host := headers.get("host")) not in self._hosts:
+            return "The studio answers only to 127.0.0.1 and localhost."
+        if headers.get("origin", f"http://{host}") != f"http://{host}":
+            return "The studio answers only to its own page."
+        given = scope["path"].lstrip("/").partition("/")[0]
+        if not secrets.compare_digest(given.encode(errors="replace"), self._token):
+            return "Use the whole address that `irforge studio` printed. It changes at each start."
+        return None

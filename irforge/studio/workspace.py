@@ -1,0 +1,97 @@
+"""The only files that the studio touches: the opened one, those that it names, and its own."""
+
+import hashlib
+import os
+from contextlib import suppress
+from pathlib import Path
+
+from irforge.core.document import FILE_KEYS, Table, located
+from irforge.core.errors import IrforgeError
+from irforge.files.paths import AUDIO_SUFFIXES, is_file, safe_name
+from irforge.files.safety import make_folder, write_bytes, write_text
+from irforge.recipe.factory import names_recipe
+from irforge.recipe.loading import RecipeText, find_recipe
+
+_UPLOADS = "files"
+
+
+class Workspace:
+    def __init__(self, folder: Path, opened: Path | None) -> None:
+        self.folder = folder.resolve()
+        self.opened = opened and opened.absolute()
+        self._named: set[Path] = set()
+        self._saved: set[Path] = set()
+
+    def text(self, text: str, *, bound: bool) -> RecipeText:
+        """A `bound` recipe is the opened file's, so its paths start from that file's folder."""
+        return RecipeText(
+            text, "Recipe", self.opened.parent if bound and self.opened else self.folder
+        )
+
+    def allows(self, path: Path) -> bool:
+        real = Path(os.path.realpath(path))
+        return real.is_relative_to(self.folder) or real in self._named
+
+    def own(self, name: str) -> Path:
+        """An upload, by the name that `store` gave it."""
+        path = self.folder / _UPLOADS / name
+        if name != safe_name(name) or not self.allows(path) or not is_file(path):
+            raise IrforgeError(
+                f'"{name}" is not one of the studio\'s files. Drop it on the page again.'
+            )
+        return path
+
+    def store(self, name: str, data: bytes) -> Path:
+        """Under its own name, or with its hash added if that is taken by something else."""
+        stem, suffix = safe_name(Path(name).stem)[:70].strip(". "), Path(name).suffix.lower()
+        if suffix not in AUDIO_SUFFIXES | {".toml", ".txt"}:
+            raise IrforgeError(
+                f'"{name}" is neither audio nor a recipe. Use WAV, AIFF, FLAC or TOML.'
+            )
+        make_folder(self.folder / _UPLOADS)
+        path = self.folder / _UPLOADS / f"{stem}{suffix}"
+        if is_file(path) and path.read_bytes() != data:
+            path = path.with_stem(f"{stem}-{hashlib.sha256(data).hexdigest()[:8]}")
+        write_bytes(path, data)
+        return path
+
+    def read_opened(self) -> Table | None:
+        """The opened file as it is now. What the user has named in it may be read too."""
+        if self.opened is None:
+            return None
+        text = find_recipe(self.opened)
+        self._admit(text, set())
+        return {"name": self.opened.name, "text": text.text}
+
+    def save(self, text: str, name: str, *, bound: bool) -> Path:
+        if bound and self.opened is not None:
+            crlf = is_file(self.opened) and b"\r\n" in self.opened.read_bytes().replace(b"\0", b"")
+            write_text(self.opened, text.replace("\n", "\r\n") if crlf else text)
+            return self.opened
+        make_folder(self.folder)
+        stem = safe_name(name.removesuffix(".toml"))
+        path, number = self.folder / f"{stem}.toml", 1
+        while (
+            os.path.lexists(path) and path not in self._saved
+        ):  # Never over an earlier day's work.
+            number += 1
+            path = self.folder / f"{stem}-{number}.toml"
+        write_text(path, text)
+        self._saved.add(path)
+        return path
+
+    def _admit(self, text: RecipeText, seen: set[Path]) -> None:
+        with suppress(IrforgeError, ValueError):  # Half-typed; the page will say what is wrong.
+            tables = text.tables()
+            parts = (tables["generator"], *tables["chain"])
+            named = {
+                located(str(part[key]), text.folder).resolve()
+                for part in parts
+                for key in FILE_KEYS
+                if key in part
+            }
+            self._named |= named
+            for path in named - seen:
+                seen.add(path)
+                if names_recipe(path) and is_file(path):
+                    self._admit(find_recipe(path), seen)

@@ -1,0 +1,78 @@
+import shutil
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import pytest
+
+from support.commands import refusal, zam
+from support.make import decaying, recipe, save
+from support.studio import request, running_studio
+
+
+def from_file(path):
+    return f'[generator]\ntype = "file"\npath = "{path}"\n'
+
+
+def test_only_the_studios_own_page_is_answered():
+    with running_studio() as address:
+        url = urlsplit(address)
+        assert url.hostname == "127.0.0.1"
+        assert request(address, "api/setup", headers={"Origin": f"http://{url.netloc}"})[0] == 200
+        for route in ("/", "/api/setup", "/main.js", f"{url.path[:-2]}/api/setup"):
+            assert request(address, route)[0] == 403
+        for headers in (
+            {"Host": f"studio.example:{url.port}"},
+            {"Origin": "http://studio.example"},
+            {"Origin": "null"},
+        ):
+            assert request(address, "api/setup", headers=headers)[0] == 403
+        assert request(address, "../server.py")[0] == 404
+        assert request(address, "api/_files")[0] == 404
+        assert (
+            request(address, "api/upload?name=a.wav", b"", {"Content-Length": "200000001"})[0]
+            == 413
+        )
+        assert request(address, "api/edit", text="#" * 1_000_001)[0] == 413
+        assert "is taken" in refusal("studio", "--port", url.port)
+    with running_studio() as another:
+        assert urlsplit(another).path != url.path
+
+
+def test_it_opens_only_its_own_files_and_those_that_the_user_opened():
+    for name in ("named.wav", "private.wav"):
+        save(name, decaying())
+    with running_studio(recipe(generator={"type": "file", "path": "named.wav"})) as address:
+        assert request(address, "api/setup")[0] == 200
+        assert isinstance(
+            request(address, "api/render", text=from_file("named.wav"), bound=True)[1], bytes
+        )
+        name = request(address, "api/upload?name=../../inner.toml", from_file("../../private.wav"))[
+            1
+        ]["name"]
+        assert Path("irforge-studio/files", name).exists()
+        for path in (
+            "../private.wav",
+            Path("private.wav").absolute().as_posix(),
+            "files/inner.toml",
+        ):
+            for action in ("render", "download"):
+                assert (
+                    "not one of the files"
+                    in request(address, f"api/{action}", text=from_file(path))[1]["error"]
+                )
+        for action in ("reference", "sound", "open", "match"):
+            assert (
+                "not one of the studio's"
+                in request(address, f"api/{action}", name="../../private.wav")[1]["error"]
+            )
+        saved = request(address, "api/save", text='[generator]\ntype = "lorenz"', name="../out")[1]
+        assert Path(saved["path"]).parent == Path("irforge-studio").resolve()
+
+
+@pytest.mark.parametrize("folder", [".", "irforge-studio"])
+def test_a_plugin_by_path_is_refused(folder):
+    plugin = Path(shutil.copytree(zam("ZamPhono"), Path(folder, "ZamPhono.vst3"))).absolute()
+    text = f'[generator]\ntype = "periodic"\n[[chain]]\ntype = "plugin"\npath = "{plugin}"'
+    with running_studio() as address:
+        assert "ZamPhono.vst3" in request(address, "api/render", text=text)[1]["error"]
+        assert "No plugin named" in request(address, "api/capture", name=str(plugin))[1]["error"]
