@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: demo test lint docs setup system-packages
+.PHONY: demo test lint bench docs setup system-packages
 
 demo: setup
 	@mkdir -p demo
@@ -22,6 +22,10 @@ lint: setup
 	$(BIN)/lint-imports
 	DENO_NO_UPDATE_CHECK=1 $(BIN)/deno lint --quiet
 	DENO_NO_UPDATE_CHECK=1 $(BIN)/deno fmt --quiet --check
+
+bench: setup system-packages
+	$(BIN)/uv sync --frozen --inexact --quiet --python .venv --group bench
+	$(BIN)/python benchmarks/run.py $(ARGS)
 
 docs: setup
 	$(BIN)/python scripts/reference_tables.py

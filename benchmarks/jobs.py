@@ -1,0 +1,165 @@
+"""irforge beside its peers, with a check that each pair gave the same answer."""
+
+import json
+import shutil
+import sys
+import time
+from pathlib import Path
+
+import irforge
+
+import inputs
+from inputs import RATE
+from measuring import IRFORGE, Command, Run, beside, peer, race, require, run
+
+
+def _afir(ir: str, audio: str, out: str, channels: int, options: str = "") -> Command:
+    graph = f"[0][1]afir=gtype=none:maxir=60{options}"
+    if channels == 4:
+        graph = (
+            f"[0]pan=4c|c0=c0|c1=c0|c2=c1|c3=c1[in];[in]{graph[3:]},pan=stereo|c0=c0+c2|c1=c1+c3"
+        )
+    return ("ffmpeg", "-y", "-i", audio, "-i", ir, "-lavfi", graph, "-c:a", "pcm_s24le", out)
+
+
+def _fconvolver(ir: str, audio: str, out: str, channels: int, seconds: int) -> Command:
+    paths = ("1 1", "2 2") if channels == 2 else ("1 1", "1 2", "2 1", "2 2")
+    lines = [f"/impulse/read {path} 1 0 0 0 {n} {ir}" for n, path in enumerate(paths, 1)]
+    lines.insert(0, f"/convolver/new 2 2 8192 {seconds * RATE} 1")
+    Path("fconvolver.conf").write_text("\n".join(lines) + "\n", encoding="utf-8")
+    return ("fconvolver", "fconvolver.conf", audio, out)
+
+
+def _convolvers(
+    job: str, ours: Command, peers: dict[str, Command], rounds: int, start: int
+) -> None:
+    """Each peer writes the file that its command ends with."""
+    results = race({"": ours} | peers, rounds)
+    for name, command in peers.items():
+        check = ""
+        if name != "reading and writing alone":
+            depth = inputs.null_db("ours.wav", str(command[-1]), start, 2 * RATE)
+            check = require(depth < -70, f"null {depth:.0f} dB")
+        beside(job, results[""], name, results[name], check)
+
+
+def audition() -> None:
+    audio = inputs.noise_file(10)
+    for seconds, channels, label in (
+        (4, 2, "4 s stereo"),
+        (4, 4, "4 s true-stereo"),
+        (30, 2, "30 s stereo"),
+    ):
+        ir = inputs.ir_file(seconds, channels)
+        peers = {
+            "ffmpeg `afir`": _afir(ir, audio, "1.wav", channels),
+            "`afir`, partitions of 32768": _afir(
+                ir, audio, "2.wav", channels, ":minp=32768:maxp=32768"
+            ),
+            "fconvolver": _fconvolver(ir, audio, "3.wav", channels, seconds),
+        }
+        if (seconds, channels) == (4, 2):
+            peers |= {
+                "`pedalboard.Convolution`": peer("pedalboard_convolution", ir, audio, "4.wav"),
+                "`oaconvolve`": peer("scipy_oaconvolve", ir, audio, "5.wav"),
+                "reading and writing alone": peer("copy_file", audio, "6.wav"),
+            }
+        ours = (*IRFORGE, "audition", ir, audio, "--raw", "--bits", "24", "-o", "ours.wav")
+        _convolvers(f"`audition --raw`, 10 min, {label} IR", ours, peers, 3, 500 * RATE)
+
+
+def short_audition() -> None:
+    audio, ir = inputs.noise_file(1 / 6), inputs.ir_file(4, 2)
+    ours = (*IRFORGE, "audition", ir, audio, "--mix", "1", "-o", "ours.wav")
+    peers = {"`pedalboard.Convolution`": peer("pedalboard_convolution", ir, audio, "1.wav")}
+    _convolvers("`audition`, 10 s", ours, peers, 15, 5 * RATE)
+
+
+def render() -> None:
+    for system in ("lorenz", "duffing"):
+        ours = (*IRFORGE, "render", system, "--set", "generator.decay_seconds=3", "-o", "ours.wav")
+        best, theirs = race({"": ours}, 5)[""], run(peer("scipy_solve_ivp", system, "theirs.wav"))
+        times = [
+            irforge.analyze(irforge.read_ir(name)).broadband.t30_seconds or 0
+            for name in ("ours.wav", "theirs.wav")
+        ]
+        check = require(
+            abs(times[1] / times[0] - 1) < 0.15, f"T30 {times[0]:.2f} and {times[1]:.2f} s"
+        )
+        beside(f"`render`, 3 s {system}", best, "`solve_ivp` script", theirs, check)
+        warm = []
+        for seed in range(6):
+            start = time.perf_counter()
+            irforge.render(system, overrides={"generator.decay_seconds": 3, "seed": seed})
+            warm.append(time.perf_counter() - start)
+        beside("The same, warm", Run(min(warm)), "its solver alone", Run(float(theirs.output)))
+
+
+def analyze() -> None:
+    hall, label = inputs.hall()
+    results = race(
+        {"": (*IRFORGE, "analyze", hall, "--json"), "peer": peer("pyrato_analysis", hall)}, 3
+    )
+    ours = {
+        str(band["hz"]): band["t30_seconds"]
+        for band in json.loads(results[""].output)["results"][0]["bands"]
+    }
+    theirs = json.loads(results["peer"].output)
+    miss = max(abs(ours[hz] / theirs[hz] - 1) for hz in ("250", "500", "1000", "2000", "4000"))
+    check = require(miss < 0.05, f"T30 within {miss:.1%}")
+    beside(f"`analyze`, {label}", results[""], "pyfar and pyrato", results["peer"], check)
+
+
+def deconvolve() -> None:
+    run((*IRFORGE, "sweep", "--seconds", "6", "--tail", "2", "-o", "sweep.wav"))
+    files = "sweep.wav", inputs.take("sweep.wav")
+    ours = (*IRFORGE, "deconvolve", *files, "--no-trim", "-o", "ours.wav")
+    results = race({"": ours, "peer": peer("pyfar_deconvolve", *files, "theirs.wav")}, 3)
+    # A band limit is a matter of taste, and pyfar's is what this null is left with.
+    depth = inputs.null_db("ours.wav", "theirs.wav", 0, RATE)
+    beside(
+        "`deconvolve`, 6 s sweep",
+        results[""],
+        "pyfar",
+        results["peer"],
+        require(depth < -15, f"null {depth:.0f} dB"),
+    )
+
+
+def pack() -> None:
+    results = {}
+    for jobs in ("1", "2", "1", "2"):
+        shutil.rmtree(f"pack-{jobs}", ignore_errors=True)
+        done = run(
+            (
+                *IRFORGE,
+                "pack",
+                "liquid-hall",
+                "--count",
+                "100",
+                "--jobs",
+                jobs,
+                "-o",
+                f"pack-{jobs}",
+            )
+        )
+        results[jobs] = min(done, results.get(jobs, done), key=lambda each: each.seconds)
+    one, two = (
+        [file.read_bytes() for file in sorted(Path(f"pack-{n}").rglob("*.*"))] for n in "12"
+    )
+    beside(
+        "`pack --count 100`, 2 jobs",
+        results["2"],
+        "1 job",
+        results["1"],
+        require(one == two, "same bytes"),
+    )
+
+
+def start_up() -> None:
+    imports = (sys.executable, "-c", "import numpy, scipy.fft")
+    results = race(
+        {"": imports, "--help": (*IRFORGE, "--help"), "recipes": (*IRFORGE, "recipes")}, 15
+    )
+    for name in ("--help", "recipes"):
+        beside(f"`irforge {name}`", results[name], "`import numpy, scipy.fft`", results[""])

@@ -1,0 +1,83 @@
+"""Timing whole processes, and printing the results."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+Command = Sequence[str | Path]
+
+IRFORGE = (Path(sys.executable).with_name("irforge"),)
+
+
+@dataclass(frozen=True)
+class Run:
+    seconds: float
+    megabytes: float = 0.0
+    output: str = ""
+
+
+def peer(name: str, *arguments: str) -> Command:
+    return (sys.executable, Path(__file__).with_name("peers") / f"{name}.py", *arguments)
+
+
+def run(command: Command) -> Run:
+    # A child's peak memory starts at its parent's, so a small process stands in between.
+    with tempfile.NamedTemporaryFile("r", encoding="utf-8") as result:
+        line = [sys.executable, "-S", __file__, result.name, *command]
+        done = subprocess.run(line, capture_output=True, encoding="utf-8", errors="replace")
+        if done.returncode:
+            sys.exit(f"{' '.join(map(str, command))} failed:\n{done.stderr}")
+        seconds, megabytes = map(float, result.read().split())
+    return Run(seconds, megabytes, done.stdout)
+
+
+def race(
+    commands: Mapping[str, Command], rounds: int, before: Callable[[], object] = lambda: None
+) -> dict[str, Run]:
+    """The best time of each. They take turns, so that a slow spell of the machine hits them all."""
+    runs: dict[str, list[Run]] = {name: [] for name in commands}
+    for _ in range(rounds):
+        for name, command in commands.items():
+            before()
+            runs[name].append(run(command))
+    return {name: min(each, key=lambda one: one.seconds) for name, each in runs.items()}
+
+
+def heading(*columns: str) -> None:
+    print(f"\n| {' | '.join(columns)} |\n|{'---|' * len(columns)}", flush=True)
+
+
+def row(*cells: str) -> None:
+    print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def cost(done: Run) -> str:
+    return f"{done.seconds:.2f} s" + (f", {done.megabytes:.0f} MB" if done.megabytes else "")
+
+
+def beside(job: str, ours: Run, name: str, theirs: Run, check: str = "") -> None:
+    row(job, cost(ours), name, cost(theirs), f"{theirs.seconds / ours.seconds:.2f}x", check)
+
+
+def require(holds: bool, what: str) -> str:
+    if not holds:
+        sys.exit(f"The answers differ: {what}")
+    return what
+
+
+def _time_child(result: str, *command: str) -> int:
+    start = time.perf_counter()
+    _, status, usage = os.wait4(os.posix_spawnp(command[0], command, os.environ), 0)
+    seconds = time.perf_counter() - start
+    megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    Path(result).write_text(f"{seconds} {megabytes}", encoding="utf-8")
+    return os.waitstatus_to_exitcode(status)
+
+
+if __name__ == "__main__":
+    sys.exit(_time_child(*sys.argv[1:]))

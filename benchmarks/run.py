@@ -1,0 +1,42 @@
+"""Runs the benchmarks, or those named, and prints Markdown tables. It needs Linux or macOS."""
+
+import compileall
+import contextlib
+import sys
+import tempfile
+from pathlib import Path
+
+import jobs
+from measuring import IRFORGE, heading, run
+from scaling import scaling
+from studio import studio
+
+BESIDE_PEERS = (
+    jobs.audition,
+    jobs.short_audition,
+    jobs.render,
+    jobs.analyze,
+    jobs.deconvolve,
+    jobs.pack,
+    jobs.start_up,
+)
+
+
+def main() -> None:
+    known = {job.__name__: job for job in (*BESIDE_PEERS, scaling, studio)}
+    if unknown := set(sys.argv[1:]) - known.keys():
+        sys.exit(f"There is no benchmark {min(unknown)}. Choose from: {', '.join(known)}")
+    chosen = [job for name, job in known.items() if name in (sys.argv[1:] or known)]
+    for folder in ("irforge", "generators"):  # As an install would have done.
+        compileall.compile_dir(Path(__file__).parents[1] / folder, quiet=1)
+    with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
+        for system in ("lorenz", "duffing"):
+            run((*IRFORGE, "render", system))
+        if chosen[0] in BESIDE_PEERS:
+            heading("Job", "irforge", "Beside", "Its cost", "irforge is faster by", "Same answer")
+        for job in chosen:
+            job()
+
+
+if __name__ == "__main__":
+    main()
