@@ -12,6 +12,8 @@ import inputs
 from inputs import RATE
 from measuring import IRFORGE, Command, Run, beside, peer, race, require, run
 
+_FCONVOLVER_MOST_FRAMES = 2**20  # It never finishes with a longer IR.
+
 
 def _afir(ir: str, audio: str, out: str, channels: int, options: str = "") -> Command:
     graph = f"[0][1]afir=gtype=none:maxir=60{options}"
@@ -48,6 +50,7 @@ def audition() -> None:
     for seconds, channels, label in (
         (4, 2, "4 s stereo"),
         (4, 4, "4 s true-stereo"),
+        (21, 2, "21 s stereo"),
         (30, 2, "30 s stereo"),
     ):
         ir = inputs.ir_file(seconds, channels)
@@ -56,8 +59,9 @@ def audition() -> None:
             "`afir`, partitions of 32768": _afir(
                 ir, audio, "2.wav", channels, ":minp=32768:maxp=32768"
             ),
-            "fconvolver": _fconvolver(ir, audio, "3.wav", channels, seconds),
         }
+        if seconds * RATE <= _FCONVOLVER_MOST_FRAMES:
+            peers["fconvolver"] = _fconvolver(ir, audio, "3.wav", channels, seconds)
         if (seconds, channels) == (4, 2):
             peers |= {
                 "`pedalboard.Convolution`": peer("pedalboard_convolution", ir, audio, "4.wav"),
@@ -65,7 +69,7 @@ def audition() -> None:
                 "reading and writing alone": peer("copy_file", audio, "6.wav"),
             }
         ours = (*IRFORGE, "audition", ir, audio, "--raw", "--bits", "24", "-o", "ours.wav")
-        _convolvers(f"`audition --raw`, 10 min, {label} IR", ours, peers, 3, 500 * RATE)
+        _convolvers(f"`audition --raw`, 10 min, {label} IR", ours, peers, 5, 500 * RATE)
 
 
 def short_audition() -> None:
@@ -98,7 +102,11 @@ def render() -> None:
 def analyze() -> None:
     hall, label = inputs.hall()
     results = race(
-        {"": (*IRFORGE, "analyze", hall, "--json"), "peer": peer("pyrato_analysis", hall)}, 3
+        {
+            "": (*IRFORGE, "analyze", hall, "--json"),
+            "peer": peer("pyrato_analysis", hall, "--json"),
+        },
+        3,
     )
     ours = {
         str(band["hz"]): band["t30_seconds"]

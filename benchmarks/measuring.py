@@ -39,11 +39,16 @@ def run(command: Command) -> Run:
 def race(
     commands: Mapping[str, Command], rounds: int, before: Callable[[], object] = lambda: None
 ) -> dict[str, Run]:
-    """The best time of each. They take turns, so that a slow spell of the machine hits them all."""
+    """The best time of each. They take turns, so that a slow spell of the machine hits them all.
+
+    A WAV that a command ends with is its output, which is removed outside the timing.
+    """
     runs: dict[str, list[Run]] = {name: [] for name in commands}
     for _ in range(rounds):
         for name, command in commands.items():
             before()
+            if str(command[-1]).endswith(".wav"):
+                Path(command[-1]).unlink(missing_ok=True)
             runs[name].append(run(command))
     return {name: min(each, key=lambda one: one.seconds) for name, each in runs.items()}
 

@@ -46,6 +46,7 @@ def studio() -> None:
                     ms, text = page.evaluate(_RELEASE, position)
                     page.wait_for_function(_IDLE)
                     heard.append(ms)
+                    page.wait_for_timeout(1200)  # A listen, in which the last IR rings out.
                     rendered.append(_render_ms(text))
                 total, alone = statistics.median(heard), statistics.median(rendered)
                 row(f"`{name}`", f"{total:.0f} ms", f"{alone:.0f} ms", f"{total - alone:.0f} ms")

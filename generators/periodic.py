@@ -1,7 +1,6 @@
 from typing import Literal
 
 import numpy as np
-import scipy.fft
 
 from irforge.core import limits
 from irforge.core.audio import Samples, Spectrum
@@ -70,7 +69,7 @@ class Periodic(SpectrumGenerator):
                 f"outside an IR of {500 * seconds:g} ms. Move the echo, or change duration_seconds."
             )
         spectra = [self._spectrum(first, frames, context.random(take)) for take in range(count)]
-        return Sources(scipy.fft.irfft(np.stack(spectra), frames), steady=True)
+        return Sources(np.fft.irfft(np.stack(spectra), frames), steady=True)
 
     def _spectrum(self, first: float, frames: int, random: np.random.RandomState) -> Spectrum:
         bins = frames // 2 + 1

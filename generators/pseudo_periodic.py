@@ -1,5 +1,4 @@
 import numpy as np
-import scipy.fft
 
 from irforge.core.audio import Samples, Spectrum
 from irforge.core.declaration import setting
@@ -51,10 +50,10 @@ class PseudoPeriodic(Periodic):
         clock += np.cumsum(drift) * np.log(2) / 1200 + sway * frames / (2 * np.pi * first)
         # A complex waveform lets sidebands below zero be dropped; in a real one they would fold
         # back out of phase. Oversampled twice, a quintic spline reads it to within -57 dB at worst.
-        waveform = 2 * scipy.fft.ifft(lines, 2 * frames)
+        waveform = 2 * np.fft.ifft(lines, 2 * frames)
         signal = map_coordinates(waveform, 2 * clock[None], order=5, mode="grid-wrap")
         level = 10 ** (_wavering(frames, _SHIMMER_SPEED * first, random) * self.shimmer_db / 20)
-        spectrum = scipy.fft.fft(signal * level / np.sqrt(np.mean(level**2)))[: len(lines)]
+        spectrum = np.fft.fft(signal * level / np.sqrt(np.mean(level**2)))[: len(lines)]
         # Whatever is left of the echoes has drifted in phase, and is turned back to the centre.
         centred: Spectrum = spectrum * np.exp(-0.5j * np.angle((spectrum**2).sum()))
         return centred
@@ -64,6 +63,6 @@ def _wavering(frames: int, speed: float, random: np.random.RandomState) -> Sampl
     """Smooth noise of unit variance that joins end to end, strongest at `speed` cycles in all."""
     bins = np.arange(frames // 2 + 1) / max(speed, 1)
     phases = np.exp(2j * np.pi * random.random_sample(len(bins)))
-    noise = scipy.fft.irfft(bins * np.exp(-np.minimum(bins, 200)) * phases, frames)
+    noise = np.fft.irfft(bins * np.exp(-np.minimum(bins, 200)) * phases, frames)
     normalised: Samples = noise / noise.std()
     return normalised

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Literal, Self
 
 import numpy as np
-import scipy.fft
 from pydantic import model_validator
 
 from irforge.core import limits
@@ -125,7 +124,7 @@ class SpectrumGenerator(Generator):
         low = min(round(self.slice[0] * half), half - 1)
         high = max(round(self.slice[1] * half), low + 1)
         limits.check_ir_length(high - low, context.sample_rate, "Shorten the source or its slice.")
-        spectra = np.stack([scipy.fft.rfft(signal)[low:high] for signal in signals])
+        spectra = np.stack([np.fft.rfft(signal)[low:high] for signal in signals])
         if np.abs(spectra).max() < 1e-9 * peak(signals):
             raise IrforgeError(f"The spectrum is empty in slice = {list(self.slice)}. Widen it.")
         if self.part == "complex":
@@ -145,7 +144,7 @@ class SpectrumGenerator(Generator):
 
 def _decorrelated(signals: Samples, context: Context) -> Samples:
     """The same partials with new phases: the same echoes, from other directions."""
-    spectrum = scipy.fft.rfft(signals)
+    spectrum = np.fft.rfft(signals)
     turns = np.exp(2j * np.pi * context.random(stream=100).random_sample(spectrum.shape))
-    copy: Samples = scipy.fft.irfft(spectrum * turns, signals.shape[1])
+    copy: Samples = np.fft.irfft(spectrum * turns, signals.shape[1])
     return copy

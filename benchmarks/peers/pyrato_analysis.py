@@ -1,4 +1,4 @@
-"""Octave figures with Lundeby's method: IR. Prints T30 by band as JSON."""
+"""Octave figures with Lundeby's method: IR --json. Prints T30 by band."""
 
 import json
 import sys
@@ -12,10 +12,11 @@ times = {}
 for hz, band in zip((63, 125, 250, 500, 1000, 2000, 4000, 8000, 16_000), bands, strict=True):
     try:
         curve = pyrato.edc.energy_decay_curve_lundeby(band, smoothing_parameter=hz)
-    except ValueError:
+        for ms in (50, 80):
+            pyrato.parameters.clarity(curve, ms)
+        for name in ("EDT", "T20", "T30"):
+            time = pyrato.parameters.reverberation_time_linear_regression(curve, name)
+    except ValueError:  # It finds no decay in some bands.
         continue
-    for name in ("EDT", "T20", "T30"):
-        times[hz] = pyrato.parameters.reverberation_time_linear_regression(curve, name).item()
-    for ms in (50, 80):
-        pyrato.parameters.clarity(curve, ms)
+    times[hz] = time.item()
 print(json.dumps(times))

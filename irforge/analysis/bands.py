@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-import scipy.fft
 
 from irforge.core.audio import Samples
 from irforge.dsp.filters import octave_centres, octave_gains
@@ -46,7 +45,7 @@ class FilterBank:
         kept = np.concatenate([samples[:, onset - lead :], easing], axis=1)
         # The onset is put at frame 0, so that what rings ahead of it wraps round to the end.
         whole = fitted(kept, self._size)
-        self._spectra = scipy.fft.rfft(np.roll(whole, -lead, axis=1))
+        self._spectra = np.fft.rfft(np.roll(whole, -lead, axis=1))
 
     def broadband(self) -> Response:
         """The audible range. Real IRs often hold more rumble or ultrasonic noise than tail."""
@@ -69,7 +68,7 @@ class FilterBank:
         steps = fast_length(max(len(gains), _LOWEST_RATE * self._size // self._rate))
         power = np.zeros(steps)
         for spectrum in self._spectra:
-            envelope = scipy.fft.ifft(spectrum[: len(gains)] * gains, steps, overwrite_x=True)
+            envelope = np.fft.ifft(spectrum[: len(gains)] * gains, steps)
             power += envelope.real**2 + envelope.imag**2
         power *= 2 * steps / self._size
         power[0] += power[-self._margin * steps // self._size :].sum()

@@ -10,7 +10,6 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
-import scipy.fft
 
 from irforge.core import notices
 from irforge.core.audio import Samples, Spectrum
@@ -153,8 +152,8 @@ class Search:
         line, rest = self._parts(model)
         source = self._dry * (rest if family == "tap" else line * rest)
         target = self._wet - self._dry * line * rest if family == "tap" else self._wet
-        cross = scipy.fft.irfft(target * source.conj())
-        auto = scipy.fft.irfft(np.abs(source) ** 2) + 1e-300
+        cross = np.fft.irfft(target * source.conj())
+        auto = np.fft.irfft(np.abs(source) ** 2) + 1e-300
         for kind in ("comb", "feedback") if family == "comb" else (family,):
             scores, gains, scales = _scores(kind, cross, auto, self._delays)
             for _ in range(1 if kind == "feedback" else _CANDIDATES):

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-import scipy.fft
 from numpy.lib.stride_tricks import sliding_window_view
 
 from irforge.core.audio import Samples
@@ -33,7 +32,8 @@ def spectrogram(samples: Samples, sample_rate: int, *, rows: int, columns: int) 
     power = np.zeros((columns, size // 2 + 1), np.float32)
     scaled = (samples / (np.abs(samples).max() or 1)).astype(np.float32)
     for channel in padded(scaled, size // 2, size // 2):
-        power += np.abs(scipy.fft.rfft(sliding_window_view(channel, size)[starts] * window)) ** 2
+        segments = sliding_window_view(channel, size)[starts] * window
+        power += np.abs(np.fft.rfft(segments, norm="forward")) ** 2
     highest = max(min(20_000, sample_rate / 2), 2 * LOWEST_HZ)
     edges = np.minimum(
         np.geomspace(LOWEST_HZ, highest, rows + 1) * size / sample_rate, size // 2 - 1

@@ -1,7 +1,7 @@
 """What is heard: the IR at unity loudness, at the audio's rate, mixed with the dry sound."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Generator
 from dataclasses import dataclass
 
 import numpy as np
@@ -37,7 +37,9 @@ class Patch:
     def frames(self, audio: Stream) -> int:
         return audio.frames + self._ir_frames(audio) - 1
 
-    def blocks(self, audio: Stream, dtype: DTypeLike = np.float32) -> Iterator[Samples]:
+    def blocks(
+        self, audio: Stream, dtype: DTypeLike = np.float32
+    ) -> Generator[Samples, None, None]:
         samples, zero = resampled_response(self.ir.samples, self.ir.sample_rate, audio.sample_rate)
         angle = self.mix * math.pi / 2
         samples = samples * (self.gain * math.sin(angle))

@@ -1,14 +1,15 @@
 """An audition on the speakers."""
 
-from collections.abc import Iterator
+from collections.abc import Generator
+from contextlib import closing
 
 import numpy as np
 import soxr
 
 from irforge.audition.mixing import Patch
-from irforge.audition.prefetch import prefetched
 from irforge.core import notices
 from irforge.core.audio import Samples, Stream
+from irforge.core.prefetch import prefetched
 from irforge.devices.portaudio import device_faults, find_device, sounddevice, supports_rate
 from irforge.dsp.tails import fitted
 
@@ -45,7 +46,9 @@ def play(patch: Patch, audio: Stream, name: str, device: str | None = None) -> N
             stream.close()  # Unlike stop, this discards what is still queued.
 
 
-def _for_speakers(patch: Patch, audio: Stream, rate: int, channels: int) -> Iterator[Samples]:
+def _for_speakers(
+    patch: Patch, audio: Stream, rate: int, channels: int
+) -> Generator[Samples, None, None]:
     """Interleaved blocks at the device's rate and channel count, under full scale."""
     import pedalboard
 
@@ -58,8 +61,9 @@ def _for_speakers(patch: Patch, audio: Stream, rate: int, channels: int) -> Iter
         converted: Samples = converter.resample_chunk(np.ascontiguousarray(safe.T))
         return np.clip(converted, -1, 1)
 
-    for block in patch.blocks(audio):
-        yield limited(fitted(block, max(block.shape[1], _FLUSH_FRAMES)))
+    with closing(patch.blocks(audio)) as blocks:
+        for block in blocks:
+            yield limited(fitted(block, max(block.shape[1], _FLUSH_FRAMES)))
     yield limited(np.zeros((channels, _FLUSH_FRAMES)))
 
 

@@ -6,8 +6,8 @@ from contextlib import contextmanager
 from irforge.core.audio import Stream
 from irforge.core.names import find_name
 from irforge.dsp.sources import SOURCES, built_in
+from irforge.files.decoding import open_audio
 from irforge.files.paths import is_file, user_path
-from irforge.files.reading import open_audio
 
 USUAL_SOURCE = "phrase"
 

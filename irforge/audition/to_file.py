@@ -1,10 +1,10 @@
 """An audition written to disk as it is made, in constant memory."""
 
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
 from irforge.audition.mixing import Patch
-from irforge.audition.prefetch import prefetched
 from irforge.core import notices
 from irforge.core.audio import Stream
 from irforge.core.errors import IrforgeError
@@ -55,7 +55,7 @@ def _write(
             command="audition",
         ) as write,
         notices.progress(label, total) as advance,
-        prefetched(patch.blocks(audio)) as blocks,
+        closing(patch.blocks(audio)) as blocks,
     ):
         for block in blocks:
             if gain != 1:

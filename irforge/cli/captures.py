@@ -1,10 +1,12 @@
-"""What every capture command writes and says."""
+"""What the capture commands share: their flags, and what they write and say."""
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
-from irforge.cli import text
+import typer
+
+from irforge.cli import options, text
 from irforge.core import notices
 from irforge.core.plain import plain
 from irforge.core.wording import depth, duration, hertz, signed
@@ -14,7 +16,44 @@ if TYPE_CHECKING:
     from irforge.core.measurement import Measurement
     from irforge.reports.outputs import Outputs
 
+Out = Annotated[Path, options.output_option("The IR to write. Several become OUT-1, OUT-2...")]
+Seconds = Annotated[
+    float | None,
+    typer.Option("--seconds", metavar="S", help="The test signal's length. [default: 10]"),
+]
+Tail = Annotated[
+    float,
+    typer.Option("--tail", metavar="S", help="Silence after it: at least the reverb's length."),
+]
+PreMs = Annotated[
+    float | None,
+    typer.Option(
+        "--pre-ms", metavar="MS", help="Kept before the onset. [default: 5, or the least for an EQ]"
+    ),
+]
+NoTrim = Annotated[
+    bool, typer.Option("--no-trim", help="Keep the recording's time zero, and all of the tail.")
+]
+Compensate = Annotated[
+    str | None,
+    typer.Option(
+        "--compensate", metavar="IR", help="A speaker's or microphone's response to take out."
+    ),
+]
+Loopback = Annotated[
+    int | None,
+    typer.Option(
+        "--loopback", metavar="N", help="The input that is cabled straight from the output."
+    ),
+]
+
 _ORDINALS = {2: "2nd", 3: "3rd"}
+
+
+def numbered(output: Path, count: int) -> list[Path]:
+    if count == 1:
+        return [output]
+    return [output.with_stem(f"{output.stem}-{number}") for number in range(1, count + 1)]
 
 
 class Results:

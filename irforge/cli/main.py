@@ -1,96 +1,69 @@
-"""The `irforge` command."""
+"""The `irforge` process."""
 
+import gc
+import glob
 import io
+import os
 import signal
 import sys
-from typing import Annotated
-
-import typer
-
-import irforge
-from irforge.cli import (
-    analysis,
-    audition,
-    exporting,
-    hardware,
-    library,
-    listings,
-    plugins,
-    render,
-    studio,
-)
-from irforge.cli.session import command, say_error
-
-app = typer.Typer(
-    name="irforge",
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-)
-
-for function in (
-    render.render,
-    audition.audition,
-    listings.recipes,
-    listings.generators,
-    listings.steps,
-    analysis.analyze,
-    analysis.compare,
-    analysis.null,
-    plugins.plugins,
-    hardware.devices,
-    hardware.sweep,
-    hardware.deconvolve,
-    library.match,
-    library.fit,
-    library.pack,
-    exporting.export,
-    exporting.join,
-    studio.studio,
-):
-    app.command()(command(function))
-
-capture = typer.Typer(
-    help="Measure a plugin, or hardware through an audio interface.", rich_markup_mode=None
-)
-capture.command()(command(plugins.plugin))
-capture.command()(command(hardware.device))
-app.add_typer(capture, name="capture")
-
-
-@app.callback(invoke_without_command=True)
-def overview(
-    context: typer.Context,
-    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
-) -> None:
-    """Forge, measure, compare and audition impulse responses.
-
-    \b
-    Example:
-      irforge audition liquid-hall --play
-      irforge render liquid-hall -o hall.wav
-    """
-    if version or context.invoked_subcommand is None:
-        print(f"irforge {irforge.__version__}" if version else context.get_help())
-        raise typer.Exit
 
 
 def main() -> None:
+    _tune()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # Redirected output is UTF-8 everywhere, so that a printed recipe is a valid one.
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
-    # A kill then unwinds as Ctrl-C does, and leaves no draft file or child process.
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-    sys.exit(run(None))
-
-
-def run(arguments: list[str] | None) -> int:
-    """Run one command, by default the process's own, and return its exit code."""
+    # A kill or a closed terminal then unwinds as Ctrl-C does, and leaves no draft or child.
+    for name in ("SIGTERM", "SIGHUP", "SIGBREAK"):
+        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) != signal.SIG_IGN:
+            signal.signal(getattr(signal, name), lambda number, _: sys.exit(128 + number))
     try:
-        return int(app(arguments, prog_name="irforge", standalone_mode=False) or 0)
+        code = run(with_wildcards(sys.argv[1:]) if sys.platform == "win32" else sys.argv[1:])
+    except KeyboardInterrupt:
+        code = 128 + signal.SIGINT
+    gc.freeze()  # Or leaving would take one more collection.
+    sys.exit(code)
+
+
+def _tune() -> None:
+    """Settings for the whole process, which a library must not make but a command may."""
+    # Nothing here gains from BLAS threads, which spin on the cores that convolving and packs use.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Importing makes many objects and no garbage. Collecting less often saves a tenth of a start.
+    gc.set_threshold(100_000)
+    # Once glibc has freed a block this large, it reuses freed arrays and stops unmapping them.
+    bytes(31 << 20)
+
+
+def run(arguments: list[str]) -> int:
+    """Run one command, and return its exit code."""
+    import typer
+
+    from irforge.cli.commands import build_app
+    from irforge.cli.session import say_error
+
+    app = build_app(arguments[0] if arguments else None)
+    words = [_not_a_flag(word) for word in arguments]
+    try:
+        return int(app(words, prog_name="irforge", standalone_mode=False) or 0)
     except typer.TyperException as error:
         path = getattr(getattr(error, "ctx", None), "command_path", "irforge")
         message = f"{error.format_message()}\n`{path} --help` shows how to use it."
-        say_error(message, as_json="--json" in (arguments or sys.argv))
+        say_error(message, as_json="--json" in arguments)
         return error.exit_code
+
+
+def with_wildcards(words: list[str]) -> list[str]:
+    """What a Windows shell leaves undone. typer's own would take `take[1].wav` for a pattern."""
+    expanded = []
+    for word in words:
+        pattern = word.replace("[", "[[]")
+        expanded += ({"*", "?"} & set(word) and sorted(glob.glob(pattern))) or [word]  # noqa: PTH207
+    return expanded
+
+
+def _not_a_flag(word: str) -> str:
+    """A file such as `-12 dB.wav` is a file."""
+    is_file = word.startswith("-") and "." in word and os.path.lexists(word)
+    return os.curdir + os.sep + word if is_file else word

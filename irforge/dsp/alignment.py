@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-import scipy.fft
 
 from irforge.core.audio import Samples, Spectrum
 from irforge.dsp.fourier import fast_length, filtered
@@ -32,7 +31,7 @@ def find_alignment(reference: Samples, other: Samples) -> Alignment:
     cross = np.zeros(size // 2 + 1, complex)
     weights, energies = _passband(np.arange(len(cross)) / size), np.zeros(2)
     for pair in zip(reference, other, strict=True):
-        first, second = (scipy.fft.rfft(each, size) * weights for each in pair)
+        first, second = (np.fft.rfft(each, size) * weights for each in pair)
         cross += second * first.conj()
         energies += [
             (2 * np.vdot(each, each).real - abs(each[0]) ** 2) / size for each in (first, second)
@@ -65,7 +64,7 @@ def band_limited(samples: Samples, share: float = 1) -> Samples:
 
 def _peak(cross: Spectrum, size: int) -> tuple[float, float]:
     """Where the band-limited cross-correlation is furthest from zero, and its value there."""
-    correlation = scipy.fft.irfft(cross, size)
+    correlation = np.fft.irfft(cross, size)
     # Between frames the true peak may look lower than a neighbouring lobe, so try a few.
     count = min(_CANDIDATES, size)
     candidates = np.argpartition(np.abs(correlation), -count)[-count:]
@@ -93,9 +92,7 @@ def delayed(samples: Samples, delay: float, frames: int) -> Samples:
     if delay != whole:
         size = fast_length(samples.shape[1] + 2 * _MARGIN)
         turn = np.exp(-2j * np.pi * np.arange(size // 2 + 1) / size * (delay - whole + _MARGIN))
-        samples = np.stack(
-            [scipy.fft.irfft(scipy.fft.rfft(row, size) * turn, size) for row in samples]
-        )
+        samples = np.stack([np.fft.irfft(np.fft.rfft(row, size) * turn, size) for row in samples])
         whole -= _MARGIN
     return excerpt(samples, -whole, frames)
 

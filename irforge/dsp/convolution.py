@@ -1,78 +1,94 @@
-"""Streaming convolution: uniformly partitioned overlap-add, in constant memory."""
+"""Streaming convolution: uniformly partitioned overlap-add, in constant memory.
+
+One thread reads, transforms and multiplies. The caller's transforms back, and uses the result.
+"""
 
 import itertools
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Generator
 
 import numpy as np
-import scipy.fft
 from numpy.typing import DTypeLike
 
 from irforge.core.audio import Audio, Samples, Spectrum, Stream
+from irforge.core.prefetch import prefetched
 from irforge.dsp.routing import routes
 from irforge.dsp.tails import fitted
 
-SMALLEST_BLOCK = 1 << 14
 # More partitions cost more multiplications; fewer need FFTs that fall out of the cache.
-_MOST_PARTITIONS = 6
+_USUAL_PARTITIONS = 4
+SMALLEST_BLOCK, _LARGEST_BLOCK = 1 << 15, 1 << 17
+_FFT_ROWS = 4  # numpy's FFT uses vector instructions only across this many rows.
 
 
-class Convolver:
-    """Convolves one block after another with an IR of any layout."""
+class _Multiplier:
+    """From batches of blocks to the spectra of what the IR makes of them."""
 
     def __init__(self, ir: Samples, audio_channels: int, dtype: DTypeLike) -> None:
-        frames = ir.shape[1]
-        self.block = max(SMALLEST_BLOCK, 1 << ((frames - 1) // _MOST_PARTITIONS).bit_length())
-        self._dtype = np.dtype(dtype)
+        wanted = 1 << ((ir.shape[1] - 1) // _USUAL_PARTITIONS).bit_length()
+        self.block = min(max(wanted, SMALLEST_BLOCK), _LARGEST_BLOCK)
+        self.batch = -(-_FFT_ROWS // audio_channels)
         self._routes = routes(len(ir), audio_channels)
-        self._partitions = [
-            self._spectrum(ir[:, start : start + self.block])
-            for start in range(0, frames, self.block)
-        ]
-        self._history: deque[Spectrum] = deque(maxlen=len(self._partitions))
-        self._overlap = np.zeros((self.outputs, self.block), dtype)
+        self._padded = np.zeros((self.batch, audio_channels, 2 * self.block), dtype)
+        partitions = np.zeros((-(-ir.shape[1] // self.block), len(ir), 2 * self.block), dtype)
+        self._partitions = self._spectra(ir * (2 * self.block) ** 2, partitions)
+        self._history: deque[Spectrum] = deque(maxlen=len(partitions))
 
-    @property
-    def outputs(self) -> int:
-        return len(self._routes)
+    def products(self, samples: Samples) -> Spectrum:
+        """As `(blocks, outputs, bins)`. Less than a whole batch is followed by silence."""
+        spectra = self._spectra(samples, self._padded)
+        totals = np.empty((self.batch, len(self._routes), self.block + 1), spectra.dtype)
+        product = np.empty_like(totals[0, 0])
+        for spectrum, total in zip(spectra, totals, strict=True):
+            self._history.appendleft(spectrum)
+            for output, paths in zip(total, self._routes, strict=True):
+                first, *others = (
+                    (past[source], partition[path])
+                    for past, partition in zip(self._history, self._partitions, strict=False)
+                    for source, path in paths
+                )
+                np.multiply(*first, out=output)
+                for pair in others:
+                    output += np.multiply(*pair, out=product)
+        return totals
 
-    def process(self, block: Samples) -> Samples:
-        """The next `self.block` frames of output. A shorter input is followed by silence."""
-        self._history.appendleft(self._spectrum(block))
-        total = np.zeros((self.outputs, self.block + 1), self._history[0].dtype)
-        product = np.empty_like(total[0])
-        for output, paths in zip(total, self._routes, strict=True):
-            for past, partition in zip(self._history, self._partitions, strict=False):
-                for source, path in paths:
-                    output += np.multiply(past[source], partition[path], out=product)
-        wet = scipy.fft.irfft(total, overwrite_x=True)
-        ready: Samples = wet[:, : self.block] + self._overlap
-        self._overlap = wet[:, self.block :]
-        return ready
-
-    def _spectrum(self, block: Samples) -> Spectrum:
-        buffer = np.zeros((len(block), 2 * self.block), self._dtype)
-        buffer[:, : block.shape[1]] = block
-        spectrum: Spectrum = scipy.fft.rfft(buffer, overwrite_x=True)
-        return spectrum
+    def _spectra(self, samples: Samples, padded: Samples) -> Spectrum:
+        for start, row in zip(itertools.count(0, self.block), padded):
+            piece = samples[:, start : start + self.block]
+            row[:, : piece.shape[1]], row[:, piece.shape[1] : self.block] = piece, 0
+        # With no scaling to do, numpy would take float32 through its slower float64 loop.
+        return np.fft.rfft(padded, norm="forward")
 
 
 def convolved_blocks(
     audio: Stream, ir: Samples, *, zero: int, ir_frames: int, dtype: DTypeLike
-) -> Iterator[Samples]:
-    """N + `ir_frames` - 1 frames of `audio` through an IR whose time zero is its frame `zero`."""
-    convolver = Convolver(ir, audio.channels, dtype)
-    size = convolver.block
-    blocks = audio.blocks(size)
-    end = zero + ir_frames - 1  # Grows with the audio: a header's frame count may be wrong.
-    for position in itertools.count(0, size):
-        block = next(blocks, np.zeros((audio.channels, 0)))
-        end += block.shape[1]
-        if position >= end:
-            return
-        wet = convolver.process(block)[:, max(0, zero - position) : end - position]
-        if wet.size:
-            yield wet
+) -> Generator[Samples, None, None]:
+    """N + `ir_frames` - 1 frames of `audio` through an IR whose time zero is its frame `zero`.
+
+    Close it before closing the audio, which it reads ahead in another thread.
+    """
+    multiplier = _Multiplier(ir, audio.channels, dtype)
+    block, stride = multiplier.block, multiplier.block * multiplier.batch
+
+    def products() -> Generator[tuple[Spectrum, int, int], None, None]:
+        batches = audio.blocks(stride)
+        end = zero + ir_frames - 1  # Grows with the audio: a header's frame count may be wrong.
+        for position in itertools.count(0, stride):
+            samples = next(batches, np.zeros((audio.channels, 0)))
+            end += samples.shape[1]
+            if position >= end:
+                return
+            yield multiplier.products(samples), position, end
+
+    overlap: Samples | float = 0.0
+    with prefetched(products()) as ready:
+        for spectra, position, end in ready:
+            wet = np.fft.irfft(spectra)
+            for start, halves in zip(itertools.count(position, block), wet):
+                halves[:, :block] += overlap
+                overlap = halves[:, block:]
+                if start < end and zero < start + block:
+                    yield halves[:, max(0, zero - start) : min(block, end - start)]
 
 
 def convolved_whole(audio: Samples, ir: Samples) -> Samples:

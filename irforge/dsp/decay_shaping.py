@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-import scipy.fft
 from numpy.lib.stride_tricks import sliding_window_view
 
 from irforge.core.audio import Samples
@@ -33,7 +32,7 @@ def with_decay(
     power = np.zeros((samples.shape[1] // hop + _OVERLAP, len(hz)), np.float32)
     level = np.abs(samples).max() or 1.0
     for channel in samples:
-        power += np.abs(scipy.fft.rfft(_segments(channel / level, hop))) ** 2
+        power += np.abs(np.fft.rfft(_segments(channel / level, hop))) ** 2
     # Time runs from the onset, so that a predelay does not change the tone.
     starts = (np.arange(len(power)) + 1 - _OVERLAP / 2) * hop
     seconds = (np.maximum(starts - onset_frame(samples), 0) / sample_rate).astype(np.float32)
@@ -98,7 +97,7 @@ def _segments(channel: Samples, hop: int) -> Samples:
 
 
 def _scaled(channel: Samples, gains: Samples, hop: int) -> Samples:
-    segments = scipy.fft.irfft(scipy.fft.rfft(_segments(channel, hop)) * gains) * _window(hop)
+    segments = np.fft.irfft(np.fft.rfft(_segments(channel, hop)) * gains) * _window(hop)
     total = np.zeros((len(segments) + _OVERLAP - 1, hop))
     for part in range(_OVERLAP):
         total[part : part + len(segments)] += segments[:, part * hop : (part + 1) * hop]

@@ -1,11 +1,12 @@
 """FFT sizes, and filtering by way of the FFT."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
-import scipy.fft
 
 from irforge.core.audio import Samples, Spectrum
+from irforge.dsp.routing import output_pairs
+from irforge.dsp.tails import fitted
 
 Response = Callable[[Samples], Spectrum | Samples]
 
@@ -33,9 +34,9 @@ def frequencies(size: int, sample_rate: int) -> Samples:
 def power_spectrum(samples: Samples, size: int) -> Samples:
     """|FFT|², summed over the channels."""
     power = np.zeros(size // 2 + 1)
-    for channel in samples:
-        spectrum = scipy.fft.rfft(channel, size)
-        power += spectrum.real**2 + spectrum.imag**2
+    for pair in _spectra_in_pairs(samples, size):
+        for spectrum in pair:
+            power += spectrum.real**2 + spectrum.imag**2
     return power
 
 
@@ -50,22 +51,28 @@ def convolved(samples: Samples, kernel: Samples) -> Samples:
     """Every channel convolved in full with one 1-D kernel."""
     frames = samples.shape[1] + len(kernel) - 1
     size = fast_length(frames)
-    return _multiplied(samples, scipy.fft.rfft(kernel, size), size, frames)
+    return _multiplied(samples, np.fft.rfft(kernel, size), size, frames)
 
 
 def _multiplied(samples: Samples, gains: Spectrum | Samples, size: int, frames: int) -> Samples:
-    # A channel at a time: two minutes of true stereo would otherwise be held four times over.
     result = np.empty((len(samples), frames))
-    for channel, row in zip(samples, result, strict=True):
-        row[:] = scipy.fft.irfft(scipy.fft.rfft(channel, size) * gains, size)[:frames]
+    for rows, pair in zip(output_pairs(result), _spectra_in_pairs(samples, size), strict=True):
+        rows[:] = np.fft.irfft(np.multiply(pair, gains, out=pair), size)[:, :frames]
     return result
+
+
+def _spectra_in_pairs(samples: Samples, size: int) -> Iterator[Spectrum]:
+    """numpy does two padded rows for little more than the cost of one. More only take memory."""
+    return (
+        np.fft.rfft(fitted(pair, size).astype(float, copy=False)) for pair in output_pairs(samples)
+    )
 
 
 def minimum_phase_kernel(magnitude: Samples) -> Samples:
     """The causal filter with this magnitude (DC to Nyquist) that is over soonest, by cepstrum."""
-    cepstrum = scipy.fft.irfft(np.log(magnitude))
+    cepstrum = np.fft.irfft(np.log(magnitude))
     half = len(cepstrum) // 2
     cepstrum[1:half] *= 2
     cepstrum[half + 1 :] = 0
-    kernel: Samples = scipy.fft.irfft(np.exp(scipy.fft.rfft(cepstrum)))
+    kernel: Samples = np.fft.irfft(np.exp(np.fft.rfft(cepstrum)))
     return kernel

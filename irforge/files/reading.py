@@ -1,91 +1,17 @@
-"""Reading audio with libsndfile, whole or in blocks."""
+"""Reading a file as audio, a recording, a source or an IR, each within its limits."""
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
-import numpy as np
-import soundfile
-
 from irforge.core import limits, notices
-from irforge.core.audio import IR, LAYOUTS, Audio, PathLike, Samples
+from irforge.core.audio import IR, LAYOUTS, Audio, PathLike
 from irforge.core.errors import IrforgeError, blame
 from irforge.core.names import choose
 from irforge.dsp.routing import decode_ambisonic
-from irforge.files.paths import check_readable, is_file, user_path
-from irforge.files.safety import note_input
+from irforge.files.decoding import AudioFile, open_audio
+from irforge.files.paths import user_path
 
-SOFTWARE = "irforge"
-
-_BLOCK = 1 << 18
 _FILE_LAYOUTS = {name: channels for channels, name in LAYOUTS.items()} | {"fuma": 4, "ambix": 4}
-
-
-class AudioFile:
-    """A file's audio as a `Stream`."""
-
-    def __init__(self, path: Path, file: soundfile.SoundFile) -> None:
-        self.path = path
-        self.sample_rate: int = file.samplerate
-        self.channels: int = file.channels
-        self.frames: int = file.frames
-        self.ambisonic = path.suffix.lower() == ".amb" or "Ambisonic B" in file.extra_info
-        self.written_here: bool = file.software.startswith(SOFTWARE)
-        self._file = file
-
-    @property
-    def seconds(self) -> float:
-        return self.frames / self.sample_rate
-
-    def blocks(self, size: int) -> Iterator[Samples]:
-        return self._blocks(size, 0, self.frames, "float32")
-
-    def read(self, start: int = 0, frames: int | None = None) -> Audio:
-        end = self.frames if frames is None else min(self.frames, start + frames)
-        pieces = list(self._blocks(_BLOCK, start, end, "float64"))
-        if not pieces:
-            raise IrforgeError(f"{self.path} holds no audio. Export it again.")
-        return Audio(np.concatenate(pieces, axis=1), self.sample_rate)
-
-    def _blocks(self, size: int, position: int, end: int, dtype: str) -> Iterator[Samples]:
-        try:
-            self._file.seek(position)
-            while position < end:
-                block = self._file.read(min(size, end - position), dtype, always_2d=True)
-                if not len(block):
-                    return
-                self._check_finite(block, position)
-                position += len(block)
-                yield block.T
-        except soundfile.LibsndfileError as error:
-            raise IrforgeError(f"{self.path} is damaged: {error.error_string}") from error
-
-    def _check_finite(self, block: Samples, position: int) -> None:
-        if self._file.subtype in ("FLOAT", "DOUBLE") and not np.isfinite(block).all():
-            frame, channel = np.argwhere(~np.isfinite(block))[0]
-            kind = "a NaN" if np.isnan(block[frame, channel]) else "an infinite"
-            raise IrforgeError(
-                f"{self.path} has {kind} sample in channel {channel + 1}, at "
-                f"{(position + frame) / self.sample_rate:.3f} s. Export it again from its source."
-            )
-
-
-@contextmanager
-def open_audio(path: Path) -> Iterator[AudioFile]:
-    check_readable(path)
-    note_input(path)
-    try:
-        # Absolute, because libsndfile takes the name "-" for standard input.
-        file = soundfile.SoundFile(path.absolute())
-    except (soundfile.LibsndfileError, TypeError) as error:
-        raise IrforgeError(
-            f"{path} is not audio that irforge can read. Export it as WAV, AIFF or FLAC."
-        ) from error
-    with file:
-        if not file.frames:
-            raise IrforgeError(f"{path} holds no audio, only a header. Export it again.")
-        yield AudioFile(path, file)
 
 
 def read_audio(path: PathLike) -> Audio:
@@ -176,12 +102,3 @@ def _layout_of(file: AudioFile, given: str | None) -> str:
             "If it is ambisonic, use --layout fuma or ambix."
         )
     return LAYOUTS[file.channels]
-
-
-def made_by(path: Path, command: str) -> bool:
-    """Whether this irforge command wrote the file."""
-    try:
-        with soundfile.SoundFile(path.absolute()) as file:
-            return is_file(path) and bool(file.software.startswith(f"{SOFTWARE} {command}"))
-    except (soundfile.LibsndfileError, TypeError):
-        return False

@@ -11,10 +11,10 @@ from pathlib import Path
 from irforge.core import limits
 from irforge.core.errors import IrforgeError
 from irforge.files.paths import check_readable
+from irforge.files.riff import CHUNK_HEADER, chunks
 from irforge.files.safety import note_input
 
 _ID = b"irfg"
-_HEADER = struct.Struct("<4sI")
 _NUMBER = struct.Struct("<I")
 
 
@@ -23,7 +23,7 @@ def append_recipe(path: Path, text: str) -> None:
     body = _NUMBER.pack(zlib.crc32(encoded)) + encoded
     with path.open("r+b") as file:
         file.write(bytes(file.seek(0, os.SEEK_END) % 2))  # Chunks start on even bytes.
-        file.write(_HEADER.pack(_ID, len(body)) + body + bytes(len(body) % 2))
+        file.write(CHUNK_HEADER.pack(_ID, len(body)) + body + bytes(len(body) % 2))
         size = file.tell()
         file.seek(4)
         file.write(_NUMBER.pack(size - 8))
@@ -34,15 +34,9 @@ def read_recipe(path: Path) -> str | None:
     check_readable(path)
     note_input(path)
     with path.open("rb") as file:
-        if file.read(12)[:4] != b"RIFF":
-            return None
-        while len(header := file.read(_HEADER.size)) == _HEADER.size:
-            name, size = _HEADER.unpack(header)
-            if name == _ID:
-                return _checked(file.read(min(size, limits.RECIPE_BYTES + _NUMBER.size)), path)
-            if not name.strip(b"\0"):
-                break
-            file.seek(size + size % 2, os.SEEK_CUR)
+        for chunk in chunks(file):
+            if chunk.name == _ID:
+                return _checked(chunk.read(file, limits.RECIPE_BYTES + _NUMBER.size), path)
     return None
 
 

@@ -8,12 +8,14 @@ from pathlib import Path
 
 import numpy as np
 import soundfile
+from numpy.typing import NDArray
 
 from irforge.core import notices
 from irforge.core.audio import IR, Audio, Bits, Samples
 from irforge.core.errors import EquipmentError, IrforgeError
 from irforge.dsp.levels import CEILING, gain_to_db, peak
-from irforge.files.reading import SOFTWARE, made_by
+from irforge.files.decoding import SOFTWARE, made_by, native_name
+from irforge.files.pcm24 import packed
 from irforge.files.recipe_chunk import append_recipe
 from irforge.files.safety import check_writable, replacing
 
@@ -70,7 +72,9 @@ def audio_writer(
         container = "RF64"
     subtype = _SUBTYPES[encoding.bits]
     try:
-        file = soundfile.SoundFile(draft, "w", sample_rate, channels, subtype, format=container)
+        file = soundfile.SoundFile(
+            native_name(draft), "w", sample_rate, channels, subtype, format=container
+        )
     except soundfile.LibsndfileError as error:
         if "system error" in error.error_string.lower():
             raise _disk_fault(draft) from error
@@ -81,9 +85,9 @@ def audio_writer(
         with file:
             if command:
                 file.software = f"{SOFTWARE} {command}"
-            yield lambda block: file.write(_encoded(block, encoding.bits))
-    except (soundfile.LibsndfileError, AssertionError) as error:  # soundfile asserts a full write.
-        raise _disk_fault(draft) from error
+            yield lambda block: _append(file, block, encoding)
+    except (soundfile.LibsndfileError, AssertionError) as error:
+        raise _disk_fault(draft) from error  # soundfile asserts that a write was whole.
 
 
 def _disk_fault(draft: Path) -> EquipmentError:
@@ -92,18 +96,25 @@ def _disk_fault(draft: Path) -> EquipmentError:
     )
 
 
-def _encoded(block: Samples, bits: Bits) -> np.ndarray:
-    """Interleaved, and rounded here: libsndfile is slower at it, and rounds down."""
-    if bits == "float":
-        return np.ascontiguousarray(block.T, dtype=np.float32)
+def _append(file: soundfile.SoundFile, block: Samples, encoding: Encoding) -> None:
+    if encoding.bits == "float":
+        file.write(np.ascontiguousarray(block.T, dtype=np.float32))
+    elif encoding == Encoding("WAV", 24):
+        # Four times as fast as libsndfile's own packing. soundfile has no name for this call.
+        data = soundfile._ffi.from_buffer(packed(_rounded(block, 24)))
+        if soundfile._snd.sf_write_raw(file._file, data, len(data)) != len(data):
+            raise soundfile.LibsndfileError(file._errorcode)
+    else:
+        file.write(np.left_shift(_rounded(block, encoding.bits).T, 32 - encoding.bits, order="C"))
+
+
+def _rounded(block: Samples, bits: int) -> NDArray[np.int32]:
+    """Here, because libsndfile would round down."""
     scale = 2 ** (bits - 1)
-    rounded = np.rint(block * scale)
-    np.minimum(rounded, scale - 1, out=rounded)
-    rounded *= 2 ** (32 - bits)
-    interleaved = np.empty(block.shape[::-1], np.int32)
-    for channel, samples in enumerate(rounded):
-        interleaved[:, channel] = samples
-    return interleaved
+    levels = np.multiply(block, scale, order="C")
+    if levels.max() > scale - 1:  # Full scale itself is one step too many.
+        levels = np.minimum(levels, scale - 1)
+    return np.asarray(np.rint(levels, out=levels), np.int32)
 
 
 def lowered_to_fit(level: float, path: Path) -> float:
@@ -148,7 +159,8 @@ def write_audio(
 def flac_bytes(audio: Audio) -> bytes:
     """16-bit FLAC, which every browser plays."""
     buffer = io.BytesIO()
-    soundfile.write(buffer, _encoded(audio.samples, 16), audio.sample_rate, "PCM_16", format="FLAC")
+    levels = _rounded(audio.samples, 16).T.astype(np.int16)
+    soundfile.write(buffer, levels, audio.sample_rate, "PCM_16", format="FLAC")
     return buffer.getvalue()
 
 

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-import scipy.fft
 
 from irforge.analysis.networks import Model, Search
 from irforge.core import limits
@@ -63,7 +62,7 @@ def _search(played: Samples, heard: Samples, rate: int, wanted: dict[str, int]) 
     # Wrapping a long take round picks every so many bins of its spectrum, which obey the same
     # model.
     dry, wet = (
-        scipy.fft.rfft(fitted(each, -(-each.shape[1] // size) * size).reshape(-1, size).sum(axis=0))
+        np.fft.rfft(fitted(each, -(-each.shape[1] // size) * size).reshape(-1, size).sum(axis=0))
         for each in (played, heard)
     )
     dry_noise, wet_noise = (_noise(each) for each in (played, heard))

@@ -4,7 +4,6 @@ Results are circular: lag 0 is frame 0, and negative lags, where harmonics land,
 """
 
 import numpy as np
-import scipy.fft
 
 from irforge.core.audio import Samples, Spectrum
 from irforge.dsp.fourier import fast_length
@@ -47,13 +46,13 @@ class Division:
 
     def __init__(self, played: Samples, recorded: Samples, size: int | None = None) -> None:
         self.size = size or fast_length(len(played) + recorded.shape[1])
-        self.played: Spectrum = scipy.fft.rfft(played, self.size)
-        self.recorded: Spectrum = scipy.fft.rfft(recorded, self.size)
+        self.played: Spectrum = np.fft.rfft(played, self.size)
+        self.recorded: Spectrum = np.fft.rfft(recorded, self.size)
         self.power = power_of(self.played)
         self._cross = self.recorded * self.played.conj()
 
     def over(self, denominator: Samples) -> Samples:
-        response: Samples = scipy.fft.irfft(self._cross / denominator, self.size)
+        response: Samples = np.fft.irfft(self._cross / denominator, self.size)
         return response
 
     def matched(self) -> Samples:
@@ -105,8 +104,8 @@ class Division:
         """Dividing by sweep and markers together echoes harmonics into the IR. This undoes it."""
         harmonics = np.roll(response, -onset, axis=1)
         harmonics[:, : (frames + self.size) // 2 - self.size // 4] = 0
-        share = scipy.fft.rfft(markers, self.size) * self.played.conj() / denominator
-        echoes = scipy.fft.irfft(scipy.fft.rfft(harmonics) * share, self.size)
+        share = np.fft.rfft(markers, self.size) * self.played.conj() / denominator
+        echoes = np.fft.irfft(np.fft.rfft(harmonics) * share, self.size)
         undone: Samples = np.roll(echoes, onset, axis=1)
         return undone
 
@@ -135,10 +134,10 @@ def compensated(samples: Samples, known: Samples, sample_rate: int) -> tuple[Sam
     """
     lead = known.shape[1] + sample_rate // 2
     size = fast_length(samples.shape[1] + 2 * lead)
-    spectrum = scipy.fft.rfft(known, size)
+    spectrum = np.fft.rfft(known, size)
     power = spectrum.real**2 + spectrum.imag**2
     middle = np.geomspace(200, min(5000, 0.4 * sample_rate), 256) * size / sample_rate
     floor = np.median(power[:, middle.astype(int)], axis=1, keepdims=True) / _MOST_BOOST**2
     inverse = spectrum.conj() / np.maximum(power, np.maximum(floor, 1e-12 * power.max()))
-    result = scipy.fft.irfft(scipy.fft.rfft(samples, size) * inverse, size)
+    result = np.fft.irfft(np.fft.rfft(samples, size) * inverse, size)
     return lags(result, -lead, samples.shape[1]), lead

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-import scipy.fft
 
 from irforge.core.audio import Samples
 from irforge.dsp.fourier import fast_length
@@ -106,7 +105,7 @@ def _mls_period(shot: Samples) -> int | None:
 def _as_sweep(shot: Samples) -> tuple[bool, float | None]:
     """Whether its spectrum is smooth and wide, and its `neper` if it rises exponentially."""
     size = fast_length(len(shot))
-    power = power_of(scipy.fft.rfft(shot, size))
+    power = power_of(np.fft.rfft(shot, size))
     smooth = smoothed(power)
     low, high = swept_band(smooth)
     bins = np.geomspace(max(low, 1), max(high, 1), 500).astype(int)

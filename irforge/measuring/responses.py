@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-import scipy.fft
 
 from irforge.core import limits, notices
 from irforge.core.audio import Samples
@@ -155,7 +154,7 @@ def _of_material(played: Played, recorded: Samples, quiet: Samples) -> Response:
     faults.check_takes(played, recorded)
     division = Division(played.whole, recorded)
     window = np.hanning(quiet.shape[2])
-    spectra = scipy.fft.rfft((quiet - quiet.mean(axis=2, keepdims=True)) * window)
+    spectra = np.fft.rfft((quiet - quiet.mean(axis=2, keepdims=True)) * window)
     density = (np.abs(spectra) ** 2).sum(axis=0).mean(axis=0) / max((window**2).sum(), 1e-9)
     noise = frames * np.interp(
         np.linspace(0, 1, len(division.power)), np.linspace(0, 1, len(density)), density

@@ -23,8 +23,9 @@ from irforge.core.document import RecipeDocument, Table
 from irforge.core.errors import IrforgeError
 from irforge.core.names import choose
 from irforge.dsp.sources import SOURCES
+from irforge.files.decoding import open_audio
 from irforge.files.paths import safe_name
-from irforge.files.reading import open_audio, read_ir_file
+from irforge.files.reading import read_ir_file
 from irforge.files.safety import make_folder
 from irforge.library.exporting import export
 from irforge.library.matching import match_recipe

@@ -5,13 +5,13 @@ import pytest
 import typer
 
 from irforge.chain import STEPS
-from irforge.cli.main import app
+from irforge.cli.commands import build_app
 from support.commands import parsed, refusal, report, run, spawn
 from support.make import recipe
 
 
 def commands(group=None, path=()):
-    for name, command in (group or typer.main.get_command(app)).commands.items():
+    for name, command in (group or typer.main.get_command(build_app())).commands.items():
         if hasattr(command, "commands"):
             yield from commands(command, (*path, name))
         else:

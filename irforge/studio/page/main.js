@@ -6,7 +6,7 @@ import { followFile } from "./follower.js";
 import { showRack } from "./rack.js";
 import { recipe } from "./recipe.js";
 import { startReference } from "./reference.js";
-import { followRecipe } from "./sound.js";
+import { followRecipe, showFault } from "./sound.js";
 import { reporting, sayWarnings } from "./status.js";
 import { openFile, save, showToolbar, startToolbar } from "./toolbar.js";
 import { startTransport, switchSides, togglePlay } from "./transport.js";
@@ -37,8 +37,9 @@ document.addEventListener("keydown", (event) => {
   action();
 });
 recipe.addEventListener("change", () => {
+  followRecipe(); // First, so that the server renders while the controls are redrawn.
   showRack(setup);
-  followRecipe();
+  showFault();
   showToolbar();
 });
 await recipe.start({

@@ -31,7 +31,7 @@ async function render(request) {
     if (!(error instanceof Refusal)) throw error;
     if (!isNewest()) return;
     fault = { error: error.message, key: error.key };
-    showProblem(recipe.problem ?? fault);
+    showFault();
   } finally {
     if (isNewest()) byId("busy").hidden = true;
   }
@@ -43,5 +43,6 @@ export function followRecipe() {
     [asked, fault] = [request, null];
     render(request);
   }
-  showProblem(recipe.problem ?? fault);
 }
+
+export const showFault = () => showProblem(recipe.problem ?? fault);

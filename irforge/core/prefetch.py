@@ -1,20 +1,20 @@
-"""Working on the next block while the last is written or played."""
+"""Making the next item in another thread, while the last is used."""
 
 import contextvars
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import TypeVar
 
 Item = TypeVar("Item")
 
-_AHEAD = 3
+_AHEAD = 2
 
 
 @contextmanager
-def prefetched(items: Iterator[Item]) -> Iterator[Iterator[Item]]:
-    """The same items, made a few ahead in another thread, which has ended when this closes."""
+def prefetched(items: Generator[Item, None, None]) -> Iterator[Iterator[Item]]:
+    """The same items, made a little ahead. When this closes, so have `items` and the thread."""
     context = contextvars.copy_context()
     worker = ThreadPoolExecutor(max_workers=1)
 
@@ -31,3 +31,4 @@ def prefetched(items: Iterator[Item]) -> Iterator[Iterator[Item]]:
         yield ready()
     finally:
         worker.shutdown(cancel_futures=True)
+        items.close()

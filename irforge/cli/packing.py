@@ -1,0 +1,78 @@
+"""`irforge pack`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from irforge.cli import options
+from irforge.cli.session import Report
+from irforge.core.errors import IrforgeError
+from irforge.files.paths import expanded, user_path
+
+_DROPS_SHOWN = 10
+
+
+def pack(
+    recipes: Annotated[
+        list[str], options.ir_argument("RECIPE...", "Recipe files or factory names.")
+    ],
+    output: Annotated[Path, options.output_option("The folder to fill.")],
+    count: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=1, help="Variations of each recipe. [default: 16]"),
+    ] = None,
+    vary: options.Vary = None,
+    grid: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=2, help="Every combination, with N steps in a range."),
+    ] = None,
+    source: Annotated[
+        str | None, typer.Option("--from", metavar="FOLDER", help="One IR for each sample in it.")
+    ] = None,
+    seed: Annotated[int, typer.Option(metavar="N", min=0, max=2**32 - 1, help="Another pack.")] = 0,
+    jobs: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="Processes. [default: every core]")
+    ] = None,
+    overrides: options.Overrides = None,
+    rate: options.Rate = None,
+    bits: options.BitDepth = None,
+    trust: options.Trust = False,
+    force: options.Force = False,
+) -> Report:
+    """Render many variations, with a page to sort, hear and pick from.
+
+    \b
+    Example:
+      irforge pack liquid-hall tidal-cave --count 24 -o halls/
+      irforge pack sample --from samples/ -o rooms/
+    """
+    from irforge.core import limits
+    from irforge.files.safety import note_input
+    from irforge.library.members import Job
+    from irforge.library.packing import make_pack
+    from irforge.library.variations import Plan
+    from irforge.recipe.loading import find_recipe
+    from irforge.recipe.vary import parse_flags
+
+    if rate is not None:
+        limits.check_rate(rate)
+    sources = expanded([source]) if source else []
+    for each in sources:
+        note_input(user_path(each))
+    ranges = parse_flags(options.assignments(vary, "--vary"))
+    plan = Plan(count, grid, ranges, sources, options.overrides_of(overrides), seed)
+    members = plan.members([find_recipe(name) for name in recipes])
+    work = [Job(member, output, rate, options.bits_of(bits) or 24, trust) for member in members]
+    made = make_pack(work, output, workers=jobs, force=force)
+    lines = [f"Dropped {each['name']}: {each['reason']}" for each in made.dropped[:_DROPS_SHOWN]]
+    earlier = f" ({made.reused} from an earlier run)" * bool(made.reused)
+    lines.append(
+        f"Kept {len(made.kept)} of {len(members)} IRs{earlier}. To hear them, open {made.index}"
+    )
+    failure = (
+        None if made.kept else IrforgeError("Every IR was dropped. Change the recipe or ranges.")
+    )
+    return Report(
+        {"index": made.index, "results": made.kept, "dropped": made.dropped}, lines, failure
+    )

@@ -1,0 +1,119 @@
+"""`irforge sweep` and `irforge deconvolve`."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from irforge.cli import captures, options
+from irforge.cli.session import Report
+from irforge.core.errors import IrforgeError
+from irforge.core.wording import depth, duration, hertz
+from irforge.files.safety import check_writable
+
+
+def sweep(
+    output: Annotated[Path, options.output_option("The file to write, and then to play.")],
+    kind: Annotated[
+        Literal["exponential", "linear", "mls", "impulse"],
+        typer.Option(case_sensitive=False, help="exponential keeps distortion out of the IR."),
+    ] = "exponential",
+    seconds: captures.Seconds = None,
+    from_hz: Annotated[float | None, typer.Option(metavar="F", help="Start. [default: 10]")] = None,
+    to_hz: Annotated[
+        float | None,
+        typer.Option(metavar="F", help="End. [default: near half the rate, up to 24000]"),
+    ] = None,
+    tail: captures.Tail = 4,
+    level: options.Level = -12,
+    rate: options.Rate = 48_000,
+    bits: options.BitDepth = "24",
+) -> Report:
+    """Write a test signal to play from a DAW or a phone, for `deconvolve`.
+
+    \b
+    Example:
+      irforge sweep --seconds 20 --tail 8 -o sweep.wav
+    """
+    from irforge.core import limits
+    from irforge.files.writing import write_audio
+    from irforge.measuring.excitations import playable
+
+    limits.check_rate(rate := rate or 0)
+    if kind in ("mls", "impulse") and (from_hz or to_hz):
+        raise IrforgeError(f"--from-hz and --to-hz are for sweeps, and {kind} covers everything.")
+    audio = playable(
+        kind,
+        sample_rate=rate,
+        seconds=seconds,
+        from_hz=from_hz,
+        to_hz=to_hz,
+        tail_seconds=tail,
+        level_db=level,
+    )
+    written = write_audio(audio, output, bits=options.bits_of(bits), command="sweep")
+    lines = [
+        f"Wrote {output}: "
+        f"{kind}, {hertz(rate)}, {depth(written.bits)}, {duration(audio.seconds)}, {level:g} dBFS",
+        "Play and record all of it, with no time-stretching. Then: "
+        f"irforge deconvolve {output} TAKE -o IR.wav",
+    ]
+    return Report(
+        {"file": output, "kind": kind, "sample_rate": rate, "frames": audio.frames}, lines
+    )
+
+
+def deconvolve(
+    played: Annotated[str, typer.Argument(metavar="PLAYED", help="The sweep, or any dry take.")],
+    recorded: Annotated[list[str], typer.Argument(metavar="RECORDED...", help="What came back.")],
+    output: captures.Out,
+    average: Annotated[
+        bool, typer.Option("--average", help="Align and average the passes.")
+    ] = False,
+    true_stereo: Annotated[
+        bool, typer.Option("--true-stereo", help="Two stereo passes are the left and right input.")
+    ] = False,
+    compensate: captures.Compensate = None,
+    loopback: captures.Loopback = None,
+    length: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="The IR's exact length.")
+    ] = None,
+    pre_ms: captures.PreMs = None,
+    no_trim: captures.NoTrim = False,
+    bits: options.BitDepth = None,
+    plot: options.Plot = None,
+    html: options.Html = None,
+    on: options.On = None,
+    layout: options.FileLayout = None,
+    trust: options.Trust = False,
+) -> Report:
+    """Make an IR from what was played and a recording of it.
+
+    \b
+    Example:
+      irforge deconvolve sweep.wav take.wav -o room.wav
+      irforge deconvolve dry-snare.wav wet-snare.wav -o plate.wav
+    """
+    from irforge.capture import recordings
+    from irforge.files.writing import encoding_for
+
+    encoding_for(output, options.bits_of(bits), "float")
+    outputs, results = options.outputs(plot, html, on), captures.Results(options.bits_of(bits))
+    irs = recordings.deconvolve(
+        played,
+        *recorded,
+        average=average,
+        true_stereo=true_stereo,
+        compensate=options.load_ir(compensate, layout, trust) if compensate else None,
+        loopback=loopback,
+        length_seconds=length,
+        pre_ms=pre_ms,
+        trim=not no_trim,
+    )
+    paths = captures.numbered(output, len(irs))
+    for path in paths:
+        check_writable(path)
+    for ir, path in zip(irs, paths, strict=True):
+        results.add([ir], path)
+    results.picture(outputs)
+    return Report({"results": results.data}, results.lines)

@@ -1,0 +1,41 @@
+"""The chunks of a little-endian WAV, for what libsndfile does not tell or does not read."""
+
+import struct
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import BinaryIO
+
+CHUNK_HEADER = struct.Struct("<4sI")
+_SIZE_IS_IN_DS64 = 0xFFFF_FFFF
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """`size` is what its header says, which the file may not bear out."""
+
+    name: bytes
+    start: int
+    size: int
+
+    def read(self, file: BinaryIO, most: int) -> bytes:
+        file.seek(self.start)
+        return file.read(min(self.size, most))
+
+
+def chunks(file: BinaryIO) -> Iterator[Chunk]:
+    """None, if it is another kind of file."""
+    file.seek(0)
+    head, position, long_size = file.read(12), 12, None
+    if head[:4] not in (b"RIFF", b"RF64") or head[8:] != b"WAVE":
+        return
+    while len(header := file.read(CHUNK_HEADER.size)) == CHUNK_HEADER.size:
+        name, size = CHUNK_HEADER.unpack(header)
+        if not name.strip(b"\0"):
+            return
+        if name == b"ds64":
+            long_size = int.from_bytes(file.read(16)[8:14], "little")
+        elif name == b"data" and size == _SIZE_IS_IN_DS64 and long_size:
+            size = long_size
+        position += CHUNK_HEADER.size
+        yield Chunk(name, position, size)
+        position = file.seek(position + size + size % 2)  # Chunks start on even bytes.
