@@ -1,8 +1,9 @@
 """The generators, and the public interface for writing another (see docs/extending.md)."""
 
+from irforge.core.audio import Trajectory
 from irforge.core.declaration import setting
 from irforge.core.parts import Context, Generator
 
 from .spectrum import Sources, SpectrumGenerator
 
-__all__ = ["Context", "Generator", "Sources", "SpectrumGenerator", "setting"]
+__all__ = ["Context", "Generator", "Sources", "SpectrumGenerator", "Trajectory", "setting"]

@@ -5,8 +5,11 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from irforge.core.tuning import tune_process
 from support.commands import need
 from support.rig import Rig
+
+tune_process()  # Before the workers start, which inherit its environment.
 
 settings.register_profile(
     "seeded",

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from irforge.analysis.bands import FilterBank, Response
+from irforge.analysis.bands import BandPower, FilterBank
 from irforge.analysis.decay import Character, Figures, character_of, figures_of
 from irforge.analysis.echoes import Echo, echo_density, find_echoes
 from irforge.analysis.noise import find_crossing
@@ -62,10 +62,11 @@ def analyze(ir: IR, *, channel: int | None = None) -> Analysis:
     bank = FilterBank(samples, rate, onset)
     broadband = bank.broadband()
     crossing = find_crossing(broadband.power, broadband.rate)
-    character = character_of(Response(pooled_power(samples[:, onset:]), rate), broadband, crossing)
+    character = character_of(BandPower(pooled_power(samples[:, onset:]), rate), broadband, crossing)
     figures = figures_of(broadband, character)
     floor = crossing if crossing and crossing.is_floor and character == "reverb" else None
     steps_per_frame = broadband.rate / rate
+    noise_db = float(power_to_db(floor.noise * steps_per_frame / len(samples))) if floor else None
     audible = min(
         audible_frames(samples, -40),
         onset + round(floor.step / steps_per_frame) if floor else ir.frames,
@@ -84,9 +85,7 @@ def analyze(ir: IR, *, channel: int | None = None) -> Analysis:
         peak_seconds=float(pooled_power(whole).argmax() / rate),
         loudness_gain_db=gain_to_db(loudness_gain(whole, rate)),
         dc_offset=float(max(whole.mean(axis=1), key=abs)),
-        noise_floor_db=float(power_to_db(floor.noise * steps_per_frame / len(samples)))
-        if floor
-        else None,
+        noise_floor_db=noise_db,
         correlation=side_correlation(samples),
         echo_density=density,
         mixing_time_seconds=mixing_time,

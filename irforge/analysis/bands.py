@@ -19,7 +19,7 @@ _AUDIBLE_HZ = (35.0, 19_000.0)
 
 
 @dataclass(frozen=True)
-class Response:
+class BandPower:
     """Energy in each step of time. What a filter rings beyond either end is in the step there."""
 
     power: Samples
@@ -47,15 +47,15 @@ class FilterBank:
         whole = fitted(kept, self._size)
         self._spectra = np.fft.rfft(np.roll(whole, -lead, axis=1))
 
-    def broadband(self) -> Response:
+    def broadband(self) -> BandPower:
         """The audible range. Real IRs often hold more rumble or ultrasonic noise than tail."""
         hz, (low, high) = self._hz(1.1 * _AUDIBLE_HZ[1]), _AUDIBLE_HZ
         gains = (hz / low) ** 4 / np.sqrt(1 + (hz / low) ** 8) / np.sqrt(1 + (hz / high) ** 128)
-        return self._response(gains, None)
+        return self._band_power(gains, None)
 
-    def octaves(self) -> Iterator[Response]:
+    def octaves(self) -> Iterator[BandPower]:
         for centre in octave_centres(self._rate):
-            yield self._response(
+            yield self._band_power(
                 octave_gains(self._hz(_REACH * centre), centre, order=_ORDER), centre
             )
 
@@ -64,7 +64,7 @@ class FilterBank:
         hz: Samples = np.arange(min(self._spectra.shape[1], round(highest / spacing))) * spacing
         return hz
 
-    def _response(self, gains: Samples, hz: int | None) -> Response:
+    def _band_power(self, gains: Samples, hz: int | None) -> BandPower:
         steps = fast_length(max(len(gains), _LOWEST_RATE * self._size // self._rate))
         power = np.zeros(steps)
         for spectrum in self._spectra:
@@ -74,4 +74,4 @@ class FilterBank:
         power[0] += power[-self._margin * steps // self._size :].sum()
         kept = max(1, self._frames * steps // self._size)
         power[kept - 1] += power[kept : -self._margin * steps // self._size].sum()
-        return Response(power[:kept], self._rate * steps / self._size, hz)
+        return BandPower(power[:kept], self._rate * steps / self._size, hz)

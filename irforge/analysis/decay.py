@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from irforge.analysis.bands import Response
+from irforge.analysis.bands import BandPower
 from irforge.analysis.noise import Crossing, find_crossing
 from irforge.core.audio import Samples
 from irforge.dsp.levels import power_to_db, remaining_energy
@@ -68,8 +68,8 @@ class Figures:
     _curve: Curve = field(repr=False, compare=False)
 
 
-def decay_curve(response: Response, crossing: Crossing | None) -> Curve:
-    power, hidden = response.power, 0.0
+def decay_curve(band: BandPower, crossing: Crossing | None) -> Curve:
+    power, hidden = band.power, 0.0
     if crossing is not None:
         power, hidden = power[: crossing.step], crossing.hidden
         if crossing.is_floor:
@@ -78,10 +78,12 @@ def decay_curve(response: Response, crossing: Crossing | None) -> Curve:
     # Thinned evenly, but never so far that the first 40 dB of a long, noisy file lose their detail.
     useful = int(np.count_nonzero(remaining > remaining[0] * 1e-4))
     steps = np.arange(0, len(remaining), max(1, useful // _FIT_POINTS))
-    return Curve(steps / response.rate, power_to_db(remaining[steps] / (remaining[0] or 1)))
+    return Curve(steps / band.rate, power_to_db(remaining[steps] / (remaining[0] or 1)))
 
 
-def character_of(unfiltered: Response, broadband: Response, crossing: Crossing | None) -> Character:
+def character_of(
+    unfiltered: BandPower, broadband: BandPower, crossing: Crossing | None
+) -> Character:
     """Whether there is a decay to measure, and if not, what the IR is."""
     raw = decay_curve(unfiltered, find_crossing(unfiltered.power, unfiltered.rate))
     if raw.db[-1] < -35 and raw.reaches(-35) < _EQ_SECONDS:
@@ -107,17 +109,17 @@ def _is_sparse(power: Samples, rate: float) -> bool:
     return bool(shares[: len(shares) // 4].sum() > 0.9 * shares.sum())
 
 
-def figures_of(response: Response, character: Character) -> Figures:
-    crossing = find_crossing(response.power, response.rate) if character == "reverb" else None
-    curve = decay_curve(response, crossing)
+def figures_of(band: BandPower, character: Character) -> Figures:
+    crossing = find_crossing(band.power, band.rate) if character == "reverb" else None
+    curve = decay_curve(band, crossing)
     found: dict[str, float | str] = {
-        name: NO_DECAY.get(character) or _decay_time(curve, *levels, response.hz, crossing)
+        name: NO_DECAY.get(character) or _decay_time(curve, *levels, band.hz, crossing)
         for name, levels in RANGES_DB.items()
     }
     found |= _energy_ratios(curve, character)
     fit = curve.line(*RANGES_DB["t30_seconds"]) if isinstance(found["t30_seconds"], float) else None
     return Figures(
-        hz=response.hz,
+        hz=band.hz,
         **{name: value for name, value in found.items() if not isinstance(value, str)},
         range_db=float(-curve.db[-1]) if crossing else None,
         curved=fit is not None and fit[2] < _CURVED,

@@ -73,6 +73,5 @@ def echo_density(samples: Samples, sample_rate: int) -> tuple[float | None, floa
         profiles.append((squares > np.maximum(mean, 1e-7 * mean.max())).mean(axis=1))
     profile = np.mean(profiles, axis=0) / math.erfc(0.5**0.5)
     density, dense = float(np.median(profile)), np.flatnonzero(profile >= 0.9)
-    return density, float((dense[0] + 0.5) * size / sample_rate) if density > 0.7 and len(
-        dense
-    ) else None
+    mixes = density > 0.7 and len(dense)
+    return density, float((dense[0] + 0.5) * size / sample_rate) if mixes else None

@@ -109,9 +109,8 @@ class Search:
             if dry_noise:
                 jacobian += misfit * dry_noise * (response.conj() * slopes).real / spread**2
             real = jacobian.view(float)
-            direct, *moves = np.linalg.lstsq(real @ real.T, real @ misfit.view(float), rcond=1e-12)[
-                0
-            ]
+            normal, pull = real @ real.T, real @ misfit.view(float)
+            direct, *moves = np.linalg.lstsq(normal, pull, rcond=1e-12)[0]
             sections = tuple(_moved(*pair) for pair in zip(model.sections, moves, strict=True))
             model = Model(model.direct + direct, sections)
         return best

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from irforge.analysis.analysis import Analysis
-from irforge.core.wording import hertz
+from irforge.core.quantities import hertz
 
 _DECAY_JND = 0.05
 _LEVEL_JND_DB = 1.0
@@ -15,6 +15,11 @@ _CLARITY_JND_DB = 1.0
 _CORRELATION_JND = 0.075
 _ONSET_JND_SECONDS = 0.005
 _SAME_DB = -40.0
+_TONE_WORDS = {
+    400: ("thinner", "fuller"),
+    2500: ("weaker", "stronger"),
+    np.inf: ("darker", "brighter"),
+}
 KINDS = {
     "reverb": "a reverb",
     "eq": "an EQ or cabinet",
@@ -74,13 +79,7 @@ def _tone(bands: Sequence[BandDifference]) -> Iterator[str]:
     for db, where, hz in _runs(
         [(band.hz or 0, band.level_db - usual, _LEVEL_JND_DB) for band in bands]
     ):
-        less, more = (
-            ("thinner", "fuller")
-            if hz < 400
-            else ("darker", "brighter")
-            if hz > 2500
-            else ("weaker", "stronger")
-        )
+        less, more = next(words for highest, words in _TONE_WORDS.items() if hz < highest)
         yield f"is {abs(db):.0f} dB {more if db > 0 else less}{where}"
 
 

@@ -26,6 +26,5 @@ def packed_loop(stream: Stream, *, rest_seconds: float) -> tuple[Table, bytes]:
 
 
 def _packed(audio: Audio) -> tuple[Table, bytes]:
-    return {"channels": audio.channels, "frames": audio.frames}, audio.samples.astype(
-        "<f4"
-    ).tobytes()
+    data = audio.samples.astype("<f4").tobytes()
+    return {"channels": audio.channels, "frames": audio.frames}, data

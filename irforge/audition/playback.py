@@ -23,7 +23,7 @@ def play(patch: Patch, audio: Stream, name: str, device: str | None = None) -> N
     output = find_device(device, "output")
     native = supports_rate(output, "output", audio.sample_rate)
     rate = audio.sample_rate if native else output.sample_rate
-    channels = min(output.outputs, max(2, patch.channels(audio)))
+    channels = output.channels_to_open("output", patch.channels(audio))
     with (
         device_faults(output.name),
         prefetched(_for_speakers(patch, audio, rate, channels)) as blocks,
@@ -69,5 +69,6 @@ def _for_speakers(
 
 def _routed(block: Samples, channels: int) -> Samples:
     if len(block) <= channels:
-        return np.broadcast_to(block, (channels, block.shape[1]))
+        both = block[[0, 0]][:channels] if len(block) == 1 else block
+        return np.pad(both, ((0, channels - len(both)), (0, 0)))
     return np.stack([block[first::channels].mean(axis=0) for first in range(channels)])

@@ -10,15 +10,11 @@ from irforge.core.audio import Stream
 from irforge.core.errors import IrforgeError
 from irforge.dsp.levels import gain_to_db, peak
 from irforge.files.safety import replacing
-from irforge.files.writing import Encoding, audio_writer, lowered_to_fit
+from irforge.files.writing import Encoding, Written, audio_writer, lowered_to_fit
 
 
 @dataclass(frozen=True)
-class Audition:
-    file: Path
-    sample_rate: int
-    channels: int
-    frames: int
+class Audition(Written):
     peak_db: float
     lowered_db: float
 
@@ -36,8 +32,8 @@ def audition_to_file(
         if level > 1 and encoding.bits != "float":
             gain = lowered_to_fit(level, path)
             _write(patch, audio, draft, encoding, gain, f"{name}, lowered")
-    peak_db, lowered_db = gain_to_db(level * gain), gain_to_db(1 / gain)
-    return Audition(path, audio.sample_rate, patch.channels(audio), frames, peak_db, lowered_db)
+    shape = (audio.sample_rate, patch.channels(audio), frames, encoding.bits)
+    return Audition(path, *shape, gain_to_db(level * gain), gain_to_db(1 / gain), gain=gain)
 
 
 def _write(

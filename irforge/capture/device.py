@@ -102,9 +102,8 @@ class DeviceSetup:
         )
         if not 0 < self._passes * played.seconds <= 60 * limits.RECORDING_MINUTES:
             raise IrforgeError(
-                f"{self.repeats} repeats of {played.seconds:.0f} s do not fit. "
-                "--repeats starts at 1, "
-                f"and the limit for a take is {limits.RECORDING_MINUTES} min."
+                f"{self.repeats} repeats of {played.seconds:.0f} s do not fit. --repeats starts "
+                f"at 1, and the limit for a take is {limits.RECORDING_MINUTES} min."
             )
         return played.with_samples(played.samples.astype(np.float32))  # As the device gets it.
 

@@ -150,8 +150,7 @@ def _check_order(played: Played, source: Recording, recording: Recording) -> Non
     if other.is_steady or (other.kind == "impulse" and played.kind == "material"):
         raise IrforgeError(
             f"{recording.name} is a clean test signal and {source.name} is not, so they seem "
-            "swapped. "
-            "PLAYED comes first."
+            "swapped. PLAYED comes first."
         )
 
 
@@ -225,7 +224,7 @@ def _without_loopback(passes: list[_Pass], channel: int, rate: int) -> list[_Pas
     ]
 
 
-def as_recording(source: Audio | PathLike, name: str) -> Recording:
+def _as_recording(source: Audio | PathLike, name: str) -> Recording:
     if isinstance(source, Audio):
         return Recording(name, source)
     if not isinstance(source, str | os.PathLike):
@@ -255,6 +254,6 @@ def deconvolve(
         average, true_stereo, compensate, loopback, Trim(trim, pre_ms, length_seconds)
     )
     return job.run(
-        as_recording(played, "The played audio"),
-        [as_recording(each, "The recording") for each in recorded],
+        _as_recording(played, "The played audio"),
+        [_as_recording(each, "The recording") for each in recorded],
     )

@@ -15,8 +15,7 @@ from irforge.dsp.tails import ring_out, stacked, without_added_silence
 
 # JUCE glides to its settings, and an IR's most important frame is often its first.
 _SETTLE_SECONDS = 0.1
-# JUCE rounds tiny values at a fixed level, which leaves a tail that never ends unless it is far
-# off.
+# JUCE's rounding of tiny values leaves an endless tail at a fixed level, so work far above that.
 _WORKING_PEAK = 4096
 
 

@@ -66,16 +66,13 @@ class Tone(Step):
     def apply(self, ir: IR, context: Context) -> IR:
         grid = tone_grid(ir.sample_rate)
         hz = np.union1d([20.0, *grid, ir.sample_rate / 2], [each for each, _ in self.curve])
-        gains = self.tilt_db_per_octave * np.log2(hz / 1000) + _curve(
-            dict(self.curve) or {1e3: 0}, hz
-        )
+        gains = _curve(dict(self.curve) or {1e3: 0}, hz)
+        gains += self.tilt_db_per_octave * np.log2(hz / 1000)
         if self.flatten:
-            gains += self.flatten * _curve(
-                dict(zip(grid, flattening_db(ir.samples, ir.sample_rate), strict=True)), hz
-            )
-        return ir.with_samples(
-            without_added_silence(equalised(ir.samples, ir.sample_rate, hz, gains), ir.frames)
-        )
+            levelling = dict(zip(grid, flattening_db(ir.samples, ir.sample_rate), strict=True))
+            gains += self.flatten * _curve(levelling, hz)
+        samples = equalised(ir.samples, ir.sample_rate, hz, gains)
+        return ir.with_samples(without_added_silence(samples, ir.frames))
 
 
 class MinimumPhase(Step):
@@ -88,9 +85,8 @@ class MinimumPhase(Step):
         for channel, row in zip(ir.samples, samples, strict=True):
             if channel.any():
                 magnitude = np.sqrt(power_spectrum(channel[None], size))
-                row[:] = minimum_phase_kernel(np.maximum(magnitude, 1e-6 * magnitude.max()))[
-                    : ir.frames
-                ]
+                floored = np.maximum(magnitude, 1e-6 * magnitude.max())
+                row[:] = minimum_phase_kernel(floored)[: ir.frames]
         return ir.with_samples(samples)
 
 

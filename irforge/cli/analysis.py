@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from irforge.cli import options, text
-from irforge.cli.session import Batch, Report
+from irforge.cli.reporting import Batch, Report
 from irforge.core import notices
 from irforge.core.errors import blame
 from irforge.core.plain import plain
-from irforge.core.wording import signed
+from irforge.core.quantities import signed
 from irforge.files.paths import expanded, user_path
 
 if TYPE_CHECKING:
@@ -39,11 +39,10 @@ def analyze(
     """
     from irforge.analysis import analysis
     from irforge.reports import tables
-    from irforge.reports.outputs import Outputs
     from irforge.reports.subject import Subject
 
-    names, outputs = expanded(irs), Outputs(plot, html, on)
-    outputs.check_count(len(names))
+    names = expanded(irs)
+    outputs = options.outputs(plot, html, on, count=len(names))
     batch, subjects, results = Batch(len(names)), [], {}
     with notices.progress("Analysing", len(names)) as advance:
         for name in names:
@@ -52,23 +51,20 @@ def analyze(
                 with blame(name):
                     results[name] = analysis.analyze(ir, channel=channel)
                 if outputs:
-                    subjects.append(
-                        Subject(
-                            Path(name).name, analysis.chosen_channel(ir, channel), results[name]
-                        )
-                    )
+                    shown = analysis.chosen_channel(ir, channel)
+                    subjects.append(Subject(Path(name).name, shown, results[name]))
             advance(1)
     if len(results) == 1 and names == irs:
-        lines = analysis_lines(*next(iter(results.items())))
+        lines = _analysis_lines(*next(iter(results.items())))
     else:
         rows = tables.overview([Path(name).name for name in results], list(results.values()))
         lines = text.table(rows, right_from=3)
-    lines += outputs.write(subjects) if subjects else []
+    lines += outputs.write(subjects) if outputs and subjects else []
     data = [{"name": name} | plain(found) for name, found in results.items()]
     return Report({"results": data}, lines, batch.failure)
 
 
-def analysis_lines(name: str, found: "Analysis") -> list[str]:
+def _analysis_lines(name: str, found: "Analysis") -> list[str]:
     from irforge.reports import tables
 
     octaves = text.table(tables.by_octave(found), right_from=1)
@@ -98,11 +94,10 @@ def compare(
     """
     from irforge.analysis import comparison
     from irforge.reports import tables
-    from irforge.reports.outputs import Outputs
     from irforge.reports.subject import Subject
 
-    names, outputs = expanded(others), Outputs(plot, html, on)
-    outputs.check_count(1 + len(names))
+    names = expanded(others)
+    outputs = options.outputs(plot, html, on, count=1 + len(names))
     first = options.load_ir(reference, layout, trust)
     batch, subjects, pictured, results = Batch(len(names)), [], [], []
     lines = [f"A: {reference}"]
@@ -116,7 +111,7 @@ def compare(
             if outputs:
                 subjects.append(Subject(Path(name).name, other, compared.b))
                 pictured.append(compared)
-    if pictured:
+    if outputs and pictured:
         lines += outputs.write(
             [Subject(Path(reference).name, first, pictured[0].a), *subjects], pictured
         )
@@ -156,6 +151,6 @@ def null(
         f"Null {signed(result.null_db)} dB; the residual peaks at {signed(result.peak_db)} dBFS.",
     ]
     if output and encoding:
-        write_audio(result.residual, output, bits=encoding.bits)
-        lines.append(f"Wrote {output}")
-    return Report(plain(result) | {"file": output}, lines)
+        written = write_audio(result.residual, output, bits=encoding.bits)
+        return Report(plain(result) | plain(written), [*lines, text.wrote(written)])
+    return Report(plain(result) | {"file": None}, lines)

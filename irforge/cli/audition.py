@@ -6,11 +6,11 @@ from typing import Annotated
 
 import typer
 
-from irforge.cli import options
-from irforge.cli.session import Batch, Report
+from irforge.cli import options, text
+from irforge.cli.reporting import Batch, Report
 from irforge.core import notices
 from irforge.core.errors import IrforgeError
-from irforge.core.wording import depth, duration, signed
+from irforge.core.quantities import signed
 from irforge.files.paths import expanded, user_path
 from irforge.files.safety import note_input
 
@@ -58,7 +58,7 @@ def audition(
     from irforge.audition.mixing import Patch, listening_patch
     from irforge.audition.sources import USUAL_SOURCE, open_source
     from irforge.audition.to_file import audition_to_file
-    from irforge.files.writing import claim_default_name, encoding_for
+    from irforge.files.writing import claim_name, encoding_for
 
     if raw and mix not in (None, 1):
         raise IrforgeError("--raw is wet only, so it takes no --mix. Leave one of them out.")
@@ -77,14 +77,11 @@ def audition(
         with batch.item(name), open_source(name) as stream:
             if path is not None:
                 if path != output:
-                    claim_default_name(path, "audition", force=force)
+                    claim_name(path, "audition", force=force)
                 encoding = encoding_for(path, options.bits_of(bits), "float" if raw else 24)
                 done = audition_to_file(patch, stream, name, path, encoding)
                 results.append(done)
-                lines.append(
-                    f"Wrote {path}: {duration(done.frames / done.sample_rate)}, "
-                    f"{depth(encoding.bits)}, peak {signed(done.peak_db)} dBFS"
-                )
+                lines.append(text.wrote(done, f"peak {signed(done.peak_db)} dBFS"))
             if play:
                 from irforge.audition import playback
 

@@ -9,7 +9,7 @@ import typer
 from irforge.cli import options, text
 from irforge.core import notices
 from irforge.core.plain import plain
-from irforge.core.wording import depth, duration, hertz, signed
+from irforge.core.quantities import signed
 
 if TYPE_CHECKING:
     from irforge.core.audio import IR, Bits
@@ -59,8 +59,8 @@ def numbered(output: Path, count: int) -> list[Path]:
 class Results:
     """The IRs that a command has written so far, as data and as lines."""
 
-    def __init__(self, bits: "Bits | None") -> None:
-        self._bits = bits
+    def __init__(self, bits: "Bits | None", command: str = "capture") -> None:
+        self._bits, self._command = bits, command
         self._shown: list[tuple[str, IR]] = []
         self.data: list[dict[str, Any]] = []
         self.lines: list[str] = []
@@ -72,18 +72,11 @@ class Results:
 
         ir, *others = irs
         assert ir.measurement
-        written = write_audio(ir, path, bits=self._bits, command="capture")
+        written = write_audio(ir, path, bits=self._bits, command=self._command)
         if written.bits == 16:
             notices.warn("A 16-bit IR is peak-normalised, so it does not keep its true gain.")
-        shape = {
-            "layout": ir.layout,
-            "channels": ir.channels,
-            "sample_rate": ir.sample_rate,
-            "frames": ir.frames,
-        }
-        result = {"file": path} | shape | plain(ir.measurement) | more
-        facts = (ir.layout, hertz(ir.sample_rate), depth(written.bits), duration(ir.seconds))
-        self.lines.append(f"Wrote {path}: {', '.join(facts)}, by {ir.measurement.method}")
+        result = plain(written) | {"layout": ir.layout} | plain(ir.measurement) | more
+        self.lines.append(text.wrote(written, f"by {ir.measurement.method}", layout=ir.layout))
         if chart and ir.frames >= text.CHART_COLUMNS:
             self.lines += text.decay_chart(outline(ir, text.CHART_COLUMNS), ir.seconds)
         self.lines += measurement_lines(ir.measurement, ir.sample_rate)

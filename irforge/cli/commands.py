@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import irforge
-from irforge.cli.session import command
+from irforge.cli.reporting import command
 
 _COMMANDS = {
     "render": "render",

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from irforge.cli import captures, options, text
-from irforge.cli.session import Report
+from irforge.cli.reporting import Report
 from irforge.core import notices
 from irforge.core.errors import IrforgeError
-from irforge.core.wording import hertz
+from irforge.core.quantities import hertz
 from irforge.files.safety import check_writable
 
 if TYPE_CHECKING:
@@ -112,7 +112,10 @@ def device(
         trim=Trim(not no_trim, pre_ms),
     )
     encoding_for(output, options.bits_of(bits), "float")
-    outputs, results = options.outputs(plot, html, on), captures.Results(options.bits_of(bits))
+    outputs, results = (
+        options.outputs(plot, html, on),
+        captures.Results(options.bits_of(bits), "take"),
+    )
     microphones = len(setup.input_channels or ())
     paths = captures.numbered(output, microphones if microphones > 2 else 1)
     raw = {
@@ -135,7 +138,7 @@ def device(
 
     def keep(method: str, *audio: "Audio") -> None:
         for each, path in zip(audio, raw[method], strict=True):
-            write_audio(each, path, bits="float", command="capture")
+            write_audio(each, path, bits="float", command="take")
         notices.announce(
             f"Saved the take as {raw[method][1]}, and what was played as {raw[method][0]}."
         )

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from irforge.cli import options
-from irforge.cli.session import Batch, Report
+from irforge.cli import options, text
+from irforge.cli.reporting import Batch, Report
 from irforge.core.names import fold
-from irforge.core.wording import depth, duration, hertz
+from irforge.core.plain import plain
 from irforge.files.paths import expanded, user_path
-from irforge.files.safety import check_writable, note_input
+from irforge.files.safety import note_input
 from irforge.library.targets import TARGETS, Target, find_target
 
 if TYPE_CHECKING:
@@ -54,25 +54,18 @@ def export(
 
 
 def claim(target: Target, output: Path, *, chosen: bool, force: bool) -> None:
-    from irforge.files.writing import claim_default_name
+    from irforge.files.writing import claim_name
     from irforge.library.exporting import export_paths
 
     for path in export_paths(target, output):
-        check_writable(path)
-        claim_default_name(path, "export", force=force or chosen)
+        claim_name(path, "export", force=force or chosen)
 
 
 def export_lines(exports: Sequence["Export"], target: Target) -> list[str]:
     lines = []
     for each in exports:
-        shape = (
-            f"{each.channels} ch, {hertz(each.sample_rate)}, {depth(each.bits)}, "
-            f"{each.frames} frames"
-        )
-        lost = f"; {each.energy_lost:.2%} of its energy was cut" if target.frames else ""
-        lines.append(
-            f"Wrote {each.file}: {shape} ({duration(each.frames / each.sample_rate)}){lost}"
-        )
+        cut = (f"{each.frames} frames", f"{each.energy_lost:.2%} of its energy cut")
+        lines.append(text.wrote(each, *(cut if target.frames else ()), layout=each.layout))
     return lines + [target.advice] * bool(target.advice and exports)
 
 
@@ -95,14 +88,4 @@ def join(
 
     ir = joined([(name, options.load_ir(name, None, trust)) for name in files])
     written = write_audio(ir, output, bits=options.bits_of(bits), command="join")
-    line = (
-        f"Wrote {output}: "
-        f"{ir.layout}, {hertz(ir.sample_rate)}, {depth(written.bits)}, {duration(ir.seconds)}"
-    )
-    shape = {
-        "layout": ir.layout,
-        "sample_rate": ir.sample_rate,
-        "channels": ir.channels,
-        "frames": ir.frames,
-    }
-    return Report({"file": output} | shape, [line])
+    return Report(plain(written) | {"layout": ir.layout}, [text.wrote(written, layout=ir.layout)])

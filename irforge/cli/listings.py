@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from irforge.cli import options, text
-from irforge.cli.session import Report
+from irforge.cli.reporting import Report
 from irforge.core.errors import IrforgeError
 from irforge.core.names import choose
 from irforge.files.safety import write_text

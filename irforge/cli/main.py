@@ -7,9 +7,11 @@ import os
 import signal
 import sys
 
+from irforge.core.tuning import tune_process
+
 
 def main() -> None:
-    _tune()
+    tune_process()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # Redirected output is UTF-8 everywhere, so that a printed recipe is a valid one.
@@ -26,22 +28,12 @@ def main() -> None:
     sys.exit(code)
 
 
-def _tune() -> None:
-    """Settings for the whole process, which a library must not make but a command may."""
-    # Nothing here gains from BLAS threads, which spin on the cores that convolving and packs use.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Importing makes many objects and no garbage. Collecting less often saves a tenth of a start.
-    gc.set_threshold(100_000)
-    # Once glibc has freed a block this large, it reuses freed arrays and stops unmapping them.
-    bytes(31 << 20)
-
-
 def run(arguments: list[str]) -> int:
     """Run one command, and return its exit code."""
     import typer
 
     from irforge.cli.commands import build_app
-    from irforge.cli.session import say_error
+    from irforge.cli.reporting import say_error
 
     app = build_app(arguments[0] if arguments else None)
     words = [_not_a_flag(word) for word in arguments]

@@ -7,10 +7,10 @@ from typing import Annotated
 import typer
 
 from irforge.cli import options, text
-from irforge.cli.session import Report
+from irforge.cli.reporting import Report
 from irforge.core.errors import IrforgeError
 from irforge.core.plain import plain
-from irforge.core.wording import signed
+from irforge.core.quantities import signed
 from irforge.files.paths import user_path
 from irforge.files.safety import check_writable, write_text
 

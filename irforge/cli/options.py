@@ -40,7 +40,8 @@ BitDepth = Annotated[
     Literal["16", "24", "float"] | None,
     typer.Option("--bits", case_sensitive=False, help="Sample format."),
 ]
-Rate = Annotated[int | None, typer.Option("--rate", metavar="HZ", help="Sample rate.")]
+RATE = typer.Option("--rate", metavar="HZ", help="Sample rate.")
+Rate = Annotated[int | None, RATE]
 FileLayout = Annotated[
     str | None,
     typer.Option(
@@ -98,8 +99,10 @@ def assignments(given: list[str] | None, flag: str) -> dict[str, str]:
     return pairs
 
 
-def overrides_of(given: list[str] | None) -> dict[str, object]:
-    return {key: parse_value(value) for key, value in assignments(given, "--set").items()}
+def overrides_of(given: list[str] | None, layout: str | None = None) -> dict[str, object]:
+    """To a recipe, `--layout` says how its `file` generator is to read its file."""
+    values = {key: parse_value(value) for key, value in assignments(given, "--set").items()}
+    return values | ({"generator.layout": layout} if layout else {})
 
 
 def output_paths(
@@ -116,13 +119,17 @@ def output_paths(
     return [folder / f"{stem}{suffix}" for stem in distinct(f"{Path(n).stem}-{tag}" for n in names)]
 
 
-def outputs(plot: Path | None, html: Path | None = None, on: str | None = None) -> "Outputs | None":
+def outputs(
+    plot: Path | None, html: Path | None = None, on: str | None = None, *, count: int = 1
+) -> "Outputs | None":
     """None if no report is wanted, in which case none of its code is imported."""
     if not (plot or html or on):
         return None
     from irforge.reports.outputs import Outputs
 
-    return Outputs(plot, html, on)
+    wanted = Outputs(plot, html, on)
+    wanted.check_count(count)
+    return wanted
 
 
 def load_ir(

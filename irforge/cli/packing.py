@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from irforge.cli import options
-from irforge.cli.session import Report
+from irforge.cli.reporting import Report
 from irforge.core.errors import IrforgeError
 from irforge.files.paths import expanded, user_path
 
@@ -37,6 +37,7 @@ def pack(
     overrides: options.Overrides = None,
     rate: options.Rate = None,
     bits: options.BitDepth = None,
+    layout: options.FileLayout = None,
     trust: options.Trust = False,
     force: options.Force = False,
 ) -> Report:
@@ -61,7 +62,7 @@ def pack(
     for each in sources:
         note_input(user_path(each))
     ranges = parse_flags(options.assignments(vary, "--vary"))
-    plan = Plan(count, grid, ranges, sources, options.overrides_of(overrides), seed)
+    plan = Plan(count, grid, ranges, sources, options.overrides_of(overrides, layout), seed)
     members = plan.members([find_recipe(name) for name in recipes])
     work = [Job(member, output, rate, options.bits_of(bits) or 24, trust) for member in members]
     made = make_pack(work, output, workers=jobs, force=force)

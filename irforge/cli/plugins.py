@@ -9,7 +9,7 @@ import typer
 
 from irforge.cli import options, text
 from irforge.cli.captures import Results
-from irforge.cli.session import Batch, Report
+from irforge.cli.reporting import Batch, Report
 from irforge.core.errors import IrforgeError, blame
 from irforge.files.paths import distinct, files_in, safe_name, user_path
 from irforge.files.safety import make_folder
@@ -102,13 +102,14 @@ def plugin(
         typer.Option(metavar="FOLDER", help="Capture each preset in it.", parser=user_path),
     ] = None,
     level: options.Level = -12,
-    rate: options.Rate = 48_000,
+    rate: Annotated[int, options.RATE] = 48_000,
     timeout: _Timeout = 60,
     bits: options.BitDepth = None,
     plot: options.Plot = None,
     html: options.Html = None,
     on: options.On = None,
     trust: options.Trust = False,
+    force: options.Force = False,
 ) -> Report:
     """Capture a plugin's IR, and prove it with a null test.
 
@@ -118,10 +119,10 @@ def plugin(
       irforge capture plugin ZamVerb --vary room=0,1,2 -o rooms/
     """
     from irforge.capture.plugin import PluginSetup
-    from irforge.files.writing import encoding_for
+    from irforge.files.writing import claim_name, encoding_for
 
     values = options.assignments(parameters, "--param")
-    setup = PluginSetup(name, values, preset, method, level, rate or 48_000, timeout, trust)
+    setup = PluginSetup(name, values, preset, method, level, rate, timeout, trust)
     outputs, results = options.outputs(plot, html, on), Results(options.bits_of(bits))
     if not (vary or presets):
         encoding_for(output, options.bits_of(bits), "float")
@@ -134,15 +135,10 @@ def plugin(
     batch = Batch(len(members))
     for stem, member in members.items():
         with batch.item(stem):
-            irs = member.capture()
+            irs, path = member.capture(), output / f"{stem}.wav"
             make_folder(output)
-            results.add(
-                irs,
-                output / f"{stem}.wav",
-                chart=False,
-                parameters=member.parameters,
-                preset=member.preset,
-            )
+            claim_name(path, "capture", force=force)
+            results.add(irs, path, chart=False, parameters=member.parameters, preset=member.preset)
     results.picture(outputs)
     return Report({"results": results.data}, results.lines, batch.failure)
 

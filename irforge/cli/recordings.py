@@ -5,11 +5,10 @@ from typing import Annotated, Literal
 
 import typer
 
-from irforge.cli import captures, options
-from irforge.cli.session import Report
+from irforge.cli import captures, options, text
+from irforge.cli.reporting import Report
 from irforge.core.errors import IrforgeError
-from irforge.core.wording import depth, duration, hertz
-from irforge.files.safety import check_writable
+from irforge.core.plain import plain
 
 
 def sweep(
@@ -26,7 +25,7 @@ def sweep(
     ] = None,
     tail: captures.Tail = 4,
     level: options.Level = -12,
-    rate: options.Rate = 48_000,
+    rate: Annotated[int, options.RATE] = 48_000,
     bits: options.BitDepth = "24",
 ) -> Report:
     """Write a test signal to play from a DAW or a phone, for `deconvolve`.
@@ -39,7 +38,7 @@ def sweep(
     from irforge.files.writing import write_audio
     from irforge.measuring.excitations import playable
 
-    limits.check_rate(rate := rate or 0)
+    limits.check_rate(rate)
     if kind in ("mls", "impulse") and (from_hz or to_hz):
         raise IrforgeError(f"--from-hz and --to-hz are for sweeps, and {kind} covers everything.")
     audio = playable(
@@ -53,14 +52,11 @@ def sweep(
     )
     written = write_audio(audio, output, bits=options.bits_of(bits), command="sweep")
     lines = [
-        f"Wrote {output}: "
-        f"{kind}, {hertz(rate)}, {depth(written.bits)}, {duration(audio.seconds)}, {level:g} dBFS",
+        text.wrote(written, kind, f"{level:g} dBFS"),
         "Play and record all of it, with no time-stretching. Then: "
         f"irforge deconvolve {output} TAKE -o IR.wav",
     ]
-    return Report(
-        {"file": output, "kind": kind, "sample_rate": rate, "frames": audio.frames}, lines
-    )
+    return Report(plain(written) | {"kind": kind}, lines)
 
 
 def deconvolve(
@@ -86,6 +82,7 @@ def deconvolve(
     on: options.On = None,
     layout: options.FileLayout = None,
     trust: options.Trust = False,
+    force: options.Force = False,
 ) -> Report:
     """Make an IR from what was played and a recording of it.
 
@@ -95,10 +92,13 @@ def deconvolve(
       irforge deconvolve dry-snare.wav wet-snare.wav -o plate.wav
     """
     from irforge.capture import recordings
-    from irforge.files.writing import encoding_for
+    from irforge.files.writing import claim_name, encoding_for
 
     encoding_for(output, options.bits_of(bits), "float")
-    outputs, results = options.outputs(plot, html, on), captures.Results(options.bits_of(bits))
+    outputs, results = (
+        options.outputs(plot, html, on),
+        captures.Results(options.bits_of(bits), "deconvolve"),
+    )
     irs = recordings.deconvolve(
         played,
         *recorded,
@@ -112,7 +112,7 @@ def deconvolve(
     )
     paths = captures.numbered(output, len(irs))
     for path in paths:
-        check_writable(path)
+        claim_name(path, "deconvolve", force=force or path == output)
     for ir, path in zip(irs, paths, strict=True):
         results.add([ir], path)
     results.picture(outputs)

@@ -1,19 +1,20 @@
 """`irforge render`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from irforge.cli import exporting, options, text
-from irforge.cli.session import Report
+from irforge.cli.reporting import Report
 from irforge.core.errors import IrforgeError
 from irforge.core.plain import plain
-from irforge.core.wording import depth, duration, hertz, signed
+from irforge.core.quantities import duration, signed
 from irforge.library.targets import find_target
 
 if TYPE_CHECKING:
     from irforge.core.audio import IR
+    from irforge.files.writing import Written
 
 
 def render(
@@ -31,6 +32,7 @@ def render(
     bits: options.BitDepth = None,
     loader: Annotated[str | None, exporting.TARGET_OPTION] = None,
     plot: options.Plot = None,
+    layout: options.FileLayout = None,
     trust: options.Trust = False,
     force: options.Force = False,
 ) -> Report:
@@ -41,7 +43,7 @@ def render(
       irforge render liquid-hall --set generator.decay_seconds=4 -o hall.wav
       irforge render --from piano.wav
     """
-    from irforge.files.writing import claim_default_name, encoding_for, write_audio
+    from irforge.files.writing import claim_name, encoding_for, write_audio
     from irforge.recipe.loading import find_recipe
     from irforge.rendering.render import render_recipe, source_override
 
@@ -51,7 +53,7 @@ def render(
         )
     found = find_recipe(recipe or "sample")
     changes = source_override(found, source) if source else {}
-    checked = found.recipe(changes | options.overrides_of(overrides))
+    checked = found.recipe(changes | options.overrides_of(overrides, layout))
     target = loader and find_target(loader)
     if target and (rate or bits):
         raise IrforgeError("--for sets the rate and the depth, so it takes no --rate or --bits.")
@@ -61,28 +63,28 @@ def render(
         exporting.claim(target, path, chosen=output is not None, force=force)
     else:
         encoding_for(path, options.bits_of(bits), usual=24)
-        claim_default_name(path, "render", force=force or output is not None)
+        claim_name(path, "render", force=force or output is not None)
     outputs = options.outputs(plot)
     ir = render_recipe(checked, sample_rate=rate, trust=trust)
     if target:
         from irforge.library.exporting import export
 
         exports = export(ir, target, path)
-        report = Report({"results": exports}, exporting.export_lines(exports, target))
+        data, lines = (
+            plain(exports[0]) | {"results": exports},
+            exporting.export_lines(exports, target),
+        )
     else:
         written = write_audio(ir, path, bits=options.bits_of(bits))
         ir = ir.with_samples(ir.samples * written.gain)
-        report = _summary(ir, path, written.bits)
-    return Report(
-        report.data, [*report.lines, *(outputs.show([(path.name, ir)]) if outputs else ())]
-    )
+        data, lines = _summary(ir, written)
+    return Report(data, lines + (outputs.show([(path.name, ir)]) if outputs else []))
 
 
-def _summary(ir: "IR", path: Path, bits: int | str) -> Report:
+def _summary(ir: "IR", written: "Written") -> tuple[dict[str, Any], list[str]]:
     from irforge.rendering.summary import outline, summarise
 
     summary = summarise(ir)
-    facts = [ir.layout, hertz(ir.sample_rate), depth(bits), duration(ir.seconds)]
     figures = [
         f"peak {signed(summary.peak_db)} dBFS",
         f"loudness {signed(summary.loudness_gain_db)} LU",
@@ -90,8 +92,8 @@ def _summary(ir: "IR", path: Path, bits: int | str) -> Report:
     if summary.decay_seconds:
         figures.insert(0, f"decay {duration(summary.decay_seconds)}")
     lines = [
-        f"Wrote {path}: {', '.join(facts)}",
+        text.wrote(written, layout=ir.layout),
         *text.decay_chart(outline(ir, text.CHART_COLUMNS), ir.seconds),
         ", ".join(figures),
     ]
-    return Report({"file": path, "bits": bits} | plain(summary), lines)
+    return plain(written) | plain(summary), lines

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from irforge.cli import options
-from irforge.cli.session import Report
+from irforge.cli.reporting import Report
 from irforge.files.paths import user_path
 from irforge.recipe.factory import names_recipe
 

@@ -5,8 +5,12 @@ import shutil
 import sys
 import textwrap
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
-from irforge.core.wording import duration
+from irforge.core.quantities import depth, duration, hertz
+
+if TYPE_CHECKING:
+    from irforge.files.writing import Written
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _BLOCKS = " ▁▂▃▄▅▆▇█"
@@ -20,6 +24,16 @@ CHART_COLUMNS = 60
 def printable(text: str) -> str:
     """Without the control codes by which a name or description could drive the terminal."""
     return _CONTROL.sub("?", text)
+
+
+def wrote(written: "Written", *more: str, layout: str | None = None) -> str:
+    facts = (
+        layout or {1: "mono", 2: "stereo"}.get(written.channels, f"{written.channels} channels"),
+        hertz(written.sample_rate),
+        depth(written.bits),
+        duration(written.frames / written.sample_rate),
+    )
+    return f"Wrote {written.file}: {', '.join((*facts, *more))}"
 
 
 def table(rows: Sequence[Sequence[str]], *, right_from: int | None = None) -> list[str]:

@@ -58,6 +58,11 @@ class Wiring:
                 f'"{device.name}" does not run at {self.sample_rate} Hz. '
                 f"Try --rate {device.sample_rate}."
             )
+        if device.converts(self.sample_rate):
+            notices.warn(
+                f'"{device.name}" is set to {device.sample_rate} Hz, so the system may convert the '
+                f"take, which limits its top end. Set the device itself to {self.sample_rate} Hz."
+            )
 
 
 class Duplex:
@@ -66,7 +71,11 @@ class Duplex:
     def __init__(self, wiring: Wiring, played: Samples) -> None:
         """`played` has a row for each of the wiring's outputs."""
         self._wiring = wiring
-        self._outgoing = np.zeros((played.shape[1], max(wiring.outputs)), np.float32)
+        self._opened = (
+            wiring.input.channels_to_open("input", max(wiring.inputs)),
+            wiring.output.channels_to_open("output", max(wiring.outputs)),
+        )
+        self._outgoing = np.zeros((played.shape[1], self._opened[1]), np.float32)
         self._outgoing[:, np.subtract(wiring.outputs, 1)] = played.T
         self._incoming = np.zeros((played.shape[1], len(wiring.inputs)), np.float32)
         self._columns = np.subtract(wiring.inputs, 1)
@@ -87,7 +96,7 @@ class Duplex:
             stream = sounddevice().Stream(
                 wiring.sample_rate,
                 device=(wiring.input.number, wiring.output.number),
-                channels=(max(wiring.inputs), max(wiring.outputs)),
+                channels=self._opened,
                 dtype="float32",
                 latency="high",
                 dither_off=True,
@@ -116,9 +125,8 @@ class Duplex:
                 shown, moved = position, time.monotonic()
             elif time.monotonic() - moved > _STALL_SECONDS:
                 raise EquipmentError(
-                    f'"{self._wiring.input.name}" stopped '
-                    f"{shown / self._wiring.sample_rate:.1f} s into "
-                    "the take. Check its cable and power, and capture again."
+                    f'"{self._wiring.input.name}" stopped {shown / self._wiring.sample_rate:.1f} s '
+                    "into the take. Check its cable and power, and capture again."
                 )
 
     def _exchange(

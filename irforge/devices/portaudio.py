@@ -12,6 +12,8 @@ from irforge.core.errors import EquipmentError, IrforgeError
 
 Direction = Literal["input", "output"]
 
+_CONVERTING_HOSTS = ("Core Audio", "MME", "Windows DirectSound")
+
 
 @dataclass(frozen=True)
 class Device:
@@ -27,12 +29,20 @@ class Device:
     def channels(self, direction: Direction) -> int:
         return self.inputs if direction == "input" else self.outputs
 
+    def channels_to_open(self, direction: Direction, highest: int) -> int:
+        """Systems spread a lone channel over both sides, and WASAPI opens all channels or none."""
+        count = self.channels(direction)
+        return count if self.host_api == "Windows WASAPI" else min(count, max(2, highest))
+
+    def converts(self, sample_rate: int) -> bool:
+        """Whether the system would take this rate, and convert it without a word."""
+        return sample_rate != self.sample_rate and self.host_api in _CONVERTING_HOSTS
+
 
 def sounddevice() -> Any:
     """The module, which is imported late because that starts PortAudio."""
     try:
-        with _quietly():
-            import sounddevice
+        import sounddevice
     except OSError as error:
         how = (
             "Install it: sudo apt install libportaudio2 (Fedora and Arch: portaudio)."
@@ -122,7 +132,8 @@ def supports_rate(device: Device, direction: Direction, sample_rate: int) -> boo
     try:
         with _quietly():
             check = getattr(audio, f"check_{direction}_settings")
-            check(device.number, channels=1, samplerate=sample_rate)
+            channels = device.channels_to_open(direction, 1)
+            check(device.number, channels=channels, samplerate=sample_rate)
     except audio.PortAudioError:
         return False
     return True

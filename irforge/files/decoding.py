@@ -13,7 +13,7 @@ import soundfile
 from irforge.core import notices
 from irforge.core.audio import Audio, Samples
 from irforge.core.errors import IrforgeError
-from irforge.core.wording import duration
+from irforge.core.quantities import duration
 from irforge.files.paths import check_readable
 from irforge.files.pcm24 import find_pcm24
 from irforge.files.riff import chunks
@@ -25,7 +25,7 @@ _BLOCK = 1 << 18
 _UNKNOWN_LENGTH = 2**62
 # What programs that write to a pipe put for a size that they cannot know yet.
 _PLACEHOLDER_SIZES = (range(0x7F00_0000, 0x8000_1000), range(0xFFFF_0000, 2**32))
-_SHORTFALL = re.compile(r"(?:SSND|data|Data Size) *: (\d+) \(should be (\d+)\)")
+_SHORTFALL = re.compile(r"(?:SSND|data|Data Size|riff) *: (\d+) \(should be (\d+)\)")
 
 
 class _SoundFile(soundfile.SoundFile):  # type: ignore[misc]
@@ -152,7 +152,7 @@ def _is_cut_short(file: soundfile.SoundFile, raw: BinaryIO) -> bool:
     end = raw.seek(0, os.SEEK_END)
     sizes = [(chunk.size, end - chunk.start) for chunk in chunks(raw) if chunk.name == b"data"]
     logged = [(int(said), int(real)) for said, real in _SHORTFALL.findall(file.extra_info)]
-    return any(
+    return "lacks an end-of-stream" in file.extra_info or any(
         said > real + 1 and not any(said in each for each in _PLACEHOLDER_SIZES)
         for said, real in sizes[:1] or logged
     )

@@ -8,8 +8,9 @@ from pathlib import Path
 from irforge.core.errors import IrforgeError
 from irforge.core.names import nearest
 
-_FORMATS = "wav wave bwf rf64 w64 amb irs aif aiff aifc flac ogg oga opus mp3 m4a aac caf au snd"
-AUDIO_SUFFIXES = frozenset(f".{name}" for name in _FORMATS.split())
+_LOSSLESS = "wav wave bwf rf64 w64 amb irs aif aiff aifc flac caf au snd wv"
+_LOSSY = "ogg oga opus mp3 m4a aac wma"
+AUDIO_SUFFIXES = frozenset(f".{name}" for name in _LOSSLESS.split() + _LOSSY.split())
 
 
 def user_path(given: str | os.PathLike[str]) -> Path:
@@ -75,7 +76,9 @@ def expanded(names: Iterable[str]) -> list[str]:
 
 def safe_name(text: str) -> str:
     """Text as a file's name on any system."""
-    return re.sub(r'[<>:"/\\|?*\x00-\x1f]', "-", text)[:100].strip(". ") or "untitled"
+    name = re.sub(r'[<>:"/\\|?*\x00-\x1f]', "-", text)[:100].strip(". ") or "untitled"
+    is_windows_device = re.match(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\.|$)", name)
+    return f"_{name}" if is_windows_device else name
 
 
 def distinct(stems: Iterable[str]) -> list[str]:

@@ -32,7 +32,7 @@ class Pcm24:
         # From a byte early, so that each sample is the top of a 32-bit word.
         file.seek(self.start + position * stride - 1)
         data = file.read(frames * stride + 1)
-        shape = (self.channels, (len(data) - 1) // stride)
+        shape = (self.channels, (len(data) + self.width - 4) // stride)
         words = np.ndarray(shape, "<i4", data, strides=(self.width, stride))
         samples: Samples = np.empty(shape, np.float32)
         for row, channel in zip(samples, words, strict=True):
@@ -42,7 +42,7 @@ class Pcm24:
 
 
 def find_pcm24(file: BinaryIO, path: Path) -> Pcm24 | None:
-    """None for any other file, and for padded samples that lie where libsndfile expects them."""
+    """None for any other kind of file."""
     found: dict[bytes, Chunk] = {}
     for chunk in chunks(file):
         found.setdefault(chunk.name, chunk)
@@ -58,25 +58,28 @@ def find_pcm24(file: BinaryIO, path: Path) -> Pcm24 | None:
         return None
     if bits == 24 and stride == 3 * channels:
         return Pcm24(data.start, 3, channels, frames)
-    if 24 in (bits, valid_bits) and stride == 4 * channels and _is_padded_on_top(file, data):
-        notices.warn(
-            f"{path} has its 24 bits at the bottom of each 32, where the WAV format puts them at "
-            "the top. They were read from the bottom."
-        )
-        return Pcm24(data.start, 4, channels, frames)
-    return None
+    if 24 not in (bits, valid_bits) or stride != 4 * channels:
+        return None
+    words = _first_sound(file, data)
+    if not (words & 0xFF).any():  # Padded at the bottom, as the format has it.
+        return Pcm24(data.start + 1, 4, channels, frames)
+    if (words >> 24).any() and (words << 8 >> 8 != words).any():  # No byte is padding.
+        return None
+    notices.warn(
+        f"{path} has its 24 bits at the bottom of each 32, where the WAV format puts them at the "
+        "top. They were read from the bottom."
+    )
+    return Pcm24(data.start, 4, channels, frames)
 
 
-def _is_padded_on_top(file: BinaryIO, data: Chunk) -> bool:
-    """Whether, where the sound starts, the bottom bytes are in use and the top ones are not."""
+def _first_sound(file: BinaryIO, data: Chunk) -> NDArray[np.int32]:
     file.seek(data.start)
     for done in range(0, data.size, _PROBE_BYTES):
         piece = file.read(min(_PROBE_BYTES, data.size - done))
         words = np.frombuffer(piece, "<i4", len(piece) // 4)
         if words.any() or not piece:
-            unused = not (words >> 24).any() or (words << 8 >> 8 == words).all()
-            return bool(unused and (words & 0xFF).any())
-    return False
+            break
+    return words
 
 
 def packed(levels: NDArray[np.int32]) -> NDArray[np.uint8]:

@@ -3,7 +3,7 @@
 import io
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -33,8 +33,15 @@ class Encoding:
 
 @dataclass(frozen=True)
 class Written:
+    """What every command says of an audio file that it wrote."""
+
+    file: Path
+    sample_rate: int
+    channels: int
+    frames: int
     bits: Bits
-    gain: float  # What the format made the samples be multiplied by.
+    # What the format made the samples be multiplied by.
+    gain: float = field(default=1.0, repr=False, kw_only=True)
 
 
 def encoding_for(path: Path, bits: Bits | None, usual: Bits) -> Encoding:
@@ -50,8 +57,9 @@ def encoding_for(path: Path, bits: Bits | None, usual: Bits) -> Encoding:
     return Encoding(container, bits or (24 if container == "FLAC" else usual))
 
 
-def claim_default_name(path: Path, command: str, *, force: bool) -> None:
+def claim_name(path: Path, command: str, *, force: bool) -> None:
     """A name that the user did not choose replaces only what the same command wrote before."""
+    check_writable(path)
     if not force and path.exists() and not made_by(path, command):
         raise IrforgeError(
             f"{path} exists, and is not from irforge {command}. "
@@ -85,9 +93,20 @@ def audio_writer(
         with file:
             if command:
                 file.software = f"{SOFTWARE} {command}"
-            yield lambda block: _append(file, block, encoding)
+            lengths: list[int] = []
+            yield lambda block: lengths.append(_append(file, block, encoding))
+        _check_whole(draft, sum(lengths))
     except (soundfile.LibsndfileError, AssertionError) as error:
         raise _disk_fault(draft) from error  # soundfile asserts that a write was whole.
+
+
+def _check_whole(draft: Path, frames: int) -> None:
+    """libsndfile reports no failure in closing, which is when a FLAC's last block is written."""
+    if not frames:
+        return
+    with soundfile.SoundFile(native_name(draft)) as file:
+        if file.frames != frames or file.seek(frames - 1) + len(file.read(1)) != frames:
+            raise _disk_fault(draft)
 
 
 def _disk_fault(draft: Path) -> EquipmentError:
@@ -96,7 +115,7 @@ def _disk_fault(draft: Path) -> EquipmentError:
     )
 
 
-def _append(file: soundfile.SoundFile, block: Samples, encoding: Encoding) -> None:
+def _append(file: soundfile.SoundFile, block: Samples, encoding: Encoding) -> int:
     if encoding.bits == "float":
         file.write(np.ascontiguousarray(block.T, dtype=np.float32))
     elif encoding == Encoding("WAV", 24):
@@ -106,6 +125,7 @@ def _append(file: soundfile.SoundFile, block: Samples, encoding: Encoding) -> No
             raise soundfile.LibsndfileError(file._errorcode)
     else:
         file.write(np.left_shift(_rounded(block, encoding.bits).T, 32 - encoding.bits, order="C"))
+    return int(block.shape[1])
 
 
 def _rounded(block: Samples, bits: int) -> NDArray[np.int32]:
@@ -153,7 +173,7 @@ def write_audio(
                 write(block * gain)
         if recipe and encoding.container == "WAV":
             append_recipe(draft, recipe.moved_to(path.absolute().parent).to_toml())
-    return Written(encoding.bits, gain)
+    return Written(path, audio.sample_rate, audio.channels, audio.frames, encoding.bits, gain=gain)
 
 
 def flac_bytes(audio: Audio) -> bytes:

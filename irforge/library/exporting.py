@@ -7,14 +7,14 @@ from pathlib import Path
 import numpy as np
 
 from irforge.core import notices
-from irforge.core.audio import IR, Bits, Samples
+from irforge.core.audio import IR, Bits, Layout, Samples
 from irforge.core.errors import IrforgeError
-from irforge.core.wording import duration
+from irforge.core.quantities import duration
 from irforge.dsp.levels import CEILING, energy, peak, pooled_power
 from irforge.dsp.resampling import at_rate, resampled_response
 from irforge.dsp.routing import output_pairs, to_layout
 from irforge.dsp.tails import faded, fitted, onset_frame, stacked
-from irforge.files.writing import write_audio
+from irforge.files.writing import Written, write_audio
 from irforge.library.targets import Target
 
 _NEGLIGIBLE = 1e-7
@@ -23,12 +23,8 @@ _FADE_FRAMES = 128
 
 
 @dataclass(frozen=True)
-class Export:
-    file: Path
-    sample_rate: int
-    channels: int
-    frames: int
-    bits: Bits
+class Export(Written):
+    layout: Layout
     energy_lost: float  # As a share.
 
 
@@ -56,8 +52,8 @@ def export(ir: IR, target: Target, output: Path) -> list[Export]:
     exports = []
     for part, path in zip(parts, export_paths(target, output), strict=True):
         # Hardware gets a bare header, with no tag in it.
-        write_audio(part, path, bits=bits, command="export" if target.frames is None else "")
-        exports.append(Export(path, part.sample_rate, part.channels, part.frames, bits, lost))
+        written = write_audio(part, path, bits=bits, command="" if target.frames else "export")
+        exports.append(Export(**vars(written), layout=part.layout, energy_lost=lost))
     return exports
 
 

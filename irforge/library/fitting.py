@@ -59,8 +59,7 @@ def fit_network(dry: Audio | None, wet: Audio, *, taps: int, allpasses: int, com
 def _search(played: Samples, heard: Samples, rate: int, wanted: dict[str, int]) -> Model:
     longest = min(heard.shape[1], round(_LONGEST_DELAY_SECONDS * rate))
     size = 1 << max(8, (2 * longest - 1).bit_length())
-    # Wrapping a long take round picks every so many bins of its spectrum, which obey the same
-    # model.
+    # Wrapping a long take round picks every nth bin of its spectrum, which obey the same model.
     dry, wet = (
         np.fft.rfft(fitted(each, -(-each.shape[1] // size) * size).reshape(-1, size).sum(axis=0))
         for each in (played, heard)

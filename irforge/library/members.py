@@ -15,11 +15,12 @@ from irforge.core import notices
 from irforge.core.audio import IR, Audio, Bits
 from irforge.core.document import FILE_KEYS, Table, located
 from irforge.core.errors import EquipmentError, IrforgeError
+from irforge.core.plain import plain
 from irforge.dsp.levels import energy
 from irforge.dsp.sources import built_in
 from irforge.dsp.tails import faded, fitted, onset_frame
 from irforge.files.paths import is_file
-from irforge.files.safety import write_bytes, write_text
+from irforge.files.safety import disk_faults, write_bytes, write_text
 from irforge.files.writing import mp3_bytes, write_audio
 from irforge.library.variations import Member
 from irforge.rendering.render import render_recipe
@@ -71,7 +72,8 @@ class Job:
 
     def run(self) -> Record:
         listener = notices.Collector()
-        self._record_file.unlink(missing_ok=True)
+        with disk_faults(self._record_file):
+            self._record_file.unlink(missing_ok=True)
         try:
             with notices.listening(listener):
                 recipe = self.member.text.recipe(self.member.overrides)
@@ -86,10 +88,11 @@ class Job:
             return Record(self._key(), dropped="It is one click.")
         audio, preview, picture = self.files
         with notices.listening(listener):
-            write_audio(ir, audio, bits=self.bits)
+            written = plain(write_audio(ir, audio, bits=self.bits))
             write_bytes(preview, mp3_bytes(matched_clips(_phrase(), [ir], shared_mix([ir]))[1]))
         write_bytes(picture, thumbnail(ir))
-        record = Record(self._key(), "", _figures(ir), _sketch(ir), listener.warnings)
+        del written["file"]  # The folder may move.
+        record = Record(self._key(), "", written | _figures(ir), _sketch(ir), listener.warnings)
         write_text(self._record_file, json.dumps(asdict(record)))
         return record
 

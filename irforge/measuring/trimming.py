@@ -11,7 +11,7 @@ from irforge.core import limits, notices
 from irforge.core.audio import Samples
 from irforge.core.errors import IrforgeError
 from irforge.core.measurement import Measurement, Verdict
-from irforge.core.wording import duration, hertz
+from irforge.core.quantities import duration, hertz
 from irforge.dsp.levels import energy, pooled_power, power_to_db
 from irforge.dsp.tails import audible_frames, excerpt, faded, frames_above
 from irforge.measuring.harmonics import overlap_db
@@ -64,8 +64,8 @@ def finished(
     if tail.is_cut:
         notices.warn(
             "The tail was still sounding when the take ended, "
-            f"{duration(response.complete / rate)} "
-            "in. Leave more silence after the sweep (--tail), and record for longer."
+            f"{duration(response.complete / rate)} in. "
+            "Leave more silence after the sweep (--tail), and record for longer."
         )
     if played.kind == "material" and ahead.sum() > _EXACT * energy(samples):
         # Noise that dividing has raised must not be heard as a tail that never ends.

@@ -5,6 +5,7 @@ import pickle
 import queue
 import threading
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
@@ -38,6 +39,11 @@ class Worker:
             member = bundle.member and choose(bundle.member, members, "plugin in it named")
             self._plugin = host(str(bundle.loadable), plugin_name=member)
         except ImportError as error:
+            if bundle.format == "Audio Unit" and not bundle.is_installed:
+                raise IrforgeError(
+                    "macOS loads an Audio Unit only from Library/Audio/Plug-Ins/Components. "
+                    "Move it there."
+                ) from error
             raise EquipmentError(
                 "It does not load. It may be damaged, for another processor, or missing a library: "
                 "check that it opens in a DAW."
@@ -55,6 +61,10 @@ class Worker:
                 raise IrforgeError(
                     f"It does not take {preset}. A preset is a .vstpreset saved from the same VST3."
                 ) from error
+        # Twice, since setting one parameter may reset another, or change what it takes.
+        for name, value in values.items() if len(values) > 1 else ():
+            with suppress(IrforgeError):
+                set_parameters(self._plugin, {name: value})
         return set_parameters(self._plugin, values)
 
     def parameters(self) -> object:

@@ -2,14 +2,11 @@
 
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
-from typing import TYPE_CHECKING
 
 from irforge.core import notices
 from irforge.core.errors import IrforgeError
 from irforge.core.names import choose
-
-if TYPE_CHECKING:
-    from irforge.core.parts import Generator
+from irforge.core.parts import Generator
 
 
 @cache
@@ -29,9 +26,7 @@ def generator_names() -> list[str]:
     return list(_entry_points())
 
 
-def generator_type(name: str) -> "type[Generator]":
-    from irforge.core.parts import Generator
-
+def generator_type(name: str) -> type[Generator]:
     entry = _entry_points()[choose(name, generator_names(), "generator")]
     try:
         loaded = entry.load()
@@ -45,7 +40,7 @@ def generator_type(name: str) -> "type[Generator]":
     return loaded
 
 
-def generator_types() -> "dict[str, type[Generator]]":
+def generator_types() -> dict[str, type[Generator]]:
     """Every generator that loads. One broken package does not hide the rest."""
     types = {}
     for name in generator_names():

@@ -12,10 +12,7 @@ _SMOOTH_SPREAD = 0.25
 
 @dataclass(frozen=True)
 class Summary:
-    sample_rate: int
-    channels: int
     layout: Layout
-    frames: int
     seconds: float
     decay_seconds: float | None
     peak_db: float
@@ -27,10 +24,7 @@ def summarise(ir: IR) -> Summary:
     # A line through a gate or a swell says nothing, and shows in being far from the IR's length.
     plausible = decay is not None and _SMOOTH_SPREAD < decay / ir.frames < 1.1
     return Summary(
-        sample_rate=ir.sample_rate,
-        channels=ir.channels,
         layout=ir.layout,
-        frames=ir.frames,
         seconds=ir.seconds,
         decay_seconds=decay / ir.sample_rate if decay and plausible else None,
         peak_db=gain_to_db(peak(ir.samples)),

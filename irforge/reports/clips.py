@@ -22,9 +22,8 @@ _TARGET_LUFS = -20.0
 def phrase(source: str | None = None) -> Audio:
     """The start of the user's audio, or of the built-in phrase, in mono or stereo."""
     with open_source(source or USUAL_SOURCE) as stream:
-        samples = next(stream.blocks(_LONGEST_PHRASE_SECONDS * stream.sample_rate))[:2].astype(
-            float
-        )
+        start = next(stream.blocks(_LONGEST_PHRASE_SECONDS * stream.sample_rate))
+    samples = start[:2].astype(float)
     if not samples.any():
         raise IrforgeError(
             f"The first {_LONGEST_PHRASE_SECONDS} s of {source} are silent. Trim them."

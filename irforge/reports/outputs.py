@@ -29,11 +29,8 @@ class Outputs:
         if self.audio and not self.html:
             raise IrforgeError("--on is the audio for the page's players. Add --html FILE.")
 
-    def __bool__(self) -> bool:
-        return bool(self.plot or self.html)
-
     def check_count(self, count: int) -> None:
-        if self and count > _MOST_PICTURED:
+        if count > _MOST_PICTURED:
             raise IrforgeError(
                 f"That is {count} IRs, and a sheet or page holds {_MOST_PICTURED}. Name fewer."
             )

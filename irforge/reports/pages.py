@@ -47,19 +47,17 @@ def report_page(
     mix = shared_mix(irs)
     labels = [("0", "Dry"), *((letter(index), name) for index, name in enumerate(names))]
     clips = [data_url("audio/flac", flac_bytes(clip)) for clip in matched_clips(dry, irs, mix)]
+    listed = ", ".join(names[:3]) + " and more" * (len(names) > 3)
+    overview = tables.overview(names, [each.analysis for each in subjects])
+    overlay = sheets.comparison_sheet(subjects, comparisons) if comparisons else None
     return render_page(
         "report.html",
-        title=" against ".join(names[:2])
-        if len(comparisons) == 1
-        else ", ".join(names[:3]) + " and more" * (len(names) > 3),
+        title=" against ".join(names) if len(comparisons) == 1 else listed,
         notes=notes,
         mix=mix,
         players=[(*label, clip) for label, clip in zip(labels, clips, strict=True)],
-        overview=tables.overview(names, [each.analysis for each in subjects])
-        if len(subjects) > 1
-        else None,
-        overlay=comparisons
-        and data_url("image/png", sheets.comparison_sheet(subjects, comparisons)),
+        overview=overview if len(subjects) > 1 else None,
+        overlay=data_url("image/png", overlay) if overlay else None,
         comparisons=[
             (name, tables.verdict(compared), tables.differences(compared))
             for name, compared in zip(names[1:], comparisons, strict=False)

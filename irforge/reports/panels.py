@@ -10,7 +10,7 @@ from irforge.analysis.analysis import Analysis
 from irforge.analysis.decay import RANGES_DB
 from irforge.analysis.spectrogram import LOWEST_HZ, spectrogram
 from irforge.core.audio import IR, Samples, Trajectory
-from irforge.core.wording import duration
+from irforge.core.quantities import duration
 from irforge.dsp.levels import envelope_db, peak
 from irforge.dsp.tails import audible_frames
 

@@ -6,7 +6,7 @@ from irforge.analysis.analysis import Analysis
 from irforge.analysis.comparison import Comparison
 from irforge.analysis.decay import Figures
 from irforge.analysis.sentences import KINDS, BandDifference
-from irforge.core.wording import duration, figure, hertz, signed
+from irforge.core.quantities import duration, figure, hertz, signed
 
 Rows = list[list[str]]
 

@@ -71,9 +71,8 @@ class Workspace:
         make_folder(self.folder)
         stem = safe_name(name.removesuffix(".toml"))
         path, number = self.folder / f"{stem}.toml", 1
-        while (
-            os.path.lexists(path) and path not in self._saved
-        ):  # Never over an earlier day's work.
+        # Never over an earlier day's work.
+        while os.path.lexists(path) and path not in self._saved:
             number += 1
             path = self.folder / f"{stem}-{number}.toml"
         write_text(path, text)

@@ -60,6 +60,17 @@ def refusal(*arguments, code=2, runner=run, **options):
     return message
 
 
+def capped(**limits):
+    """A `preexec_fn` that sets the system's resource limits, such as AS=10**9."""
+    resource = pytest.importorskip("resource")
+
+    def cap():
+        for name, most in limits.items():
+            resource.setrlimit(getattr(resource, f"RLIMIT_{name}"), (most, most))
+
+    return cap
+
+
 def need(*programs):
     for program in programs:
         if not shutil.which(program):

@@ -1,0 +1,86 @@
+"""A full disk, Ctrl-C or a kill leaves earlier files whole, and no draft or child process."""
+
+import os
+import signal
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from support.commands import IRFORGE, capped, children, is_running, report, spawn, wait_for
+from support.make import decaying, load, noise, save
+from support.measure import RATE, through
+
+
+def files():
+    return {path: path.read_bytes() for path in Path().rglob("*") if path.is_file()}
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "render sun-slap -o old.wav",
+        "render sun-slap -o old.flac",
+        "render sun-slap --bits 16 -o old.aiff",
+        "audition room.wav -o old.wav",
+        "recipes sun-slap -o old.toml",
+        "analyze room.wav --plot old.png",
+        "compare room.wav room.wav --html old.html",
+        "null room.wav take.wav -o old.wav",
+        "capture plugin chain.toml -o old.wav",
+        "sweep -o old.wav",
+        "deconvolve sweep.wav take.wav -o old.wav",
+        "match room.wav --recipe fog-bank -o old.toml",
+        "fit room.wav --taps 1 -o old.toml",
+        "pack sun-slap --count 2 --jobs 1 -o pack",
+        "export room.wav --for helix -o old.wav",
+        "join room.wav room.wav -o old.wav",
+    ],
+)
+def test_a_full_disk(command):
+    room = decaying(0.2)
+    save("room.wav", room)
+    report("sweep", "--seconds", 1, "--tail", 0.5, "-o", "sweep.wav")
+    save("take.wav", 0.1 * through(load("sweep.wav"), room))
+    Path("chain.toml").write_text('[[chain]]\ntype = "highpass_filter"', encoding="utf-8")
+    for suffix in ("wav", "flac", "aiff", "toml", "png", "html"):
+        Path(f"old.{suffix}").write_bytes(b"yesterday's work")
+    before = files()
+    outcome = spawn(*command.split(), preexec_fn=capped(FSIZE=200))
+    assert outcome.code == 1, outcome.err
+    assert "disk" in outcome.err.splitlines()[-1]
+    assert files() == before
+
+
+@pytest.mark.parametrize("blow", ["SIGINT", "SIGTERM", "SIGHUP", "SIGKILL"])
+@pytest.mark.parametrize(
+    "command",
+    ["audition room.wav long.flac -o old.flac", "pack liquid-hall --count 99 --jobs 2 -o pack"],
+)
+def test_a_blow_in_the_middle(command, blow):
+    if not Path("/proc").exists():
+        pytest.skip("processes are watched through /proc")
+    save("room.wav", decaying(channels=2))
+    save("long.flac", 0.01 * noise(2, 120 * RATE), subtype="PCM_16")
+    Path("old.flac").write_bytes(b"yesterday's work")
+    with subprocess.Popen(
+        [*IRFORGE, *command.split()],
+        stderr=subprocess.PIPE,
+        start_new_session=True,
+        preexec_fn=lambda: [
+            signal.signal(n, signal.SIG_DFL) for n in (signal.SIGINT, signal.SIGHUP)
+        ],
+    ) as process:
+        wait_for(lambda: any(Path().glob("*.part")) or any(Path().glob("pack/*.wav")))
+        family = children(process.pid)
+        # A terminal sends Ctrl-C to the whole group.
+        (os.killpg if blow == "SIGINT" else os.kill)(process.pid, getattr(signal, blow))
+        said = process.communicate(timeout=60)[1]
+    wait_for(lambda: not any(map(is_running, family)))
+    assert process.returncode != 0
+    assert b"Traceback" not in said
+    assert Path("old.flac").read_bytes() == b"yesterday's work"
+    for made in Path().glob("pack/*.wav"):
+        assert "lorenz" in report("recipes", made)["toml"]  # The recipe is the last thing in it.
+    if blow != "SIGKILL":
+        assert not any(Path().rglob("*.part"))

@@ -1,0 +1,172 @@
+"""Whatever a recipe holds, the result is a finite IR or an IrforgeError."""
+
+import os
+import struct
+import zlib
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import irforge
+from irforge.chain import STEPS
+from irforge.recipe.factory import factory_paths
+from irforge.recipe.loading import find_recipe
+from irforge.recipe.registry import generator_types
+from support.make import decaying, impulse, recipe, save
+
+pytestmark = pytest.mark.filterwarnings("ignore::irforge.IrforgeWarning")
+
+EFFORT = int(os.environ.get("IRFORGE_EFFORT", "1"))
+RATE = 8000  # The lowest, at which the longest IRs are quickest.
+FILES = ("mono.wav", "stereo.wav", "true.wav", "click.wav")
+LAYOUTS = st.sampled_from(["mono", "stereo", "true-stereo"])
+
+
+def allowed(schema, definitions):
+    """Values that a declaration's own JSON Schema allows."""
+    if "$ref" in schema:
+        return allowed(definitions[schema["$ref"].rpartition("/")[2]], definitions)
+    if "anyOf" in schema:
+        options = [each for each in schema["anyOf"] if each.get("type") != "null"]
+        return st.one_of([allowed(each, definitions) for each in options])
+    if "enum" in schema:
+        return st.sampled_from(schema["enum"])
+    if schema["type"] == "number":
+        low, high = schema.get("minimum"), schema.get("maximum")
+        if low is None:
+            return st.floats(0, 1) | st.floats(allow_nan=False, allow_infinity=False)
+        return st.floats(low, high) | st.floats(max(low, min(0, high)), min(high, max(low, 0) + 3))
+    if schema["type"] == "array":
+        if "prefixItems" in schema:
+            return st.tuples(*(allowed(each, definitions) for each in schema["prefixItems"]))
+        items = allowed(schema["items"], definitions)
+        return st.lists(items, min_size=schema.get("minItems", 0), max_size=2)
+    if schema["type"] == "object" and "properties" in schema:
+        each = {key: allowed(value, definitions) for key, value in schema["properties"].items()}
+        needed = {key: each.pop(key) for key in schema.get("required", ())}
+        return st.fixed_dictionaries(needed, optional=each)
+    if schema["type"] == "object":
+        hertz = st.integers(10, 40_000).map(str)
+        return st.dictionaries(
+            hertz, allowed(schema["additionalProperties"], definitions), max_size=3
+        )
+    return {"boolean": st.booleans(), "string": st.sampled_from(FILES)}[schema["type"]]
+
+
+@st.composite
+def tables(draw, name, kind):
+    schema = kind.model_json_schema()
+    table = draw(allowed(schema, schema.get("$defs", {})))
+    for keys in kind.alternatives:
+        for rival in [key for key in keys if key in table][1:]:
+            del table[rival]
+    return {"type": name} | {key: each for key, each in table.items() if key != "bypass"}
+
+
+def renders(path):
+    try:
+        ir = irforge.render(path)
+    except irforge.IrforgeError as error:
+        assert len(str(error)) > 20
+        return False
+    assert np.isfinite(ir.samples).all()
+    assert 0 < abs(ir.samples).max() <= 1
+    assert ir.seconds <= 120
+    return True
+
+
+@pytest.fixture
+def files():
+    for name, channels in zip(FILES, (1, 2, 4), strict=False):
+        save(name, decaying(0.2, channels, RATE), RATE)
+    save("click.wav", impulse(), RATE)
+
+
+@pytest.mark.usefixtures("files")
+@pytest.mark.parametrize("name", generator_types())
+def test_any_generator_settings(name):
+    outcomes = []
+
+    @settings(max_examples=25 * EFFORT)
+    @given(tables(name, generator_types()[name]), LAYOUTS, st.integers(0, 2**32 - 1))
+    def check(generator, layout, seed):
+        top = {"sample_rate": RATE, "channels": layout, "seed": seed, "tempo_bpm": 400}
+        outcomes.append(renders(recipe(**top, generator=generator)))
+
+    check()
+    assert any(outcomes)
+
+
+@pytest.mark.usefixtures("files")
+@pytest.mark.parametrize("name", STEPS)
+def test_any_step_settings(name):
+    outcomes = []
+
+    @settings(max_examples=25 * EFFORT)
+    @given(tables(name, STEPS[name]), st.sampled_from(FILES))
+    def check(step, file):
+        generator = {"type": "file", "path": file}
+        outcomes.append(renders(recipe(tempo_bpm=400, generator=generator, chain=[step])))
+
+    check()
+    assert any(outcomes) != (name == "plugin")  # No plugin has such a name.
+
+
+SCRAPS = st.sampled_from(
+    [
+        *(bytes([byte]) for byte in b"\0\n\r\"'\\[]{}=.,#-09e \xff"),
+        *(b"nan", b"inf", b"true", b"1e999", b"9" * 5000, b"1979-05-27", b"[]", b"{}", b"\\u0000"),
+        *(b"\n[[chain]]\n", b"\n[[generator]]\n", b"\n[vary]\n", b"\n[[vary]]\n", b"\ntype = 1\n"),
+        b"",
+    ]
+)
+DAMAGE = st.lists(st.tuples(st.floats(0, 1), st.integers(0, 12), SCRAPS), min_size=1, max_size=3)
+
+
+def damaged(data, damage):
+    for place, length, scrap in damage:
+        start = int(place * len(data))
+        data = data[:start] + scrap + data[start + length :]
+    return data
+
+
+@settings(max_examples=500 * EFFORT)
+@given(st.sampled_from(list(factory_paths().values())), DAMAGE)
+def test_damaged_text_is_a_recipe_or_an_error_that_names_the_file(factory, damage):
+    Path("mine.toml").write_bytes(damaged(factory.read_bytes(), damage))
+    try:
+        document = find_recipe("mine.toml").recipe().document()
+    except irforge.IrforgeError as error:
+        assert "mine.toml" in str(error)
+    else:
+        Path("again.toml").write_text(document.to_toml(), encoding="utf-8")
+        assert find_recipe("again.toml").recipe().document() == document
+
+
+def test_a_damaged_chunk_is_never_taken_for_another_recipe():
+    ir = irforge.render(recipe(sample_rate=RATE, generator={"type": "periodic", "echo_ms": 10}))
+    audio, mark, chunk = ir.write("a.wav").read_bytes().rpartition(b"irfg")
+
+    @settings(max_examples=200 * EFFORT)
+    @given(DAMAGE)
+    def unnoticed_only_if_harmless(damage):
+        Path("b.wav").write_bytes(audio + damaged(mark + chunk, damage))
+        assert irforge.read_ir("b.wav").frames == ir.frames
+        try:
+            assert (irforge.render("b.wav").samples == ir.samples).all()
+        except irforge.IrforgeError as error:
+            assert "b.wav" in str(error)
+
+    @settings(max_examples=100 * EFFORT)
+    @given(DAMAGE)
+    def with_the_checksum_made_to_fit(damage):
+        text = damaged(chunk[8:].rstrip(b"\0"), damage)
+        head = struct.pack("<II", len(text) + 4, zlib.crc32(text))
+        Path("b.wav").write_bytes(audio + mark + head + text)
+        renders("b.wav")
+
+    unnoticed_only_if_harmless()
+    with_the_checksum_made_to_fit()
