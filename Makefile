@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: demo test lint bench docs setup system-packages
+.PHONY: demo test lint bench docs pictures setup system-packages
 
 demo: setup
 	@mkdir -p demo
@@ -12,6 +12,7 @@ demo: setup
 	@echo "The IR is demo/liquid-hall.wav. Play demo/audition.wav to hear it."
 
 test: lint system-packages
+	@$(BIN)/python -m compileall -q irforge generators
 	@# More workers than a small machine has cores: the live-audio tests mostly wait.
 	$(BIN)/pytest -n 4 --dist worksteal $(ARGS)
 
@@ -29,6 +30,10 @@ bench: setup system-packages
 
 docs: setup
 	$(BIN)/python scripts/reference_tables.py
+
+pictures: setup system-packages
+	$(BIN)/python scripts/gallery.py
+	$(BIN)/python scripts/screenshot.py
 
 setup: .venv/.synced
 

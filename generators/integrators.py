@@ -17,12 +17,16 @@ from irforge.core.audio import Samples
 
 Loop = TypeVar("Loop", bound=Callable[..., None])
 
+_ONCE = "This happens only once."
+_EACH_TIME = "To keep it, set NUMBA_CACHE_DIR to a folder that you can write to."
+
 
 class _Announcer(event.Listener):  # type: ignore[misc]
     def on_start(self, compiling: Any) -> None:
-        loop = compiling.data["dispatcher"].py_func
-        if loop.__module__ == __name__:
-            notices.announce(f"Compiling the {loop.__name__} solver. This happens only once.")
+        dispatcher = compiling.data["dispatcher"]
+        if dispatcher.py_func.__module__ == __name__:
+            again = _ONCE if dispatcher.stats.cache_path else _EACH_TIME
+            notices.announce(f"Compiling the {dispatcher.py_func.__name__} solver. {again}")
 
     def on_end(self, compiling: Any) -> None:
         pass

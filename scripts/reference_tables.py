@@ -10,8 +10,7 @@ from irforge.chain.finish import Finish
 from irforge.core.declaration import Declaration
 from irforge.core.parts import Step
 from irforge.generators import SpectrumGenerator
-from irforge.library.targets import TARGETS
-from irforge.recipe.factory import listings
+from irforge.library.targets import TARGETS, Target
 from irforge.recipe.model import Header
 from irforge.recipe.reference import rows
 from irforge.recipe.registry import generator_types
@@ -38,31 +37,28 @@ def sections(kinds: Mapping[str, type[Declaration]], shared: type[Declaration]) 
     )
 
 
+def target_row(name: str, target: Target) -> tuple[str, ...]:
+    channels = "two stereo files" if target.split else f"{target.least_channels} to 4"
+    rate, frames = str(target.sample_rate or "any"), str(target.frames or "all")
+    return (
+        f"`{name}`",
+        target.loader,
+        rate,
+        str(target.bits),
+        "1" if target.frames else channels,
+        frames,
+    )
+
+
 def tables() -> dict[str, str]:
     own = {
         n: kind for n, kind in generator_types().items() if kind.__module__.startswith("irforge.")
     }
-    factory = [(f"`{each.name}`", each.generator, each.description) for each in listings()]
-    targets = [
-        (
-            f"`{name}`",
-            each.loader,
-            str(each.sample_rate or "any"),
-            str(each.bits),
-            "1"
-            if each.frames
-            else "two stereo files"
-            if each.split
-            else f"{each.least_channels} to 4",
-            str(each.frames or "all"),
-        )
-        for name, each in TARGETS.items()
-    ]
+    targets = [target_row(name, each) for name, each in TARGETS.items()]
     return {
         "targets": table(("`--for`", "Loader", "Rate", "Bits", "Channels", "Frames"), targets),
         "header": settings(Header),
         "output": settings(Finish),
-        "factory": table(("Name", "Generator", "What it does"), factory),
         "spectrum": settings(SpectrumGenerator),
         "generators": sections(own, SpectrumGenerator),
         "steps": sections(STEPS, Step),

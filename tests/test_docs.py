@@ -1,12 +1,19 @@
+import os
 import re
+import shlex
 import subprocess
 import sys
 import tomllib
+from pathlib import Path
 
 import pytest
 
-from irforge.recipe.loading import RecipeText
-from support.commands import PROJECT
+from irforge.recipe.factory import listings
+from promises.pins import commands
+from support.commands import PROJECT, parsed, report, run, spawn, zam
+from support.make import decaying, load, network, noise, save
+from support.measure import RATE, through
+from support.studio import request, running_studio
 
 PAGES = sorted([*PROJECT.glob("*.md"), *PROJECT.glob("docs/*.md")])
 
@@ -17,17 +24,103 @@ def test_the_reference_tables_match_the_declarations():
     )
 
 
-def test_links_lead_somewhere_and_recipes_are_valid():
-    checked = 0
-    for page in PAGES:
-        text = page.read_text(encoding="utf-8")
-        for target in re.findall(r"\]\((?!https?:|#)([^)#]+)", text):
-            assert (page.parent / target).exists(), f"{page.name}: {target}"
-        for block in re.findall(r"```toml\n(.*?)```", text, re.DOTALL):
-            if "generator" in tomllib.loads(block) and page.name != "extending.md":
-                RecipeText(block, page.name, page.parent).recipe()
-                checked += 1
-    assert checked >= 2
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+
+
+def command_lines(text):
+    lines = (shlex.split(line, comments=True) for line in text.replace("\\\n", " ").splitlines())
+    return [words[1:] for words in lines if words[:1] == ["irforge"]]
+
+
+def check_syntax(words):
+    known = dict(commands())
+    count = 2 if words[0] == "capture" else 1
+    known[" ".join(words[:count])].make_context(words[0], words[count:])
+
+
+def make_the_readers_files():
+    room, hit = decaying(0.4), 0.5 * decaying(0.05, seconds=1.5, seed=1)
+    for folder in ("downloads", "stems", "samples", "cabinets"):
+        Path(folder).mkdir()
+        save(f"{folder}/a.wav", room)
+    for name in ("hall", "hall L", "hall R", "plate", "room", "plugin-bounce", "ir-bounce"):
+        save(f"{name}.wav", room)
+    for name in ("vocal", "piano", "cello"):
+        save(f"{name}.wav", 0.05 * noise())
+    save("dry-snare.wav", hit), save("wet-snare.wav", 0.1 * through(hit, room))
+    sections = {"taps": [(4.3, 0.7), (6.7, 0.5)], "allpasses": [(3.7, 0.7), (1.2, 0.6)]}
+    dry = hit[:, : RATE // 8]
+    save("dry.wav", dry), save("wet.wav", network(dry, RATE, **sections, combs=[(11, 0.7)]))
+    save("echo-box.wav", network(dry * 0 + [[1] + [0] * (dry.size - 1)], RATE, sections["taps"]))
+    Path("mine.toml").write_text(blocks(PROJECT / "docs/recipes.md", "toml")[0], encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if page.name != "extending.md"], ids=lambda page: page.name
+)
+def test_what_a_page_shows_works(page):
+    for target in re.findall(r"\]\((?!https?:)([^)]+)", page.read_text(encoding="utf-8")):
+        file, _, anchor = target.partition("#")
+        assert (page.parent / file).exists(), target
+        if anchor:
+            linked = (page.parent / file).read_text(encoding="utf-8").lower().replace("`", "")
+            assert f"# {anchor.replace('-', ' ')}\n" in linked
+    if page.name == "plugins.md":
+        zam("ZamVerb")
+    make_the_readers_files()
+    for text in blocks(page, "toml"):
+        Path("shown.toml").write_text(text, encoding="utf-8")
+        report("render", "shown.toml")
+    for words in command_lines("".join(blocks(page, "sh"))):
+        if {"--play", "device", "devices", "studio"} & set(words):  # These have their own tests.
+            check_syntax(words)
+            continue
+        outcome = run(*words)
+        assert outcome.code == 0, (words, outcome.err)
+        if words[0] == "sweep":
+            save("take.wav", 0.1 * through(load("sweep.wav"), load("room.wav")))
+    for code in blocks(page, "python"):
+        subprocess.run([sys.executable, "-c", code], check=True)
+
+
+@pytest.mark.parametrize("command", dict(commands()).values(), ids=dict(commands()))
+def test_the_examples_in_help_are_valid(command):
+    examples = command_lines(command.help.partition("Example:")[2])
+    assert examples
+    for words in examples:
+        check_syntax(words)
+
+
+def test_the_generator_package_in_the_manual_works_everywhere(monkeypatch):
+    page = PROJECT / "docs" / "extending.md"
+    project = tomllib.loads(blocks(page, "toml")[0])
+    (module,) = project["tool"]["setuptools"]["py-modules"]
+    points = project["project"]["entry-points"]["irforge.generators"]
+    # What an installer would leave.
+    record = Path("site", f"{module}-1.0.dist-info")
+    record.mkdir(parents=True)
+    Path("site", f"{module}.py").write_text(blocks(page, "python")[0], encoding="utf-8")
+    (record / "METADATA").write_text(f"Name: {module}\nVersion: 1.0\n", encoding="utf-8")
+    lines = ["[irforge.generators]", *(f"{name} = {home}" for name, home in points.items())]
+    (record / "entry_points.txt").write_text("\n".join(lines), encoding="utf-8")
+    monkeypatch.setenv("PYTHONPATH", str(Path("site").absolute()), prepend=os.pathsep)
+
+    listing, rain, chirp = (
+        parsed(spawn(*words, "--json").out) for words in command_lines(blocks(page, "sh")[0])
+    )
+    assert listing["generators"][0]["parameters"][1]["unit"] == "Hz"
+    assert (rain["layout"], rain["decay_seconds"]) == ("true-stereo", pytest.approx(2, rel=0.15))
+    assert load(chirp["file"]).any()
+    with running_studio("rain") as address:
+        offered = request(address, "api/setup")[1]["generators"]
+    assert points.keys() <= {each["name"] for each in offered}
+
+
+def test_the_gallery_has_every_factory_recipe():
+    text = (PROJECT / "docs" / "gallery.md").read_text(encoding="utf-8")
+    shown = re.findall(r"\*\*(.*?)\*\*<br>(.*?)<br>", text)
+    assert shown == [(each.name, each.description) for each in listings()]
 
 
 @pytest.mark.parametrize("page", sorted(PROJECT.glob("docs/*.md")), ids=lambda page: page.name)

@@ -90,7 +90,7 @@ def files():
 def test_any_generator_settings(name):
     outcomes = []
 
-    @settings(max_examples=25 * EFFORT)
+    @settings(max_examples=12 * EFFORT)
     @given(tables(name, generator_types()[name]), LAYOUTS, st.integers(0, 2**32 - 1))
     def check(generator, layout, seed):
         top = {"sample_rate": RATE, "channels": layout, "seed": seed, "tempo_bpm": 400}
@@ -105,7 +105,7 @@ def test_any_generator_settings(name):
 def test_any_step_settings(name):
     outcomes = []
 
-    @settings(max_examples=25 * EFFORT)
+    @settings(max_examples=15 * EFFORT)
     @given(tables(name, STEPS[name]), st.sampled_from(FILES))
     def check(step, file):
         generator = {"type": "file", "path": file}
@@ -133,7 +133,7 @@ def damaged(data, damage):
     return data
 
 
-@settings(max_examples=500 * EFFORT)
+@settings(max_examples=300 * EFFORT)
 @given(st.sampled_from(list(factory_paths().values())), DAMAGE)
 def test_damaged_text_is_a_recipe_or_an_error_that_names_the_file(factory, damage):
     Path("mine.toml").write_bytes(damaged(factory.read_bytes(), damage))

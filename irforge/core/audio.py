@@ -20,6 +20,7 @@ Bits = Literal[16, 24, "float"]
 PathLike = str | os.PathLike[str]
 
 LAYOUTS: dict[int, Layout] = {1: "mono", 2: "stereo", 4: "true-stereo"}
+CHANNELS: dict[str, int] = {layout: count for count, layout in LAYOUTS.items()}
 
 
 class Stream(Protocol):

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Protocol
 
 import numpy as np
 
-from irforge.core.audio import IR, Audio, Layout, Samples
+from irforge.core.audio import CHANNELS, IR, Audio, Layout, Samples
 from irforge.core.declaration import Declaration, setting
 from irforge.core.document import Table
 
@@ -65,6 +65,10 @@ class Context:
     seed: int
     outside: Outside
     settled: Table = field(default_factory=dict)
+
+    @property
+    def channels(self) -> int:
+        return CHANNELS[self.layout]
 
     def random(self, stream: int = 0) -> np.random.RandomState:
         """Random numbers from the recipe's seed. numpy promises never to change these."""

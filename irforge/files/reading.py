@@ -4,14 +4,14 @@ import math
 from pathlib import Path
 
 from irforge.core import limits, notices
-from irforge.core.audio import IR, LAYOUTS, Audio, PathLike
+from irforge.core.audio import CHANNELS, IR, LAYOUTS, Audio, PathLike
 from irforge.core.errors import IrforgeError, blame
 from irforge.core.names import choose
 from irforge.dsp.routing import decode_ambisonic
 from irforge.files.decoding import AudioFile, open_audio
 from irforge.files.paths import user_path
 
-_FILE_LAYOUTS = {name: channels for channels, name in LAYOUTS.items()} | {"fuma": 4, "ambix": 4}
+_FILE_LAYOUTS = CHANNELS | {"fuma": 4, "ambix": 4}
 
 
 def read_audio(path: PathLike) -> Audio:

@@ -2,26 +2,17 @@ import os
 import tomllib
 
 import pytest
-import typer
 
 from irforge.chain import STEPS
-from irforge.cli.commands import build_app
+from promises.pins import commands
 from support.commands import parsed, refusal, report, run, spawn
 from support.make import recipe
 
 
-def commands(group=None, path=()):
-    for name, command in (group or typer.main.get_command(build_app())).commands.items():
-        if hasattr(command, "commands"):
-            yield from commands(command, (*path, name))
-        else:
-            yield (*path, name)
-
-
-@pytest.mark.parametrize("command", list(commands()), ids=" ".join)
+@pytest.mark.parametrize("command", dict(commands()))
 def test_every_command_has_an_example_and_the_shared_flags(command):
-    text = run(*command, "--help").out
-    assert f"irforge {' '.join(command)}" in text.partition("Example:")[2]
+    text = run(*command.split(), "--help").out
+    assert f"irforge {command}" in text.partition("Example:")[2]
     assert "--json" in text
     assert "--debug" in text
 

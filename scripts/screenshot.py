@@ -1,0 +1,40 @@
+"""Take the manual's picture of the studio. It needs Chromium."""
+
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from playwright.sync_api import sync_playwright
+
+import irforge
+
+IMAGE = Path(__file__).parents[1] / "docs" / "images" / "studio.png"
+STUDIO = [sys.executable, "-m", "irforge", "studio", "--no-browser"]
+
+
+def main() -> None:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        subprocess.Popen(STUDIO, cwd=folder, stdout=subprocess.PIPE, text=True) as server,
+        sync_playwright() as driver,
+    ):
+        try:
+            assert server.stdout
+            browser = driver.chromium.launch(executable_path=shutil.which("chromium"))
+            page = browser.new_page(viewport={"width": 1440, "height": 860})
+            page.goto(server.stdout.readline().split()[-1])
+            page.wait_for_function("() => document.body.dataset.pictured")
+            with page.expect_file_chooser() as chooser:
+                page.click("#choose-reference")
+            chooser.value.set_files(irforge.render("tidal-cave").write(Path(folder, "cave.wav")))
+            page.wait_for_selector("#hear-b:enabled")
+            page.wait_for_timeout(1500)
+            page.screenshot(path=IMAGE)
+        finally:
+            server.terminate()
+
+
+if __name__ == "__main__":
+    main()

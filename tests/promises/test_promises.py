@@ -1,0 +1,82 @@
+import json
+from pathlib import Path
+
+import pytest
+
+import irforge
+from irforge.chain import STEPS
+from irforge.recipe.factory import factory_paths
+from irforge.recipe.loading import find_recipe
+from irforge.recipe.registry import generator_names
+from promises.pins import HERE, SOUNDS, STORED, SURFACE, fingerprint, surface
+from support.commands import report
+from support.make import decaying, load, save
+from support.measure import null_db, through
+
+PINS = json.loads(SOUNDS.read_text(encoding="utf-8"))
+
+
+@pytest.mark.parametrize("name", PINS)
+def test_a_released_recipe_keeps_its_sound(name):
+    ir = irforge.render(HERE / name if "/" in name else name)
+    assert [ir.sample_rate, ir.channels, ir.frames] == pytest.approx(PINS[name]["shape"], rel=1e-3)
+    assert null_db(fingerprint(ir.samples), PINS[name]["sums"]) < -70
+
+
+def test_every_factory_recipe_generator_and_step_is_pinned():
+    assert PINS.keys() == {*factory_paths(), *(f"{p.parent.name}/{p.name}" for p in STORED)}
+    recipes = [find_recipe(path).tables() for path in STORED]
+    used = {part["type"] for each in recipes for part in (each["generator"], *each["chain"])}
+    assert used == {*generator_names(), *STEPS} - {"plugin"}
+
+
+def test_a_stored_wav_gives_its_recipe_and_that_its_audio():
+    stored = HERE / "format-1" / "rendered.wav"
+    assert report("render", stored, "-o", "again.wav")["warnings"] == []
+    assert null_db(load("again.wav"), load(stored)) < -90
+
+
+def test_nothing_public_goes_and_nothing_comes_unlisted():
+    listed = set(SURFACE.read_text(encoding="utf-8").splitlines())
+    assert listed - surface() == set(), "These were released, and must keep working."
+    assert surface() - listed == set(), "To release these, run tests/promises/pins.py."
+
+
+FILE = "file sample_rate channels frames bits"
+CAPTURE = f"{FILE} layout latency_samples peak_to_noise_db drift_ppm null_db verdict"
+ALIGNMENT = "null_db delay_samples gain_db inverted"
+
+
+@pytest.mark.parametrize(
+    ("command", "inside", "keys"),
+    [
+        ("render sun-slap", None, f"{FILE} layout seconds decay_seconds peak_db loudness_gain_db"),
+        ("render sun-slap --for pair", None, f"{FILE} layout results"),
+        ("audition room.wav drums", None, "mix raw"),
+        ("audition room.wav drums", "results", f"{FILE} peak_db lowered_db"),
+        ("recipes", "recipes", "name generator description"),
+        ("recipes sun-slap", None, "name toml"),
+        ("generators", "generators", "name description parameters alternatives"),
+        ("steps", "steps", "name description parameters alternatives"),
+        ("analyze room.wav", "results", "name sample_rate channels frames layout broadband bands"),
+        ("compare room.wav room.wav", "results", f"name {ALIGNMENT} spectrum_rms_db"),
+        ("null room.wav room.wav -o a.wav", None, f"{FILE} {ALIGNMENT} peak_db"),
+        ("capture plugin chain.toml -o a.wav", "results", CAPTURE),
+        ("sweep -o a.wav", None, f"{FILE} kind"),
+        ("deconvolve sweep.wav take.wav -o a.wav", "results", CAPTURE),
+        ("match room.wav -o a.toml", None, "file comparison"),
+        ("fit room.wav --taps 1 -o a.toml", None, "file network null_db"),
+        ("pack sun-slap --count 1 -o pack", None, "index dropped"),
+        ("pack sun-slap --count 1 -o pack", "results", f"{FILE} layout name settings t30_seconds"),
+        ("export room.wav --for nam", "results", f"{FILE} layout energy_lost"),
+        ("join room.wav room.wav -o a.wav", None, f"{FILE} layout"),
+    ],
+)
+def test_json_keeps_its_keys(command, inside, keys):
+    save("room.wav", room := decaying(0.2))
+    report("sweep", "--seconds", 1, "--tail", 0.5, "-o", "sweep.wav")
+    save("take.wav", 0.1 * through(load("sweep.wav"), room))
+    Path("chain.toml").write_text('[[chain]]\ntype = "highpass_filter"', encoding="utf-8")
+    data = report(*command.split())
+    assert "warnings" in data
+    assert set(keys.split()) <= (data[inside][0] if inside else data).keys()
