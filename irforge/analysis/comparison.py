@@ -32,7 +32,7 @@ class Comparison:
     gain_db: float
     inverted: bool
     related: bool
-    correlation: float
+    waveform_correlation: float
     spectrum_rms_db: float
     broadband: BandDifference
     bands: tuple[BandDifference, ...]
@@ -70,7 +70,7 @@ def compare(a: IR, b: IR) -> Comparison:
         gain_db=gain_db,
         inverted=alignment.gain < 0,
         related=alignment is found,
-        correlation=min(1.0, found.correlation),
+        waveform_correlation=min(1.0, found.correlation),
         spectrum_rms_db=float(np.sqrt(np.mean(spectrum**2))) if len(spectrum) else 0.0,
         broadband=broadband,
         bands=bands,

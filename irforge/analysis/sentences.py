@@ -52,7 +52,11 @@ def describe(
 ) -> tuple[str, ...]:
     if null_db < _SAME_DB:
         return ("Once aligned, B is the same as A.",)
-    groups = (list(_decay(a, bands)), list(_tone(bands)), list(_space(a, b, broadband)))
+    groups = (
+        [*_decay(a, bands), *_early_decay(a, broadband)],
+        list(_tone(bands)),
+        list(_space(a, b, broadband)),
+    )
     sentences = [f"B {_joined(clauses)}." for clauses in groups if clauses]
     if a.character != b.character:
         sentences.insert(0, f"A is {KINDS[a.character]}, and B is {KINDS[b.character]}.")
@@ -71,6 +75,16 @@ def _decay(a: Analysis, bands: Sequence[BandDifference]) -> Iterator[str]:
     for seconds, where, _ in _runs(measured):
         amount = f"{abs(seconds):.1f}" if abs(seconds) >= 0.3 else f"{abs(seconds):.2f}"
         yield f"rings {amount} s {'longer' if seconds > 0 else 'shorter'}{where}"
+
+
+def _early_decay(a: Analysis, broadband: BandDifference) -> Iterator[str]:
+    """Only where it does not simply follow the T30."""
+    if not (a.broadband.edt_seconds and (gap := broadband.edt_seconds)):
+        return
+    early = gap / a.broadband.edt_seconds
+    late = (broadband.t30_seconds or 0) / (a.broadband.t30_seconds or 1)
+    if min(abs(early), abs(early - late)) > _DECAY_JND:
+        yield f"falls {'more slowly' if gap > 0 else 'faster'} at first (EDT {gap:+.2f} s)"
 
 
 def _tone(bands: Sequence[BandDifference]) -> Iterator[str]:

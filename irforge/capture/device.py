@@ -77,8 +77,7 @@ class DeviceSetup:
             raise IrforgeError("--true-stereo needs two output channels and two input channels.")
         if self.loopback in inputs:
             raise IrforgeError(f"Input {self.loopback} cannot be both measured and the loopback.")
-        rate = self.sample_rate or output.sample_rate
-        limits.check_rate(rate)
+        rate = limits.check_rate(self.sample_rate or output.sample_rate)
         return Wiring(
             output,
             source,

@@ -142,7 +142,8 @@ def capture_plugin(
     'linear'
     """
     file = None if preset is None else user_path(preset)
+    rate = limits.check_rate(sample_rate)
     setup = PluginSetup(
-        plugin, parameters or {}, file, method, level_db, sample_rate, timeout_seconds, trust
+        plugin, parameters or {}, file, method, level_db, rate, timeout_seconds, trust
     )
     return setup.capture()[0]

@@ -24,9 +24,7 @@ def audition(
             help="Files, a folder, or built in: phrase, drums, pluck, reed, bowed, choir, bell.",
         ),
     ] = None,
-    output: Annotated[
-        Path | None, options.output_option("The file to write, or a folder for several.")
-    ] = None,
+    output: options.FileOrFolder = None,
     mix: Annotated[
         float | None,
         typer.Option(
@@ -44,6 +42,7 @@ def audition(
     ] = None,
     bits: options.BitDepth = None,
     overrides: options.Overrides = None,
+    source: options.Source = None,
     layout: options.FileLayout = None,
     trust: options.Trust = False,
     force: options.Force = False,
@@ -54,6 +53,7 @@ def audition(
     Example:
       irforge audition liquid-hall vocal.wav --play
       irforge audition plate.wav stems/ --mix 0.5 -o wet/
+      irforge audition sample drums --from cello.wav --play
     """
     from irforge.audition.mixing import Patch, listening_patch
     from irforge.audition.sources import USUAL_SOURCE, open_source
@@ -66,18 +66,19 @@ def audition(
     names = expanded(given)
     for name in names:
         note_input(user_path(name))
-    loaded = options.load_ir(ir, layout, trust, overrides)
+    loaded = options.load_ir(ir, layout, trust, overrides, source)
     patch = Patch(loaded) if raw else listening_patch(loaded, mix)
-    paths: Sequence[Path | None] = [None] * len(names)
+    paths: Sequence[tuple[Path | None, bool]] = [(None, False)] * len(names)
     if output is not None or not play:
-        paths = options.output_paths(names, given, output, tag=Path(ir).stem)
+        tag, several = Path(source or ir).stem, len(given) > 1 or names != given
+        stems = [f"{Path(name).stem}-{tag}" for name in names]
+        paths = options.output_paths(stems, output, folder=tag * several)
     batch, results = Batch(len(names)), []
     lines = ["Exact convolution, wet only" if raw else f"Mix {patch.mix:g}, IR at unity loudness"]
-    for name, path in zip(names, paths, strict=True):
+    for name, (path, chosen) in zip(names, paths, strict=True):
         with batch.item(name), open_source(name) as stream:
             if path is not None:
-                if path != output:
-                    claim_name(path, "audition", force=force)
+                claim_name(path, "audition", force=force or chosen)
                 encoding = encoding_for(path, options.bits_of(bits), "float" if raw else 24)
                 done = audition_to_file(patch, stream, name, path, encoding)
                 results.append(done)

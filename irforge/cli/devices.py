@@ -9,6 +9,7 @@ from irforge.cli.reporting import Report
 from irforge.core import notices
 from irforge.core.errors import IrforgeError
 from irforge.core.quantities import hertz
+from irforge.files.paths import is_file
 from irforge.files.safety import check_writable
 
 if TYPE_CHECKING:
@@ -131,7 +132,7 @@ def device(
         *filter(None, (plot, html)),
     ]:
         check_writable(path)
-        if path.exists() and not force:
+        if is_file(path) and not force:
             raise IrforgeError(
                 f"{path} exists, and a take cannot be had back. Use another name, or --force."
             )

@@ -25,9 +25,7 @@ def export(
         list[str], options.ir_argument("IR...", "Audio files, recipes, factory names or a folder.")
     ],
     loader: Annotated[str, TARGET_OPTION],
-    output: Annotated[
-        Path | None, options.output_option("The file, or a folder for several.")
-    ] = None,
+    output: options.FileOrFolder = None,
     layout: options.FileLayout = None,
     trust: options.Trust = False,
     force: options.Force = False,
@@ -43,12 +41,13 @@ def export(
     target, names = find_target(loader), expanded(irs)
     for name in names:
         note_input(user_path(name))
-    tag = fold(loader).replace("_", "-")
-    paths = options.output_paths(names, irs, output, tag=tag, suffix=target.suffix)
+    tag, several = fold(loader).replace("_", "-"), len(irs) > 1 or names != irs
+    stems = [f"{Path(name).stem}-{tag}" for name in names]
+    paths = options.output_paths(stems, output, folder=tag * several, suffix=target.suffix)
     batch, results = Batch(len(names)), []
-    for name, path in zip(names, paths, strict=True):
+    for name, (path, chosen) in zip(names, paths, strict=True):
         with batch.item(name):
-            claim(target, path, chosen=path == output, force=force)
+            claim(target, path, chosen=chosen, force=force)
             results += exporting.export(options.load_ir(name, layout, trust), target, path)
     return Report({"results": results}, export_lines(results, target), batch.failure)
 
@@ -58,7 +57,7 @@ def claim(target: Target, output: Path, *, chosen: bool, force: bool) -> None:
     from irforge.library.exporting import export_paths
 
     for path in export_paths(target, output):
-        claim_name(path, "export", force=force or chosen)
+        claim_name(path, "export", force=force or (chosen and path == output))
 
 
 def export_lines(exports: Sequence["Export"], target: Target) -> list[str]:

@@ -11,6 +11,7 @@ from irforge.cli import options, text
 from irforge.cli.reporting import Report
 from irforge.core.errors import IrforgeError
 from irforge.core.names import choose
+from irforge.files.paths import AUDIO_SUFFIXES
 from irforge.files.safety import write_text
 from irforge.recipe.factory import listings
 
@@ -65,6 +66,8 @@ def _one_recipe(name: str, output: Path | None) -> Report:
 def _printed(data: dict[str, object], body: str, output: Path | None) -> Report:
     if output is None:
         return Report(data, [body.rstrip("\n")])
+    if output.suffix.lower() in AUDIO_SUFFIXES:
+        raise IrforgeError(f"A recipe is text, and {output} is a name for audio. End it in .toml.")
     write_text(output, body)
     return Report(data | {"file": output}, [f"Wrote {output}"])
 

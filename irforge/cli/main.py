@@ -12,6 +12,7 @@ from irforge.core.tuning import tune_process
 
 def main() -> None:
     tune_process()
+    sys.stderr = sys.stderr or open(os.devnull, "w", encoding="utf-8")  # noqa: PTH123, SIM115
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # Redirected output is UTF-8 everywhere, so that a printed recipe is a valid one.

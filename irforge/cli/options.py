@@ -1,5 +1,6 @@
 """Arguments and flags that mean the same on every command."""
 
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -31,7 +32,14 @@ def output_option(help: str) -> object:
     return typer.Option("--output", "-o", metavar="OUT", help=help, parser=user_path)
 
 
-Output = Annotated[Path | None, output_option("The file to write: .wav, .aiff or .flac.")]
+FileOrFolder = Annotated[
+    str | None,
+    typer.Option("--output", "-o", metavar="OUT", help="The file to write, or a folder/ for it."),
+]
+Source = Annotated[
+    str | None,
+    typer.Option("--from", metavar="AUDIO", help="The sound for a sample or file recipe."),
+]
 Overrides = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change the recipe, as in generator.rho=30."),
@@ -106,17 +114,19 @@ def overrides_of(given: list[str] | None, layout: str | None = None) -> dict[str
 
 
 def output_paths(
-    names: list[str], given: list[str], output: Path | None, *, tag: str, suffix: str = ".wav"
-) -> list[Path]:
-    """`-o` itself for one file. For several, or a folder of them, NAME-TAG in a folder."""
-    several = len(given) > 1 or names != given
-    if output is not None and not (several or is_folder(output)):
-        return [output]
-    folder = output or Path(tag if several else "")
-    if folder.suffix.lower() in AUDIO_SUFFIXES and not is_folder(folder):
-        raise IrforgeError(f"With several files, -o is a folder, and {folder} is a file's name.")
-    make_folder(folder)
-    return [folder / f"{stem}{suffix}" for stem in distinct(f"{Path(n).stem}-{tag}" for n in names)]
+    stems: list[str], output: str | None, *, folder: str = "", suffix: str = ".wav"
+) -> list[tuple[Path, bool]]:
+    """Each file to write, and whether the user chose its name.
+
+    A `folder` is the default one for several files. With it, or with a slash, `-o` is a folder.
+    """
+    place = user_path(folder if output is None else output)
+    if output is not None and not (folder or output.endswith(("/", os.sep)) or is_folder(place)):
+        return [(place, True)]
+    if place.suffix.lower() in AUDIO_SUFFIXES and not is_folder(place):
+        raise IrforgeError(f"Here -o is a folder, and {place} is a file's name.")
+    make_folder(place)
+    return [(place / f"{stem}{suffix}", False) for stem in distinct(stems)]
 
 
 def outputs(
@@ -133,15 +143,22 @@ def outputs(
 
 
 def load_ir(
-    source: str, layout: str | None, trust: bool, overrides: list[str] | None = None
+    source: str,
+    layout: str | None,
+    trust: bool,
+    overrides: list[str] | None = None,
+    sound: str | None = None,
 ) -> "IR":
     """`read_ir`, but for an audio file it leaves the recipe machinery unimported."""
     from irforge.files.reading import read_ir_file
 
-    if not (overrides or names_recipe(source)):
+    if not (overrides or sound or names_recipe(source)):
         return read_ir_file(user_path(source), layout)
-    from irforge.rendering.render import render
+    from irforge.recipe.loading import find_recipe
+    from irforge.rendering.render import render_recipe, source_override
 
-    if layout and overrides and not names_recipe(source):
-        raise IrforgeError("--set renders the file's recipe again, so --layout does not apply.")
-    return render(source, overrides=overrides_of(overrides), trust=trust)
+    if layout and not names_recipe(source):
+        raise IrforgeError("This renders the file's recipe again, so --layout does not apply.")
+    found = find_recipe(source)
+    changes = source_override(found, sound) if sound else {}
+    return render_recipe(found.recipe(changes | overrides_of(overrides)), trust=trust)

@@ -94,7 +94,7 @@ def plugin(
     parameters: _Parameters = None,
     preset: _Preset = None,
     vary: options.Vary = None,
-    count: Annotated[
+    grid: Annotated[
         int, typer.Option(metavar="N", min=1, help="Steps in each LOW:HIGH range.")
     ] = 5,
     presets: Annotated[
@@ -129,7 +129,7 @@ def plugin(
         results.add(setup.capture(), output)
         results.picture(outputs)
         return Report({"results": results.data}, results.lines)
-    members = _members(setup, vary or [], count, presets)
+    members = _members(setup, vary or [], grid, presets)
     if outputs:
         outputs.check_count(len(members) * (2 if method == "both" else 1))
     batch = Batch(len(members))
@@ -144,7 +144,7 @@ def plugin(
 
 
 def _members(
-    setup: "PluginSetup", vary: list[str], count: int, presets: Path | None
+    setup: "PluginSetup", vary: list[str], steps: int, presets: Path | None
 ) -> dict[str, "PluginSetup"]:
     """Every combination of preset and varied values, by file name."""
     from irforge.recipe.vary import grid_of, parse_flags
@@ -153,7 +153,7 @@ def _members(
         raise IrforgeError("Give --preset or --presets, not both.")
     files = files_in(presets, {".vstpreset"}, ".vstpreset files") if presets else [setup.preset]
     grid = grid_of(
-        parse_flags(options.assignments(vary, "--vary")), count, most=_MOST_IN_A_SET // len(files)
+        parse_flags(options.assignments(vary, "--vary")), steps, most=_MOST_IN_A_SET // len(files)
     )
     stems, members = [], []
     for file, values in itertools.product(files, grid):

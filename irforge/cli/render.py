@@ -3,8 +3,6 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
-
 from irforge.cli import exporting, options, text
 from irforge.cli.reporting import Report
 from irforge.core.errors import IrforgeError
@@ -22,12 +20,9 @@ def render(
         str | None,
         options.ir_argument("RECIPE", "A recipe file, a factory recipe or a generator's name."),
     ] = None,
-    output: options.Output = None,
+    output: options.FileOrFolder = None,
     overrides: options.Overrides = None,
-    source: Annotated[
-        str | None,
-        typer.Option("--from", metavar="AUDIO", help="The sound for a sample or file recipe."),
-    ] = None,
+    source: options.Source = None,
     rate: options.Rate = None,
     bits: options.BitDepth = None,
     loader: Annotated[str | None, exporting.TARGET_OPTION] = None,
@@ -58,12 +53,13 @@ def render(
     if target and (rate or bits):
         raise IrforgeError("--for sets the rate and the depth, so it takes no --rate or --bits.")
     stem = f"{Path(source).stem}-{found.stem}" if source else found.stem
-    path = output or Path(f"{stem}-{loader}{target.suffix}" if target else f"{stem}.wav")
+    stem, suffix = (f"{stem}-{loader}", target.suffix) if target else (stem, ".wav")
+    ((path, chosen),) = options.output_paths([stem], output, suffix=suffix)
     if target:
-        exporting.claim(target, path, chosen=output is not None, force=force)
+        exporting.claim(target, path, chosen=chosen, force=force)
     else:
         encoding_for(path, options.bits_of(bits), usual=24)
-        claim_name(path, "render", force=force or output is not None)
+        claim_name(path, "render", force=force or chosen)
     outputs = options.outputs(plot)
     ir = render_recipe(checked, sample_rate=rate, trust=trust)
     if target:

@@ -2,10 +2,11 @@
 
 import functools
 import inspect
+import io
 import json
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from dataclasses import dataclass
 from typing import Annotated, Any
 
@@ -103,9 +104,11 @@ def command(function: Callable[..., Report]) -> Callable[..., None]:
     def run(*, as_json: bool, debug: bool, **arguments: Any) -> None:
         terminal = Terminal()
         try:
-            with notices.listening(terminal), guarding_inputs():
+            # Whatever someone else's generator prints must not land in the JSON.
+            aside = redirect_stdout(sys.stderr if as_json else sys.stdout)
+            with notices.listening(terminal), guarding_inputs(), aside:
                 report = function(**arguments)
-        except (Exception, MemoryError) as error:
+        except Exception as error:
             if debug or isinstance(error, BrokenPipeError | typer.Exit):
                 raise
             say_error(_explained(error), as_json, terminal.warnings)
@@ -114,9 +117,8 @@ def command(function: Callable[..., Report]) -> Callable[..., None]:
             failed = {"error": str(report.failure)} if report.failure else {}
             _print_json(report.data | failed | {"warnings": terminal.warnings})
         elif report.lines:
-            print("\n".join(map(printable, report.lines)))
+            _print("\n".join(map(printable, report.lines)))
         if report.afterwards:
-            sys.stdout.flush()
             report.afterwards()
         if report.failure:
             say_error(str(report.failure), as_json=False)
@@ -150,4 +152,14 @@ def _explained(error: BaseException) -> str:
 
 
 def _print_json(data: dict[str, Any]) -> None:
-    print(json.dumps(plain(data), indent=2, allow_nan=False))
+    _print(json.dumps(plain(data), indent=2, allow_nan=False))
+
+
+def _print(text: str) -> None:
+    try:
+        print(text, flush=True)
+    except OSError as error:
+        sys.stdout = io.StringIO()  # Or Python would try again on its way out.
+        if not isinstance(error, BrokenPipeError):
+            say_error(f"Cannot print the result: {error.strerror}.", as_json=False)
+        raise typer.Exit(1) from error

@@ -50,6 +50,8 @@ class Audio:
         samples = np.atleast_2d(np.asarray(self.samples, dtype=np.float64))
         if samples.ndim != 2 or samples.size == 0:
             raise IrforgeError(f"Samples must be (channels, frames), not {samples.shape}.")
+        if len(samples) > max(64, samples.shape[1]):
+            raise IrforgeError(f"Samples are (channels, frames). Transpose these: {samples.shape}.")
         if not np.isfinite(samples).all():
             raise IrforgeError("The samples hold NaN or infinite values.")
         if not (self.sample_rate > 0 and float(self.sample_rate).is_integer()):
@@ -88,8 +90,7 @@ class Audio:
         """
         from irforge.files.writing import write_audio
 
-        write_audio(self, Path(path), bits=bits)
-        return Path(path)
+        return write_audio(self, path, bits=bits).file
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,6 +99,11 @@ class Trajectory:
 
     names: tuple[str, ...]
     points: Samples
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "points", points := np.asarray(self.points, dtype=float))
+        if points.ndim != 2 or len(points) != len(self.names) or not points.size:
+            raise IrforgeError(f"A trajectory has a row for each name, and this is {points.shape}.")
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -53,6 +53,8 @@ def setting(
     `log` asks for a logarithmic slider, and `advanced` folds the control away.
     """
     low, high = within or (None, None)
+    if within and isinstance(default, int | float) and not within[0] <= default <= within[1]:
+        raise ValueError(f"the default {default} is not within {within}")
     extra: Table = {"x-log": log, "x-advanced": advanced}
     return Field(default, ge=low, le=high, description=help, json_schema_extra=extra)
 
@@ -99,7 +101,7 @@ class Declaration(BaseModel):
 
     @classmethod
     def summary(cls) -> str:
-        return " ".join((inspect.getdoc(cls) or "").split("\n\n")[0].split())
+        return " ".join(inspect.cleandoc(cls.__doc__ or "").split("\n\n")[0].split())
 
     @classmethod
     def settings(cls) -> dict[str, Setting]:

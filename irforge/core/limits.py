@@ -23,9 +23,11 @@ def check_ir_length(frames: float, sample_rate: int, way_out: str) -> None:
         )
 
 
-def check_rate(sample_rate: float) -> None:
-    if not LOWEST_RATE <= sample_rate <= HIGHEST_RATE:
+def check_rate(sample_rate: float) -> int:
+    """Returns it as a whole number."""
+    if not LOWEST_RATE <= sample_rate <= HIGHEST_RATE or sample_rate % 1:
         raise IrforgeError(
             f"A sample rate of {sample_rate} Hz is outside the limits, "
-            f"{LOWEST_RATE} to {HIGHEST_RATE} Hz. Give it in hertz, such as 48000."
+            f"{LOWEST_RATE} to {HIGHEST_RATE} Hz. Give it in whole hertz, such as 48000."
         )
+    return int(sample_rate)

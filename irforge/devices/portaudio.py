@@ -1,7 +1,6 @@
 """Finding devices, and turning PortAudio's failures into advice."""
 
 import atexit
-import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from irforge.core.errors import EquipmentError, IrforgeError
+from irforge.core.hushing import native_noise_hidden
 
 Direction = Literal["input", "output"]
 
@@ -60,20 +60,6 @@ def sounddevice() -> Any:
 def abandon() -> None:
     """Spare PortAudio its shutdown at exit, which would wait for a stream that is stuck."""
     atexit.unregister(sounddevice()._exit_handler)
-
-
-@contextmanager
-def _quietly() -> Iterator[None]:
-    """ALSA and JACK write pages to stderr about devices that are not there."""
-    sys.stderr.flush()
-    saved = os.dup(2)
-    try:
-        with open(os.devnull, "wb") as nowhere:  # noqa: PTH123
-            os.dup2(nowhere.fileno(), 2)
-        yield
-    finally:
-        os.dup2(saved, 2)
-        os.close(saved)
 
 
 @contextmanager
@@ -130,7 +116,7 @@ def find_device(wanted: str | int | None, direction: Direction) -> Device:
 def supports_rate(device: Device, direction: Direction, sample_rate: int) -> bool:
     audio = sounddevice()
     try:
-        with _quietly():
+        with native_noise_hidden():  # ALSA and JACK complain of devices that are not there.
             check = getattr(audio, f"check_{direction}_settings")
             channels = device.channels_to_open(direction, 1)
             check(device.number, channels=channels, samplerate=sample_rate)

@@ -1,9 +1,8 @@
 """An audio file's samples, whole or in blocks, as far as the file really goes."""
 
 import os
-import re
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -13,19 +12,20 @@ import soundfile
 from irforge.core import notices
 from irforge.core.audio import Audio, Samples
 from irforge.core.errors import IrforgeError
+from irforge.core.hushing import native_noise_hidden
 from irforge.core.quantities import duration
+from irforge.dsp.levels import peak
+from irforge.files.formats import Format, format_of, is_cut_short, length_is_a_guess
 from irforge.files.paths import check_readable
 from irforge.files.pcm24 import find_pcm24
-from irforge.files.riff import chunks
 from irforge.files.safety import note_input
 
 SOFTWARE = "irforge"
 
 _BLOCK = 1 << 18
 _UNKNOWN_LENGTH = 2**62
-# What programs that write to a pipe put for a size that they cannot know yet.
-_PLACEHOLDER_SIZES = (range(0x7F00_0000, 0x8000_1000), range(0xFFFF_0000, 2**32))
-_SHORTFALL = re.compile(r"(?:SSND|data|Data Size|riff) *: (\d+) \(should be (\d+)\)")
+_BELIEVABLE_RATES = range(1000, 3_072_001)
+_LARGEST_SAMPLE = 1e12
 
 
 class _SoundFile(soundfile.SoundFile):  # type: ignore[misc]
@@ -47,8 +47,8 @@ class AudioFile:
         self.written_here: bool = file.software.startswith(SOFTWARE)
         if not self.frames:
             raise IrforgeError(f"{path} holds no audio, only a header. Export it again.")
-        if _is_cut_short(file, raw):
-            self._ends_early(self.frames)
+        if self.sample_rate not in _BELIEVABLE_RATES:
+            raise IrforgeError(f"{path} gives its rate as {self.sample_rate} Hz. Export it again.")
 
     @property
     def seconds(self) -> float:
@@ -74,7 +74,7 @@ class AudioFile:
             elif position == start:
                 raise IrforgeError(f"{self.path} is damaged or cut short. Export or copy it again.")
             if block.shape[1] < wanted:
-                self._ends_early(position + block.shape[1])
+                self.warn_of_end(position + block.shape[1])
                 return
 
     def _decoded(self, position: int, frames: int, dtype: str) -> Samples:
@@ -88,19 +88,20 @@ class AudioFile:
             got = 0
             with suppress(soundfile.LibsndfileError):
                 got = max(0, self._file.tell() - position)
-        self._check_finite(block[:got], position)
+        self._check_values(block[:got], position)
         return block[:got].T
 
-    def _check_finite(self, block: Samples, position: int) -> None:
-        if not np.isfinite(block).all():
-            frame, channel = np.argwhere(~np.isfinite(block))[0]
-            kind = "a NaN" if np.isnan(block[frame, channel]) else "an infinite"
+    def _check_values(self, block: Samples, position: int) -> None:
+        if not peak(block) <= _LARGEST_SAMPLE:
+            frame, channel = np.argwhere(~(np.abs(block) <= _LARGEST_SAMPLE))[0]
+            value = block[frame, channel]
+            kind = "a NaN" if np.isnan(value) else "an infinite" if np.isinf(value) else "a huge"
             raise IrforgeError(
                 f"{self.path} has {kind} sample in channel {channel + 1}, at "
                 f"{(position + frame) / self.sample_rate:.3f} s. Export it again from its source."
             )
 
-    def _ends_early(self, frames: int) -> None:
+    def warn_of_end(self, frames: int) -> None:
         notices.warn(
             f"{self.path} is cut short or damaged after {duration(frames / self.sample_rate)}. "
             "That much of it was used."
@@ -112,13 +113,40 @@ def open_audio(path: Path) -> Iterator[AudioFile]:
     check_readable(path)
     note_input(path)
     with ExitStack() as stack:
-        source, file = path, _opened(path)
-        if file is None:
-            from irforge.files.ffmpeg import converted
+        raw = stack.enter_context(path.open("rb"))
+        kind = format_of(raw)
+        file = _opened(path) if kind is None or kind.native else None
+        if file is not None:
+            stack.enter_context(file)
+        guessed = file is not None and length_is_a_guess(raw, file.subtype)
+        cut_short = is_cut_short(raw, "" if file is None else file.extra_info)
+        if file is None or guessed:
+            copy = stack.enter_context(_by_ffmpeg(path, kind, needed=file is None))
+            if copy is not None:
+                file = stack.enter_context(_SoundFile(copy))
+                raw = stack.enter_context(copy.open("rb"))
+        audio = AudioFile(path, file, raw)
+        if cut_short:
+            audio.warn_of_end(audio.frames)
+        yield audio
 
-            source = stack.enter_context(converted(path))
-            file = _SoundFile(source)
-        yield AudioFile(path, stack.enter_context(file), stack.enter_context(source.open("rb")))
+
+def _by_ffmpeg(
+    path: Path, kind: Format | None, *, needed: bool
+) -> AbstractContextManager[Path | None]:
+    from irforge.files.ffmpeg import converted, find_ffmpeg
+
+    if kind is None and needed:
+        raise IrforgeError(
+            f"{path} is not audio that irforge can read. Export it as WAV, AIFF or FLAC."
+        )
+    if kind is not None and (needed or find_ffmpeg()):
+        return converted(path, kind)
+    notices.warn(
+        f"{path} does not state its length, so its end may be missed. "
+        "Install ffmpeg, or export it again as WAV."
+    )
+    return nullcontext()
 
 
 def made_by(path: Path, command: str) -> bool:
@@ -132,11 +160,13 @@ def made_by(path: Path, command: str) -> bool:
 def _opened(path: Path) -> soundfile.SoundFile | None:
     """None where libsndfile does not know the encoding, or where the audio ends."""
     try:
-        file = _SoundFile(native_name(path))
+        with native_noise_hidden():  # Its MP3 decoder prints.
+            file = _SoundFile(native_name(path))
     except (soundfile.LibsndfileError, TypeError):
         return None
-    unfinished = not file.frames and path.stat().st_size > 4096
-    if unfinished or file.frames > _UNKNOWN_LENGTH:
+    unfinished = file.frames > _UNKNOWN_LENGTH or (not file.frames and path.stat().st_size > 4096)
+    # RAW is its guess, from the name, for a file that it does not know.
+    if unfinished or file.format == "RAW" or not soundfile.SoundFile.seekable(file):
         file.close()
         return None
     return file
@@ -145,14 +175,3 @@ def _opened(path: Path) -> soundfile.SoundFile | None:
 def native_name(path: Path) -> str | bytes:
     """Absolute, since "-" is standard input to libsndfile, and as bytes where names are bytes."""
     return str(path.absolute()) if os.name == "nt" else os.fsencode(path.absolute())
-
-
-def _is_cut_short(file: soundfile.SoundFile, raw: BinaryIO) -> bool:
-    """Whether the header promises more. libsndfile mends that quietly, and at most logs it."""
-    end = raw.seek(0, os.SEEK_END)
-    sizes = [(chunk.size, end - chunk.start) for chunk in chunks(raw) if chunk.name == b"data"]
-    logged = [(int(said), int(real)) for said, real in _SHORTFALL.findall(file.extra_info)]
-    return "lacks an end-of-stream" in file.extra_info or any(
-        said > real + 1 and not any(said in each for each in _PLACEHOLDER_SIZES)
-        for said, real in sizes[:1] or logged
-    )

@@ -1,6 +1,5 @@
 """What libsndfile cannot read, by way of ffmpeg if that is installed."""
 
-import re
 import shutil
 import subprocess
 import tempfile
@@ -10,36 +9,25 @@ from pathlib import Path
 
 from irforge.core import notices
 from irforge.core.errors import EquipmentError, IrforgeError
+from irforge.files.formats import Format
 
-# How a file starts, ffmpeg's name for that, and people's. ffmpeg is never left to guess, since
-# it would also follow a playlist to other files and addresses.
-_FORMATS = (
-    (rb"....ftyp", "mov", "an MP4 or M4A file (AAC or ALAC)"),
-    (rb"caff", "caf", "a CAF file in a codec such as ALAC or AAC"),
-    (rb"fLaC", "flac", "a FLAC whose header gives no length, as a pipe leaves it"),
-    (rb"(RIFF|RF64|BW64)....WAVE", "wav", "a WAV with a rare encoding or an unfinished header"),
-    (rb"FORM....AIF", "aiff", "an AIFF with a rare encoding or an unfinished header"),
-    (rb"OggS", "ogg", "an Ogg file in a rare codec, or one with no end"),
-    (rb"\xff[\xf0\xf1\xf8\xf9]", "aac", "an AAC stream"),
-    (rb"\x1a\x45\xdf\xa3", "matroska", "a WebM or Matroska file"),
-    (rb"\x30\x26\xb2\x75", "asf", "a Windows Media file"),
-    (rb"wvpk", "wv", "a WavPack file"),
-)
+
+def find_ffmpeg() -> str | None:
+    return shutil.which("ffmpeg")
 
 
 @contextmanager
-def converted(path: Path) -> Iterator[Path]:
+def converted(path: Path, kind: Format) -> Iterator[Path]:
     """Yield a temporary float WAV with the file's first audio stream, at its own rate."""
-    demuxer, description = _format_of(path)
-    program = shutil.which("ffmpeg")
-    if program is None:
+    if (program := find_ffmpeg()) is None:
         raise IrforgeError(
-            f"{path} is {description}, which takes ffmpeg to read. "
+            f"{path} is {kind.description}, which takes ffmpeg to read. "
             "Install ffmpeg, or export it again as WAV, AIFF or FLAC."
         )
     with tempfile.TemporaryDirectory(prefix="irforge-") as folder:
         wav = Path(folder, "decoded.wav")
-        source = ("-f", demuxer, "-i", f"file:{path.absolute()}", "-map", "0:a:0")
+        # ffmpeg is not left to guess: it would follow a playlist to other files and addresses.
+        source = ("-f", kind.demuxer, "-i", f"file:{path.absolute()}", "-map", "0:a:0")
         result = ("-map_metadata", "-1", "-c:a", "pcm_f32le", "-rf64", "auto", f"file:{wav}")
         done = subprocess.run(
             [program, "-v", "error", "-nostdin", *source, *result], capture_output=True
@@ -51,14 +39,3 @@ def converted(path: Path) -> Iterator[Path]:
         if done.stderr:
             notices.warn(f"{path} is damaged or cut short. What could be decoded was used.")
         yield wav
-
-
-def _format_of(path: Path) -> tuple[str, str]:
-    with path.open("rb") as file:
-        head = file.read(12)
-    for signature, demuxer, description in _FORMATS:
-        if re.match(signature, head, re.DOTALL):
-            return demuxer, description
-    raise IrforgeError(
-        f"{path} is not audio that irforge can read. Export it as WAV, AIFF or FLAC."
-    )

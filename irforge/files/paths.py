@@ -15,6 +15,8 @@ AUDIO_SUFFIXES = frozenset(f".{name}" for name in _LOSSLESS.split() + _LOSSY.spl
 
 def user_path(given: str | os.PathLike[str]) -> Path:
     """A path as typed, with `~` expanded. A `~` that names nobody is left as it is."""
+    if not isinstance(given, str | os.PathLike):
+        raise IrforgeError(f"This takes a name or a path, not {type(given).__name__}.")
     return Path(os.path.expanduser(given))  # noqa: PTH111
 
 

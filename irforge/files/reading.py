@@ -7,10 +7,12 @@ from irforge.core import limits, notices
 from irforge.core.audio import CHANNELS, IR, LAYOUTS, Audio, PathLike
 from irforge.core.errors import IrforgeError, blame
 from irforge.core.names import choose
+from irforge.dsp.levels import peak
 from irforge.dsp.routing import decode_ambisonic
 from irforge.files.decoding import AudioFile, open_audio
 from irforge.files.paths import user_path
 
+_SILENCE = 1e-15
 _FILE_LAYOUTS = CHANNELS | {"fuma": 4, "ambix": 4}
 
 
@@ -32,7 +34,7 @@ def read_recording(path: Path) -> Audio:
                 f"{limits.RECORDING_MINUTES} min. Export the part that matters."
             )
         audio = file.read()
-    if not audio.samples.any():
+    if peak(audio.samples) < _SILENCE:
         raise IrforgeError(f"{path} is silent. Check the routing, and record or export it again.")
     return audio
 
@@ -42,7 +44,7 @@ def read_source(path: Path, start_seconds: float, seconds: float | None) -> Audi
     with open_audio(path) as file, blame(str(path)):
         start, frames = source_span(file.frames, file.sample_rate, start_seconds, seconds)
         audio = file.read(start, frames)
-        if not audio.samples.any():
+        if peak(audio.samples) < _SILENCE:
             raise IrforgeError("It is silent, so it has no spectrum. Choose another file or part.")
         return audio
 
@@ -72,7 +74,7 @@ def read_ir_file(path: Path, layout: str | None = None) -> IR:
             limits.check_ir_length(file.frames, file.sample_rate, "Is it really an IR?")
             layout = _layout_of(file, layout)
         samples = file.read().samples
-    if not samples.any():
+    if peak(samples) < _SILENCE:
         raise IrforgeError(f"{path} is silent, so it is not an IR. Export or capture it again.")
     if layout in ("fuma", "ambix"):
         samples = decode_ambisonic(samples, "fuma" if layout == "fuma" else "ambix")

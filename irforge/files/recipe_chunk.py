@@ -8,7 +8,7 @@ import struct
 import zlib
 from pathlib import Path
 
-from irforge.core import limits
+from irforge.core import limits, notices
 from irforge.core.errors import IrforgeError
 from irforge.files.paths import check_readable
 from irforge.files.riff import CHUNK_HEADER, chunks
@@ -20,6 +20,8 @@ _NUMBER = struct.Struct("<I")
 
 def append_recipe(path: Path, text: str) -> None:
     encoded = text.encode("utf-8", errors="replace")
+    if encoded.decode("utf-8") != text:
+        notices.warn("A file's name is not Unicode, so the stored recipe loses it. Rename it.")
     body = _NUMBER.pack(zlib.crc32(encoded)) + encoded
     with path.open("r+b") as file:
         file.write(bytes(file.seek(0, os.SEEK_END) % 2))  # Chunks start on even bytes.

@@ -50,8 +50,9 @@ def _marked_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
-    # Without a mark, UTF-16 shows in the zero half of each plain letter.
-    for zeros, encoding in ((data[1:8:2], "utf-16-le"), (data[0:8:2], "utf-16-be")):
-        if zeros == bytes(4):
+    # Without a mark, a wide encoding shows in the zeros around each plain letter.
+    zeros = [not byte for byte in data[:8]]
+    for encoding in ("utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"):
+        if zeros == [not byte for byte in "text".encode(encoding)[:8]]:
             return encoding
     return None

@@ -11,10 +11,11 @@ import soundfile
 from numpy.typing import NDArray
 
 from irforge.core import notices
-from irforge.core.audio import IR, Audio, Bits, Samples
+from irforge.core.audio import IR, Audio, Bits, PathLike, Samples
 from irforge.core.errors import EquipmentError, IrforgeError
 from irforge.dsp.levels import CEILING, gain_to_db, peak
 from irforge.files.decoding import SOFTWARE, made_by, native_name
+from irforge.files.paths import is_file, user_path
 from irforge.files.pcm24 import packed
 from irforge.files.recipe_chunk import append_recipe
 from irforge.files.safety import check_writable, replacing
@@ -60,7 +61,7 @@ def encoding_for(path: Path, bits: Bits | None, usual: Bits) -> Encoding:
 def claim_name(path: Path, command: str, *, force: bool) -> None:
     """A name that the user did not choose replaces only what the same command wrote before."""
     check_writable(path)
-    if not force and path.exists() and not made_by(path, command):
+    if not force and is_file(path) and not made_by(path, command):
         raise IrforgeError(
             f"{path} exists, and is not from irforge {command}. "
             "Name the output with -o, or replace it with --force."
@@ -147,9 +148,9 @@ def lowered_to_fit(level: float, path: Path) -> float:
 
 
 def write_audio(
-    audio: Audio, path: Path, *, bits: Bits | None, command: str | None = None
+    audio: Audio, name: PathLike, *, bits: Bits | None, command: str | None = None
 ) -> Written:
-    recipe = audio.recipe if isinstance(audio, IR) else None
+    path, recipe = user_path(name), audio.recipe if isinstance(audio, IR) else None
     if command is None:
         command = "render" if recipe else "write"
     encoding = encoding_for(path, bits, usual=24 if recipe else "float")

@@ -29,7 +29,7 @@ _REPLACED = ("decay", "tone", "width", "predelay")
 _EARLY = "early"
 _EARLY_SECONDS, _DIRECT_SECONDS = 0.14, 0.01
 _ROUNDS = 12
-_GOOD = 0.5  # Of the just-noticeable differences.
+_GOOD, _FAIR = 0.5, 0.75  # Of the just-noticeable differences.
 
 
 @dataclass(frozen=True)
@@ -45,8 +45,21 @@ class _Knobs:
     t60: dict[int, float]
     curve_db: Samples
     early_db: float = 0.0
+    body_db: float = 0.0
     width: float = 1.0
     predelay_ms: float = 0.0
+
+
+@dataclass(frozen=True)
+class _Misses:
+    """In just-noticeable differences: of the early decay, and the worst of the rest."""
+
+    edt: float
+    rest: float
+
+    @property
+    def rank(self) -> tuple[float, float]:
+        return max(self.rest, _FAIR), max(self.edt / 2, self.rest)
 
 
 def match(reference: IR, *, recipe: PathLike = "lorenz", trust: bool = False) -> Match:
@@ -67,27 +80,31 @@ def match_recipe(
 ) -> tuple[RecipeDocument, IR]:
     goal = _Goal(checked_ir(reference))
     base, memo = _base(start, reference, max(goal.t60.values())), Memo()
-    knobs, tried = _Knobs(goal.t60, goal.tone_db), []
-    with notices.progress("Matching", _ROUNDS) as advance:
-        for _ in range(_ROUNDS):
-            document = RecipeDocument(
-                base | {"chain": base["chain"] + goal.steps(knobs)}, start.folder
-            )
-            with notices.holding_warnings():  # Only the last round's warnings matter.
-                ir = render_recipe(
-                    recipe_from(document, start.name), trust=trust, memo=memo, allowed=allowed
-                )
-            knobs, miss = goal.corrected(knobs, ir)
-            tried.append((miss, document))
-            if miss < _GOOD:
+
+    def rendered(document: RecipeDocument) -> IR:
+        recipe = recipe_from(document, start.name)
+        return render_recipe(recipe, trust=trust, memo=memo, allowed=allowed)
+
+    tried: list[tuple[_Misses, RecipeDocument]] = []
+    with notices.progress("Matching", 2 * _ROUNDS) as advance:
+        # Steering the early decay can unsettle the T30s, which come first. If so, do without.
+        for steer_edt in (True, False):
+            knobs = _Knobs(goal.t60, goal.tone_db)
+            for _ in range(_ROUNDS):
+                tables = base | {"chain": base["chain"] + goal.steps(knobs)}
+                document = RecipeDocument(tables, start.folder)
+                with notices.holding_warnings():  # Only the chosen round's warnings matter.
+                    knobs, misses = goal.corrected(knobs, rendered(document), steer_edt=steer_edt)
+                tried.append((misses, document))
+                if misses.rest < _GOOD and (misses.edt < 1 or not steer_edt):
+                    break
+                advance(1)
+            misses, document = min(tried, key=lambda each: each[0].rank)
+            if misses.rest <= _FAIR:
                 break
-            advance(1)
-    miss, document = min(tried, key=lambda each: each[0])
-    if miss > 2:
+    if misses.rest > 2:
         notices.warn(f"{start.name} cannot be brought close to this reference. Try lorenz.")
-    return document, render_recipe(
-        recipe_from(document, start.name), trust=trust, memo=memo, allowed=allowed
-    )
+    return document, rendered(document)
 
 
 def _base(start: RecipeText, reference: IR, longest: float) -> Table:
@@ -141,6 +158,9 @@ class _Goal:
         self._hz = np.array([hz for hz in _THIRDS_HZ if hz < 0.46 * reference.sample_rate], float)
         direct = found.broadband._curve.reaches(-7) < _DIRECT_SECONDS
         self._early_seconds = _DIRECT_SECONDS if direct else _EARLY_SECONDS
+        # Over the first 10 dB, which is what EDT hears, and short of most of what T30 does.
+        body = (found.broadband.edt_seconds or 0) / 4
+        self._body_seconds = round(max(body, 1.5 * self._early_seconds), 3)
         self.tone_db = self._tone(reference)
 
     def steps(self, knobs: _Knobs) -> list[Table]:
@@ -152,11 +172,16 @@ class _Goal:
             [int(hz), round(float(db), 1)]
             for hz, db in zip(self._hz, knobs.curve_db.clip(-80, 40), strict=True)
         ]
+        points = [
+            (0, knobs.early_db + knobs.body_db),
+            (self._early_seconds, knobs.body_db),
+            (self._body_seconds, 0.0),
+        ]
         steps: list[Table] = [
             {
                 "type": "envelope",
                 "id": _EARLY,
-                "points": [[0, round(knobs.early_db, 1)], [self._early_seconds, 0]],
+                "points": [[seconds, round(db, 1)] for seconds, db in points],
             },
             {"type": "decay", "t60_seconds": times},
             {"type": "tone", "flatten": 1, "curve": curve},
@@ -165,8 +190,8 @@ class _Goal:
         ]
         return [step for step in steps if step["type"] != "width" or self.found.channels > 1]
 
-    def corrected(self, knobs: _Knobs, ir: IR) -> tuple[_Knobs, float]:
-        """Better knobs, and the worst miss of these ones, in just-noticeable differences."""
+    def corrected(self, knobs: _Knobs, ir: IR, *, steer_edt: bool) -> tuple[_Knobs, _Misses]:
+        """Better knobs, and how far these ones missed."""
         got, want = analyze(ir), self.found
         times = {band.hz: self._measure(band) for band in got.bands}
         ratios = {
@@ -185,15 +210,18 @@ class _Goal:
             abs(late_ms) / 4,
         ]
         misses.append(abs((want.correlation or 0) - (got.correlation or 0)) / 0.075)
+        edts = (got.broadband.edt_seconds, want.broadband.edt_seconds)
+        slower = float(np.log(edts[0] / edts[1])) if edts[0] and edts[1] else 0.0
         better = replace(
             knobs,
             t60={hz: knobs.t60[hz] * ratio**0.7 for hz, ratio in ratios.items()},
             curve_db=knobs.curve_db + 0.9 * tone,
             early_db=float(np.clip(knobs.early_db + 1.3 * clarity, -22, 60)),
+            body_db=float(np.clip(knobs.body_db + 8 * slower * steer_edt, -12, 12)),
             width=float(np.clip(knobs.width * width, 0.005, 2)),
             predelay_ms=float(np.clip(knobs.predelay_ms + late_ms, 0, 10_000)),
         )
-        return better, float(max(misses))
+        return better, _Misses(abs(slower) / 0.05, float(max(misses)))
 
     def _tone(self, ir: IR) -> Samples:
         levels = smoothed_db(ir.samples, ir.sample_rate, self._hz, octaves=1 / 3)

@@ -41,7 +41,7 @@ class Trim:
         if self.pre_ms is not None and not (self.enabled and 0 <= self.pre_ms <= 1000):
             raise IrforgeError("--pre-ms takes 0 to 1000, and has no meaning with --no-trim.")
         if self.length_seconds is not None and not 0 < self.length_seconds <= limits.IR_SECONDS:
-            raise IrforgeError(f"--length takes up to {limits.IR_SECONDS} s, the limit for an IR.")
+            raise IrforgeError(f"--length takes more than 0 and up to {limits.IR_SECONDS} s.")
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,10 @@ def finished(
     else:
         start, stop = _untrimmed_start(response, zero, rate), samples.shape[1]
     if trim.length_seconds is not None:
-        stop = start + max(1, round(trim.length_seconds * rate))
+        stop = start + round(trim.length_seconds * rate)
+        if stop <= lead:
+            before = duration((lead - start) / rate)
+            raise IrforgeError(f"--length ends the IR before its onset, {before} in. Raise it.")
     limits.check_ir_length(stop - start, rate, "Leave --no-trim out, or give --length.")
     first = max(start, 0)
     sounding = min(stop, samples.shape[1]) - first

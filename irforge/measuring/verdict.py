@@ -83,10 +83,11 @@ class Trial:
             verdict = "linear"
         else:
             verdict = "noisy" if noise > linear - 30 else "nonlinear"
+        weak = verdict == "noisy" and measurement.method == "impulse"
         return replace(
             measurement,
             verdict=verdict,
-            advice=ADVICE[verdict],
+            advice="Noise limits an impulse. Try --method sweep." if weak else ADVICE[verdict],
             null_db=depth,
             level_null_db=self._level_db,
             offset_null_db=self._offset_db,

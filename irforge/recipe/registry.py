@@ -1,5 +1,6 @@
 """Generators, found through the entry-point group that other packages add theirs to."""
 
+import inspect
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
 
@@ -37,6 +38,8 @@ def generator_type(name: str) -> type[Generator]:
         ) from error
     if not (isinstance(loaded, type) and issubclass(loaded, Generator)):
         raise IrforgeError(f"{entry.value} is not a subclass of irforge.generators.Generator.")
+    if inspect.isabstract(loaded):
+        raise IrforgeError(f"{entry.value} needs a {min(loaded.__abstractmethods__)} method.")
     return loaded
 
 

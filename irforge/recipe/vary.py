@@ -44,7 +44,8 @@ class Span(Declaration):
         else:
             value = self.low + (self.high - self.low) * position
         rounded = float(f"{value:.4g}") if abs(value) < 1000 else round(value)
-        return min(max(rounded, min(self.examples)), max(self.examples))
+        inside: float = min(max(rounded, min(self.examples)), max(self.examples))
+        return int(inside) if inside == int(inside) else inside
 
 
 class Choices(Declaration):

@@ -8,9 +8,9 @@ from typing import Any
 from irforge.core import limits, notices
 from irforge.core.audio import IR, Layout, PathLike
 from irforge.core.document import Table
-from irforge.core.errors import IrforgeError, blame
+from irforge.core.errors import EquipmentError, IrforgeError, blame
 from irforge.core.names import find_name
-from irforge.core.parts import Context, Step
+from irforge.core.parts import Context, Generator, Step
 from irforge.dsp.levels import peak
 from irforge.dsp.resampling import at_rate
 from irforge.dsp.routing import to_layout
@@ -91,7 +91,7 @@ def render_recipe(
     allowed: Callable[[Path], bool] = lambda _: True,
 ) -> IR:
     if sample_rate is not None:
-        limits.check_rate(sample_rate)
+        sample_rate = limits.check_rate(sample_rate)
     outside = Files(recipe.folder, render_within, trust, allowed)
     outside.check_nesting(recipe)
     return render_within(recipe, outside, sample_rate, memo)
@@ -131,7 +131,7 @@ def _generated(recipe: Recipe, outside: Files, memo: Memo) -> tuple[IR, Table]:
         context = Context(rate, layout, header.seed, outside)
         place = f"{recipe.name}: [generator] ({recipe.generator_name})"
         with blame(place, key="generator"), notices.holding_warnings() as warnings:
-            ir = _conformed(_usable(generator.generate(context)), recipe)
+            ir = _conformed(_usable(_run(generator, context)), recipe)
         memo.made = made = (key, ir, context.settled, warnings)
     _, ir, settled, warnings = made
     for warning in warnings:
@@ -139,12 +139,31 @@ def _generated(recipe: Recipe, outside: Files, memo: Memo) -> tuple[IR, Table]:
     return ir, settled
 
 
+def _run(generator: Generator, context: Context) -> IR:
+    try:
+        ir = generator.generate(context)
+    except (IrforgeError, MemoryError):
+        raise
+    except Exception as error:
+        if (module := type(generator).__module__).startswith("irforge."):
+            raise
+        raise EquipmentError(
+            f"It failed ({type(error).__name__}: {error}). The fault is in {module}; "
+            "--debug shows where."
+        ) from error
+    if not isinstance(ir, IR):
+        raise IrforgeError(f"Its generate method returned {type(ir).__name__}, not an irforge.IR.")
+    return ir
+
+
 def _conformed(ir: IR, recipe: Recipe) -> IR:
     """At the rate, layout and level at which it enters the chain."""
-    ir = at_rate(ir, recipe.header.sample_rate or ir.sample_rate)
+    as_it_is = recipe.generator.keeps_gain
+    rate, layout = (ir.sample_rate, ir.layout) if as_it_is else (_USUAL_RATE, _USUAL_LAYOUT)
+    ir = at_rate(ir, recipe.header.sample_rate or rate)
     limits.check_rate(ir.sample_rate)
-    ir = _usable(ir.with_samples(to_layout(ir.samples, recipe.header.channels or ir.layout)))
-    return ir if recipe.generator.keeps_gain else ir.with_samples(ir.samples / peak(ir.samples))
+    ir = _usable(ir.with_samples(to_layout(ir.samples, recipe.header.channels or layout)))
+    return ir if as_it_is else ir.with_samples(ir.samples / peak(ir.samples))
 
 
 def _usable(ir: IR) -> IR:

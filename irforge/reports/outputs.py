@@ -8,7 +8,8 @@ from irforge.analysis.analysis import analyze
 from irforge.analysis.comparison import Comparison, compare
 from irforge.core.audio import IR
 from irforge.core.errors import IrforgeError
-from irforge.files.safety import check_writable, write_bytes, write_text
+from irforge.files.paths import user_path
+from irforge.files.safety import check_writable, note_input, write_bytes, write_text
 from irforge.reports.subject import Subject
 
 _MOST_PICTURED = 40
@@ -26,6 +27,8 @@ class Outputs:
                 check_writable(path)
                 if path.suffix.lower() not in suffixes:
                     raise IrforgeError(f"Cannot write {path}: end its name in {suffixes[0]}.")
+        if self.audio:
+            note_input(user_path(self.audio))
         if self.audio and not self.html:
             raise IrforgeError("--on is the audio for the page's players. Add --html FILE.")
 

@@ -73,3 +73,10 @@ def test_a_perfect_null_is_a_number():
     path = save("a.wav", ROOM)
     assert report("null", path, path).items() >= {"null_db": -200, "peak_db": -200}.items()
     assert "silent" in refusal("null", path, save("b.wav", 0 * ROOM))
+
+
+def test_a_faster_start_is_named_even_when_the_tails_agree():
+    tail = decaying(2, seed=1)
+    boosted = decaying(2) * (1 + 1.5 * np.exp(-np.arange(tail.size) / (0.15 * RATE)))
+    said = " ".join(irforge.compare(irforge.IR(tail, RATE), irforge.IR(boosted, RATE)).sentences)
+    assert "falls faster at first (EDT -" in said

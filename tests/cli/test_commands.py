@@ -1,11 +1,12 @@
 import os
+import subprocess
 import tomllib
 
 import pytest
 
 from irforge.chain import STEPS
 from promises.pins import commands
-from support.commands import parsed, refusal, report, run, spawn
+from support.commands import IRFORGE, parsed, refusal, report, run, spawn
 from support.make import recipe
 
 
@@ -60,3 +61,13 @@ def test_help_and_the_recipe_list_do_not_wait_for_numpy():
         imports = spawn(*arguments, env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}).err
         assert "typer" in imports
         assert "numpy" not in imports
+
+
+@pytest.mark.parametrize(("redirect", "code"), [(">/dev/full", 1), ("2>&-", 0)])
+def test_a_useless_output_stream_is_no_crash(redirect, code):
+    if not os.path.exists("/dev/full"):  # noqa: PTH110
+        pytest.skip("there is no /dev/full")
+    line = ["sh", "-c", f'"$@" {redirect}', "sh", *IRFORGE, "analyze", "sun-slap", "--json"]
+    done = subprocess.run(line, capture_output=True, text=True)
+    assert done.returncode == code
+    assert done.stderr == "error: Cannot print the result: No space left on device.\n" * code

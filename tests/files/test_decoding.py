@@ -215,3 +215,52 @@ def test_a_damaged_file_gives_finite_samples_or_an_error(kind, changes, kept):
         assert path.name in str(error)
     else:
         assert np.isfinite(samples).all()
+
+
+@pytest.mark.parametrize(
+    ("name", "flags", "copies"),
+    [
+        ("a.mp3", "-q:a 2 -write_xing 0", 1),
+        ("a.mp3", "-b:a 128k -write_xing 0", 1),
+        ("a.mp3", "-q:a 2", 2),
+        ("a.ogg", "-c:a libvorbis", 2),
+    ],
+)
+def test_a_length_that_libsndfile_would_guess_is_found_or_doubted(name, flags, copies, monkeypatch):
+    save("a.wav", np.hstack([0.3 * noise(2, RATE // 2), np.zeros((2, 3 * RATE // 2))]))
+    parts = []
+    for _ in range(copies):
+        ffmpeg("-i", "a.wav", *flags.split(), name)
+        parts.append(Path(name).read_bytes())
+    Path(name).write_bytes(b"".join(parts))
+    assert read(name)[0].shape[1] == pytest.approx(2 * RATE * copies, abs=5000)
+    monkeypatch.setenv("PATH", "")
+    assert "its end may be missed" in read(name)[1][0]
+
+
+@pytest.mark.parametrize(
+    "flags", ["-ar 8000 -c:a gsm_ms -f wav", "-write_id3v2 1 -f adts", "-c:a aac -f ipod"]
+)
+def test_the_content_decides_the_format_and_decoders_stay_quiet(flags, capfd):
+    ffmpeg("-i", save("a.wav", 0.1 * noise()), *flags.split(), "named.mp3")
+    assert irforge.read_audio("named.mp3").seconds == pytest.approx(1, abs=0.06)
+    assert capfd.readouterr().err == ""
+
+
+def test_a_caf_that_only_ffmpeg_will_read_when_cut_short_says_so():
+    ffmpeg("-i", save("a.wav", 0.1 * noise()), path := Path("a.caf"))
+    path.write_bytes(path.read_bytes()[:-30_000])
+    assert "cut short" in read(path)[1][0]
+
+
+@pytest.mark.parametrize(
+    ("gain", "rate", "words"),
+    [(1e200, RATE, "a huge sample"), (1e-200, RATE, "is silent"), (1, 1, "its rate as 1 Hz")],
+)
+def test_values_that_no_recording_has_are_named(gain, rate, words):
+    assert words in refusal("analyze", save("a.wav", gain * decaying(0.001), rate, "DOUBLE"))
+
+
+def test_a_name_is_no_reason_to_take_words_for_audio():
+    Path("a.au").write_text("Dear diary, " * 200, encoding="utf-8")
+    assert "not audio" in refusal("analyze", "a.au")

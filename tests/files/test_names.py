@@ -6,7 +6,7 @@ import pytest
 
 from irforge.cli.main import with_wildcards
 from irforge.files.paths import safe_name
-from support.commands import report, run
+from support.commands import refusal, report, run
 from support.make import decaying, load, save
 
 NAMES = ["LOUD.WAV", "a b, c.Aiff", "Café é.flac", "[take 1] (2).wav", "-12 dB.wav", "50%.x.wav"]
@@ -52,3 +52,30 @@ def test_windows_wildcards_are_expanded_and_brackets_are_not():
 )
 def test_a_made_up_name_is_one_that_windows_takes(text, name):
     assert safe_name(text) == name
+
+
+@pytest.mark.parametrize(
+    "command", ["render sun-slap", "audition sun-slap", "export sun-slap --for nam"]
+)
+def test_a_slash_makes_the_output_a_folder(command):
+    report(*command.split(), "-o", "new/")
+    assert len(list(Path("new").glob("*sun-slap*.wav"))) == 1
+
+
+@pytest.mark.parametrize(
+    ("command", "words"),
+    [
+        ("render sun-slap --for pair -o take.wav", "take L.wav exists"),
+        ("recipes sun-slap -o take.wav", "End it in .toml"),
+        ("capture plugin chain.toml -o take.wav --on take.wav --html a.html", "one of the inputs"),
+    ],
+)
+def test_a_file_that_was_not_meant_is_not_replaced(command, words):
+    Path("chain.toml").write_text('[[chain]]\ntype = "highpass_filter"', encoding="utf-8")
+    kept = {name: Path(save(name, decaying())).read_bytes() for name in ("take.wav", "take L.wav")}
+    assert words in refusal(*command.split())
+    assert all(Path(name).read_bytes() == data for name, data in kept.items())
+
+
+def test_a_default_name_that_is_too_long_is_explained():
+    assert "Cannot write" in refusal("audition", "sun-slap", save("a" * 250 + ".wav", decaying()))

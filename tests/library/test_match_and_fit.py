@@ -28,6 +28,8 @@ def test_a_match_has_the_references_figures_and_its_own_waveform(corpus, name, g
     times = [[band.t30_seconds for band in each.bands[1:8]] for each in (got, want)]
     assert times[0] == pytest.approx(times[1], rel=0.05)
     assert got.broadband.c80_db == pytest.approx(want.broadband.c80_db, abs=1)
+    if generator == "lorenz":
+        assert got.broadband.edt_seconds == pytest.approx(want.broadband.edt_seconds, rel=0.1)
     assert got.onset_seconds == pytest.approx(want.onset_seconds, abs=0.003)
     assert got.correlation == pytest.approx(want.correlation, abs=0.075)
     thirds = 100 * 2 ** (np.arange(21) / 3)
