@@ -10,6 +10,7 @@ from typing import Any
 import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 
 from irforge.analysis.analysis import frequency_response
@@ -50,17 +51,18 @@ def _sheet(png: io.BytesIO, height: float, title: str, lines: Sequence[str]) -> 
     total = height + head
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # It is drawn as a box.
-        figure = Figure((_WIDTH, total))
-        figure.set_layout_engine(
-            "constrained", rect=(0.005, 0.005, 0.99, height / total), h_pad=0.08
-        )
+        figure = Figure((_WIDTH, total), dpi=110)
+        layout = ConstrainedLayoutEngine(rect=(0.005, 0.005, 0.99, height / total), h_pad=0.08)
+        figure.set_layout_engine(layout)
         figure.text(
             0.012, 1 - 0.14 / total, _shortened(title, 95), size=15, weight="bold", va="top"
         )
         for index, line in enumerate(lines):
             figure.text(0.012, 1 - (0.5 + _LINE * index) / total, line, color=DIM, va="top")
         yield figure
-        figure.savefig(png, format="png", dpi=110, metadata={"Software": None})
+        layout.execute(figure)
+        figure.set_layout_engine(None)  # Or saving would draw it all twice.
+        figure.savefig(png, format="png", metadata={"Software": None})
 
 
 def _shortened(name: str, most: int) -> str:

@@ -121,6 +121,6 @@ def test_a_chain_file_stands_in_for_a_plugin():
     wanted = 10**-0.3 * scipy.signal.sosfilt(sos, impulse(frames=RATE))
     assert null_db(*same_length(load("eq.wav"), wanted)) < -110
     gains = report(
-        "capture", "plugin", chain, "--vary", "gain.gain_db=-12:0", "--count", 3, "-o", "set"
+        "capture", "plugin", chain, "--vary", "gain.gain_db=-12:0", "--grid", 3, "-o", "set"
     )
     assert [each["parameters"]["gain.gain_db"] for each in gains["results"]] == [-12, -6, 0]

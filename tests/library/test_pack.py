@@ -8,7 +8,7 @@ from irforge.library.variations import even_points
 from support.commands import IRFORGE, children, is_running, refusal, report, run, spawn, wait_for
 from support.make import decaying, impulse, load, recipe, save
 
-PACK = ("pack", "small-hours", "sun-slap", "--count", 24, "--seed", 3)
+PACK = ("pack", "booth.toml", "sun-slap", "--count", 24, "--seed", 3)
 
 
 def contents(folder):
@@ -20,6 +20,9 @@ def contents(folder):
 
 
 def test_a_pack_is_the_same_with_any_jobs_and_after_a_kill():
+    ranges = {"generator.rho": {"from": 28, "to": 40}}
+    booth = {"type": "lorenz", "decay_seconds": 0.1}
+    recipe("booth.toml", sample_rate=8000, channels="mono", generator=booth, vary=ranges)
     assert len(report(*PACK, "--jobs", 1, "-o", "one")["results"]) == 48
     report(*PACK, "--jobs", 2, "-o", "two", runner=spawn)
     assert contents("one") == contents("two")
@@ -34,7 +37,7 @@ def test_a_pack_is_the_same_with_any_jobs_and_after_a_kill():
     assert "from an earlier run" in run(*PACK, "--jobs", 1, "-o", "cut").out
     assert contents("cut") == contents("one")
 
-    for name in ("small-hours-017", "sun-slap-003"):
+    for name in ("booth-017", "sun-slap-003"):
         Path("again.toml").write_text(run("recipes", f"one/{name}.wav").out, encoding="utf-8")
         report("render", "again.toml")
         assert Path("again.wav").read_bytes() == Path(f"one/{name}.wav").read_bytes()

@@ -34,6 +34,12 @@ def fingerprint(samples):
     return (folded * np.random.RandomState(0).choice((-1, 1), folded.shape)).sum(axis=0)
 
 
+def assert_keeps_its_sound(name, samples, sample_rate):
+    pin = json.loads(SOUNDS.read_text(encoding="utf-8"))[name]
+    assert np.allclose([sample_rate, *samples.shape], pin["shape"], rtol=1e-3)
+    assert np.linalg.norm(fingerprint(samples) - pin["sums"]) < 3e-4 * np.linalg.norm(pin["sums"])
+
+
 def commands(group=None, path=()):
     for name, command in (group or typer.main.get_command(build_app())).commands.items():
         if hasattr(command, "commands"):

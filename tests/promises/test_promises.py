@@ -8,23 +8,22 @@ from irforge.chain import STEPS
 from irforge.recipe.factory import factory_paths
 from irforge.recipe.loading import find_recipe
 from irforge.recipe.registry import generator_names
-from promises.pins import HERE, SOUNDS, STORED, SURFACE, fingerprint, surface
+from promises.pins import HERE, SOUNDS, STORED, SURFACE, assert_keeps_its_sound, surface
 from support.commands import report
 from support.make import decaying, load, save
 from support.measure import null_db, through
 
-PINS = json.loads(SOUNDS.read_text(encoding="utf-8"))
 
-
-@pytest.mark.parametrize("name", PINS)
-def test_a_released_recipe_keeps_its_sound(name):
-    ir = irforge.render(HERE / name if "/" in name else name)
-    assert [ir.sample_rate, ir.channels, ir.frames] == pytest.approx(PINS[name]["shape"], rel=1e-3)
-    assert null_db(fingerprint(ir.samples), PINS[name]["sums"]) < -70
+@pytest.mark.parametrize("path", STORED, ids=lambda path: path.stem)
+def test_a_stored_recipe_keeps_its_sound(path):
+    """The factory recipes are held to their pins in tests/recipes, which renders them anyway."""
+    ir = irforge.render(path)
+    assert_keeps_its_sound(f"{path.parent.name}/{path.name}", ir.samples, ir.sample_rate)
 
 
 def test_every_factory_recipe_generator_and_step_is_pinned():
-    assert PINS.keys() == {*factory_paths(), *(f"{p.parent.name}/{p.name}" for p in STORED)}
+    pins = json.loads(SOUNDS.read_text(encoding="utf-8"))
+    assert pins.keys() == {*factory_paths(), *(f"{p.parent.name}/{p.name}" for p in STORED)}
     recipes = [find_recipe(path).tables() for path in STORED]
     used = {part["type"] for each in recipes for part in (each["generator"], *each["chain"])}
     assert used == {*generator_names(), *STEPS} - {"plugin"}

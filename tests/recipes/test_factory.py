@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 
 from irforge.recipe.factory import factory_paths, listings
+from promises.pins import assert_keeps_its_sound
 from support.commands import report
 from support.make import load, pink
-from support.measure import RATE, balance_db, db, energy, lufs, sides, through
+from support.measure import RATE, assert_is_a_picture, balance_db, db, energy, lufs, sides, through
 
 
 def test_there_are_recipes_of_every_kind():
@@ -24,11 +25,13 @@ def test_a_factory_recipe_is_fit_for_use(name):
     text = factory_paths()[name].read_text(encoding="utf-8")
     assert "#" in text
     assert tomllib.loads(text)["vary"]
-    assert report("render", name, "-o", "first.wav")["warnings"] == []
+    assert report("render", name, "-o", "first.wav", "--plot", "a.png")["warnings"] == []
+    assert_is_a_picture("a.png")
     report("render", "first.wav", "-o", "again.wav")
     assert Path("first.wav").read_bytes() == Path("again.wav").read_bytes()
 
     ir = load("first.wav")
+    assert_keeps_its_sound(name, ir, RATE)
     power = np.square(abs(np.fft.rfft(ir, 20 * RATE))).sum(axis=0)
     assert power[: 20 * 20].sum() < 0.01 * power.sum()
     assert abs(ir[:, -RATE // 100 :]).max() < 1e-3 * abs(ir).max()

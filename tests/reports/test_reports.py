@@ -4,26 +4,12 @@ import re
 import sys
 from pathlib import Path
 
-import matplotlib.image
 import numpy as np
 import pytest
 
-from irforge.recipe.factory import factory_paths
 from support.commands import refusal, report
 from support.make import decaying, load, save
-from support.measure import RATE, lufs, octave
-
-
-def assert_is_a_picture(name):
-    pixels = matplotlib.image.imread(name)
-    assert pixels.shape[1] > 1200
-    assert pixels[..., :3].std() > 0.05
-
-
-@pytest.mark.parametrize("name", factory_paths())
-def test_a_factory_recipe_gets_a_sheet_with_no_warning(name):
-    report("render", name, "--plot", "sheet.png")
-    assert_is_a_picture("sheet.png")
+from support.measure import RATE, assert_is_a_picture, lufs, octave
 
 
 @pytest.mark.parametrize("share", range(4))
