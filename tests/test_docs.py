@@ -76,7 +76,7 @@ def test_what_a_page_shows_works(page):
         if {"--play", "device", "devices", "studio"} & set(words):  # These have their own tests.
             check_syntax(words)
             continue
-        outcome = run(*words)
+        outcome = run(*words, *["--jobs", 1] * (words[0] == "pack"))
         assert outcome.code == 0, (words, outcome.err)
         if words[0] == "sweep":
             save("take.wav", 0.1 * through(load("sweep.wav"), load("room.wav")))

@@ -1,15 +1,31 @@
 """A full disk, Ctrl-C or a kill leaves earlier files whole, and no draft or child process."""
 
+import importlib
 import os
 import signal
 import subprocess
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
 
-from support.commands import IRFORGE, capped, children, is_running, report, spawn, wait_for
+from support.commands import IRFORGE, children, is_running, report, run, wait_for
 from support.make import decaying, load, noise, save
 from support.measure import RATE, through
+
+AUDITION = "audition room.wav long.flac -o old.flac"
+PACK = "pack sun-slap --count 999 --jobs 2 -o pack"
+
+
+@contextmanager
+def room_for(size):
+    resource = pytest.importorskip("resource")
+    usual = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (size, usual[1]))
+    try:
+        yield
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, usual)
 
 
 def files():
@@ -37,7 +53,10 @@ def files():
         "join room.wav room.wav -o old.wav",
     ],
 )
-def test_a_full_disk(command):
+def test_a_full_disk(command, monkeypatch):
+    # The limit must not cut short a cache that outlives the test.
+    monkeypatch.setattr("sys.dont_write_bytecode", True)
+    importlib.import_module("matplotlib.font_manager")
     room = decaying(0.2)
     save("room.wav", room)
     report("sweep", "--seconds", 1, "--tail", 0.5, "-o", "sweep.wav")
@@ -46,22 +65,25 @@ def test_a_full_disk(command):
     for suffix in ("wav", "flac", "aiff", "toml", "png", "html"):
         Path(f"old.{suffix}").write_bytes(b"yesterday's work")
     before = files()
-    outcome = spawn(*command.split(), preexec_fn=capped(FSIZE=200))
+    with room_for(200):
+        outcome = run(*command.split())
     assert outcome.code == 1, outcome.err
     assert "disk" in outcome.err.splitlines()[-1]
     assert files() == before
 
 
-@pytest.mark.parametrize("blow", ["SIGINT", "SIGTERM", "SIGHUP", "SIGKILL"])
 @pytest.mark.parametrize(
-    "command",
-    ["audition room.wav long.flac -o old.flac", "pack liquid-hall --count 99 --jobs 2 -o pack"],
+    ("command", "blow"),
+    [
+        *((AUDITION, blow) for blow in ("SIGINT", "SIGTERM", "SIGHUP", "SIGKILL")),
+        *((PACK, blow) for blow in ("SIGINT", "SIGTERM")),  # Its own tests kill it.
+    ],
 )
 def test_a_blow_in_the_middle(command, blow):
     if not Path("/proc").exists():
         pytest.skip("processes are watched through /proc")
     save("room.wav", decaying(channels=2))
-    save("long.flac", 0.01 * noise(2, 120 * RATE), subtype="PCM_16")
+    save("long.flac", 0.01 * noise(2, 60 * RATE), subtype="PCM_16")
     Path("old.flac").write_bytes(b"yesterday's work")
     with subprocess.Popen(
         [*IRFORGE, *command.split()],
@@ -81,6 +103,6 @@ def test_a_blow_in_the_middle(command, blow):
     assert b"Traceback" not in said
     assert Path("old.flac").read_bytes() == b"yesterday's work"
     for made in Path().glob("pack/*.wav"):
-        assert "lorenz" in report("recipes", made)["toml"]  # The recipe is the last thing in it.
+        assert "periodic" in report("recipes", made)["toml"]  # The recipe is the last thing in it.
     if blow != "SIGKILL":
         assert not any(Path().rglob("*.part"))

@@ -145,7 +145,7 @@ def test_a_file_that_is_cut_short_gives_what_it_has(name, options):
     Path(name).write_bytes(Path(name).read_bytes()[: Path(name).stat().st_size // 2 + 1])
     part, said = read(name)
     assert part.shape[1] == pytest.approx(2 * RATE, rel=0.15)
-    assert part[:, :-2000] == pytest.approx(whole[:, : part.shape[1] - 2000], abs=1e-4)
+    assert abs(part[:, :-2000] - whole[:, : part.shape[1] - 2000]).max() < 1e-4
     assert "cut short" in said[0]
 
 

@@ -7,12 +7,12 @@ import pytest
 import scipy.signal
 
 import irforge
-from support.commands import refusal, report
+from support.commands import refusal, report, usually
 from support.make import impulse, load, network, save
 from support.measure import RATE, band_levels, energy, null_db, same_length
 
 
-@pytest.mark.parametrize("generator", ["lorenz", "duffing"])
+@pytest.mark.parametrize("generator", usually(["lorenz"], of=["lorenz", "duffing"]))
 @pytest.mark.parametrize(
     "name",
     ["irs/emt_140_bright_1.wav", "rooms/stairwell_ortf.wav", "rooms/r1_reactor_omni_48k.wav"],

@@ -18,6 +18,7 @@ from support.commands import (
     refusal,
     report,
     spawn,
+    usually,
     wait_for,
     zam,
 )
@@ -100,7 +101,9 @@ def test_the_rest_are_not_called_linear_and_are_still_written(name, settings, ve
     assert load("ir.wav").any()
 
 
-@pytest.mark.parametrize("name", ALL.split())
+@pytest.mark.parametrize(
+    "name", usually(["ZaMaximX2", "ZamVerb", "ZamGEQ31", "ZamCompX2"], of=ALL.split())
+)
 def test_every_plugin_captures_and_its_console_noise_goes_nowhere(name):
     outcome = spawn("capture", "plugin", zam(name).stem.lower(), "-o", "ir.wav", "--json")
     (result,) = parsed(outcome.out)["results"]

@@ -9,7 +9,7 @@ from irforge.recipe.factory import factory_paths, listings
 from promises.pins import assert_keeps_its_sound
 from support.commands import report
 from support.make import load, pink
-from support.measure import RATE, assert_is_a_picture, balance_db, db, energy, lufs, sides, through
+from support.measure import RATE, balance_db, db, energy, lufs, sides, through
 
 
 def test_there_are_recipes_of_every_kind():
@@ -25,8 +25,7 @@ def test_a_factory_recipe_is_fit_for_use(name):
     text = factory_paths()[name].read_text(encoding="utf-8")
     assert "#" in text
     assert tomllib.loads(text)["vary"]
-    assert report("render", name, "-o", "first.wav", "--plot", "a.png")["warnings"] == []
-    assert_is_a_picture("a.png")
+    assert report("render", name, "-o", "first.wav")["warnings"] == []
     report("render", "first.wav", "-o", "again.wav")
     assert Path("first.wav").read_bytes() == Path("again.wav").read_bytes()
 

@@ -4,15 +4,31 @@ import re
 import sys
 from pathlib import Path
 
+import matplotlib.image
 import numpy as np
 import pytest
 
-from support.commands import refusal, report
+from irforge.recipe.factory import factory_paths
+from support.commands import refusal, report, usually
 from support.make import decaying, load, save
-from support.measure import RATE, assert_is_a_picture, lufs, octave
+from support.measure import RATE, lufs, octave
 
 
-@pytest.mark.parametrize("share", range(4))
+def assert_is_a_picture(name):
+    pixels = matplotlib.image.imread(name)
+    assert pixels.shape[1] > 1200
+    assert pixels[..., :3].std() > 0.05
+
+
+@pytest.mark.parametrize(
+    "name", usually(["small-hours", "canyon-steps", "undertow", "cigar-box"], of=factory_paths())
+)
+def test_a_factory_recipe_gets_a_sheet_with_no_warning(name):
+    report("render", name, "--plot", "sheet.png")
+    assert_is_a_picture("sheet.png")
+
+
+@pytest.mark.parametrize("share", usually([1], of=range(4)))
 def test_real_irs_get_a_sheet_with_no_warning(corpus, share):
     for path in sorted((corpus / "irs").iterdir())[share::4]:
         report("analyze", path, "--plot", "sheet.png")

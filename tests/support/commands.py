@@ -71,6 +71,12 @@ def capped(**limits):
     return cap
 
 
+def usually(chosen, *, of):
+    """Cases of which only some run by default."""
+    assert set(chosen) <= set(of)
+    return [pytest.param(each, marks=[pytest.mark.thorough] * (each not in chosen)) for each in of]
+
+
 def need(*programs):
     for program in programs:
         if not shutil.which(program):

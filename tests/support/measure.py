@@ -1,4 +1,3 @@
-import matplotlib.image
 import numpy as np
 import pyloudnorm
 import scipy.signal
@@ -85,9 +84,3 @@ def through(audio, ir):
     if len(ir) == 2:
         return np.stack([convolve(left, ir[0]), convolve(right, ir[1])])
     return np.stack([convolve(left, ir[side]) + convolve(right, ir[2 + side]) for side in (0, 1)])
-
-
-def assert_is_a_picture(name):
-    pixels = matplotlib.image.imread(name)
-    assert pixels.shape[1] > 1200
-    assert pixels[..., :3].std() > 0.05
