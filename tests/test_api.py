@@ -9,7 +9,7 @@ import irforge
     [
         (lambda: irforge.render({"generator": {}}), "a name or a path, not dict"),
         (lambda: irforge.read_ir(None), "a name or a path"),
-        (lambda: irforge.Audio(np.zeros((1000, 2)), 48_000), "Transpose"),
+        (lambda: irforge.Audio(np.zeros((1000, 2)), 48_000), "transpose them"),
         (lambda: irforge.analyze(np.ones(9)), "takes an IR"),
         (lambda: irforge.render("sun-slap", sample_rate=44_100.5), "whole hertz"),
     ],

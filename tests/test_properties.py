@@ -1,6 +1,5 @@
 """Whatever a recipe holds, the result is a finite IR or an IrforgeError."""
 
-import os
 import struct
 import zlib
 from pathlib import Path
@@ -15,11 +14,11 @@ from irforge.chain import STEPS
 from irforge.recipe.factory import factory_paths
 from irforge.recipe.loading import find_recipe
 from irforge.recipe.registry import generator_types
+from support.commands import EFFORT
 from support.make import decaying, impulse, recipe, save
 
 pytestmark = pytest.mark.filterwarnings("ignore::irforge.IrforgeWarning")
 
-EFFORT = int(os.environ.get("IRFORGE_EFFORT", "1"))
 RATE = 8000  # The lowest, at which the longest IRs are quickest.
 FILES = ("mono.wav", "stereo.wav", "true.wav", "click.wav")
 LAYOUTS = st.sampled_from(["mono", "stereo", "true-stereo"])

@@ -51,7 +51,10 @@ class Audio:
         if samples.ndim != 2 or samples.size == 0:
             raise IrforgeError(f"Samples must be (channels, frames), not {samples.shape}.")
         if len(samples) > max(64, samples.shape[1]):
-            raise IrforgeError(f"Samples are (channels, frames). Transpose these: {samples.shape}.")
+            raise IrforgeError(
+                f"That is {len(samples)} channels, which is more than its frames. "
+                "Samples are (channels, frames): transpose them."
+            )
         if not np.isfinite(samples).all():
             raise IrforgeError("The samples hold NaN or infinite values.")
         if not (self.sample_rate > 0 and float(self.sample_rate).is_integer()):

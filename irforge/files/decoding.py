@@ -11,7 +11,7 @@ import soundfile
 
 from irforge.core import notices
 from irforge.core.audio import Audio, Samples
-from irforge.core.errors import IrforgeError
+from irforge.core.errors import IrforgeError, blame
 from irforge.core.hushing import native_noise_hidden
 from irforge.core.quantities import duration
 from irforge.dsp.levels import peak
@@ -60,7 +60,8 @@ class AudioFile:
     def read(self, start: int = 0, frames: int | None = None) -> Audio:
         end = self.frames if frames is None else min(self.frames, start + frames)
         pieces = list(self._blocks(_BLOCK, start, end, "float64"))
-        return Audio(np.concatenate(pieces, axis=1, dtype=float), self.sample_rate)
+        with blame(str(self.path)):
+            return Audio(np.concatenate(pieces, axis=1, dtype=float), self.sample_rate)
 
     def _blocks(self, size: int, start: int, end: int, dtype: str) -> Iterator[Samples]:
         for position in range(start, end, size):

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import irforge
 from irforge.files.decoding import open_audio
-from support.commands import need, refusal, report, run
+from support.commands import EFFORT, need, refusal, report, run
 from support.make import decaying, load, noise, save
 from support.measure import RATE, null_db
 
@@ -197,7 +197,7 @@ def test_a_sample_that_is_no_number_is_named(name, value, words):
     assert f"{words} sample in channel 2, at 0.250 s" in refusal("analyze", save(name, samples))
 
 
-@settings(max_examples=60)
+@settings(max_examples=60 * EFFORT)
 @given(
     st.sampled_from([("wav", "PCM_24"), ("wav", "FLOAT"), ("aiff", "PCM_16"), ("flac", "PCM_16")]),
     st.dictionaries(st.integers(4, 90), st.sampled_from([0, 1, 127, 128, 255]), max_size=3),

@@ -140,10 +140,10 @@ def test_a_slow_render_gives_way_to_a_newer_change(page):
     with running_studio("small-hours") as address:
         page.goto(address)
         settle(page)
-        enter(page, "generator.decay_seconds", "25")
-        expect(page.locator("#busy")).to_be_attached()
+        enter(page, "generator.decay_seconds", "40")
+        expect(page.locator("#busy")).to_be_visible()
         with page.expect_response(
-            lambda each: each.url.endswith("render") and "= 25" in each.request.post_data
+            lambda each: each.url.endswith("render") and "seconds = 40" in each.request.post_data
         ) as slow:
             settle(page, lambda: enter(page, "generator.decay_seconds", "0.3"))
         assert slow.value.json()["superseded"]

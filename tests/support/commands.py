@@ -1,6 +1,7 @@
 import contextlib
 import io
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -13,6 +14,7 @@ import pytest
 from irforge.cli.main import run as run_in_process
 
 IRFORGE = [sys.executable, "-m", "irforge"]
+EFFORT = int(os.environ.get("IRFORGE_EFFORT", "1"))  # Multiplies the property tests' examples.
 PROJECT = Path(__file__).parents[2]
 
 
