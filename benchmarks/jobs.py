@@ -40,7 +40,7 @@ def _convolvers(
     for name, command in peers.items():
         check = ""
         if name != "reading and writing alone":
-            depth = inputs.null_db("ours.wav", str(command[-1]), start, 2 * RATE)
+            depth = inputs.null_db("out-ours.wav", str(command[-1]), start, 2 * RATE)
             check = require(depth < -70, f"null {depth:.0f} dB")
         beside(job, results[""], name, results[name], check)
 
@@ -55,37 +55,48 @@ def audition() -> None:
     ):
         ir = inputs.ir_file(seconds, channels)
         peers = {
-            "ffmpeg `afir`": _afir(ir, audio, "1.wav", channels),
+            "ffmpeg `afir`": _afir(ir, audio, "out-1.wav", channels),
             "`afir`, partitions of 32768": _afir(
-                ir, audio, "2.wav", channels, ":minp=32768:maxp=32768"
+                ir, audio, "out-2.wav", channels, ":minp=32768:maxp=32768"
             ),
         }
         if seconds * RATE <= _FCONVOLVER_MOST_FRAMES:
-            peers["fconvolver"] = _fconvolver(ir, audio, "3.wav", channels, seconds)
+            peers["fconvolver"] = _fconvolver(ir, audio, "out-3.wav", channels, seconds)
         if (seconds, channels) == (4, 2):
             peers |= {
-                "`pedalboard.Convolution`": peer("pedalboard_convolution", ir, audio, "4.wav"),
-                "`oaconvolve`": peer("scipy_oaconvolve", ir, audio, "5.wav"),
-                "reading and writing alone": peer("copy_file", audio, "6.wav"),
+                "`pedalboard.Convolution`": peer("pedalboard_convolution", ir, audio, "out-4.wav"),
+                "`oaconvolve`": peer("scipy_oaconvolve", ir, audio, "out-5.wav"),
+                "reading and writing alone": peer("copy_file", audio, "out-6.wav"),
             }
-        ours = (*IRFORGE, "audition", ir, audio, "--raw", "--bits", "24", "-o", "ours.wav")
+        ours = (*IRFORGE, "audition", ir, audio, "--raw", "--bits", "24", "-o", "out-ours.wav")
         _convolvers(f"`audition --raw`, 10 min, {label} IR", ours, peers, 5, 500 * RATE)
 
 
 def short_audition() -> None:
     audio, ir = inputs.noise_file(1 / 6), inputs.ir_file(4, 2)
-    ours = (*IRFORGE, "audition", ir, audio, "--mix", "1", "-o", "ours.wav")
-    peers = {"`pedalboard.Convolution`": peer("pedalboard_convolution", ir, audio, "1.wav")}
+    ours = (*IRFORGE, "audition", ir, audio, "--mix", "1", "-o", "out-ours.wav")
+    peers = {"`pedalboard.Convolution`": peer("pedalboard_convolution", ir, audio, "out-1.wav")}
     _convolvers("`audition`, 10 s", ours, peers, 15, 5 * RATE)
 
 
 def render() -> None:
     for system in ("lorenz", "duffing"):
-        ours = (*IRFORGE, "render", system, "--set", "generator.decay_seconds=3", "-o", "ours.wav")
-        best, theirs = race({"": ours}, 5)[""], run(peer("scipy_solve_ivp", system, "theirs.wav"))
+        ours = (
+            *IRFORGE,
+            "render",
+            system,
+            "--set",
+            "generator.decay_seconds=3",
+            "-o",
+            "out-ours.wav",
+        )
+        best, theirs = (
+            race({"": ours}, 5)[""],
+            run(peer("scipy_solve_ivp", system, "out-theirs.wav")),
+        )
         times = [
             irforge.analyze(irforge.read_ir(name)).broadband.t30_seconds or 0
-            for name in ("ours.wav", "theirs.wav")
+            for name in ("out-ours.wav", "out-theirs.wav")
         ]
         check = require(
             abs(times[1] / times[0] - 1) < 0.15, f"T30 {times[0]:.2f} and {times[1]:.2f} s"
@@ -104,7 +115,7 @@ def analyze() -> None:
     results = race(
         {
             "": (*IRFORGE, "analyze", hall, "--json"),
-            "peer": peer("pyrato_analysis", hall, "--json"),
+            "peer": peer("pyrato_analysis", hall),
         },
         3,
     )
@@ -121,10 +132,10 @@ def analyze() -> None:
 def deconvolve() -> None:
     run((*IRFORGE, "sweep", "--seconds", "6", "--tail", "2", "-o", "sweep.wav"))
     files = "sweep.wav", inputs.take("sweep.wav")
-    ours = (*IRFORGE, "deconvolve", *files, "--no-trim", "-o", "ours.wav")
-    results = race({"": ours, "peer": peer("pyfar_deconvolve", *files, "theirs.wav")}, 3)
+    ours = (*IRFORGE, "deconvolve", *files, "--no-trim", "-o", "out-ours.wav")
+    results = race({"": ours, "peer": peer("pyfar_deconvolve", *files, "out-theirs.wav")}, 3)
     # A band limit is a matter of taste, and pyfar's is what this null is left with.
-    depth = inputs.null_db("ours.wav", "theirs.wav", 0, RATE)
+    depth = inputs.null_db("out-ours.wav", "out-theirs.wav", 0, RATE)
     beside(
         "`deconvolve`, 6 s sweep",
         results[""],

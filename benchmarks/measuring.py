@@ -41,13 +41,13 @@ def race(
 ) -> dict[str, Run]:
     """The best time of each. They take turns, so that a slow spell of the machine hits them all.
 
-    A WAV that a command ends with is its output, which is removed outside the timing.
+    An output, named out-* at the end of its command, is removed outside the timing.
     """
     runs: dict[str, list[Run]] = {name: [] for name in commands}
     for _ in range(rounds):
         for name, command in commands.items():
             before()
-            if str(command[-1]).endswith(".wav"):
+            if str(command[-1]).startswith("out-"):
                 Path(command[-1]).unlink(missing_ok=True)
             runs[name].append(run(command))
     return {name: min(each, key=lambda one: one.seconds) for name, each in runs.items()}

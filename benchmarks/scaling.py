@@ -22,7 +22,7 @@ def scaling() -> None:
     heading("Job", "Usual", "Ten times", "Grew by", "n log n")
     ir = inputs.ir_file(4, 2)
     auditions = (
-        (*IRFORGE, "audition", ir, inputs.noise_file(n), "-o", "ours.wav") for n in (10, 100)
+        (*IRFORGE, "audition", ir, inputs.noise_file(n), "-o", "out-ours.wav") for n in (10, 100)
     )
     _grown("`audition`, 10 and 100 min", *auditions, 600 * inputs.RATE)
 
@@ -35,7 +35,7 @@ def scaling() -> None:
             f"generator.decay_seconds={seconds}",
             *more,
             "-o",
-            "ours.wav",
+            "out-ours.wav",
         )
 
     _grown("`render`, 3 and 30 s decay", render(3), render(30), 3 * inputs.RATE)
@@ -49,7 +49,7 @@ def scaling() -> None:
                 f"{seconds}.wav",
                 inputs.take(f"{seconds}.wav"),
                 "-o",
-                "ours.wav",
+                "out-ours.wav",
             )
         )
     _grown("`deconvolve`, 6 and 60 s sweep", *takes, 6 * inputs.RATE)

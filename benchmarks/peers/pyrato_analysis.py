@@ -1,4 +1,4 @@
-"""Octave figures with Lundeby's method: IR --json. Prints T30 by band."""
+"""Octave figures with Lundeby's method: IR. Prints T30 by band as JSON."""
 
 import json
 import sys
