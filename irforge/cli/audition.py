@@ -11,8 +11,6 @@ from irforge.cli.reporting import Batch, Report
 from irforge.core import notices
 from irforge.core.errors import IrforgeError
 from irforge.core.quantities import signed
-from irforge.files.paths import expanded, user_path
-from irforge.files.safety import note_input
 
 
 def audition(
@@ -63,16 +61,12 @@ def audition(
     if raw and mix not in (None, 1):
         raise IrforgeError("--raw is wet only, so it takes no --mix. Leave one of them out.")
     given = audio or [USUAL_SOURCE]
-    names = expanded(given)
-    for name in names:
-        note_input(user_path(name))
+    names = options.inputs(given)
     loaded = options.load_ir(ir, layout, trust, overrides, source)
     patch = Patch(loaded) if raw else listening_patch(loaded, mix)
     paths: Sequence[tuple[Path | None, bool]] = [(None, False)] * len(names)
     if output is not None or not play:
-        tag, several = Path(source or ir).stem, len(given) > 1 or names != given
-        stems = [f"{Path(name).stem}-{tag}" for name in names]
-        paths = options.output_paths(stems, output, folder=tag * several)
+        paths = options.batch_paths(names, given, output, tag=Path(source or ir).stem)
     batch, results = Batch(len(names)), []
     lines = ["Exact convolution, wet only" if raw else f"Mix {patch.mix:g}, IR at unity loudness"]
     for name, (path, chosen) in zip(names, paths, strict=True):

@@ -10,8 +10,6 @@ from irforge.cli import options, text
 from irforge.cli.reporting import Batch, Report
 from irforge.core.names import fold
 from irforge.core.plain import plain
-from irforge.files.paths import expanded, user_path
-from irforge.files.safety import note_input
 from irforge.library.targets import TARGETS, Target, find_target
 
 if TYPE_CHECKING:
@@ -38,12 +36,9 @@ def export(
     """
     from irforge.library import exporting
 
-    target, names = find_target(loader), expanded(irs)
-    for name in names:
-        note_input(user_path(name))
-    tag, several = fold(loader).replace("_", "-"), len(irs) > 1 or names != irs
-    stems = [f"{Path(name).stem}-{tag}" for name in names]
-    paths = options.output_paths(stems, output, folder=tag * several, suffix=target.suffix)
+    target, names = find_target(loader), options.inputs(irs)
+    tag = fold(loader).replace("_", "-")
+    paths = options.batch_paths(names, irs, output, tag=tag, suffix=target.suffix)
     batch, results = Batch(len(names)), []
     for name, (path, chosen) in zip(names, paths, strict=True):
         with batch.item(name):

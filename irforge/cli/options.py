@@ -7,13 +7,15 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from irforge.core.errors import IrforgeError
-from irforge.files.paths import AUDIO_SUFFIXES, distinct, is_folder, user_path
-from irforge.files.safety import make_folder
+from irforge.files.paths import AUDIO_SUFFIXES, distinct, expanded, is_folder, user_path
+from irforge.files.safety import make_folder, note_input
 from irforge.recipe.factory import factory_paths, names_recipe
 from irforge.recipe.syntax import parse_value
 
 if TYPE_CHECKING:
     from irforge.core.audio import IR, Bits
+    from irforge.recipe.loading import RecipeText
+    from irforge.recipe.model import Recipe
     from irforge.reports.outputs import Outputs
 
 
@@ -113,6 +115,23 @@ def overrides_of(given: list[str] | None, layout: str | None = None) -> dict[str
     return values | ({"generator.layout": layout} if layout else {})
 
 
+def inputs(given: list[str]) -> list[str]:
+    """With folders opened, and all protected at once: the first output may be the last input."""
+    names = expanded(given)
+    for name in names:
+        note_input(user_path(name))
+    return names
+
+
+def batch_paths(
+    names: list[str], given: list[str], output: str | None, *, tag: str, suffix: str = ".wav"
+) -> list[tuple[Path, bool]]:
+    """NAME-TAG for each input. Several, or a folder of them, go into a folder."""
+    several = len(given) > 1 or names != given
+    stems = [f"{Path(name).stem}-{tag}" for name in names]
+    return output_paths(stems, output, folder=tag * several, suffix=suffix)
+
+
 def output_paths(
     stems: list[str], output: str | None, *, folder: str = "", suffix: str = ".wav"
 ) -> list[tuple[Path, bool]]:
@@ -142,6 +161,16 @@ def outputs(
     return wanted
 
 
+def changed_recipe(
+    found: "RecipeText", sound: str | None, overrides: list[str] | None, layout: str | None = None
+) -> "Recipe":
+    """With `--from`, `--set` and `--layout` applied."""
+    from irforge.rendering.render import source_override
+
+    changes = source_override(found, sound) if sound else {}
+    return found.recipe(changes | overrides_of(overrides, layout))
+
+
 def load_ir(
     source: str,
     layout: str | None,
@@ -155,10 +184,8 @@ def load_ir(
     if not (overrides or sound or names_recipe(source)):
         return read_ir_file(user_path(source), layout)
     from irforge.recipe.loading import find_recipe
-    from irforge.rendering.render import render_recipe, source_override
+    from irforge.rendering.render import render_recipe
 
     if layout and not names_recipe(source):
         raise IrforgeError("This renders the file's recipe again, so --layout does not apply.")
-    found = find_recipe(source)
-    changes = source_override(found, sound) if sound else {}
-    return render_recipe(found.recipe(changes | overrides_of(overrides)), trust=trust)
+    return render_recipe(changed_recipe(find_recipe(source), sound, overrides), trust=trust)

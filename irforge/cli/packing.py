@@ -8,7 +8,6 @@ import typer
 from irforge.cli import options
 from irforge.cli.reporting import Report
 from irforge.core.errors import IrforgeError
-from irforge.files.paths import expanded, user_path
 
 _DROPS_SHOWN = 10
 
@@ -49,7 +48,6 @@ def pack(
       irforge pack sample --from samples/ -o rooms/
     """
     from irforge.core import limits
-    from irforge.files.safety import note_input
     from irforge.library.members import Job
     from irforge.library.packing import make_pack
     from irforge.library.variations import Plan
@@ -58,9 +56,7 @@ def pack(
 
     if rate is not None:
         limits.check_rate(rate)
-    sources = expanded([source]) if source else []
-    for each in sources:
-        note_input(user_path(each))
+    sources = options.inputs([source]) if source else []
     ranges = parse_flags(options.assignments(vary, "--vary"))
     plan = Plan(count, grid, ranges, sources, options.overrides_of(overrides, layout), seed)
     members = plan.members([find_recipe(name) for name in recipes])

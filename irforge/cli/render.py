@@ -40,15 +40,14 @@ def render(
     """
     from irforge.files.writing import claim_name, encoding_for, write_audio
     from irforge.recipe.loading import find_recipe
-    from irforge.rendering.render import render_recipe, source_override
+    from irforge.rendering.render import render_recipe
 
     if recipe is None and source is None:
         raise IrforgeError(
             "Name a recipe, as in `irforge render liquid-hall`, or use --from AUDIO."
         )
     found = find_recipe(recipe or "sample")
-    changes = source_override(found, source) if source else {}
-    checked = found.recipe(changes | options.overrides_of(overrides, layout))
+    checked = options.changed_recipe(found, source, overrides, layout)
     target = loader and find_target(loader)
     if target and (rate or bits):
         raise IrforgeError("--for sets the rate and the depth, so it takes no --rate or --bits.")
