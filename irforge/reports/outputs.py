@@ -40,10 +40,11 @@ class Outputs:
 
     def show(self, named: Sequence[tuple[str, IR]], notes: Sequence[str] = ()) -> list[str]:
         """One IR on its own, or several against the first."""
-        subjects = [Subject(name, ir, analyze(ir)) for name, ir in named[:_MOST_PICTURED]]
-        return self.write(
-            subjects, [compare(subjects[0].ir, each.ir) for each in subjects[1:]], notes
-        )
+        (_, first), *others = shown = named[:_MOST_PICTURED]
+        compared = [compare(first, ir) for _, ir in others]
+        analyses = [compared[0].a if compared else analyze(first), *(each.b for each in compared)]
+        subjects = [Subject(*pair, found) for pair, found in zip(shown, analyses, strict=True)]
+        return self.write(subjects, compared, notes)
 
     def write(
         self,
