@@ -41,12 +41,13 @@ def read_recording(path: Path) -> Audio:
 
 def read_source(path: Path, start_seconds: float, seconds: float | None) -> Audio:
     """A stretch of a file, within the limit for a sample."""
-    with open_audio(path) as file, blame(str(path)):
-        start, frames = source_span(file.frames, file.sample_rate, start_seconds, seconds)
+    with open_audio(path) as file:
+        with blame(str(path)):
+            start, frames = source_span(file.frames, file.sample_rate, start_seconds, seconds)
         audio = file.read(start, frames)
-        if peak(audio.samples) < _SILENCE:
-            raise IrforgeError("It is silent, so it has no spectrum. Choose another file or part.")
-        return audio
+    if peak(audio.samples) < _SILENCE:
+        raise IrforgeError(f"{path} is silent, so it has no spectrum. Choose another file or part.")
+    return audio
 
 
 def source_span(
