@@ -98,7 +98,9 @@ class PluginSetup:
         if self.preset is not None:
             raise IrforgeError("A chain file takes no preset. Give one to its plugin step.")
         overrides = {
-            f"chain.{key.removeprefix('chain.')}": parse_value(each) if type(each) is str else each
+            f"chain.{key.removeprefix('chain.')}": (
+                parse_value(each) if isinstance(each, str) else each
+            )
             for key, each in self.parameters.items()
         }
         text = find_recipe(self.plugin)

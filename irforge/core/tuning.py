@@ -7,7 +7,7 @@ import os
 def tune_process() -> None:
     # Nothing here gains from BLAS threads, which spin on the cores that convolving and packs use.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Importing makes many objects and no garbage. Collecting less often saves a tenth of a start.
+    # Importing makes many objects and no garbage, so collecting less often starts sooner.
     gc.set_threshold(100_000)
     # Once glibc has freed a block this large, it reuses freed arrays and stops unmapping them.
     bytes(31 << 20)

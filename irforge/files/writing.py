@@ -120,7 +120,7 @@ def _append(file: soundfile.SoundFile, block: Samples, encoding: Encoding) -> in
     if encoding.bits == "float":
         file.write(np.ascontiguousarray(block.T, dtype=np.float32))
     elif encoding == Encoding("WAV", 24):
-        # Four times as fast as libsndfile's own packing. soundfile has no name for this call.
+        # Three times as fast as libsndfile's own packing. soundfile has no name for this call.
         data = soundfile._ffi.from_buffer(packed(_rounded(block, 24)))
         if soundfile._snd.sf_write_raw(file._file, data, len(data)) != len(data):
             raise soundfile.LibsndfileError(file._errorcode)
