@@ -172,11 +172,10 @@ class _Goal:
             [int(hz), round(float(db), 1)]
             for hz, db in zip(self._hz, knobs.curve_db.clip(-80, 40), strict=True)
         ]
-        points = [
-            (0, knobs.early_db + knobs.body_db),
-            (self._early_seconds, knobs.body_db),
-            (self._body_seconds, 0.0),
-        ]
+        # A cut would dip and swell again, so for a slower start the early lift is made briefer.
+        lift, cut = max(knobs.body_db, 0.0), min(knobs.body_db, 0.0)
+        early_seconds = round(max(self._early_seconds * 2 ** (cut / 2), _DIRECT_SECONDS), 3)
+        points = [(0, knobs.early_db + lift), (early_seconds, lift), (self._body_seconds, 0.0)]
         steps: list[Table] = [
             {
                 "type": "envelope",

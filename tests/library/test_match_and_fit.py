@@ -12,6 +12,14 @@ from support.make import impulse, load, network, save
 from support.measure import RATE, band_levels, energy, null_db, same_length
 
 
+def first_slices_db(ir):
+    """Each 50 ms of the first 600, from 100 Hz to 10 kHz, as a share of them all."""
+    band = scipy.signal.butter(4, [100, 10_000], "band", fs=ir.sample_rate, output="sos")
+    power = (scipy.signal.sosfilt(band, ir.samples) ** 2).sum(axis=0)
+    slices = power[: 12 * (ir.sample_rate // 20)].reshape(12, -1).sum(axis=1)
+    return 10 * np.log10(slices / slices.sum())
+
+
 @pytest.mark.parametrize("generator", usually(["lorenz"], of=["lorenz", "duffing"]))
 @pytest.mark.parametrize(
     "name",
@@ -30,6 +38,7 @@ def test_a_match_has_the_references_figures_and_its_own_waveform(corpus, name, g
     assert got.broadband.c80_db == pytest.approx(want.broadband.c80_db, abs=1)
     if generator == "lorenz":
         assert got.broadband.edt_seconds == pytest.approx(want.broadband.edt_seconds, rel=0.1)
+        assert first_slices_db(ir) == pytest.approx(first_slices_db(reference), abs=4)
     assert got.onset_seconds == pytest.approx(want.onset_seconds, abs=0.003)
     assert got.correlation == pytest.approx(want.correlation, abs=0.075)
     thirds = 100 * 2 ** (np.arange(21) / 3)
