@@ -188,4 +188,6 @@ def load_ir(
 
     if layout and not names_recipe(source):
         raise IrforgeError("This renders the file's recipe again, so --layout does not apply.")
-    return render_recipe(changed_recipe(find_recipe(source), sound, overrides), trust=trust)
+    # Without `--from`, a layout is meant for the command's other IRs, which are files.
+    recipe = changed_recipe(find_recipe(source), sound, overrides, layout if sound else None)
+    return render_recipe(recipe, trust=trust)

@@ -106,6 +106,14 @@ def test_an_ambisonic_source_on_the_left_comes_out_on_the_left(layout, left):
     assert wet[:, 0] == pytest.approx(cardioid, abs=1e-6)
 
 
+def test_a_layout_applies_to_the_file_given_with_from():
+    flags = ("file", "--from", save("room.wav", decaying(0.1, 4)), "--layout", "fuma")
+    report("render", *flags, "--bits", "float", "-o", "ir.wav")
+    report("audition", "ir.wav", "--raw", "-o", "wanted.wav")
+    assert report("audition", *flags, "--raw", "-o", "got.wav")["warnings"] == []
+    assert null_db(load("got.wav"), load("wanted.wav")) < -110
+
+
 def test_a_folder_gives_a_folder_and_one_bad_file_loses_nothing():
     Path("dry").mkdir()
     for name in ("a.wav", "A.flac"):
