@@ -37,14 +37,18 @@ def export(
     from irforge.library import exporting
 
     target, names = find_target(loader), options.inputs(irs)
-    tag = fold(loader).replace("_", "-")
-    paths = options.batch_paths(names, irs, output, tag=tag, suffix=target.suffix)
+    paths = options.batch_paths(names, irs, output, tag=tag_of(loader), suffix=target.suffix)
     batch, results = Batch(len(names)), []
     for name, (path, chosen) in zip(names, paths, strict=True):
         with batch.item(name):
             claim(target, path, chosen=chosen, force=force)
             results += exporting.export(options.load_ir(name, layout, trust), target, path)
     return Report({"results": results}, export_lines(results, target), batch.failure)
+
+
+def tag_of(loader: str) -> str:
+    """What ends a default name, however the target was spelt."""
+    return fold(loader).replace("_", "-")
 
 
 def claim(target: Target, output: Path, *, chosen: bool, force: bool) -> None:

@@ -52,7 +52,8 @@ def render(
     if target and (rate or bits):
         raise IrforgeError("--for sets the rate and the depth, so it takes no --rate or --bits.")
     stem = f"{Path(source).stem}-{found.stem}" if source else found.stem
-    stem, suffix = (f"{stem}-{loader}", target.suffix) if target else (stem, ".wav")
+    stem += f"-{exporting.tag_of(loader)}" if loader else ""
+    suffix = target.suffix if target else ".wav"
     ((path, chosen),) = options.output_paths([stem], output, suffix=suffix)
     if target:
         exporting.claim(target, path, chosen=chosen, force=force)

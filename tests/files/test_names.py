@@ -77,5 +77,11 @@ def test_a_file_that_was_not_meant_is_not_replaced(command, words):
     assert all(Path(name).read_bytes() == data for name, data in kept.items())
 
 
+@pytest.mark.parametrize("command", ["render", "export"])
+def test_a_default_name_does_not_depend_on_how_the_target_was_spelt(command):
+    (made,) = report(command, "sun-slap", "--for", "Axe FX")["results"]
+    assert made["file"] == "sun-slap-axe-fx.wav"
+
+
 def test_a_default_name_that_is_too_long_is_explained():
     assert "Cannot write" in refusal("audition", "sun-slap", save("a" * 250 + ".wav", decaying()))
