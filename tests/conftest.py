@@ -6,7 +6,9 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from irforge.core.tuning import tune_process
-from support.commands import need
+from support import commands
+from support.make import decaying, load, save
+from support.measure import through
 from support.rig import Rig
 
 tune_process()  # Before the workers start, which inherit its environment.
@@ -44,6 +46,14 @@ def corpus():
 
 
 @pytest.fixture
+def inputs_for_every_command():
+    save("room.wav", room := decaying(0.2))
+    commands.report("sweep", "--seconds", 1, "--tail", 0.5, "-o", "sweep.wav")
+    save("take.wav", 0.1 * through(load("sweep.wav"), room))
+    Path("chain.toml").write_text('[[chain]]\ntype = "highpass_filter"', encoding="utf-8")
+
+
+@pytest.fixture
 def rig(tmp_path):
     with Rig(tmp_path) as started:
         yield started
@@ -51,7 +61,7 @@ def rig(tmp_path):
 
 @pytest.fixture(scope="session")
 def browser():
-    need("chromium")
+    commands.need("chromium")
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:

@@ -11,7 +11,7 @@ import pytest
 from irforge.recipe.factory import listings
 from promises.pins import commands
 from support.commands import PROJECT, parsed, report, run, spawn, zam
-from support.make import decaying, load, network, noise, save
+from support.make import decaying, impulse, load, network, noise, save
 from support.measure import RATE, through
 from support.studio import request, running_studio
 
@@ -52,7 +52,7 @@ def make_the_readers_files():
     sections = {"taps": [(4.3, 0.7), (6.7, 0.5)], "allpasses": [(3.7, 0.7), (1.2, 0.6)]}
     dry = hit[:, : RATE // 8]
     save("dry.wav", dry), save("wet.wav", network(dry, RATE, **sections, combs=[(11, 0.7)]))
-    save("echo-box.wav", network(dry * 0 + [[1] + [0] * (dry.size - 1)], RATE, sections["taps"]))
+    save("echo-box.wav", network(impulse(frames=dry.size), RATE, sections["taps"]))
     Path("mine.toml").write_text(blocks(PROJECT / "docs/recipes.md", "toml")[0], encoding="utf-8")
 
 

@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 
 from support.commands import IRFORGE, children, is_running, report, run, wait_for
-from support.make import decaying, load, noise, save
-from support.measure import RATE, through
+from support.make import decaying, noise, save
+from support.measure import RATE
 
 AUDITION = "audition room.wav long.flac -o old.flac"
 PACK = "pack sun-slap --count 999 --jobs 2 -o pack"
@@ -53,15 +53,11 @@ def files():
         "join room.wav room.wav -o old.wav",
     ],
 )
+@pytest.mark.usefixtures("inputs_for_every_command")
 def test_a_full_disk(command, monkeypatch):
     # The limit must not cut short a cache that outlives the test.
     monkeypatch.setattr("sys.dont_write_bytecode", True)
     importlib.import_module("matplotlib.font_manager")
-    room = decaying(0.2)
-    save("room.wav", room)
-    report("sweep", "--seconds", 1, "--tail", 0.5, "-o", "sweep.wav")
-    save("take.wav", 0.1 * through(load("sweep.wav"), room))
-    Path("chain.toml").write_text('[[chain]]\ntype = "highpass_filter"', encoding="utf-8")
     for suffix in ("wav", "flac", "aiff", "toml", "png", "html"):
         Path(f"old.{suffix}").write_bytes(b"yesterday's work")
     before = files()

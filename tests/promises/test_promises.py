@@ -1,5 +1,4 @@
 import json
-from pathlib import Path
 
 import pytest
 
@@ -10,8 +9,8 @@ from irforge.recipe.loading import find_recipe
 from irforge.recipe.registry import generator_names
 from promises.pins import HERE, SOUNDS, STORED, SURFACE, assert_keeps_its_sound, surface
 from support.commands import report
-from support.make import decaying, load, save
-from support.measure import null_db, through
+from support.make import load
+from support.measure import null_db
 
 
 @pytest.mark.parametrize("path", STORED, ids=lambda path: path.stem)
@@ -71,11 +70,8 @@ ALIGNMENT = "null_db delay_samples gain_db inverted"
         ("join room.wav room.wav -o a.wav", None, f"{FILE} layout"),
     ],
 )
+@pytest.mark.usefixtures("inputs_for_every_command")
 def test_json_keeps_its_keys(command, inside, keys):
-    save("room.wav", room := decaying(0.2))
-    report("sweep", "--seconds", 1, "--tail", 0.5, "-o", "sweep.wav")
-    save("take.wav", 0.1 * through(load("sweep.wav"), room))
-    Path("chain.toml").write_text('[[chain]]\ntype = "highpass_filter"', encoding="utf-8")
     data = report(*command.split())
     assert "warnings" in data
     assert set(keys.split()) <= (data[inside][0] if inside else data).keys()
