@@ -3,10 +3,13 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
-from collections.abc import Generator, Sequence
-from concurrent.futures import ProcessPoolExecutor, as_completed
+from collections.abc import Generator, Iterator, Sequence
+from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import ExitStack, contextmanager
+from queue import SimpleQueue
 
 from irforge.core.errors import EquipmentError
 from irforge.core.tuning import tune_process
@@ -25,9 +28,16 @@ def results_of(
         return
     spawn = multiprocessing.get_context("spawn")
     pool = ProcessPoolExecutor(workers, spawn, _start_worker)
+    # Not as_completed: Ctrl-C can leave it holding locks for which the shutdown then waits.
+    done: SimpleQueue[Future[Record]] = SimpleQueue()
     try:
-        futures = {pool.submit(job.run): job for job in jobs}
-        yield from ((futures[future], future.result()) for future in as_completed(futures))
+        with _signals_put_off():
+            futures = {pool.submit(job.run): job for job in jobs}
+            for future in futures:
+                future.add_done_callback(done.put)
+        for _ in futures:
+            future = done.get()
+            yield futures[future], future.result()
     except BrokenProcessPool as error:
         raise EquipmentError(
             "A worker died, perhaps short of memory. Run it again with fewer --jobs: it carries on."
@@ -36,6 +46,23 @@ def results_of(
         for child in multiprocessing.active_children():
             child.kill()
         pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def _signals_put_off() -> Iterator[None]:
+    """A worker that is interrupted as it starts, or left half spawned, prints a traceback."""
+    caught: list[int] = []
+    handled = [number for number in signal.valid_signals() if callable(signal.getsignal(number))]
+    with ExitStack() as undo:
+        for number in handled:
+            usual = signal.signal(number, lambda number, _: caught.append(number))
+            undo.callback(signal.signal, number, usual)
+        if sys.platform != "win32":  # Workers inherit a mask, but no handler.
+            mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+            undo.callback(signal.pthread_sigmask, signal.SIG_SETMASK, mask)
+        yield
+    for put_off in caught:
+        signal.raise_signal(put_off)
 
 
 def _start_worker() -> None:

@@ -4,7 +4,8 @@ import importlib
 import os
 import signal
 import subprocess
-from contextlib import contextmanager
+import time
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import pytest
@@ -26,6 +27,19 @@ def room_for(size):
         yield
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, usual)
+
+
+def started(command):
+    if not Path("/proc").exists():
+        pytest.skip("processes are watched through /proc")
+    return subprocess.Popen(
+        [*IRFORGE, *command.split()],
+        stderr=subprocess.PIPE,
+        start_new_session=True,
+        preexec_fn=lambda: [
+            signal.signal(n, signal.SIG_DFL) for n in (signal.SIGINT, signal.SIGHUP)
+        ],
+    )
 
 
 def files():
@@ -76,19 +90,10 @@ def test_a_full_disk(command, monkeypatch):
     ],
 )
 def test_a_blow_in_the_middle(command, blow):
-    if not Path("/proc").exists():
-        pytest.skip("processes are watched through /proc")
     save("room.wav", decaying(channels=2))
     save("long.flac", 0.01 * noise(2, 60 * RATE), subtype="PCM_16")
     Path("old.flac").write_bytes(b"yesterday's work")
-    with subprocess.Popen(
-        [*IRFORGE, *command.split()],
-        stderr=subprocess.PIPE,
-        start_new_session=True,
-        preexec_fn=lambda: [
-            signal.signal(n, signal.SIG_DFL) for n in (signal.SIGINT, signal.SIGHUP)
-        ],
-    ) as process:
+    with started(command) as process:
         wait_for(lambda: any(Path().glob("*.part")) or any(Path().glob("pack/*.wav")))
         family = children(process.pid)
         # A terminal sends Ctrl-C to the whole group.
@@ -102,3 +107,16 @@ def test_a_blow_in_the_middle(command, blow):
         assert "periodic" in report("recipes", made)["toml"]  # The recipe is the last thing in it.
     if blow != "SIGKILL":
         assert not any(Path().rglob("*.part"))
+
+
+def test_ctrl_c_is_left_to_the_parent_by_workers_that_are_still_starting():
+    with started("pack sun-slap --count 4 --jobs 2 -o pack") as process:
+        while process.poll() is None:
+            with suppress(OSError):  # A child may end between the two steps.
+                for child in children(process.pid):
+                    os.kill(child, signal.SIGINT)
+            time.sleep(0.01)
+        said = process.communicate()[1]
+    assert process.returncode == 0, said
+    assert b"Traceback" not in said
+    assert len(list(Path().glob("pack/*.wav"))) == 4
