@@ -106,17 +106,28 @@ def decay_fit(axes: Axes, found: Analysis) -> None:
             return
 
 
+def levels_drawn(axes: Axes) -> Samples:
+    return np.concatenate([np.asarray(line.get_ydata()) for line in axes.lines])
+
+
 def response(
     axes: Axes, hz: Samples, db: Samples, colour: str, title: str = "Frequency response"
 ) -> None:
     axes.plot(hz, db, color=colour)
     _log_hertz(axes, _TICKS_HZ, (20, 20_000))
-    drawn = np.concatenate([np.asarray(line.get_ydata()) for line in axes.lines])
+    drawn = levels_drawn(axes)
     top, bottom = drawn.max(initial=-300), drawn.min(initial=300)
     bottom = max(min(bottom, top), top - 54)
     spare = max(2, (12 - (top - bottom)) / 2)
     axes.set_ylim(bottom - spare, top + spare)
     _label(axes, title, "Frequency (Hz)", "Gain (dB)")
+
+
+def difference(axes: Axes, hz: Samples, db: Samples, colour: str) -> None:
+    """Scaled about zero: where one IR has next to nothing, the peak would hide all the rest."""
+    response(axes, hz, db, colour, "Difference from A")
+    drawn = levels_drawn(axes)
+    axes.set_ylim(np.clip(drawn.min() - 2, -40, -6), np.clip(drawn.max() + 2, 6, 40))
 
 
 def decay_by_octave(axes: Axes, results: Sequence[Analysis], *, with_edt: bool = False) -> None:

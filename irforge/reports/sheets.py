@@ -139,7 +139,7 @@ def comparison_sheet(subjects: Sequence[Subject], comparisons: Sequence[Comparis
             if index:
                 shared = min(len(curve.hz), len(reference.hz))
                 difference = curve.db[:shared] - gain - reference.db[:shared]
-                panels.response(change, curve.hz[:shared], difference, colour, "Difference from A")
+                panels.difference(change, curve.hz[:shared], difference, colour)
         for spare in images[len(subjects) :]:
             spare.set_visible(False)
         panels.decay_by_octave(octaves, [subject.analysis for subject in subjects])
@@ -159,5 +159,5 @@ def _residuals(
         left_over = frequency_response(compared.residual.samples, compared.residual.sample_rate)
         depth = np.clip(left_over.db - own.db, -200, 40)
         panels.response(axes, own.hz, depth, colour, "Null depth (residual against A)")
-    drawn = np.concatenate([line.get_ydata() for line in axes.lines])
+    drawn = panels.levels_drawn(axes)
     axes.set(ylim=(min(-12, drawn.min() - 5), max(6, drawn.max() + 5)), ylabel="Level (dB)")

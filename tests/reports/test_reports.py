@@ -7,8 +7,10 @@ from pathlib import Path
 import matplotlib.image
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
 from irforge.recipe.factory import factory_paths
+from irforge.reports import panels
 from support.commands import refusal, report, usually
 from support.make import decaying, load, save
 from support.measure import RATE, lufs, octave
@@ -42,6 +44,15 @@ def test_several_irs_share_a_sheet_whatever_their_names():
     for command in ("analyze", "compare"):
         report(command, *names, "--plot", "sheet.png")
         assert_is_a_picture("sheet.png")
+
+
+@pytest.mark.parametrize("edge_db", [-70, 70])
+def test_a_vast_difference_at_the_edge_leaves_the_rest_in_view(edge_db):
+    axes = Figure().subplots()
+    panels.difference(axes, np.array([20, 100, 1000, 10_000]), np.array([edge_db, -20, 0, 9]), "C0")
+    bottom, top = axes.get_ylim()
+    assert -40 <= bottom < -20
+    assert 9 < top <= 40
 
 
 def test_a_bad_output_is_refused_before_the_work():
