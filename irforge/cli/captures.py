@@ -9,7 +9,7 @@ import typer
 from irforge.cli import options, text
 from irforge.core import notices
 from irforge.core.plain import plain
-from irforge.core.quantities import signed
+from irforge.core.quantities import sample_count, signed
 
 if TYPE_CHECKING:
     from irforge.core.audio import IR, Bits
@@ -115,7 +115,7 @@ def measurement_lines(found: "Measurement", sample_rate: int) -> list[str]:
         else f"; on other audio the IR nulls to {signed(found.null_db)} dB"
     )
     facts = [
-        f"Latency {found.latency_samples} samples "
+        f"Latency {sample_count(found.latency_samples)} "
         f"({1000 * found.latency_samples / sample_rate:.1f} ms)"
     ]
     if found.reported_latency_samples:

@@ -7,6 +7,10 @@ def duration(seconds: float) -> str:
     return f"{seconds:.2f} s" if seconds >= 0.1 else f"{1000 * seconds:.1f} ms"
 
 
+def sample_count(count: float) -> str:
+    return f"{round(count, 2):.10g} sample{'s' * (round(abs(count), 2) != 1)}"
+
+
 def hertz(hz: float) -> str:
     return f"{hz / 1000:g} kHz" if hz >= 1000 else f"{hz:g} Hz"
 

@@ -6,7 +6,7 @@ from irforge.analysis.analysis import Analysis
 from irforge.analysis.comparison import Comparison
 from irforge.analysis.decay import Figures
 from irforge.analysis.sentences import KINDS, BandDifference
-from irforge.core.quantities import duration, figure, hertz, signed
+from irforge.core.quantities import duration, figure, hertz, sample_count, signed
 
 Rows = list[list[str]]
 
@@ -127,9 +127,7 @@ def differences(compared: Comparison) -> Rows:
 
 
 def alignment(delay_samples: float, gain_db: float, inverted: bool, sample_rate: int) -> str:
-    delay = (
-        f"{round(abs(delay_samples), 2):g} samples ({duration(abs(delay_samples) / sample_rate)})"
-    )
+    delay = f"{sample_count(abs(delay_samples))} ({duration(abs(delay_samples) / sample_rate)})"
     parts = [
         f"{delay} {'later' if delay_samples > 0 else 'earlier'}"
         if round(delay_samples, 2)

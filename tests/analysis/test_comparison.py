@@ -28,6 +28,11 @@ def test_a_delayed_inverted_quieter_copy_is_reported_as_just_that():
     )
 
 
+def test_one_sample_is_singular():
+    files = save("a.wav", ROOM), save("b.wav", delayed(ROOM, 1))
+    assert "B is 1 sample (0.0 ms) later" in run("compare", *files).out
+
+
 @settings(max_examples=15)
 @given(st.floats(-900, 900), st.sampled_from([125, 1000, 16_000]))
 def test_any_delay_is_found_even_in_a_narrow_band(delay, hz):
