@@ -3,10 +3,10 @@
 import numpy as np
 
 from irforge.core.audio import Samples
+from irforge.dsp.fades import faded
 from irforge.dsp.fourier import convolved
 from irforge.dsp.levels import db_to_gain, pooled_power
 from irforge.dsp.routing import to_layout
-from irforge.dsp.tails import faded
 
 _ENVELOPE_SECONDS = 0.02
 _FLOOR_DB = -40.0

@@ -7,10 +7,11 @@ from irforge.core.audio import Audio, Samples
 from irforge.core.declaration import setting
 from irforge.core.errors import IrforgeError
 from irforge.core.parts import Context, sha256_setting
+from irforge.dsp.fades import faded
 from irforge.dsp.levels import energy
+from irforge.dsp.padding import fitted, padded
 from irforge.dsp.resampling import resampled
 from irforge.dsp.sources import built_in
-from irforge.dsp.tails import faded, fitted, padded
 
 from .spectrum import Sources, SpectrumGenerator
 

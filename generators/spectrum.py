@@ -12,8 +12,8 @@ from irforge.core.audio import IR, Samples, Trajectory
 from irforge.core.declaration import setting
 from irforge.core.errors import IrforgeError
 from irforge.core.parts import Context, Generator
+from irforge.dsp.fades import faded
 from irforge.dsp.levels import peak
-from irforge.dsp.tails import faded
 from irforge.dsp.tone import equalised, flattening_db, tone_grid
 
 from .conditioning import balanced, levelled, parts_as_sides, tapered, without_mean

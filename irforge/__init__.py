@@ -9,16 +9,16 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from irforge.analysis.analysis import Analysis, analyze
     from irforge.analysis.comparison import Comparison, compare
-    from irforge.audition.mixing import convolve
     from irforge.capture.device import capture_device
     from irforge.capture.plugin import capture_plugin
     from irforge.capture.recordings import deconvolve
+    from irforge.convolution import convolve
     from irforge.core.audio import IR, Audio
     from irforge.core.errors import IrforgeError, IrforgeWarning
     from irforge.core.measurement import Measurement
-    from irforge.files.reading import read_audio
-    from irforge.library.matching import Match, match
-    from irforge.rendering.render import read_ir, render
+    from irforge.matching.match import Match, match
+    from irforge.reading import read_audio, read_ir
+    from irforge.rendering.render import render
 
 __version__ = "0.1.0"
 
@@ -54,14 +54,14 @@ _HOMES = {
     "capture_plugin": "capture.plugin",
     "capture_device": "capture.device",
     "deconvolve": "capture.recordings",
-    "Match": "library.matching",
-    "match": "library.matching",
+    "Match": "matching.match",
+    "match": "matching.match",
     "Audio": "core.audio",
     "IrforgeError": "core.errors",
     "IrforgeWarning": "core.errors",
-    "convolve": "audition.mixing",
-    "read_audio": "files.reading",
-    "read_ir": "rendering.render",
+    "convolve": "convolution",
+    "read_audio": "reading",
+    "read_ir": "reading",
     "render": "rendering.render",
 }
 

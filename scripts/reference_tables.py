@@ -9,8 +9,8 @@ from irforge.chain import STEPS
 from irforge.chain.finish import Finish
 from irforge.core.declaration import Declaration
 from irforge.core.parts import Step
+from irforge.exporting.targets import TARGETS, Target
 from irforge.generators import SpectrumGenerator
-from irforge.library.targets import TARGETS, Target
 from irforge.recipe.model import Header
 from irforge.recipe.reference import rows
 from irforge.recipe.registry import generator_types

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from irforge.core.tuning import tune_process
+from irforge.core.process import tune_process
 from support import commands
 from support.make import decaying, load, save
 from support.measure import through

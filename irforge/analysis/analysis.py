@@ -10,10 +10,10 @@ from irforge.analysis.echoes import Echo, echo_density, find_echoes
 from irforge.analysis.noise import find_crossing
 from irforge.core.audio import IR, Layout, Samples, checked_ir
 from irforge.core.errors import IrforgeError
+from irforge.dsp.extent import audible_frames, onset_frame
 from irforge.dsp.levels import energy, gain_to_db, peak, pooled_power, power_to_db
 from irforge.dsp.loudness import loudness_gain
 from irforge.dsp.routing import to_layout
-from irforge.dsp.tails import audible_frames, onset_frame
 from irforge.dsp.tone import smoothed_db
 
 

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from irforge.core.audio import Samples
+from irforge.dsp.fades import faded
 from irforge.dsp.filters import octave_centres, octave_gains
 from irforge.dsp.fourier import fast_length
-from irforge.dsp.tails import faded, fitted
+from irforge.dsp.padding import fitted
 
 _ORDER = 7
 _REACH = 3  # At three times its centre, a band is 80 dB down.

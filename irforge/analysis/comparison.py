@@ -11,9 +11,9 @@ from irforge.analysis.sentences import BandDifference, describe
 from irforge.core.audio import IR, LAYOUTS, Samples, checked_ir
 from irforge.dsp.alignment import Alignment, band_limited, find_alignment, null_db, residual
 from irforge.dsp.levels import db_to_gain, gain_to_db
+from irforge.dsp.padding import padded
 from irforge.dsp.resampling import resampled_response
 from irforge.dsp.routing import to_layout
-from irforge.dsp.tails import padded
 from irforge.dsp.tone import smoothed_db
 
 _THIRDS_HZ = 1000 * 2 ** (np.arange(-13, 13) / 3)  # 50 Hz to 16 kHz

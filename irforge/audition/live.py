@@ -3,8 +3,8 @@
 from irforge.audition.mixing import listening_patch
 from irforge.core.audio import IR, Audio, Stream
 from irforge.core.document import Table
+from irforge.dsp.padding import padded
 from irforge.dsp.resampling import at_rate, resampled
-from irforge.dsp.tails import padded
 
 RATE = 48_000
 

@@ -6,12 +6,12 @@ from contextlib import closing
 import numpy as np
 import soxr
 
-from irforge.audition.mixing import Patch
+from irforge.convolution import Patch
 from irforge.core import notices
 from irforge.core.audio import Samples, Stream
 from irforge.core.prefetch import prefetched
 from irforge.devices.portaudio import device_faults, find_device, sounddevice, supports_rate
-from irforge.dsp.tails import fitted
+from irforge.dsp.padding import fitted
 
 # Python sees Ctrl-C only between writes, so each is short.
 _WRITE_FRAMES = 2048

@@ -4,7 +4,7 @@ from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
-from irforge.audition.mixing import Patch
+from irforge.convolution import Patch
 from irforge.core import notices
 from irforge.core.audio import Stream
 from irforge.core.errors import IrforgeError

@@ -5,6 +5,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from irforge.capture.measuring import excitations
+from irforge.capture.measuring.trimming import Trim
+from irforge.capture.measuring.verdict import Standard, Trial, probe
 from irforge.capture.methods import best_first, methods_of
 from irforge.capture.recordings import Deconvolution, Recording
 from irforge.core import limits, notices
@@ -14,10 +17,7 @@ from irforge.devices.duplex import Duplex, Wiring
 from irforge.devices.portaudio import find_device
 from irforge.dsp.filters import butterworth
 from irforge.dsp.levels import db_to_gain, gain_to_db, peak
-from irforge.dsp.tails import padded
-from irforge.measuring import excitations
-from irforge.measuring.trimming import Trim
-from irforge.measuring.verdict import Standard, Trial, probe
+from irforge.dsp.padding import padded
 
 # Given the method, what was played and what was recorded, before any processing.
 Keeper = Callable[[str, Audio, Audio], None]

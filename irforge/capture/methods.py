@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
+from irforge.capture.measuring.effects import Method
 from irforge.core.audio import IR
 from irforge.core.names import choose
-from irforge.measuring.effects import Method
 
 _METHODS: dict[str, tuple[Method, ...]] = {
     "impulse": ("impulse",),

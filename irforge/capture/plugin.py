@@ -7,16 +7,16 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from irforge.capture.measuring.effects import Bench
+from irforge.capture.measuring.excitations import USUAL_LEVEL_DB, level_gain
 from irforge.capture.methods import best_first, methods_of
 from irforge.core import limits, notices
 from irforge.core.audio import IR, PathLike, Samples
 from irforge.core.errors import IrforgeError, blame
 from irforge.core.names import suggest
 from irforge.core.parts import Context, Effect, Step, Take
-from irforge.dsp.tails import fitted
+from irforge.dsp.padding import fitted
 from irforge.files.paths import user_path
-from irforge.measuring.effects import Bench
-from irforge.measuring.excitations import USUAL_LEVEL_DB, level_gain
 from irforge.plugins.catalog import find_plugin
 from irforge.plugins.host import USUAL_TIMEOUT_SECONDS, hosted
 from irforge.plugins.live import LiveEffect
@@ -92,8 +92,8 @@ class PluginSetup:
     def _chain(self) -> Effect:
         from irforge.recipe.loading import find_recipe
         from irforge.recipe.syntax import parse_value
-        from irforge.rendering.outside import Files
         from irforge.rendering.render import render_within
+        from irforge.rendering.resources import Files
 
         if self.preset is not None:
             raise IrforgeError("A chain file takes no preset. Give one to its plugin step.")

@@ -6,20 +6,20 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from irforge.capture.measuring import faults
+from irforge.capture.measuring.division import compensated
+from irforge.capture.measuring.locating import find_onset
+from irforge.capture.measuring.played import Played, recognise
+from irforge.capture.measuring.responses import Response, averaged, responses_in
+from irforge.capture.measuring.trimming import Trim, finished
 from irforge.core import limits, notices
 from irforge.core.audio import IR, Audio, PathLike, checked_ir
 from irforge.core.errors import IrforgeError, blame
 from irforge.dsp.levels import energy
+from irforge.dsp.padding import excerpt
 from irforge.dsp.resampling import resampled, resampled_response
-from irforge.dsp.tails import excerpt
 from irforge.files.paths import user_path
 from irforge.files.reading import read_recording
-from irforge.measuring import faults
-from irforge.measuring.division import compensated
-from irforge.measuring.locating import find_onset
-from irforge.measuring.played import Played, recognise
-from irforge.measuring.responses import Response, averaged, responses_in
-from irforge.measuring.trimming import Trim, finished
 
 # Passes this close to a played file's length apart were played back to back, on one clock.
 _ON_GRID_SECONDS = 0.05

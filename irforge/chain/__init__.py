@@ -2,12 +2,25 @@
 
 import re
 
-from irforge.chain import colour, combining, dynamics, effects, filters, hosting, stretching, timing
+from irforge.chain import (
+    combining,
+    decay,
+    dynamics,
+    effects,
+    filters,
+    hosting,
+    space,
+    stretching,
+    timing,
+    tone,
+)
 from irforge.core.parts import Step
+
+_MODULES = (filters, dynamics, effects, stretching, hosting, timing, decay, tone, space, combining)
 
 STEPS: dict[str, type[Step]] = {
     re.sub(r"(?<!^)(?=[A-Z])", "_", name).lower(): step
-    for module in (filters, dynamics, effects, stretching, hosting, timing, colour, combining)
+    for module in _MODULES
     for name, step in vars(module).items()
     if isinstance(step, type) and step.__module__ == module.__name__ and not name.startswith("_")
 }

@@ -9,9 +9,11 @@ from irforge.core import limits
 from irforge.core.audio import IR, Samples
 from irforge.core.errors import IrforgeError
 from irforge.core.parts import Context, Step
+from irforge.dsp.extent import without_added_silence
 from irforge.dsp.levels import matching_gains, peak
+from irforge.dsp.padding import stacked
+from irforge.dsp.ring_out import ring_out
 from irforge.dsp.routing import output_pairs
-from irforge.dsp.tails import ring_out, stacked, without_added_silence
 
 # JUCE glides to its settings, and an IR's most important frame is often its first.
 _SETTLE_SECONDS = 0.1

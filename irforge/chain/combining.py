@@ -9,9 +9,9 @@ from irforge.core.parts import Context, Step, sha256_setting
 from irforge.dsp.convolution import convolved_whole
 from irforge.dsp.levels import db_to_gain
 from irforge.dsp.loudness import loudness_gain
+from irforge.dsp.padding import fitted, padded
 from irforge.dsp.resampling import at_rate
 from irforge.dsp.routing import FileLayout, output_pairs, to_layout
-from irforge.dsp.tails import fitted, padded
 
 
 class _Combining(Step):

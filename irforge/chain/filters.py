@@ -6,8 +6,8 @@ from irforge.chain.board import BoardStep, check_below_nyquist
 from irforge.core.audio import IR
 from irforge.core.declaration import setting
 from irforge.core.parts import Context, Step
+from irforge.dsp.extent import without_added_silence
 from irforge.dsp.filters import butterworth
-from irforge.dsp.tails import without_added_silence
 
 
 def _frequency(default: float, help: str) -> Any:

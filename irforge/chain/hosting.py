@@ -9,8 +9,9 @@ from irforge.core.audio import IR, Samples
 from irforge.core.declaration import setting
 from irforge.core.errors import IrforgeError
 from irforge.core.parts import Context, Effect, Step, sha256_setting
+from irforge.dsp.extent import without_added_silence
+from irforge.dsp.padding import stacked
 from irforge.dsp.routing import output_pairs
-from irforge.dsp.tails import stacked, without_added_silence
 
 
 class Plugin(Step):

@@ -6,9 +6,10 @@ from irforge.core import limits
 from irforge.core.audio import IR
 from irforge.core.declaration import setting
 from irforge.core.parts import Context, Step
+from irforge.dsp.extent import without_added_silence
 from irforge.dsp.levels import matching_gains, peak
+from irforge.dsp.padding import fitted, padded
 from irforge.dsp.routing import output_pairs
-from irforge.dsp.tails import fitted, padded, without_added_silence
 
 # The stretcher fades in and drops its last window, so it is given silence to do that to.
 _MARGIN_SECONDS = 0.2

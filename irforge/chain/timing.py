@@ -11,8 +11,10 @@ from irforge.core.audio import IR
 from irforge.core.declaration import beats_setting, setting
 from irforge.core.errors import IrforgeError
 from irforge.core.parts import Context, Step
+from irforge.dsp.extent import audible_frames
+from irforge.dsp.fades import faded
+from irforge.dsp.padding import padded
 from irforge.dsp.resampling import at_rate
-from irforge.dsp.tails import audible_frames, faded, padded
 
 _LONGEST_MS = 1000 * limits.IR_SECONDS
 

@@ -53,9 +53,10 @@ def audition(
       irforge audition plate.wav stems/ --mix 0.5 -o wet/
       irforge audition sample drums --from cello.wav --play
     """
-    from irforge.audition.mixing import Patch, listening_patch
+    from irforge.audition.mixing import listening_patch
     from irforge.audition.sources import USUAL_SOURCE, open_source
     from irforge.audition.to_file import audition_to_file
+    from irforge.convolution import Patch
     from irforge.files.writing import claim_name, encoding_for
 
     if raw and mix not in (None, 1):

@@ -91,8 +91,8 @@ def device(
       irforge capture device --device scarlett --output-channels 3 --input-channels 1 -o spring.wav
     """
     from irforge.capture.device import DeviceSetup
+    from irforge.capture.measuring.trimming import Trim
     from irforge.files.writing import encoding_for, write_audio
-    from irforge.measuring.trimming import Trim
 
     setup = DeviceSetup(
         device=name,

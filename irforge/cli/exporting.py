@@ -10,10 +10,10 @@ from irforge.cli import options, text
 from irforge.cli.reporting import Batch, Report
 from irforge.core.names import fold
 from irforge.core.plain import plain
-from irforge.library.targets import TARGETS, Target, find_target
+from irforge.exporting.targets import TARGETS, Target, find_target
 
 if TYPE_CHECKING:
-    from irforge.library.exporting import Export
+    from irforge.exporting.export import Export
 
 TARGET_OPTION = typer.Option("--for", metavar="TARGET", help=f"The loader: {', '.join(TARGETS)}.")
 
@@ -34,7 +34,7 @@ def export(
     Example:
       irforge export cabinets/ --for helix -o helix/
     """
-    from irforge.library import exporting
+    from irforge.exporting import export as exporting
 
     target, names = find_target(loader), options.inputs(irs)
     paths = options.batch_paths(names, irs, output, tag=tag_of(loader), suffix=target.suffix)
@@ -52,8 +52,8 @@ def tag_of(loader: str) -> str:
 
 
 def claim(target: Target, output: Path, *, chosen: bool, force: bool) -> None:
+    from irforge.exporting.export import export_paths
     from irforge.files.writing import claim_name
-    from irforge.library.exporting import export_paths
 
     for path in export_paths(target, output):
         claim_name(path, "export", force=force or (chosen and path == output))
@@ -81,8 +81,8 @@ def join(
     Example:
       irforge join "hall L.wav" "hall R.wav" -o hall.wav
     """
+    from irforge.exporting.join import joined
     from irforge.files.writing import write_audio
-    from irforge.library.exporting import joined
 
     ir = joined([(name, options.load_ir(name, None, trust)) for name in files])
     written = write_audio(ir, output, bits=options.bits_of(bits), command="join")

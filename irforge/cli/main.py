@@ -7,7 +7,7 @@ import os
 import signal
 import sys
 
-from irforge.core.tuning import tune_process
+from irforge.core.process import tune_process
 
 
 def main() -> None:

@@ -42,7 +42,7 @@ def match(
       irforge match plate.wav --recipe duffing -o my-plate.toml
     """
     from irforge.analysis.comparison import compare
-    from irforge.library.matching import match_recipe
+    from irforge.matching.match import match_recipe
     from irforge.recipe.loading import find_recipe
     from irforge.reports import tables
 
@@ -80,7 +80,7 @@ def fit(
     """
     from irforge.core.audio import Audio
     from irforge.files.reading import read_recording
-    from irforge.library.fitting import fit_network
+    from irforge.matching.fit import fit_network
 
     heard: Audio
     if ir and not (dry or wet):

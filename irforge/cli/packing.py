@@ -48,9 +48,9 @@ def pack(
       irforge pack sample --from samples/ -o rooms/
     """
     from irforge.core import limits
-    from irforge.library.members import Job
-    from irforge.library.packing import make_pack
-    from irforge.library.variations import Plan
+    from irforge.packs.members import Job
+    from irforge.packs.packing import make_pack
+    from irforge.packs.variations import Plan
     from irforge.recipe.loading import find_recipe
     from irforge.recipe.vary import parse_flags
 

@@ -34,9 +34,9 @@ def sweep(
     Example:
       irforge sweep --seconds 20 --tail 8 -o sweep.wav
     """
+    from irforge.capture.measuring.excitations import playable
     from irforge.core import limits
     from irforge.files.writing import write_audio
-    from irforge.measuring.excitations import playable
 
     limits.check_rate(rate)
     if kind in ("mls", "impulse") and (from_hz or to_hz):

@@ -8,7 +8,7 @@ from irforge.cli.reporting import Report
 from irforge.core.errors import IrforgeError
 from irforge.core.plain import plain
 from irforge.core.quantities import duration, signed
-from irforge.library.targets import find_target
+from irforge.exporting.targets import find_target
 
 if TYPE_CHECKING:
     from irforge.core.audio import IR
@@ -63,7 +63,7 @@ def render(
     outputs = options.outputs(plot)
     ir = render_recipe(checked, sample_rate=rate, trust=trust)
     if target:
-        from irforge.library.exporting import export
+        from irforge.exporting.export import export
 
         exports = export(ir, target, path)
         data, lines = (

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from irforge.core.errors import EquipmentError, IrforgeError
-from irforge.core.hushing import native_noise_hidden
+from irforge.core.stderr import native_noise_hidden
 
 Direction = Literal["input", "output"]
 

@@ -7,7 +7,7 @@ import numpy as np
 from irforge.core.audio import Samples, Spectrum
 from irforge.dsp.fourier import fast_length, filtered
 from irforge.dsp.levels import energy, power_to_db
-from irforge.dsp.tails import excerpt, padded
+from irforge.dsp.padding import excerpt, padded
 
 NULL_FLOOR_DB = -200.0
 

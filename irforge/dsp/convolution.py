@@ -12,8 +12,8 @@ from numpy.typing import DTypeLike
 
 from irforge.core.audio import Audio, Samples, Spectrum, Stream
 from irforge.core.prefetch import prefetched
+from irforge.dsp.padding import fitted
 from irforge.dsp.routing import routes
-from irforge.dsp.tails import fitted
 
 # More partitions cost more multiplications; fewer need FFTs that fall out of the cache.
 _USUAL_PARTITIONS = 4

@@ -7,10 +7,11 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from irforge.core.audio import Samples
 from irforge.dsp.decay_fit import t30_frames
+from irforge.dsp.extent import onset_frame
 from irforge.dsp.filters import octave_centres, octave_gains
 from irforge.dsp.fourier import fast_length, frequencies
 from irforge.dsp.levels import remaining_energy
-from irforge.dsp.tails import onset_frame, padded
+from irforge.dsp.padding import padded
 
 _OVERLAP = 4
 _HOP_SECONDS = 0.01

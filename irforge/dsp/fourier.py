@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from irforge.core.audio import Samples, Spectrum
+from irforge.dsp.padding import fitted
 from irforge.dsp.routing import output_pairs
-from irforge.dsp.tails import fitted
 
 Response = Callable[[Samples], Spectrum | Samples]
 

@@ -7,8 +7,9 @@ import numpy as np
 import soxr
 
 from irforge.core.audio import IR, Samples
+from irforge.dsp.extent import without_added_silence
 from irforge.dsp.levels import pooled_power
-from irforge.dsp.tails import padded, without_added_silence
+from irforge.dsp.padding import padded
 
 # soxr's filter rings for less than this, in frames of the lower rate.
 _RING_FRAMES = 256

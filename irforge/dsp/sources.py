@@ -8,9 +8,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from irforge.core.audio import Audio, Samples
+from irforge.dsp.fades import faded
 from irforge.dsp.filters import butterworth
 from irforge.dsp.levels import peak
-from irforge.dsp.tails import faded
 
 RATE = 48_000
 _PEAK = 0.5

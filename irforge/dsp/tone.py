@@ -11,6 +11,7 @@ from irforge.dsp.fourier import (
     power_spectrum,
 )
 from irforge.dsp.levels import power_to_db
+from irforge.dsp.spectra import band_means
 
 _LOWEST_HZ = 40.0
 _NARROWEST_HZ = 40.0
@@ -24,24 +25,6 @@ def smoothed_db(
     size = fast_length(samples.shape[1] + sample_rate)
     power = power_spectrum(samples, size) / min(len(samples), 2)
     return power_to_db(band_means(power, sample_rate / size, hz, octaves, narrowest_hz))
-
-
-def band_means(
-    power: Samples, spacing_hz: float, hz: Samples, octaves: float, narrowest_hz: float = 0
-) -> Samples:
-    """The mean of a spectrum's bins in a band around each of `hz`."""
-    reach = np.maximum(hz * np.sinh(octaves / 2 * np.log(2)), narrowest_hz / 2)
-    # Bin k covers k - 1/2 to k + 1/2, and those at a band's edges count in part.
-    lows = np.clip((hz - reach) / spacing_hz + 0.5, 0, len(power) - 1)
-    highs = np.clip((hz + reach) / spacing_hz + 0.5, lows + 1e-3, len(power) - 1e-3)
-    sums = [
-        power[int(low) : int(high)].sum()
-        - power[int(low)] * (low % 1)
-        + power[int(high)] * (high % 1)
-        for low, high in zip(lows, highs, strict=True)
-    ]
-    means: Samples = np.array(sums) / (highs - lows)
-    return means
 
 
 def equalised(samples: Samples, sample_rate: int, hz: Samples, gains_db: Samples) -> Samples:

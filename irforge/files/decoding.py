@@ -12,8 +12,8 @@ import soundfile
 from irforge.core import notices
 from irforge.core.audio import Audio, Samples
 from irforge.core.errors import IrforgeError, blame
-from irforge.core.hushing import native_noise_hidden
 from irforge.core.quantities import duration
+from irforge.core.stderr import native_noise_hidden
 from irforge.dsp.levels import peak
 from irforge.files.formats import Format, format_of, is_cut_short, length_is_a_guess
 from irforge.files.paths import check_readable

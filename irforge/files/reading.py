@@ -4,25 +4,15 @@ import math
 from pathlib import Path
 
 from irforge.core import limits, notices
-from irforge.core.audio import CHANNELS, IR, LAYOUTS, Audio, PathLike
+from irforge.core.audio import CHANNELS, IR, LAYOUTS, Audio
 from irforge.core.errors import IrforgeError, blame
 from irforge.core.names import choose
 from irforge.dsp.levels import peak
 from irforge.dsp.routing import decode_ambisonic
 from irforge.files.decoding import AudioFile, open_audio
-from irforge.files.paths import user_path
 
 _SILENCE = 1e-15
 _FILE_LAYOUTS = CHANNELS | {"fuma": 4, "ambix": 4}
-
-
-def read_audio(path: PathLike) -> Audio:
-    """A whole audio file, at its own rate and gain.
-
-    >>> piano = read_audio("piano.wav")
-    """
-    with open_audio(user_path(path)) as file:
-        return file.read()
 
 
 def read_recording(path: Path) -> Audio:

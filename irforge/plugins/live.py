@@ -11,7 +11,8 @@ from irforge.core.audio import Samples
 from irforge.core.errors import EquipmentError, IrforgeError
 from irforge.core.parts import Take
 from irforge.dsp.levels import db_to_gain, peak
-from irforge.dsp.tails import fitted, ring_out
+from irforge.dsp.padding import fitted
+from irforge.dsp.ring_out import ring_out
 
 _BLOCK = 1 << 15
 _BUFFER = 512  # What a DAW would use.

@@ -11,19 +11,17 @@ from irforge.core.document import Table
 from irforge.core.errors import EquipmentError, IrforgeError, blame
 from irforge.core.names import find_name
 from irforge.core.parts import Context, Generator, Step
+from irforge.dsp.extent import audible_frames
 from irforge.dsp.levels import peak
 from irforge.dsp.resampling import at_rate
 from irforge.dsp.routing import to_layout
 from irforge.dsp.sources import SOURCES
-from irforge.dsp.tails import audible_frames
 from irforge.files.paths import is_file, user_path
-from irforge.files.reading import read_ir_file
-from irforge.recipe.factory import names_recipe
 from irforge.recipe.loading import RecipeText, find_recipe
 from irforge.recipe.model import Recipe, step_name, step_place
 from irforge.recipe.registry import generator_type
 from irforge.recipe.tempo import in_real_time
-from irforge.rendering.outside import Files
+from irforge.rendering.resources import Files
 
 _USUAL_RATE = 48_000
 _USUAL_LAYOUT: Layout = "stereo"
@@ -47,18 +45,6 @@ def render(
     return render_recipe(
         find_recipe(recipe).recipe(overrides), sample_rate=sample_rate, trust=trust
     )
-
-
-def read_ir(source: PathLike, *, layout: str | None = None, trust: bool = False) -> IR:
-    """An IR from an audio file, a recipe file or a factory recipe's name.
-
-    Four channels are true stereo unless the file or `layout` says "fuma" or "ambix".
-
-    >>> plate = read_ir("plate.wav")
-    """
-    if names_recipe(source):
-        return render(source, trust=trust)
-    return read_ir_file(user_path(source), layout)
 
 
 def source_override(text: RecipeText, source: str) -> dict[str, str]:

@@ -8,10 +8,11 @@ from irforge.audition.mixing import listening_patch, usual_mix
 from irforge.audition.sources import USUAL_SOURCE, open_source
 from irforge.core.audio import IR, Audio
 from irforge.core.errors import IrforgeError
+from irforge.dsp.fades import faded
 from irforge.dsp.levels import CEILING, db_to_gain, peak
 from irforge.dsp.loudness import integrated_lufs
+from irforge.dsp.padding import fitted
 from irforge.dsp.resampling import resampled
-from irforge.dsp.tails import faded, fitted
 
 _LONGEST_PHRASE_SECONDS = 15
 _LONGEST_TAIL_SECONDS = 6

@@ -23,14 +23,14 @@ from irforge.core.document import RecipeDocument, Table
 from irforge.core.errors import IrforgeError
 from irforge.core.names import choose
 from irforge.dsp.sources import SOURCES
+from irforge.exporting.export import export
+from irforge.exporting.targets import TARGETS, find_target
 from irforge.files.decoding import open_audio
 from irforge.files.paths import safe_name
 from irforge.files.reading import read_ir_file
 from irforge.files.safety import make_folder
-from irforge.library.exporting import export
-from irforge.library.matching import match_recipe
-from irforge.library.targets import TARGETS, find_target
-from irforge.library.variations import drawn
+from irforge.matching.match import match_recipe
+from irforge.packs.variations import drawn
 from irforge.plugins.catalog import find_installed, installed
 from irforge.recipe import editing
 from irforge.recipe.factory import factory_paths, listings

@@ -17,7 +17,7 @@ from irforge.analysis.sentences import BandDifference
 from irforge.chain import STEPS
 from irforge.chain.finish import Finish
 from irforge.cli.commands import build_app
-from irforge.library.targets import TARGETS
+from irforge.exporting.targets import TARGETS
 from irforge.recipe.factory import factory_paths
 from irforge.recipe.model import Header
 from irforge.recipe.registry import generator_types

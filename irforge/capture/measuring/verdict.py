@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from irforge.capture.measuring.excitations import exponential_sweep
 from irforge.core.audio import Samples
 from irforge.core.measurement import Measurement, Verdict
 from irforge.dsp.alignment import find_alignment, null_db, residual
 from irforge.dsp.convolution import convolved_whole
 from irforge.dsp.levels import db_to_gain, energy, peak, power_to_db
-from irforge.dsp.tails import fitted, padded
-from irforge.measuring.excitations import exponential_sweep
+from irforge.dsp.padding import fitted, padded
 
 _OFFSET_SECONDS = 0.371  # Not a multiple of any block size or usual LFO period.
 # Loud and soft stretches, and a rest, to make compressors and gates move.

@@ -12,8 +12,8 @@ from contextlib import ExitStack, contextmanager
 from queue import SimpleQueue
 
 from irforge.core.errors import EquipmentError
-from irforge.core.tuning import tune_process
-from irforge.library.members import Job, Record
+from irforge.core.process import tune_process
+from irforge.packs.members import Job, Record
 
 _MOST_WORKERS = 61  # Windows can wait on no more.
 

@@ -1,7 +1,6 @@
-"""`export` and `join`: IRs in the shapes that particular loaders take, and back."""
+"""`export`: an IR at the rate, depth, layout and length that a loader takes."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -10,12 +9,14 @@ from irforge.core import notices
 from irforge.core.audio import IR, Bits, Layout, Samples
 from irforge.core.errors import IrforgeError
 from irforge.core.quantities import duration
+from irforge.dsp.extent import onset_frame
+from irforge.dsp.fades import faded
 from irforge.dsp.levels import CEILING, energy, peak, pooled_power
+from irforge.dsp.padding import fitted
 from irforge.dsp.resampling import at_rate, resampled_response
 from irforge.dsp.routing import output_pairs, to_layout
-from irforge.dsp.tails import faded, fitted, onset_frame, stacked
+from irforge.exporting.targets import Target
 from irforge.files.writing import Written, write_audio
-from irforge.library.targets import Target
 
 _NEGLIGIBLE = 1e-7
 _MOST_LEAD_SECONDS = 0.003
@@ -79,16 +80,3 @@ def _from_onset(samples: Samples, rate: int) -> Samples:
     earliest = max(0, onset - round(_MOST_LEAD_SECONDS * rate))
     so_far = np.cumsum(pooled_power(samples[:, earliest:onset]))
     return samples[:, earliest + int(np.count_nonzero(so_far <= _NEGLIGIBLE * energy(samples))) :]
-
-
-def joined(named: Sequence[tuple[str, IR]]) -> IR:
-    """Two mono IRs as stereo; two stereo or four mono as true stereo. Shorter ones are padded."""
-    irs = [ir for _, ir in named]
-    if [ir.channels for ir in irs] not in ([1, 1], [2, 2], [1, 1, 1, 1]):
-        given = ", ".join(f"{name} is {ir.layout}" for name, ir in named)
-        raise IrforgeError(f"join takes two mono, two stereo or four mono files; {given}.")
-    rate = max(ir.sample_rate for ir in irs)
-    if any(ir.sample_rate != rate for ir in irs):
-        given = ", ".join(f"{name} is at {ir.sample_rate} Hz" for name, ir in named)
-        raise IrforgeError(f"The files must share a rate to keep their timing; {given}.")
-    return replace(irs[0].with_samples(stacked([ir.samples for ir in irs])), trajectory=None)

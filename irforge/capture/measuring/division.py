@@ -8,7 +8,7 @@ import numpy as np
 from irforge.core.audio import Samples, Spectrum
 from irforge.dsp.fourier import fast_length
 from irforge.dsp.levels import pooled_power
-from irforge.dsp.tone import band_means
+from irforge.dsp.spectra import power_of, smoothed
 
 # Where the band beyond each end of a sweep is shut: 20 dB down, or else nowhere or 40 dB down.
 _SHUT, _OPENINGS = 1e-4, (1e-26, 1e-8)
@@ -18,20 +18,6 @@ _MOST_BOOST = 10 ** (24 / 20)
 
 def lags(response: Samples, start: int, stop: int) -> Samples:
     return np.take(response, np.arange(start, stop), axis=-1, mode="wrap")
-
-
-def power_of(spectrum: Spectrum) -> Samples:
-    """Summed over the channels, if there are several."""
-    power: Samples = np.atleast_2d(spectrum.real**2 + spectrum.imag**2).sum(axis=0)
-    return power
-
-
-def smoothed(power: Samples, octaves: float = 1 / 12) -> Samples:
-    """Each bin as the mean of the band around it."""
-    grid = np.geomspace(1, len(power) - 1, round(2 * np.log2(len(power)) / octaves))
-    means = np.maximum(band_means(power, 1, grid, octaves, 4), 1e-30 * power.max() + 1e-300)
-    spread: Samples = np.exp(np.interp(np.arange(len(power)), grid, np.log(means)))
-    return spread
 
 
 def swept_band(smooth: Samples) -> tuple[int, int]:

@@ -12,8 +12,8 @@ from irforge.core.document import Table
 from irforge.core.errors import IrforgeError
 from irforge.files.safety import clear_drafts, disk_faults, make_folder, write_text
 from irforge.files.writing import claim_name
-from irforge.library.members import PREVIEWS, Job, Record
-from irforge.library.workers import results_of
+from irforge.packs.members import PREVIEWS, Job, Record
+from irforge.packs.workers import results_of
 from irforge.reports.pages import is_page_of_ours, render_page
 
 _DUPLICATE = 0.9995  # A null of -30 dB.

@@ -4,19 +4,19 @@ import itertools
 
 import numpy as np
 
+from irforge.capture.measuring.division import Division
+from irforge.capture.measuring.played import Played
 from irforge.core import notices
 from irforge.core.audio import Samples
 from irforge.core.errors import IrforgeError
 from irforge.dsp.levels import gain_to_db, peak
-from irforge.dsp.tone import band_means
-from irforge.measuring.division import Division, power_of
-from irforge.measuring.played import Played
+from irforge.dsp.quiet import in_blocks
+from irforge.dsp.spectra import band_means, power_of
 
 _BLOCK_SECONDS = 0.02
 _CLIPPED_SHARE = 0.02  # A sine spends under 0.5% of its time this close to its peak.
 _LOW_DB = -50.0
 _DROPOUT_FRAMES = 32
-_QUIET_FRAMES = 1024
 
 
 def check_level(played: Played, recorded: Samples, sample_rate: int, name: str) -> float:
@@ -56,21 +56,9 @@ def check_dropouts(played: Played, recorded: Samples, sample_rate: int, name: st
             return
 
 
-def quietest(recorded: Samples) -> Samples:
-    """The few blocks, as `(channels, blocks, frames)`, that best show the noise and the DC."""
-    blocks = _blocks(recorded)
-    spread = blocks.var(axis=2).sum(axis=0)
-    # Digital silence around a take that has a noise floor of its own is only padding.
-    take = np.trim_zeros(spread)
-    if len(take) and 0 < take.min() < 0.01 * take.max() and (take < 4 * take.min()).sum() > 3:
-        spread[spread == 0] = np.inf
-    order = np.argsort(spread)[:8]
-    return blocks[:, order[spread[order] <= 4 * spread.min()]]
-
-
 def check_takes(played: Played, recorded: Samples) -> None:
     """A wet take outlasts the dry one, and dies away before it stops."""
-    dry, wet = (_blocks(each).var(axis=2).sum(axis=0) for each in (played.whole[None], recorded))
+    dry, wet = (in_blocks(each).var(axis=2).sum(axis=0) for each in (played.whole[None], recorded))
     floor = min(0.5, max(1e-6, *(10 * each.min() / (each.max() or 1) for each in (dry, wet))))
     dry_span, wet_span = (np.ptp(np.flatnonzero(each >= floor * each.max())) for each in (dry, wet))
     if floor < 0.5 and wet_span < 0.8 * dry_span - 1:
@@ -80,12 +68,6 @@ def check_takes(played: Played, recorded: Samples) -> None:
         )
     if wet[-1] > max(0.01 * wet.mean(), 10 * wet.min()):
         notices.warn("The wet take stops while it is still loud. Record it to the end of its tail.")
-
-
-def _blocks(samples: Samples) -> Samples:
-    """Counted back from the end, where the quietest usually is."""
-    size = min(_QUIET_FRAMES, samples.shape[1])
-    return samples[:, samples.shape[1] % size :].reshape(len(samples), -1, size)
 
 
 def uncovered_bands(

@@ -4,7 +4,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from irforge.library.variations import even_points
+from irforge.packs.variations import even_points
 from support.commands import IRFORGE, children, is_running, refusal, report, run, spawn, wait_for
 from support.make import decaying, impulse, load, recipe, save
 

@@ -5,11 +5,12 @@ from typing import Literal
 
 import numpy as np
 
+from irforge.capture.measuring.division import swept_band
+from irforge.capture.measuring.excitations import MARKER_SECONDS
 from irforge.core.audio import Samples
 from irforge.dsp.fourier import fast_length
 from irforge.dsp.levels import peak
-from irforge.measuring.division import power_of, smoothed, swept_band
-from irforge.measuring.excitations import MARKER_SECONDS
+from irforge.dsp.spectra import power_of, smoothed
 
 Kind = Literal["sweep", "impulse", "mls", "material"]
 

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from irforge.capture.measuring.division import Division, lags
+from irforge.capture.measuring.played import Played
 from irforge.core.audio import Samples
 from irforge.core.errors import IrforgeError
 from irforge.dsp.levels import pooled_power
-from irforge.measuring.division import Division, lags
-from irforge.measuring.played import Played
 
 # The peak's power over the mean that all of the response's energy would have across the recording.
 # Noise reaches about 15 dB, and a long reverb 25 dB or more.

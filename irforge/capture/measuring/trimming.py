@@ -7,17 +7,19 @@ import numpy as np
 
 from irforge.analysis.bands import FilterBank
 from irforge.analysis.noise import find_crossing
+from irforge.capture.measuring.harmonics import overlap_db
+from irforge.capture.measuring.played import Played
+from irforge.capture.measuring.responses import Response
+from irforge.capture.measuring.verdict import ADVICE
 from irforge.core import limits, notices
 from irforge.core.audio import Samples
 from irforge.core.errors import IrforgeError
 from irforge.core.measurement import Measurement, Verdict
 from irforge.core.quantities import duration, hertz
+from irforge.dsp.extent import audible_frames, frames_above
+from irforge.dsp.fades import faded
 from irforge.dsp.levels import energy, pooled_power, power_to_db
-from irforge.dsp.tails import audible_frames, excerpt, faded, frames_above
-from irforge.measuring.harmonics import overlap_db
-from irforge.measuring.played import Played
-from irforge.measuring.responses import Response
-from irforge.measuring.verdict import ADVICE
+from irforge.dsp.padding import excerpt
 
 _ROOM_PRE_MS = 5.0
 _INSERT_SECONDS = 0.05

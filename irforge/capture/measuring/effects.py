@@ -5,17 +5,19 @@ from typing import Literal
 
 import numpy as np
 
+from irforge.capture.measuring import excitations
+from irforge.capture.measuring.division import Division, lags, periodic_response
+from irforge.capture.measuring.harmonics import harmonic_levels
+from irforge.capture.measuring.verdict import Standard, Trial, probe
 from irforge.core import limits, notices
 from irforge.core.audio import IR, Samples
 from irforge.core.errors import EquipmentError
 from irforge.core.measurement import Measurement
 from irforge.core.parts import Effect, Take
+from irforge.dsp.extent import audible_frames, frames_above
+from irforge.dsp.fades import faded
 from irforge.dsp.levels import energy, peak, pooled_power, power_to_db
-from irforge.dsp.tails import audible_frames, faded, fitted, frames_above, stacked
-from irforge.measuring import excitations
-from irforge.measuring.division import Division, lags, periodic_response
-from irforge.measuring.harmonics import harmonic_levels
-from irforge.measuring.verdict import Standard, Trial, probe
+from irforge.dsp.padding import fitted, stacked
 
 Method = Literal["impulse", "sweep", "mls"]
 

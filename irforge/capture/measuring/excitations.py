@@ -7,8 +7,8 @@ import numpy as np
 
 from irforge.core.audio import Audio, Samples
 from irforge.core.errors import IrforgeError
+from irforge.dsp.fades import faded
 from irforge.dsp.levels import db_to_gain
-from irforge.dsp.tails import faded
 
 Kind = Literal["exponential", "linear", "mls", "impulse"]
 

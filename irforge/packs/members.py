@@ -16,13 +16,15 @@ from irforge.core.audio import IR, Audio, Bits
 from irforge.core.document import FILE_KEYS, Table, located
 from irforge.core.errors import EquipmentError, IrforgeError
 from irforge.core.plain import plain
+from irforge.dsp.extent import onset_frame
+from irforge.dsp.fades import faded
 from irforge.dsp.levels import energy
+from irforge.dsp.padding import fitted
 from irforge.dsp.sources import built_in
-from irforge.dsp.tails import faded, fitted, onset_frame
 from irforge.files.paths import is_file
 from irforge.files.safety import disk_faults, write_bytes, write_text
 from irforge.files.writing import mp3_bytes, write_audio
-from irforge.library.variations import Member
+from irforge.packs.variations import Member
 from irforge.rendering.render import render_recipe
 from irforge.reports.clips import matched_clips, shared_mix
 from irforge.reports.thumbnails import thumbnail

@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from irforge.capture.measuring.played import Played
 from irforge.core.audio import Samples
 from irforge.dsp.alignment import find_alignment
+from irforge.dsp.fades import faded
 from irforge.dsp.filters import octave_gains
 from irforge.dsp.fourier import convolved, filtered
-from irforge.dsp.tails import excerpt, faded
-from irforge.measuring.played import Played
+from irforge.dsp.padding import excerpt
 
 _WINDOW_SECONDS = 0.3
 _MOST_DRIFT = 2e-3

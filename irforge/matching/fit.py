@@ -5,18 +5,19 @@ from pathlib import Path
 
 import numpy as np
 
-from irforge.analysis.networks import Model, Search
 from irforge.core import limits
 from irforge.core.audio import Audio, Samples
 from irforge.core.document import RecipeDocument, Table
 from irforge.core.errors import IrforgeError
 from irforge.dsp.alignment import null_db
+from irforge.dsp.extent import onset_frame
 from irforge.dsp.fourier import convolved
 from irforge.dsp.levels import energy, gain_to_db
+from irforge.dsp.padding import fitted, stacked
+from irforge.dsp.quiet import quietest
 from irforge.dsp.resampling import resampled
-from irforge.dsp.tails import fitted, onset_frame, stacked
-from irforge.measuring.division import power_of, smoothed
-from irforge.measuring.faults import quietest
+from irforge.dsp.spectra import power_of, smoothed
+from irforge.matching.network_search import Model, Search
 from irforge.recipe.loading import recipe_from
 from irforge.rendering.render import render_recipe
 

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
+from irforge.capture.measuring.division import lags
 from irforge.core.audio import Samples
+from irforge.dsp.fades import faded
 from irforge.dsp.fourier import fast_length, power_spectrum
 from irforge.dsp.levels import pooled_power, power_to_db
-from irforge.dsp.tails import faded
-from irforge.dsp.tone import band_means
-from irforge.measuring.division import lags
+from irforge.dsp.spectra import band_means
 
 _ORDERS = (2, 3, 4, 5)
 _FUNDAMENTALS_HZ = (100, 2000)

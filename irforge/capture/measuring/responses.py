@@ -5,19 +5,26 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from irforge.capture.measuring import faults
+from irforge.capture.measuring.division import Division, lags, periodic_response
+from irforge.capture.measuring.drift import marker_misfit, measure_drift
+from irforge.capture.measuring.harmonics import harmonic_levels
+from irforge.capture.measuring.locating import (
+    Arrival,
+    check_found,
+    find_arrivals,
+    find_onset,
+    look_back,
+)
+from irforge.capture.measuring.played import Played
 from irforge.core import limits, notices
 from irforge.core.audio import Samples
 from irforge.core.errors import IrforgeError
 from irforge.dsp.alignment import delayed, find_alignment, null_db
 from irforge.dsp.levels import pooled_power
+from irforge.dsp.padding import excerpt
+from irforge.dsp.quiet import quietest
 from irforge.dsp.resampling import resampled
-from irforge.dsp.tails import excerpt
-from irforge.measuring import faults
-from irforge.measuring.division import Division, lags, periodic_response
-from irforge.measuring.drift import marker_misfit, measure_drift
-from irforge.measuring.harmonics import harmonic_levels
-from irforge.measuring.locating import Arrival, check_found, find_arrivals, find_onset, look_back
-from irforge.measuring.played import Played
 
 _LEAD_SECONDS = 0.25
 
@@ -46,7 +53,7 @@ class Response:
 
 def responses_in(played: Played, recorded: Samples, count: int | None = None) -> list[Response]:
     """`recorded` is at the played file's rate. `count` is the number of passes, if known."""
-    quiet = faults.quietest(recorded)
+    quiet = quietest(recorded)
     recorded = recorded - quiet.mean(axis=(1, 2))[:, None]
     if played.kind == "material":
         return [_of_material(played, recorded, quiet)]

@@ -1,0 +1,55 @@
+"""Steps that shape an IR's tone."""
+
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from irforge.core.audio import IR
+from irforge.core.declaration import setting
+from irforge.core.parts import Context, Step
+from irforge.dsp.curves import over_log_frequency
+from irforge.dsp.extent import without_added_silence
+from irforge.dsp.fourier import fast_length, minimum_phase_kernel, power_spectrum
+from irforge.dsp.tone import equalised, flattening_db, tone_grid
+
+_Hertz = Annotated[float, Field(ge=10, le=40_000)]
+_Gain = Annotated[float, Field(ge=-100, le=60)]
+
+
+class Tone(Step):
+    """Evens out the tone, tilts it, or draws it, with no pre-ringing."""
+
+    flatten: float = setting(0.0, within=(0, 1), help="How far the tone is evened out first")
+    tilt_db_per_octave: float = setting(
+        0.0, within=(-12, 12), help="Around 1 kHz: -3 turns white to pink"
+    )
+    curve: Annotated[tuple[tuple[_Hertz, _Gain], ...], Field(max_length=1000)] = setting(
+        (), help="[Hz, dB] pairs, joined over log frequency; the first and last levels hold"
+    )
+
+    def apply(self, ir: IR, context: Context) -> IR:
+        grid = tone_grid(ir.sample_rate)
+        hz = np.union1d([20.0, *grid, ir.sample_rate / 2], [each for each, _ in self.curve])
+        gains = over_log_frequency(dict(self.curve) or {1e3: 0}, hz)
+        gains += self.tilt_db_per_octave * np.log2(hz / 1000)
+        if self.flatten:
+            levelling = dict(zip(grid, flattening_db(ir.samples, ir.sample_rate), strict=True))
+            gains += self.flatten * over_log_frequency(levelling, hz)
+        samples = equalised(ir.samples, ir.sample_rate, hz, gains)
+        return ir.with_samples(without_added_silence(samples, ir.frames))
+
+
+class MinimumPhase(Step):
+    """Keeps each channel's tone and packs it into the shortest time: a cabinet with no latency."""
+
+    def apply(self, ir: IR, context: Context) -> IR:
+        # The cepstrum wraps round, and needs the more room the deeper the notches are.
+        size = 2 * fast_length(min(max(8 * ir.frames, 1 << 16), max(1 << 22, ir.frames)))
+        samples = np.zeros_like(ir.samples)
+        for channel, row in zip(ir.samples, samples, strict=True):
+            if channel.any():
+                magnitude = np.sqrt(power_spectrum(channel[None], size))
+                floored = np.maximum(magnitude, 1e-6 * magnitude.max())
+                row[:] = minimum_phase_kernel(floored)[: ir.frames]
+        return ir.with_samples(samples)

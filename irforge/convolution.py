@@ -1,0 +1,59 @@
+"""Audio through an IR, at the audio's rate."""
+
+import math
+from collections.abc import Generator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from irforge.core.audio import IR, Audio, Samples, Stream
+from irforge.core.errors import IrforgeError
+from irforge.dsp.convolution import convolved_blocks, with_dry
+from irforge.dsp.resampling import resampled_response
+from irforge.dsp.routing import routes
+
+
+@dataclass(frozen=True)
+class Patch:
+    """An IR, and how much of it and of the dry sound is heard."""
+
+    ir: IR
+    mix: float = 1.0
+    gain: float = 1.0
+
+    def channels(self, audio: Stream) -> int:
+        return len(routes(self.ir.channels, audio.channels))
+
+    def frames(self, audio: Stream) -> int:
+        return audio.frames + self._ir_frames(audio) - 1
+
+    def blocks(
+        self, audio: Stream, dtype: DTypeLike = np.float32
+    ) -> Generator[Samples, None, None]:
+        samples, zero = resampled_response(self.ir.samples, self.ir.sample_rate, audio.sample_rate)
+        angle = self.mix * math.pi / 2
+        samples = samples * (self.gain * math.sin(angle))
+        if self.mix < 1:
+            samples = with_dry(samples, zero=zero, dry_gain=math.cos(angle))
+        return convolved_blocks(
+            audio, samples, zero=zero, ir_frames=self._ir_frames(audio), dtype=dtype
+        )
+
+    def process(self, audio: Stream) -> Audio:
+        return Audio(
+            np.concatenate(list(self.blocks(audio, np.float64)), axis=1), audio.sample_rate
+        )
+
+    def _ir_frames(self, audio: Stream) -> int:
+        return max(1, round(self.ir.frames * audio.sample_rate / self.ir.sample_rate))
+
+
+def convolve(audio: Audio, ir: IR) -> Audio:
+    """The exact convolution: wet only, at true gain, at the audio's rate, with all of the tail.
+
+    >>> wet = convolve(read_audio("piano.wav"), render("liquid-hall"))
+    """
+    if not (isinstance(audio, Audio) and isinstance(ir, IR)):
+        raise IrforgeError("convolve takes an Audio and then an IR. See read_audio and read_ir.")
+    return Patch(ir).process(audio)

@@ -1,0 +1,38 @@
+"""Where a sound starts and ends."""
+
+import numpy as np
+
+from irforge.core.audio import Samples
+from irforge.dsp.levels import pooled_power, remaining_energy
+
+
+def onset_frame(samples: Samples) -> int:
+    """The first frame within 20 dB of the peak (ISO 3382-1, A.3.4).
+
+    A late slap can tower over the true start, so the search goes back while it skips much energy.
+    """
+    power = pooled_power(samples)
+    onset, total = len(power), power.sum()
+    while onset and power[:onset].sum() > 0.2 * total:
+        onset = int(np.argmax(power[:onset] >= power[:onset].max() / 100))
+    return onset if total else 0
+
+
+def audible_frames(samples: Samples, floor_db: float) -> int:
+    """How many frames pass before the energy still to come is `floor_db` below the total."""
+    remaining = remaining_energy(pooled_power(samples))
+    return max(1, int(np.count_nonzero(remaining > remaining[0] * 10 ** (floor_db / 10))))
+
+
+def frames_above(samples: Samples, power: float, block: int) -> int:
+    """Where the last block ends whose mean power, in each channel, is above `power`."""
+    starts = np.arange(0, samples.shape[1], block)
+    above = np.flatnonzero(
+        np.add.reduceat(pooled_power(samples), starts) > power * block * len(samples)
+    )
+    return min(samples.shape[1], int(above[-1] + 1) * block) if len(above) else 0
+
+
+def without_added_silence(samples: Samples, frames: int) -> Samples:
+    """Drop what an effect added past the first `frames` once it is too quiet for 24 bits."""
+    return samples[:, : max(frames, audible_frames(samples, -130))]

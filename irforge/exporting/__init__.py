@@ -1,0 +1,1 @@
+"""IRs in the shapes that particular loaders take, and back."""

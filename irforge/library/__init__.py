@@ -1,1 +1,0 @@
-"""From one IR to many: match, fit, pack and export."""

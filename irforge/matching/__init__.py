@@ -1,0 +1,1 @@
+"""Recipes made to resemble a given IR: `match` and `fit`."""

@@ -1,0 +1,1 @@
+"""Many variations of a recipe, rendered on every core."""
