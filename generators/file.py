@@ -16,4 +16,4 @@ class File(Generator):
     sha256: str | None = sha256_setting()
 
     def generate(self, context: Context) -> IR:
-        return context.outside.ir(context.pinned(self.path, self.sha256), self.layout)
+        return context.resources.ir(context.pinned(self.path, self.sha256), self.layout)

@@ -9,7 +9,7 @@ from irforge.core.errors import IrforgeError
 from irforge.core.parts import Context, sha256_setting
 from irforge.dsp.fades import faded
 from irforge.dsp.levels import energy
-from irforge.dsp.padding import fitted, padded
+from irforge.dsp.padding import fix_length, padded
 from irforge.dsp.resampling import resampled
 from irforge.dsp.sources import built_in
 
@@ -55,13 +55,13 @@ class Sample(SpectrumGenerator):
         played = resampled(padded(needed, after=0 if speed == 1 else 16), rate * speed, rate)
         # The sound keeps its own rate, since converting it would only add or drop top bins.
         bins = limits.IR_SECONDS * context.sample_rate if rate > context.sample_rate else None
-        filled = _looped(played, frames, rate) if self.loop else fitted(played, frames)
+        filled = _looped(played, frames, rate) if self.loop else fix_length(played, frames)
         return Sources(filled, sample_rate=rate, bins=bins)
 
     def _stretch(self, context: Context, seconds: float | None) -> Audio:
         if self.path is not None:
             path = context.pinned(self.path, self.sha256)
-            return context.outside.audio(path, self.start_seconds, seconds)
+            return context.resources.audio(path, self.start_seconds, seconds)
         sound = built_in(self.source or "bowed")
         start = round(self.start_seconds * sound.sample_rate)
         if start >= sound.frames:

@@ -15,7 +15,7 @@ from irforge.dsp.routing import routes
 
 
 @dataclass(frozen=True)
-class Patch:
+class Convolver:
     """An IR, and how much of it and of the dry sound is heard."""
 
     ir: IR
@@ -56,4 +56,4 @@ def convolve(audio: Audio, ir: IR) -> Audio:
     """
     if not (isinstance(audio, Audio) and isinstance(ir, IR)):
         raise IrforgeError("convolve takes an Audio and then an IR. See read_audio and read_ir.")
-    return Patch(ir).process(audio)
+    return Convolver(ir).process(audio)

@@ -5,13 +5,13 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from irforge.core.process import tune_process
+from irforge.core.process import configure_process
 from support import commands
 from support.make import decaying, load, save
 from support.measure import through
 from support.rig import Rig
 
-tune_process()  # Before the workers start, which inherit its environment.
+configure_process()  # Before the workers start, which inherit its environment.
 
 settings.register_profile(
     "seeded",

@@ -9,7 +9,7 @@ from irforge.core.audio import Samples
 from irforge.dsp.fades import faded
 from irforge.dsp.filters import octave_centres, octave_gains
 from irforge.dsp.fourier import fast_length
-from irforge.dsp.padding import fitted
+from irforge.dsp.padding import fix_length
 
 _ORDER = 7
 _REACH = 3  # At three times its centre, a band is 80 dB down.
@@ -45,7 +45,7 @@ class FilterBank:
         easing = faded(np.repeat(last, self._margin // 2, axis=1), fade_out=self._margin)
         kept = np.concatenate([samples[:, onset - lead :], easing], axis=1)
         # The onset is put at frame 0, so that what rings ahead of it wraps round to the end.
-        whole = fitted(kept, self._size)
+        whole = fix_length(kept, self._size)
         self._spectra = np.fft.rfft(np.roll(whole, -lead, axis=1))
 
     def broadband(self) -> BandPower:

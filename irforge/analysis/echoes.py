@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from irforge.core.audio import Samples
 from irforge.dsp.levels import pooled_power, power_to_db
-from irforge.dsp.padding import fitted
+from irforge.dsp.padding import fix_length
 
 _MOST_ECHOES = 100
 _FLOOR = 1e-6
@@ -30,7 +30,7 @@ def find_echoes(samples: Samples, sample_rate: int) -> tuple[Echo, ...]:
     """The peaks that stand clear of the 10 ms on each side, the direct sound included."""
     block = max(1, round(sample_rate / 1000))
     power = pooled_power(samples)
-    blocks = fitted(power[None], -(-len(power) // block) * block).reshape(-1, block)
+    blocks = fix_length(power[None], -(-len(power) // block) * block).reshape(-1, block)
     peaks, means = blocks.max(axis=1), blocks.mean(axis=1)
 
     def around(values: Samples, reach: int) -> Samples:

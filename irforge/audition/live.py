@@ -1,6 +1,6 @@
 """Audio for a page that does its own convolving: planar float32, at one fixed rate."""
 
-from irforge.audition.mixing import listening_patch
+from irforge.audition.mixing import listening_convolver
 from irforge.core.audio import IR, Audio, Stream
 from irforge.core.document import Table
 from irforge.dsp.padding import padded
@@ -13,10 +13,10 @@ _LONGEST_LOOP_SECONDS = 60
 
 def packed_ir(ir: IR) -> tuple[Table, bytes]:
     """At the level that an audition gives it."""
-    patch = listening_patch(ir)
-    converted = at_rate(patch.ir, RATE)
-    facts, data = _packed(converted.with_samples(converted.samples * patch.gain))
-    return facts | {"mix": patch.mix}, data
+    convolver = listening_convolver(ir)
+    converted = at_rate(convolver.ir, RATE)
+    facts, data = _packed(converted.with_samples(converted.samples * convolver.gain))
+    return facts | {"mix": convolver.mix}, data
 
 
 def packed_loop(stream: Stream, *, rest_seconds: float) -> tuple[Table, bytes]:

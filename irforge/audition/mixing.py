@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from irforge.convolution import Patch
+from irforge.convolution import Convolver
 from irforge.core import notices
 from irforge.core.audio import IR
 from irforge.core.errors import IrforgeError
@@ -16,7 +16,7 @@ _INSERT_SECONDS = 0.05
 _MOST_DC_GAIN_DB = 18.0
 
 
-def listening_patch(ir: IR, mix: float | None = None) -> Patch:
+def listening_convolver(ir: IR, mix: float | None = None) -> Convolver:
     """The IR made safe and brought to unity loudness, by a gain that no audio has a say in."""
     if mix is not None and not 0 <= mix <= 1:
         raise IrforgeError(f"--mix is {mix:g}, and takes 0 (dry) to 1 (wet). Write 30% as 0.3.")
@@ -28,7 +28,7 @@ def listening_patch(ir: IR, mix: float | None = None) -> Patch:
         notices.warn(f"The IR has a DC offset, a gain of {dc_db:.0f} dB at 0 Hz. It was removed.")
         ir = _without_offset(ir)
         loudness = loudness_gain(ir.samples, ir.sample_rate)
-    return Patch(ir, usual_mix(ir) if mix is None else mix, 1 / (loudness or 1))
+    return Convolver(ir, usual_mix(ir) if mix is None else mix, 1 / (loudness or 1))
 
 
 def usual_mix(ir: IR) -> float:

@@ -6,29 +6,29 @@ from contextlib import closing
 import numpy as np
 import soxr
 
-from irforge.convolution import Patch
+from irforge.convolution import Convolver
 from irforge.core import notices
 from irforge.core.audio import Samples, Stream
 from irforge.core.prefetch import prefetched
 from irforge.devices.portaudio import device_faults, find_device, sounddevice, supports_rate
-from irforge.dsp.padding import fitted
+from irforge.dsp.padding import fix_length
 
 # Python sees Ctrl-C only between writes, so each is short.
 _WRITE_FRAMES = 2048
 _FLUSH_FRAMES = 8192
 
 
-def play(patch: Patch, audio: Stream, name: str, device: str | None = None) -> None:
+def play(convolver: Convolver, audio: Stream, name: str, device: str | None = None) -> None:
     """Play to the end, through a limiter. An interruption stops the sound at once."""
     output = find_device(device, "output")
     native = supports_rate(output, "output", audio.sample_rate)
     rate = audio.sample_rate if native else output.sample_rate
-    channels = output.channels_to_open("output", patch.channels(audio))
+    channels = output.channels_to_open("output", convolver.channels(audio))
     with (
         device_faults(output.name),
-        prefetched(_for_speakers(patch, audio, rate, channels)) as blocks,
+        prefetched(_for_speakers(convolver, audio, rate, channels)) as blocks,
         notices.progress(
-            f"Playing {name}", patch.frames(audio) * rate / audio.sample_rate
+            f"Playing {name}", convolver.frames(audio) * rate / audio.sample_rate
         ) as advance,
     ):
         stream = sounddevice().OutputStream(
@@ -47,7 +47,7 @@ def play(patch: Patch, audio: Stream, name: str, device: str | None = None) -> N
 
 
 def _for_speakers(
-    patch: Patch, audio: Stream, rate: int, channels: int
+    convolver: Convolver, audio: Stream, rate: int, channels: int
 ) -> Generator[Samples, None, None]:
     """Interleaved blocks at the device's rate and channel count, under full scale."""
     import pedalboard
@@ -61,9 +61,9 @@ def _for_speakers(
         converted: Samples = converter.resample_chunk(np.ascontiguousarray(safe.T))
         return np.clip(converted, -1, 1)
 
-    with closing(patch.blocks(audio)) as blocks:
+    with closing(convolver.blocks(audio)) as blocks:
         for block in blocks:
-            yield limited(fitted(block, max(block.shape[1], _FLUSH_FRAMES)))
+            yield limited(fix_length(block, max(block.shape[1], _FLUSH_FRAMES)))
     yield limited(np.zeros((channels, _FLUSH_FRAMES)))
 
 

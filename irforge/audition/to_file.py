@@ -4,7 +4,7 @@ from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
-from irforge.convolution import Patch
+from irforge.convolution import Convolver
 from irforge.core import notices
 from irforge.core.audio import Stream
 from irforge.core.errors import IrforgeError
@@ -20,38 +20,38 @@ class Audition(Written):
 
 
 def audition_to_file(
-    patch: Patch, audio: Stream, name: str, path: Path, encoding: Encoding
+    convolver: Convolver, audio: Stream, name: str, path: Path, encoding: Encoding
 ) -> Audition:
     with replacing(path) as draft:
         gain = 1.0
-        level, frames = _write(patch, audio, draft, encoding, gain, name)
+        level, frames = _write(convolver, audio, draft, encoding, gain, name)
         if not level:
             raise IrforgeError(
                 f"{name} is silent, so there is nothing to hear. Choose other audio."
             )
         if level > 1 and encoding.bits != "float":
             gain = lowered_to_fit(level, path)
-            _write(patch, audio, draft, encoding, gain, f"{name}, lowered")
-    shape = (audio.sample_rate, patch.channels(audio), frames, encoding.bits)
+            _write(convolver, audio, draft, encoding, gain, f"{name}, lowered")
+    shape = (audio.sample_rate, convolver.channels(audio), frames, encoding.bits)
     return Audition(path, *shape, gain_to_db(level * gain), gain_to_db(1 / gain), gain=gain)
 
 
 def _write(
-    patch: Patch, audio: Stream, draft: Path, encoding: Encoding, gain: float, label: str
+    convolver: Convolver, audio: Stream, draft: Path, encoding: Encoding, gain: float, label: str
 ) -> tuple[float, int]:
     """One pass. Returns the peak and the length; once a block would clip, it only measures."""
-    level, frames, total = 0.0, 0, patch.frames(audio)
+    level, frames, total = 0.0, 0, convolver.frames(audio)
     with (
         audio_writer(
             draft,
             encoding,
             sample_rate=audio.sample_rate,
-            channels=patch.channels(audio),
+            channels=convolver.channels(audio),
             frames=total,
             command="audition",
         ) as write,
         notices.progress(label, total) as advance,
-        closing(patch.blocks(audio)) as blocks,
+        closing(convolver.blocks(audio)) as blocks,
     ):
         for block in blocks:
             if gain != 1:

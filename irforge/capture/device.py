@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from irforge.capture.measuring import excitations
-from irforge.capture.measuring.trimming import Trim
-from irforge.capture.measuring.verdict import Standard, Trial, probe
+from irforge.capture.measuring.trimming import TrimOptions
+from irforge.capture.measuring.verdict import LinearityTest, Tolerance, probe
 from irforge.capture.methods import best_first, methods_of
 from irforge.capture.recordings import Deconvolution, Recording
 from irforge.core import limits, notices
@@ -20,10 +20,14 @@ from irforge.dsp.levels import db_to_gain, gain_to_db, peak
 from irforge.dsp.padding import padded
 
 # Given the method, what was played and what was recorded, before any processing.
-Keeper = Callable[[str, Audio, Audio], None]
+TakeSaver = Callable[[str, Audio, Audio], None]
 
-_KINDS: dict[str, excitations.Kind] = {"sweep": "exponential", "impulse": "impulse", "mls": "mls"}
-_STANDARD = Standard(linear_db=-40, quiet_db=-18, loose=True)
+_KINDS: dict[str, excitations.Excitation] = {
+    "sweep": "exponential",
+    "impulse": "impulse",
+    "mls": "mls",
+}
+_TOLERANCE = Tolerance(linear_db=-40, quiet_db=-18, loose=True)
 _CHECK_DB = -20.0
 _WANTED_PEAK_DB = -3.0
 _SILENT_DB = -110.0
@@ -47,13 +51,13 @@ class DeviceSetup:
     true_stereo: bool = False
     verify: bool = False
     compensate: IR | None = None
-    trim: Trim = field(default_factory=Trim)
+    trim: TrimOptions = field(default_factory=TrimOptions)
 
     @property
     def methods(self) -> Sequence[str]:
         return methods_of(self.method)
 
-    def capture(self, keep: Keeper = lambda *_: None) -> list[list[IR]]:
+    def capture(self, keep: TakeSaver = lambda *_: None) -> list[list[IR]]:
         """For each IR, its version by each method, the best first."""
         wiring = self._wiring()
         for method in self.methods:  # Refused now, and not after the level check has sounded.
@@ -134,7 +138,7 @@ class DeviceSetup:
         late = padded(samples, after=round(_LATENCY_SECONDS * wiring.sample_rate))
         return np.broadcast_to(late, (len(wiring.outputs), late.shape[1]))
 
-    def _take(self, wiring: Wiring, method: str, level_db: float, keep: Keeper) -> list[IR]:
+    def _take(self, wiring: Wiring, method: str, level_db: float, keep: TakeSaver) -> list[IR]:
         played = self._played(method, wiring.sample_rate, level_db)
         in_turn = np.kron(np.eye(2), played.samples) if self.true_stereo else played.samples
         duplex = Duplex(wiring, self._routed(wiring, np.tile(in_turn, self.repeats)))
@@ -174,13 +178,13 @@ class DeviceSetup:
             centred: Samples = heard - np.median(heard, axis=1, keepdims=True)
             return centred
 
-        trial = Trial(play, audio, rate, _STANDARD)
+        test = LinearityTest(play, audio, rate, _TOLERANCE)
         return [
             [
                 replace(
                     ir,
                     measurement=ir.measurement
-                    and trial.judged(ir.measurement, ir.samples, min(idle)),
+                    and test.judged(ir.measurement, ir.samples, min(idle)),
                 )
                 for ir in irs
             ]
@@ -232,6 +236,6 @@ def capture_device(
         true_stereo=true_stereo,
         verify=verify,
         compensate=compensate,
-        trim=Trim(trim, pre_ms),
+        trim=TrimOptions(trim, pre_ms),
     )
     return setup.capture()[0][0]

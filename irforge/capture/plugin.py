@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from irforge.capture.measuring.effects import Bench
+from irforge.capture.measuring.effects import EffectMeter
 from irforge.capture.measuring.excitations import USUAL_LEVEL_DB, level_gain
 from irforge.capture.methods import best_first, methods_of
 from irforge.core import limits, notices
@@ -15,7 +15,7 @@ from irforge.core.audio import IR, PathLike, Samples
 from irforge.core.errors import IrforgeError, blame
 from irforge.core.names import suggest
 from irforge.core.parts import Context, Effect, Step, Take
-from irforge.dsp.padding import fitted
+from irforge.dsp.padding import fix_length
 from irforge.files.paths import user_path
 from irforge.plugins.catalog import find_plugin
 from irforge.plugins.host import USUAL_TIMEOUT_SECONDS, hosted
@@ -47,11 +47,11 @@ class PluginSetup:
             self._effect() as effect,
             notices.progress(f"Measuring {self.name}", 2 + len(methods)) as advance,
         ):
-            bench = Bench(effect, self.sample_rate, self.level_db)
+            meter = EffectMeter(effect, self.sample_rate, self.level_db)
             advance(2)
             irs = []
             for method in methods:
-                irs.append(bench.measure(method))
+                irs.append(meter.measure(method))
                 advance(1)
         return best_first(irs)
 
@@ -93,7 +93,7 @@ class PluginSetup:
         from irforge.recipe.loading import find_recipe
         from irforge.recipe.syntax import parse_value
         from irforge.rendering.render import render_within
-        from irforge.rendering.resources import Files
+        from irforge.rendering.resources import RecipeResources
 
         if self.preset is not None:
             raise IrforgeError("A chain file takes no preset. Give one to its plugin step.")
@@ -105,7 +105,7 @@ class PluginSetup:
         }
         text = find_recipe(self.plugin)
         context = Context(
-            self.sample_rate, "stereo", 0, Files(text.folder, render_within, self.trust)
+            self.sample_rate, "stereo", 0, RecipeResources(text.folder, render_within, self.trust)
         )
         return _ChainEffect(text.chain(overrides), context)
 
@@ -121,7 +121,7 @@ class _ChainEffect:
         for step in self.steps:
             if not step.bypass and audio.samples.any():
                 audio = step.apply(audio, self.context)
-        return Take(fitted(audio.samples, max(audio.frames, samples.shape[1] + (tail or 0))))
+        return Take(fix_length(audio.samples, max(audio.frames, samples.shape[1] + (tail or 0))))
 
 
 def capture_plugin(

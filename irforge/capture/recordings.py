@@ -10,8 +10,8 @@ from irforge.capture.measuring import faults
 from irforge.capture.measuring.division import compensated
 from irforge.capture.measuring.locating import find_onset
 from irforge.capture.measuring.played import Played, recognise
-from irforge.capture.measuring.responses import Response, averaged, responses_in
-from irforge.capture.measuring.trimming import Trim, finished
+from irforge.capture.measuring.responses import RawResponse, averaged, responses_in
+from irforge.capture.measuring.trimming import TrimOptions, finished
 from irforge.core import limits, notices
 from irforge.core.audio import IR, Audio, PathLike, checked_ir
 from irforge.core.errors import IrforgeError, blame
@@ -33,7 +33,7 @@ class Recording:
 
 @dataclass(frozen=True)
 class _Pass:
-    response: Response
+    response: RawResponse
     zero: int  # The lag that is its time zero.
 
 
@@ -43,7 +43,7 @@ class Deconvolution:
     true_stereo: bool = False
     compensate: IR | None = None
     loopback: int | None = None  # A recorded channel, counted from 1.
-    trim: Trim = field(default_factory=Trim)
+    trim: TrimOptions = field(default_factory=TrimOptions)
     passes: int | None = None  # In each recording, if that is known.
 
     def run(self, source: Recording, recordings: Sequence[Recording]) -> list[IR]:
@@ -178,7 +178,7 @@ def _side_by_side(passes: Sequence[_Pass]) -> _Pass:
     return _Pass(joined, passes[0].zero)
 
 
-def _divided(response: Response, known: np.ndarray, known_first: int, rate: int) -> Response:
+def _divided(response: RawResponse, known: np.ndarray, known_first: int, rate: int) -> RawResponse:
     """With a known response, whose frame 0 is lag `known_first`, taken out: its delay as well."""
     if len(known) not in (1, len(response.samples)):
         raise IrforgeError(f"The IR to compensate has {len(known)} channels. Use a mono one.")
@@ -251,7 +251,7 @@ def deconvolve(
     if not recorded:
         raise IrforgeError("deconvolve needs a recording as well as what was played.")
     job = Deconvolution(
-        average, true_stereo, compensate, loopback, Trim(trim, pre_ms, length_seconds)
+        average, true_stereo, compensate, loopback, TrimOptions(trim, pre_ms, length_seconds)
     )
     return job.run(
         _as_recording(played, "The played audio"),

@@ -9,7 +9,7 @@ from irforge.core.parts import Context, Step, sha256_setting
 from irforge.dsp.convolution import convolved_whole
 from irforge.dsp.levels import db_to_gain
 from irforge.dsp.loudness import loudness_gain
-from irforge.dsp.padding import fitted, padded
+from irforge.dsp.padding import fix_length, padded
 from irforge.dsp.resampling import at_rate
 from irforge.dsp.routing import FileLayout, output_pairs, to_layout
 
@@ -22,7 +22,7 @@ class _Combining(Step):
     sha256: str | None = sha256_setting()
 
     def _other(self, ir: IR, context: Context) -> Samples:
-        other = context.outside.ir(context.pinned(self.path, self.sha256), self.layout)
+        other = context.resources.ir(context.pinned(self.path, self.sha256), self.layout)
         return to_layout(at_rate(other, ir.sample_rate).samples, ir.layout)
 
 
@@ -49,7 +49,7 @@ class Layer(_Combining):
             gain *= loudness_gain(ir.samples, rate) / (loudness_gain(other, rate) or 1)
         other = padded(other * gain, before=round((self.delay_ms or 0) * rate / 1000))
         frames = max(ir.frames, other.shape[1])
-        own, other = fitted(ir.samples, frames), fitted(other, frames)
+        own, other = fix_length(ir.samples, frames), fix_length(other, frames)
         if self.crossfade_at_ms is None:
             return ir.with_samples(own + other)
         since = np.arange(frames) * 1000 / rate - self.crossfade_at_ms
@@ -69,4 +69,4 @@ class Convolve(_Combining):
         other = other / (loudness_gain(other, ir.sample_rate) or 1)
         wet = np.concatenate([convolved_whole(pair, other) for pair in output_pairs(ir.samples)])
         angle = np.pi / 2 * self.mix
-        return ir.with_samples(np.sin(angle) * wet + np.cos(angle) * fitted(ir.samples, frames))
+        return ir.with_samples(np.sin(angle) * wet + np.cos(angle) * fix_length(ir.samples, frames))

@@ -10,7 +10,7 @@ from irforge.dsp.fades import faded
 from irforge.dsp.filters import block_dc
 from irforge.dsp.levels import CEILING, peak
 from irforge.dsp.loudness import loudness_gain
-from irforge.dsp.padding import fitted
+from irforge.dsp.padding import fix_length
 from irforge.dsp.resampling import at_rate
 
 _INAUDIBLE_DB = -75.0
@@ -35,7 +35,7 @@ class Finish(Declaration):
             # The fade starts past the last audible frame, which may be an echo at full level.
             fade = min(max(audible // 20, ir.sample_rate // 50), ir.sample_rate // 5)
             frames = min(audible + fade, longest)
-            samples = faded(fitted(samples, frames), fade_out=frames - audible)
+            samples = faded(fix_length(samples, frames), fade_out=frames - audible)
         ir = at_rate(ir.with_samples(samples), sample_rate)
         return ir.with_samples(ir.samples * self._gain(ir))
 

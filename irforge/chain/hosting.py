@@ -37,7 +37,7 @@ class Plugin(Step):
 
     def apply(self, ir: IR, context: Context) -> IR:
         preset = self.preset and context.pinned(self.preset, self.sha256)
-        with context.outside.plugin(
+        with context.resources.plugin(
             self.name, self.path, self.parameters, preset, ir.sample_rate
         ) as effect:
             parts = output_pairs(ir.samples) if effect.channels == 2 else ir.samples[:, None]

@@ -8,7 +8,7 @@ from irforge.core.declaration import setting
 from irforge.core.parts import Context, Step
 from irforge.dsp.extent import without_added_silence
 from irforge.dsp.levels import matching_gains, peak
-from irforge.dsp.padding import fitted, padded
+from irforge.dsp.padding import fix_length, padded
 from irforge.dsp.routing import output_pairs
 
 # The stretcher fades in and drops its last window, so it is given silence to do that to.
@@ -53,7 +53,7 @@ def _stretched(ir: IR, ratio: float, semitones: float) -> IR:
         for pair in output_pairs(ir.samples)
     ]
     start = round(margin * ratio)
-    samples = np.concatenate([fitted(pair[:, start:], frames + margin) for pair in pairs])
+    samples = np.concatenate([fix_length(pair[:, start:], frames + margin) for pair in pairs])
     # A phase vocoder loses a few decibels of noise, and not the same few in each channel.
     return ir.with_samples(
         without_added_silence(samples * matching_gains(samples, ir.samples), frames)

@@ -53,10 +53,10 @@ def audition(
       irforge audition plate.wav stems/ --mix 0.5 -o wet/
       irforge audition sample drums --from cello.wav --play
     """
-    from irforge.audition.mixing import listening_patch
+    from irforge.audition.mixing import listening_convolver
     from irforge.audition.sources import USUAL_SOURCE, open_source
     from irforge.audition.to_file import audition_to_file
-    from irforge.convolution import Patch
+    from irforge.convolution import Convolver
     from irforge.files.writing import claim_name, encoding_for
 
     if raw and mix not in (None, 1):
@@ -64,23 +64,25 @@ def audition(
     given = audio or [USUAL_SOURCE]
     names = options.inputs(given)
     loaded = options.load_ir(ir, layout, trust, overrides, source)
-    patch = Patch(loaded) if raw else listening_patch(loaded, mix)
+    convolver = Convolver(loaded) if raw else listening_convolver(loaded, mix)
     paths: Sequence[tuple[Path | None, bool]] = [(None, False)] * len(names)
     if output is not None or not play:
         paths = options.batch_paths(names, given, output, tag=Path(source or ir).stem)
     batch, results = Batch(len(names)), []
-    lines = ["Exact convolution, wet only" if raw else f"Mix {patch.mix:g}, IR at unity loudness"]
+    lines = [
+        "Exact convolution, wet only" if raw else f"Mix {convolver.mix:g}, IR at unity loudness"
+    ]
     for name, (path, chosen) in zip(names, paths, strict=True):
         with batch.item(name), open_source(name) as stream:
             if path is not None:
                 claim_name(path, "audition", force=force or chosen)
                 encoding = encoding_for(path, options.bits_of(bits), "float" if raw else 24)
-                done = audition_to_file(patch, stream, name, path, encoding)
+                done = audition_to_file(convolver, stream, name, path, encoding)
                 results.append(done)
                 lines.append(text.wrote(done, f"peak {signed(done.peak_db)} dBFS"))
             if play:
                 from irforge.audition import playback
 
-                notices.announce(f"Playing {name} at mix {patch.mix:g}. Ctrl-C stops it.")
-                playback.play(patch, stream, name, device)
-    return Report({"mix": patch.mix, "raw": raw, "results": results}, lines, batch.failure)
+                notices.announce(f"Playing {name} at mix {convolver.mix:g}. Ctrl-C stops it.")
+                playback.play(convolver, stream, name, device)
+    return Report({"mix": convolver.mix, "raw": raw, "results": results}, lines, batch.failure)

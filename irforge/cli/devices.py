@@ -91,7 +91,7 @@ def device(
       irforge capture device --device scarlett --output-channels 3 --input-channels 1 -o spring.wav
     """
     from irforge.capture.device import DeviceSetup
-    from irforge.capture.measuring.trimming import Trim
+    from irforge.capture.measuring.trimming import TrimOptions
     from irforge.files.writing import encoding_for, write_audio
 
     setup = DeviceSetup(
@@ -110,7 +110,7 @@ def device(
         true_stereo=true_stereo,
         verify=verify,
         compensate=options.load_ir(compensate, layout, trust) if compensate else None,
-        trim=Trim(not no_trim, pre_ms),
+        trim=TrimOptions(not no_trim, pre_ms),
     )
     encoding_for(output, options.bits_of(bits), "float")
     outputs, results = (

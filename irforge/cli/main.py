@@ -7,11 +7,11 @@ import os
 import signal
 import sys
 
-from irforge.core.process import tune_process
+from irforge.core.process import configure_process
 
 
 def main() -> None:
-    tune_process()
+    configure_process()
     sys.stderr = sys.stderr or open(os.devnull, "w", encoding="utf-8")  # noqa: PTH123, SIM115
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -13,9 +13,9 @@ from pydantic.fields import FieldInfo
 from irforge.core.document import Table
 from irforge.core.names import find_name, fold
 
-Kind = Literal["number", "integer", "switch", "choice", "text", "list", "table"]
+SettingKind = Literal["number", "integer", "switch", "choice", "text", "list", "table"]
 
-_KINDS: dict[Any, Kind] = {
+_KINDS: dict[Any, SettingKind] = {
     float: "number",
     int: "integer",
     bool: "switch",
@@ -70,7 +70,7 @@ class Setting:
     """One field, as people are told about it."""
 
     name: str
-    kind: Kind
+    kind: SettingKind
     help: str
     unit: str
     required: bool

@@ -33,8 +33,8 @@ class Effect(Protocol):
         """From a clean, settled state: `samples` and `tail` frames more, or all of the tail."""
 
 
-class Outside(Protocol):
-    """The world beyond the recipe. Parts ask it for things, and open nothing themselves."""
+class Resources(Protocol):
+    """The files and plugins that a recipe names. Parts open nothing themselves."""
 
     def digest(self, path: str, expected: str | None) -> str:
         """The file's SHA-256, with a warning if that is not the one expected."""
@@ -63,7 +63,7 @@ class Context:
     sample_rate: int
     layout: Layout
     seed: int
-    outside: Outside
+    resources: Resources
     settled: Table = field(default_factory=dict)
 
     @property
@@ -80,7 +80,7 @@ class Context:
 
     def pinned(self, path: str, sha256: str | None) -> str:
         """`path`, checked against its hash, which is recorded in turn."""
-        self.settle(sha256=self.outside.digest(path, sha256))
+        self.settle(sha256=self.resources.digest(path, sha256))
         return path
 
 

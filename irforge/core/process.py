@@ -4,7 +4,7 @@ import gc
 import os
 
 
-def tune_process() -> None:
+def configure_process() -> None:
     # Nothing here gains from BLAS threads, which spin on the cores that convolving and packs use.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Importing makes many objects and no garbage, so collecting less often starts sooner.

@@ -10,7 +10,7 @@ _lock = threading.Lock()  # Two threads at once could leave it hidden for good.
 
 
 @contextmanager
-def native_noise_hidden() -> Iterator[None]:
+def stderr_suppressed() -> Iterator[None]:
     """For a short call: it hides the whole process's stderr."""
     if sys.__stderr__ is None:  # There is none, as in a Windows program with no console.
         yield

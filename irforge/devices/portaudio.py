@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from irforge.core.errors import EquipmentError, IrforgeError
-from irforge.core.stderr import native_noise_hidden
+from irforge.core.stderr import stderr_suppressed
 
 Direction = Literal["input", "output"]
 
@@ -116,7 +116,7 @@ def find_device(wanted: str | int | None, direction: Direction) -> Device:
 def supports_rate(device: Device, direction: Direction, sample_rate: int) -> bool:
     audio = sounddevice()
     try:
-        with native_noise_hidden():  # ALSA and JACK complain of devices that are not there.
+        with stderr_suppressed():  # ALSA and JACK complain of devices that are not there.
             check = getattr(audio, f"check_{direction}_settings")
             channels = device.channels_to_open(direction, 1)
             check(device.number, channels=channels, samplerate=sample_rate)

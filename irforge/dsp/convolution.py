@@ -12,7 +12,7 @@ from numpy.typing import DTypeLike
 
 from irforge.core.audio import Audio, Samples, Spectrum, Stream
 from irforge.core.prefetch import prefetched
-from irforge.dsp.padding import fitted
+from irforge.dsp.padding import fix_length
 from irforge.dsp.routing import routes
 
 # More partitions cost more multiplications; fewer need FFTs that fall out of the cache.
@@ -98,6 +98,6 @@ def convolved_whole(audio: Samples, ir: Samples) -> Samples:
 
 def with_dry(ir: Samples, *, zero: int, dry_gain: float) -> Samples:
     """The IR with a direct path from each input to its own side."""
-    mixed = fitted(ir, max(ir.shape[1], zero + 1))
+    mixed = fix_length(ir, max(ir.shape[1], zero + 1))
     mixed[sorted({0, len(ir) - 1}), zero] += dry_gain
     return mixed

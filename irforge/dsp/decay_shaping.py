@@ -17,7 +17,7 @@ _OVERLAP = 4
 _HOP_SECONDS = 0.01
 _SEARCH_POINTS = 64
 _ROUNDS = 6
-_LEASH = 0.3
+_MOST_DEVIATION = 0.3
 _CORRECTION = 0.7  # Neighbouring bands overlap, so a full correction would overshoot.
 _MOST_LIFT_DB = 60.0
 
@@ -55,12 +55,12 @@ def with_decay(
             for band, target in zip(bands @ power.T, wanted, strict=True)
         ]
     )
-    # Bands overlap, so refine them together. An uneven decay can send that astray, hence the leash.
+    # Bands overlap, so refine them together, within bounds: an uneven decay can send that astray.
     tries, rates = [], alone
     for _ in range(_ROUNDS):
         tries.append((rates, measured(rates)))
         rates = rates + _CORRECTION * np.nan_to_num(1 / wanted - 1 / tries[-1][1])
-        rates = np.clip(rates, alone - _LEASH / wanted, alone + _LEASH / wanted)
+        rates = np.clip(rates, alone - _MOST_DEVIATION / wanted, alone + _MOST_DEVIATION / wanted)
     rates, reached = min(tries, key=lambda each: np.nansum(np.log(each[1] / wanted) ** 2))
     final = gains(rates.round(4), 1)  # A matrix product's last bits vary with the threads.
     shaped = np.stack([_scaled(channel, final, hop) for channel in samples])

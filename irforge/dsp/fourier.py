@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from irforge.core.audio import Samples, Spectrum
-from irforge.dsp.padding import fitted
+from irforge.dsp.padding import fix_length
 from irforge.dsp.routing import output_pairs
 
-Response = Callable[[Samples], Spectrum | Samples]
+TransferFunction = Callable[[Samples], Spectrum | Samples]
 
 
 def fast_length(least: int) -> int:
@@ -40,7 +40,9 @@ def power_spectrum(samples: Samples, size: int) -> Samples:
     return power
 
 
-def filtered(samples: Samples, sample_rate: int, response: Response, *, tail: int) -> Samples:
+def filtered(
+    samples: Samples, sample_rate: int, response: TransferFunction, *, tail: int
+) -> Samples:
     """Apply a frequency response whose ringing is over within `tail` frames, which are kept."""
     frames = samples.shape[1] + tail
     size = fast_length(frames)
@@ -64,7 +66,8 @@ def _multiplied(samples: Samples, gains: Spectrum | Samples, size: int, frames: 
 def _spectra_in_pairs(samples: Samples, size: int) -> Iterator[Spectrum]:
     """numpy does two padded rows for little more than the cost of one. More only take memory."""
     return (
-        np.fft.rfft(fitted(pair, size).astype(float, copy=False)) for pair in output_pairs(samples)
+        np.fft.rfft(fix_length(pair, size).astype(float, copy=False))
+        for pair in output_pairs(samples)
     )
 
 

@@ -11,7 +11,7 @@ def padded(samples: Samples, before: int = 0, after: int = 0) -> Samples:
     return np.pad(samples, ((0, 0), (before, after)))
 
 
-def fitted(samples: Samples, frames: int) -> Samples:
+def fix_length(samples: Samples, frames: int) -> Samples:
     """Cut or padded at the end, to exactly `frames`."""
     return padded(samples[:, :frames], after=max(0, frames - samples.shape[1]))
 
@@ -19,10 +19,10 @@ def fitted(samples: Samples, frames: int) -> Samples:
 def excerpt(samples: Samples, start: int, frames: int) -> Samples:
     """`frames` from `start`, with silence for whatever lies beyond either end."""
     inside = samples[:, max(0, start) : max(0, start + frames)]
-    return fitted(padded(inside, before=min(max(0, -start), frames)), frames)
+    return fix_length(padded(inside, before=min(max(0, -start), frames)), frames)
 
 
 def stacked(parts: Sequence[Samples]) -> Samples:
     """The channels of all the parts, padded to the longest."""
     frames = max(part.shape[1] for part in parts)
-    return np.concatenate([fitted(part, frames) for part in parts])
+    return np.concatenate([fix_length(part, frames) for part in parts])

@@ -6,7 +6,7 @@ import numpy as np
 
 from irforge.core.audio import Samples
 from irforge.dsp.levels import db_to_gain, peak
-from irforge.dsp.padding import fitted
+from irforge.dsp.padding import fix_length
 
 
 def ring_out(
@@ -24,7 +24,7 @@ def ring_out(
     Quiet is `floor_db` under its peak, or no louder than `noise`.
     Returns at most `limit` frames of its output, and whether the tail was over by then.
     """
-    pieces = [process(fitted(samples, max(block, samples.shape[1])))]
+    pieces = [process(fix_length(samples, max(block, samples.shape[1])))]
     loudest, frames, quiet = peak(pieces[0]), pieces[0].shape[1], 0
     while quiet < gap and frames < limit:
         pieces.append(process(np.zeros((len(samples), block))))

@@ -12,7 +12,7 @@ from irforge.core.quantities import duration
 from irforge.dsp.extent import onset_frame
 from irforge.dsp.fades import faded
 from irforge.dsp.levels import CEILING, energy, peak, pooled_power
-from irforge.dsp.padding import fitted
+from irforge.dsp.padding import fix_length
 from irforge.dsp.resampling import at_rate, resampled_response
 from irforge.dsp.routing import output_pairs, to_layout
 from irforge.exporting.targets import Target
@@ -65,7 +65,7 @@ def _for_guitar(ir: IR, rate: int, frames: int) -> tuple[IR, float]:
         notices.warn("The target is mono, so it gets the IR's left channel.")
     samples = _from_onset(resampled_response(first, ir.sample_rate, rate)[0], rate)
     lost = energy(samples[:, frames:]) / energy(samples)
-    kept = faded(fitted(samples, frames), fade_out=_FADE_FRAMES if lost > _NEGLIGIBLE else 0)
+    kept = faded(fix_length(samples, frames), fade_out=_FADE_FRAMES if lost > _NEGLIGIBLE else 0)
     if lost > 0.01:
         notices.warn(
             f"The target holds {duration(frames / rate)}, which loses {lost:.0%} of the "

@@ -13,7 +13,7 @@ from irforge.core import notices
 from irforge.core.audio import Audio, Samples
 from irforge.core.errors import IrforgeError, blame
 from irforge.core.quantities import duration
-from irforge.core.stderr import native_noise_hidden
+from irforge.core.stderr import stderr_suppressed
 from irforge.dsp.levels import peak
 from irforge.files.formats import Format, format_of, is_cut_short, length_is_a_guess
 from irforge.files.paths import check_readable
@@ -161,7 +161,7 @@ def made_by(path: Path, command: str) -> bool:
 def _opened(path: Path) -> soundfile.SoundFile | None:
     """None where libsndfile does not know the encoding, or where the audio ends."""
     try:
-        with native_noise_hidden():  # Its MP3 decoder prints.
+        with stderr_suppressed():  # Its MP3 decoder prints.
             file = _SoundFile(native_name(path))
     except (soundfile.LibsndfileError, TypeError):
         return None

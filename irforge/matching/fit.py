@@ -13,7 +13,7 @@ from irforge.dsp.alignment import null_db
 from irforge.dsp.extent import onset_frame
 from irforge.dsp.fourier import convolved
 from irforge.dsp.levels import energy, gain_to_db
-from irforge.dsp.padding import fitted, stacked
+from irforge.dsp.padding import fix_length, stacked
 from irforge.dsp.quiet import quietest
 from irforge.dsp.resampling import resampled
 from irforge.dsp.spectra import power_of, smoothed
@@ -62,7 +62,9 @@ def _search(played: Samples, heard: Samples, rate: int, wanted: dict[str, int]) 
     size = 1 << max(8, (2 * longest - 1).bit_length())
     # Wrapping a long take round picks every nth bin of its spectrum, which obey the same model.
     dry, wet = (
-        np.fft.rfft(fitted(each, -(-each.shape[1] // size) * size).reshape(-1, size).sum(axis=0))
+        np.fft.rfft(
+            fix_length(each, -(-each.shape[1] // size) * size).reshape(-1, size).sum(axis=0)
+        )
         for each in (played, heard)
     )
     dry_noise, wet_noise = (_noise(each) for each in (played, heard))

@@ -14,7 +14,7 @@ import numpy as np
 from irforge.core import notices
 from irforge.core.audio import Samples, Spectrum
 
-Kind = Literal["tap", "allpass", "comb", "feedback"]
+SectionKind = Literal["tap", "allpass", "comb", "feedback"]
 
 _BEAM = 3
 _CANDIDATES = 2
@@ -27,7 +27,7 @@ _EXACT = 1e-12
 
 @dataclass(frozen=True)
 class Section:
-    kind: Kind
+    kind: SectionKind
     delay: int
     gain: float
 

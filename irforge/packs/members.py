@@ -19,7 +19,7 @@ from irforge.core.plain import plain
 from irforge.dsp.extent import onset_frame
 from irforge.dsp.fades import faded
 from irforge.dsp.levels import energy
-from irforge.dsp.padding import fitted
+from irforge.dsp.padding import fix_length
 from irforge.dsp.sources import built_in
 from irforge.files.paths import is_file
 from irforge.files.safety import disk_faults, write_bytes, write_text
@@ -155,7 +155,7 @@ def _figures(ir: IR) -> Table:
 def _sketch(ir: IR) -> list[float]:
     """A short unit vector whose dot product with another's is about the waveforms' correlation."""
     interleaved = ir.samples.T.reshape(1, -1)
-    folded = fitted(interleaved, -(-interleaved.size // _SKETCH_SIZE) * _SKETCH_SIZE).reshape(
+    folded = fix_length(interleaved, -(-interleaved.size // _SKETCH_SIZE) * _SKETCH_SIZE).reshape(
         -1, _SKETCH_SIZE
     )
     sketch = (folded * np.random.RandomState(0).choice((-1, 1), folded.shape)).sum(axis=0)

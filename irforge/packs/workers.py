@@ -12,7 +12,7 @@ from contextlib import ExitStack, contextmanager
 from queue import SimpleQueue
 
 from irforge.core.errors import EquipmentError
-from irforge.core.process import tune_process
+from irforge.core.process import configure_process
 from irforge.packs.members import Job, Record
 
 _MOST_WORKERS = 61  # Windows can wait on no more.
@@ -67,7 +67,7 @@ def _signals_put_off() -> Iterator[None]:
 
 def _start_worker() -> None:
     """A worker leaves Ctrl-C to its parent, and ends with it, even if that is killed."""
-    tune_process()
+    configure_process()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     parent = multiprocessing.parent_process()
 

@@ -24,7 +24,7 @@ USUAL_TIMEOUT_SECONDS = 60.0
 _POLL_SECONDS = 0.2  # Windows does not interrupt a wait for Ctrl-C.
 
 
-class Child:
+class PluginProcess:
     """`timeout` is the longest that the plugin may go without loading or finishing a block."""
 
     def __init__(self, timeout: float) -> None:
@@ -85,7 +85,7 @@ class Child:
 
 
 class HostedEffect:
-    def __init__(self, child: Child, sample_rate: int) -> None:
+    def __init__(self, child: PluginProcess, sample_rate: int) -> None:
         self._child = child
         self.channels: int = child.call("start", sample_rate)
 
@@ -97,11 +97,11 @@ class HostedEffect:
 @contextlib.contextmanager
 def _loaded(
     bundle: Bundle, values: Mapping[str, object], preset: Path | None, timeout: float
-) -> Iterator[Child]:
+) -> Iterator[PluginProcess]:
     if preset is not None:
         check_readable(preset)
         note_input(preset)
-    with contextlib.closing(Child(timeout)) as child:
+    with contextlib.closing(PluginProcess(timeout)) as child:
         child.call("load", bundle)
         for warning in child.call("configure", preset, dict(values)):
             notices.warn(f"{bundle.name}: {warning}")

@@ -11,7 +11,7 @@ from irforge.core.audio import Samples
 from irforge.core.errors import EquipmentError, IrforgeError
 from irforge.core.parts import Take
 from irforge.dsp.levels import db_to_gain, peak
-from irforge.dsp.padding import fitted
+from irforge.dsp.padding import fix_length
 from irforge.dsp.ring_out import ring_out
 
 _BLOCK = 1 << 15
@@ -41,7 +41,10 @@ class LiveEffect:
         if tail is None:
             output, ended = self._ring_out(samples, idle)
         else:
-            output, ended = self._process(fitted(samples, samples.shape[1] + tail + latency)), True
+            output, ended = (
+                self._process(fix_length(samples, samples.shape[1] + tail + latency)),
+                True,
+            )
         output -= idle.mean(axis=1, keepdims=True)
         left_over = np.mean(output[:, -_BLOCK:] ** 2) if ended and tail is None else 0
         return Take(output, latency, ended, float(max(idle.var(axis=1).mean(), left_over)))
@@ -67,7 +70,7 @@ class LiveEffect:
         )
         level = peak(self._process(silence)[:, -_BLOCK:])
         for _ in range(_MOST_WAITS):  # A reset does not always clear the last take's tail.
-            before, idle = level, fitted(self._process(silence[:, :_BLOCK]), _BLOCK)
+            before, idle = level, fix_length(self._process(silence[:, :_BLOCK]), _BLOCK)
             level = peak(idle)
             if not 1e-20 < level < 0.9 * before:
                 break
@@ -87,7 +90,7 @@ class LiveEffect:
         return output + offset, ended
 
     def _process(self, samples: Samples) -> Samples:
-        whole = fitted(samples, math.ceil(samples.shape[1] / _BUFFER) * _BUFFER)
+        whole = fix_length(samples, math.ceil(samples.shape[1] / _BUFFER) * _BUFFER)
         starts = range(0, whole.shape[1], _BLOCK)
         output = np.concatenate([self._call(whole[:, at : at + _BLOCK]) for at in starts], axis=1)
         self._owed += whole.shape[1] - output.shape[1]

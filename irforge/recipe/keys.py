@@ -19,7 +19,7 @@ from irforge.recipe.registry import generator_type
 
 
 @dataclass(frozen=True)
-class Target:
+class KeyLocation:
     """The setting that a dotted key names, and the table that holds it."""
 
     table: Table
@@ -41,8 +41,8 @@ def with_overrides(
         if fold(key) == "generator.type":
             _change_generator(tables, str(value))
             continue
-        target = locate(tables, key)
-        table, name = target.table, target.name
+        location = locate(tables, key)
+        table, name = location.table, location.name
         if (
             name in FILE_KEYS
             and not paths_as_given
@@ -52,11 +52,13 @@ def with_overrides(
             value = user_path(value).absolute().as_posix()
         if name in ("path", "source"):
             table.pop("sha256", None)
-        for rivals in target.declaration.alternatives:
+        for rivals in location.declaration.alternatives:
             for rival in rivals if name in rivals else ():
                 if rival != name:
                     table.pop(rival, None)
-        table[name] = _with_inner(table.get(name), target.inside, value) if target.inside else value
+        table[name] = (
+            _with_inner(table.get(name), location.inside, value) if location.inside else value
+        )
     return tables
 
 
@@ -84,7 +86,7 @@ def _with_inner(container: Any, key: str, value: Any) -> Any:
     return items
 
 
-def locate(tables: Table, key: str) -> Target:
+def locate(tables: Table, key: str) -> KeyLocation:
     section, _, rest = key.partition(".")
     declaration: type[Declaration]
     if fold(section) == "generator":
@@ -107,7 +109,7 @@ def locate(tables: Table, key: str) -> Target:
             f'Did you mean "{prefix}{close}"?' if close else suggest(given, declaration.settings())
         )
         raise IrforgeError(f'There is no key "{key}". {advice}')
-    return Target(table, declaration, name, inside)
+    return KeyLocation(table, declaration, name, inside)
 
 
 def _anywhere(tables: Table, key: str) -> str | None:

@@ -103,9 +103,9 @@ def find_recipe(source: PathLike) -> RecipeText:
 
 def check_ranges(tables: Table, ranges: Mapping[str, Range]) -> None:
     for key, varied in ranges.items():
-        target = locate(tables, key)
-        declared = target.setting
-        if target.inside:
+        location = locate(tables, key)
+        declared = location.setting
+        if location.inside:
             continue
         if isinstance(varied, Span) and declared.kind not in ("number", "integer"):
             raise IrforgeError(f'"{key}" takes no range of numbers. List its values.')

@@ -21,7 +21,7 @@ from irforge.recipe.loading import RecipeText, find_recipe
 from irforge.recipe.model import Recipe, step_name, step_place
 from irforge.recipe.registry import generator_type
 from irforge.recipe.tempo import in_real_time
-from irforge.rendering.resources import Files
+from irforge.rendering.resources import RecipeResources
 
 _USUAL_RATE = 48_000
 _USUAL_LAYOUT: Layout = "stereo"
@@ -78,21 +78,24 @@ def render_recipe(
 ) -> IR:
     if sample_rate is not None:
         sample_rate = limits.check_rate(sample_rate)
-    outside = Files(recipe.folder, render_within, trust, allowed)
-    outside.check_nesting(recipe)
-    return render_within(recipe, outside, sample_rate, memo)
+    resources = RecipeResources(recipe.folder, render_within, trust, allowed)
+    resources.check_nesting(recipe)
+    return render_within(recipe, resources, sample_rate, memo)
 
 
 def render_within(
-    recipe: Recipe, outside: Files, sample_rate: int | None = None, memo: Memo | None = None
+    recipe: Recipe,
+    resources: RecipeResources,
+    sample_rate: int | None = None,
+    memo: Memo | None = None,
 ) -> IR:
     header = recipe.header
     chain: list[Step] = []
     with notices.progress(f"Rendering {recipe.name}", 1 + len(recipe.chain)) as advance:
-        ir, settled = _generated(recipe, outside, memo or Memo())
+        ir, settled = _generated(recipe, resources, memo or Memo())
         advance(1)
         for number, step in enumerate(recipe.chain, 1):
-            context = Context(ir.sample_rate, ir.layout, header.seed, outside)
+            context = Context(ir.sample_rate, ir.layout, header.seed, resources)
             if not step.bypass:
                 place = f"{recipe.name}: {step_place(number, step_name(step))}"
                 with blame(place, key=f"chain.{number}"):
@@ -106,7 +109,7 @@ def render_within(
     return replace(finished, recipe=filled.document())
 
 
-def _generated(recipe: Recipe, outside: Files, memo: Memo) -> tuple[IR, Table]:
+def _generated(recipe: Recipe, resources: RecipeResources, memo: Memo) -> tuple[IR, Table]:
     """The IR as it enters the chain, and what the generator settled on."""
     header = recipe.header
     generator = in_real_time(recipe.generator, header.tempo_bpm)
@@ -114,7 +117,7 @@ def _generated(recipe: Recipe, outside: Files, memo: Memo) -> tuple[IR, Table]:
     made = memo.made
     if made is None or made[0] != key or getattr(generator, "path", None):
         rate, layout = header.sample_rate or _USUAL_RATE, header.channels or _USUAL_LAYOUT
-        context = Context(rate, layout, header.seed, outside)
+        context = Context(rate, layout, header.seed, resources)
         place = f"{recipe.name}: [generator] ({recipe.generator_name})"
         with blame(place, key="generator"), notices.holding_warnings() as warnings:
             ir = _conformed(_usable(_run(generator, context)), recipe)

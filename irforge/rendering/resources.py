@@ -18,12 +18,12 @@ from irforge.recipe.factory import factory_paths, names_recipe
 from irforge.recipe.loading import find_recipe
 from irforge.recipe.model import Recipe, step_name
 
-Render = Callable[[Recipe, "Files"], IR]
+Render = Callable[[Recipe, "RecipeResources"], IR]
 
 
 @dataclass(frozen=True)
-class Files:
-    """The `Outside` of a recipe on disk. With `allowed`, it opens only the files that pass it."""
+class RecipeResources:
+    """The `Resources` of a recipe on disk. With `allowed`, it opens only the files that pass it."""
 
     folder: Path
     render: Render

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from irforge.audition.mixing import listening_patch, usual_mix
+from irforge.audition.mixing import listening_convolver, usual_mix
 from irforge.audition.sources import USUAL_SOURCE, open_source
 from irforge.core.audio import IR, Audio
 from irforge.core.errors import IrforgeError
 from irforge.dsp.fades import faded
 from irforge.dsp.levels import CEILING, db_to_gain, peak
 from irforge.dsp.loudness import integrated_lufs
-from irforge.dsp.padding import fitted
+from irforge.dsp.padding import fix_length
 from irforge.dsp.resampling import resampled
 
 _LONGEST_PHRASE_SECONDS = 15
@@ -41,9 +41,9 @@ def matched_clips(dry: Audio, irs: Sequence[IR], mix: float) -> list[Audio]:
     """The dry phrase and then each IR's, at one length and at one loudness as measured."""
     frames = dry.frames + round(_RATE * min(max(ir.seconds for ir in irs), _LONGEST_TAIL_SECONDS))
     clips = []
-    for audio in (dry, *(listening_patch(ir, mix).process(dry) for ir in irs)):
+    for audio in (dry, *(listening_convolver(ir, mix).process(dry) for ir in irs)):
         stereo = faded(
-            fitted(audio.samples[[0, -1]], frames), fade_out=min(frames - dry.frames, _RATE)
+            fix_length(audio.samples[[0, -1]], frames), fade_out=min(frames - dry.frames, _RATE)
         )
         clips.append(
             (stereo * db_to_gain(_TARGET_LUFS - integrated_lufs(stereo, _RATE))).astype(np.float32)

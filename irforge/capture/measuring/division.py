@@ -10,8 +10,8 @@ from irforge.dsp.fourier import fast_length
 from irforge.dsp.levels import pooled_power
 from irforge.dsp.spectra import power_of, smoothed
 
-# Where the band beyond each end of a sweep is shut: 20 dB down, or else nowhere or 40 dB down.
-_SHUT, _OPENINGS = 1e-4, (1e-26, 1e-8)
+# Regularisation beyond a sweep's ends sets in 20 dB down, or else never or 40 dB down.
+_USUAL_STRENGTH, _WEAKER_STRENGTHS = 1e-4, (1e-26, 1e-8)
 _TOLERATED_GROWTH = 1.25
 _MOST_BOOST = 10 ** (24 / 20)
 
@@ -27,7 +27,7 @@ def swept_band(smooth: Samples) -> tuple[int, int]:
     return int(inside[0]), int(inside[-1])
 
 
-class Division:
+class SpectralDivision:
     """One recording over one played signal."""
 
     def __init__(self, played: Samples, recorded: Samples, size: int | None = None) -> None:
@@ -44,7 +44,9 @@ class Division:
     def matched(self) -> Samples:
         """Whitened but not inverted, so that repeats in what was played cannot make it ring."""
         smooth = smoothed(self.power, 1 / 3)
-        return self.over(smooth + _shut(smooth, *swept_band(smooth)) * _SHUT)
+        return self.over(
+            smooth + _out_of_band_regularisation(smooth, *swept_band(smooth)) * _USUAL_STRENGTH
+        )
 
     def wiener(self, noise: Samples) -> Samples:
         """For drums, speech or music, which have holes. `noise` is the recording's, by bin."""
@@ -59,25 +61,28 @@ class Division:
         """
         smooth = smoothed(self.power)
         low, high = swept_band(smooth)
-        shut, firmness = _shut(smooth, low, high), np.full(len(smooth), _SHUT)
+        epsilon, strength = (
+            _out_of_band_regularisation(smooth, low, high),
+            np.full(len(smooth), _USUAL_STRENGTH),
+        )
 
-        def attempt(firmness: Samples) -> tuple[Samples, Samples, Samples]:
-            denominator = self.power + shut * firmness + 1e-12 * smooth
+        def attempt(strength: Samples) -> tuple[Samples, Samples, Samples]:
+            denominator = self.power + epsilon * strength + 1e-12 * smooth
             response = self.over(denominator)
             power = np.roll(pooled_power(response), -onset)
             middle = (frames + self.size) // 2
             stray = np.array([power[frames // 2 : middle].sum(), power[middle:].sum()])
             return response, denominator, stray + 1e-10 * power.sum()
 
-        best = attempt(firmness)
+        best = attempt(strength)
         for side in (slice(0, low), slice(high + 1, None)):
-            for opening in _OPENINGS if shut[side].any() else ():
-                wider = firmness.copy()
-                wider[side] = opening
+            for weaker in _WEAKER_STRENGTHS if epsilon[side].any() else ():
+                wider = strength.copy()
+                wider[side] = weaker
                 tried = attempt(wider)
                 saved = np.maximum(best[2] - tried[2], 0).sum()
                 if (tried[2] <= _TOLERATED_GROWTH * best[2] + saved).all():
-                    best, firmness = tried, wider
+                    best, strength = tried, wider
                     break
         response, denominator, _ = best
         if markers is not None:
@@ -96,17 +101,17 @@ class Division:
         return undone
 
 
-def _shut(smooth: Samples, low: int, high: int) -> Samples:
+def _out_of_band_regularisation(smooth: Samples, low: int, high: int) -> Samples:
     """An ε that is nothing within the band, and outgrows the spectrum beyond it."""
     edge = smooth.copy()
     edge[:low], edge[high:] = smooth[low], smooth[high]
-    shut: Samples = np.maximum(edge * edge - smooth * smooth, 0) / smooth
-    return shut
+    epsilon: Samples = np.maximum(edge * edge - smooth * smooth, 0) / smooth
+    return epsilon
 
 
 def periodic_response(period: Samples, recorded: Samples) -> Samples:
     """From one settled period of an MLS."""
-    division = Division(period, recorded, len(period))
+    division = SpectralDivision(period, recorded, len(period))
     response = division.over(division.power)
     # An MLS has almost no DC, so that is set by where the tail comes to rest.
     rested: Samples = response - response[:, -len(period) // 10 :].mean(axis=1, keepdims=True)

@@ -6,9 +6,9 @@ from typing import Literal
 import numpy as np
 
 from irforge.capture.measuring import excitations
-from irforge.capture.measuring.division import Division, lags, periodic_response
+from irforge.capture.measuring.division import SpectralDivision, lags, periodic_response
 from irforge.capture.measuring.harmonics import harmonic_levels
-from irforge.capture.measuring.verdict import Standard, Trial, probe
+from irforge.capture.measuring.verdict import LinearityTest, Tolerance, probe
 from irforge.core import limits, notices
 from irforge.core.audio import IR, Samples
 from irforge.core.errors import EquipmentError
@@ -17,18 +17,18 @@ from irforge.core.parts import Effect, Take
 from irforge.dsp.extent import audible_frames, frames_above
 from irforge.dsp.fades import faded
 from irforge.dsp.levels import energy, peak, pooled_power, power_to_db
-from irforge.dsp.padding import fitted, stacked
+from irforge.dsp.padding import fix_length, stacked
 
 Method = Literal["impulse", "sweep", "mls"]
 
-_STANDARD = Standard(linear_db=-70, quiet_db=-36)
+_TOLERANCE = Tolerance(linear_db=-70, quiet_db=-36)
 _OVER_DB = -140.0
 _NOTHING = 1e-12  # As a share of the energy.
 _SILENT = 1e-7
 _SWEEP_SECONDS = (5, 30)
 
 
-class Bench:
+class EffectMeter:
     """One effect, with its tail found and the null test's audio already through it."""
 
     def __init__(self, effect: Effect, sample_rate: int, level_db: float) -> None:
@@ -51,13 +51,17 @@ class Bench:
                 f"Its tail was not over after {limits.IR_SECONDS} s, the limit, and was faded out. "
                 "Lower its feedback, or turn its freeze off."
             )
-        self._trial = Trial(lambda played: self._take(played).output, audio, sample_rate, _STANDARD)
+        self._test = LinearityTest(
+            lambda played: self._take(played).output, audio, sample_rate, _TOLERANCE
+        )
 
     def measure(self, method: Method) -> IR:
         responses = [
             getattr(self, f"_by_{method}")(source) for source in range(self._effect.channels)
         ]
-        samples = _simplest(stacked([fitted(response, self._tail) for response, _ in responses]))
+        samples = _simplest(
+            stacked([fix_length(response, self._tail) for response, _ in responses])
+        )
         if peak(samples) < _SILENT and method == "impulse":
             notices.warn("It swallowed the impulse, as a gate does, so a sweep was used.")
             return self.measure("sweep")
@@ -78,7 +82,7 @@ class Bench:
             ),
             harmonics_db=responses[0][1],
         )
-        measurement = self._trial.judged(measurement, samples, noise)
+        measurement = self._test.judged(measurement, samples, noise)
         if not self._first.ended and measurement.verdict == "nonlinear":
             measurement = replace(
                 measurement, verdict="unchecked", advice="The cut tail spoils the null."
@@ -105,7 +109,7 @@ class Bench:
             max(2 * self._tail, _SWEEP_SECONDS[0] * self._rate), _SWEEP_SECONDS[1] * self._rate
         )
         sweep = excitations.exponential_sweep(frames, 1 / self._rate, 0.5).astype(np.float32)
-        response = Division(sweep.astype(float), self._excited(source, sweep)).swept(
+        response = SpectralDivision(sweep.astype(float), self._excited(source, sweep)).swept(
             0, 2 * self._tail
         )
         ir = lags(response, 0, self._tail)

@@ -10,7 +10,7 @@ from irforge.core.errors import IrforgeError
 from irforge.dsp.fades import faded
 from irforge.dsp.levels import db_to_gain
 
-Kind = Literal["exponential", "linear", "mls", "impulse"]
+Excitation = Literal["exponential", "linear", "mls", "impulse"]
 
 USUAL_LEVEL_DB = -12.0
 USUAL_SECONDS = 10.0
@@ -48,7 +48,7 @@ def mls(least_frames: int) -> Samples:
 
 
 def playable(
-    kind: Kind,
+    kind: Excitation,
     *,
     sample_rate: int,
     seconds: float | None = None,
@@ -92,7 +92,7 @@ def _marker(sample_rate: int) -> Samples:
 
 
 def _sweep(
-    kind: Kind, frames: int, rate: int, from_hz: float | None, to_hz: float | None
+    kind: Excitation, frames: int, rate: int, from_hz: float | None, to_hz: float | None
 ) -> Samples:
     # Wider than hearing by default, because the ends of a sweep ring in the IR.
     low = 10.0 if from_hz is None else from_hz

@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from irforge.capture.measuring.division import Division
+from irforge.capture.measuring.division import SpectralDivision
 from irforge.capture.measuring.played import Played
 from irforge.core import notices
 from irforge.core.audio import Samples
@@ -71,7 +71,7 @@ def check_takes(played: Played, recorded: Samples) -> None:
 
 
 def uncovered_bands(
-    division: Division, noise: Samples, sample_rate: int
+    division: SpectralDivision, noise: Samples, sample_rate: int
 ) -> tuple[tuple[int, int], ...]:
     """The stretches of 20 Hz to 20 kHz in which the take does not stand 10 dB above its noise."""
     hz = 1000 * 2 ** (np.arange(-17, 14) / 3)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from irforge.capture.measuring.division import Division, lags
+from irforge.capture.measuring.division import SpectralDivision, lags
 from irforge.capture.measuring.played import Played
 from irforge.core.audio import Samples
 from irforge.core.errors import IrforgeError
@@ -39,7 +39,9 @@ def look_back(played: Played) -> int:
 def find_arrivals(played: Played, recorded: Samples, count: int | None = None) -> list[Arrival]:
     """Each pass of a test signal, in order. With `count`, the strongest that many, however weak."""
     first = 1 - len(played.whole)
-    power = pooled_power(lags(Division(played.whole, recorded).matched(), first, recorded.shape[1]))
+    power = pooled_power(
+        lags(SpectralDivision(played.whole, recorded).matched(), first, recorded.shape[1])
+    )
     strongest, back = power.max(), look_back(played)
     check_found(strongest, power.sum(), recorded.shape[1])
     apart = max(round(0.9 * len(played.whole)), played.sample_rate // 2)

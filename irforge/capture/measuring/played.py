@@ -12,7 +12,7 @@ from irforge.dsp.fourier import fast_length
 from irforge.dsp.levels import peak
 from irforge.dsp.spectra import power_of, smoothed
 
-Kind = Literal["sweep", "impulse", "mls", "material"]
+SignalKind = Literal["sweep", "impulse", "mls", "material"]
 
 _SILENCE = 2e-4  # Of the peak, which leaves room for 16-bit dither.
 _PAUSE_SECONDS = 0.09
@@ -27,7 +27,7 @@ class Played:
     `neper` is the frames in which it rises by a factor of e.
     """
 
-    kind: Kind
+    kind: SignalKind
     whole: Samples
     sample_rate: int
     shot: Samples

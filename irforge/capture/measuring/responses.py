@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from irforge.capture.measuring import faults
-from irforge.capture.measuring.division import Division, lags, periodic_response
+from irforge.capture.measuring.division import SpectralDivision, lags, periodic_response
 from irforge.capture.measuring.drift import marker_misfit, measure_drift
 from irforge.capture.measuring.harmonics import harmonic_levels
 from irforge.capture.measuring.locating import (
@@ -30,7 +30,7 @@ _LEAD_SECONDS = 0.25
 
 
 @dataclass(frozen=True)
-class Response:
+class RawResponse:
     """Frame 0 of `samples` is lag `first`, and frame `lead` is the onset.
 
     For `complete` frames from the onset, every frequency's tail was recorded. Later, only the low
@@ -51,7 +51,7 @@ class Response:
         return self.first + self.lead
 
 
-def responses_in(played: Played, recorded: Samples, count: int | None = None) -> list[Response]:
+def responses_in(played: Played, recorded: Samples, count: int | None = None) -> list[RawResponse]:
     """`recorded` is at the played file's rate. `count` is the number of passes, if known."""
     quiet = quietest(recorded)
     recorded = recorded - quiet.mean(axis=(1, 2))[:, None]
@@ -82,7 +82,7 @@ def responses_in(played: Played, recorded: Samples, count: int | None = None) ->
     return [replace(each, drift_ppm=1e6 * drift) for each in responses]
 
 
-def averaged(responses: Sequence[Response]) -> Response:
+def averaged(responses: Sequence[RawResponse]) -> RawResponse:
     """The mean of repeats, each lined up with the first to a fraction of a frame."""
     first = responses[0]
     if len(responses) == 1:
@@ -102,7 +102,7 @@ def averaged(responses: Sequence[Response]) -> Response:
     )
 
 
-def _of_passes(played: Played, recorded: Samples, arrivals: Sequence[Arrival]) -> list[Response]:
+def _of_passes(played: Played, recorded: Samples, arrivals: Sequence[Arrival]) -> list[RawResponse]:
     sounding = played.markers[0][0] if played.markers else played.offsets[0]
     ends = [*(each.onset + sounding for each in arrivals[1:]), recorded.shape[1]]
     return [
@@ -111,14 +111,14 @@ def _of_passes(played: Played, recorded: Samples, arrivals: Sequence[Arrival]) -
     ]
 
 
-def _refined(response: Response) -> Response:
+def _refined(response: RawResponse) -> RawResponse:
     """With its onset read from the response itself, which is cleaner than what it was found by."""
     power = pooled_power(response.samples)
     lead = find_onset(power, top := int(power.argmax()), top)
     return replace(response, lead=lead, complete=max(1, response.complete + response.lead - lead))
 
 
-def _of_pass(played: Played, recorded: Samples, onset: int) -> Response:
+def _of_pass(played: Played, recorded: Samples, onset: int) -> RawResponse:
     rate, shot, start = played.sample_rate, played.shot, played.offsets[0]
     lead = min(round(_LEAD_SECONDS * rate), look_back(played))
     longest = limits.IR_SECONDS * rate - lead
@@ -127,7 +127,7 @@ def _of_pass(played: Played, recorded: Samples, onset: int) -> Response:
             [excerpt(recorded, onset + at - lead, len(shot)) for at in played.offsets], axis=0
         )
         samples = periodic_response(shot, period)[:, :longest]
-        return Response(samples, onset - lead, lead, samples.shape[1] - lead)
+        return RawResponse(samples, onset - lead, lead, samples.shape[1] - lead)
     available = recorded.shape[1] - onset - played.offsets[-1]
     if available < len(shot) / 2:
         raise IrforgeError(
@@ -149,17 +149,17 @@ def _of_pass(played: Played, recorded: Samples, onset: int) -> Response:
         heard, sound = np.mean(slices, axis=0), shot
     complete = int(np.clip(available - len(shot), rate // 4 * (played.kind == "sweep"), longest))
     frames = min(max(complete, available - len(shot) + beyond), longest)
-    response = Division(sound, heard).swept(
+    response = SpectralDivision(sound, heard).swept(
         lead - min(lead, rate // 1000), max(frames, 2 * lead), markers
     )
     harmonics = harmonic_levels(response, lead, played.neper, rate) if played.neper else {}
-    return Response(lags(response, 0, lead + frames), onset - lead, lead, complete, harmonics)
+    return RawResponse(lags(response, 0, lead + frames), onset - lead, lead, complete, harmonics)
 
 
-def _of_material(played: Played, recorded: Samples, quiet: Samples) -> Response:
+def _of_material(played: Played, recorded: Samples, quiet: Samples) -> RawResponse:
     rate, frames = played.sample_rate, recorded.shape[1]
     faults.check_takes(played, recorded)
-    division = Division(played.whole, recorded)
+    division = SpectralDivision(played.whole, recorded)
     window = np.hanning(quiet.shape[2])
     spectra = np.fft.rfft((quiet - quiet.mean(axis=2, keepdims=True)) * window)
     density = (np.abs(spectra) ** 2).sum(axis=0).mean(axis=0) / max((window**2).sum(), 1e-9)
@@ -175,6 +175,6 @@ def _of_material(played: Played, recorded: Samples, quiet: Samples) -> Response:
     lead = min(onset, round(_LEAD_SECONDS * rate))
     samples = response[:, onset - lead :][:, : limits.IR_SECONDS * rate]
     uncovered = faults.uncovered_bands(division, noise, rate)
-    return Response(
+    return RawResponse(
         samples, first + onset - lead, lead, samples.shape[1] - lead, uncovered_hz=uncovered
     )

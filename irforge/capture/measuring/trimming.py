@@ -9,7 +9,7 @@ from irforge.analysis.bands import FilterBank
 from irforge.analysis.noise import find_crossing
 from irforge.capture.measuring.harmonics import overlap_db
 from irforge.capture.measuring.played import Played
-from irforge.capture.measuring.responses import Response
+from irforge.capture.measuring.responses import RawResponse
 from irforge.capture.measuring.verdict import ADVICE
 from irforge.core import limits, notices
 from irforge.core.audio import Samples
@@ -32,7 +32,7 @@ _DISAGREE_DB = -20.0
 
 
 @dataclass(frozen=True)
-class Trim:
+class TrimOptions:
     """`enabled=False` keeps the recording's own time zero, and all of the tail."""
 
     enabled: bool = True
@@ -55,7 +55,7 @@ class _Tail:
 
 
 def finished(
-    response: Response, played: Played, trim: Trim, *, zero: int, headroom_db: float
+    response: RawResponse, played: Played, trim: TrimOptions, *, zero: int, headroom_db: float
 ) -> tuple[Samples, Measurement]:
     """The IR's samples, and what is known of them. `zero` is the lag of time zero."""
     rate, lead, samples = played.sample_rate, response.lead, response.samples
@@ -138,7 +138,7 @@ def _pre_frames(samples: Samples, lead: int, tail: _Tail, rate: int) -> int:
     return min(2 * int(needed), lead, 2 * short)  # Half of it is the fade.
 
 
-def _untrimmed_start(response: Response, zero: int, rate: int) -> int:
+def _untrimmed_start(response: RawResponse, zero: int, rate: int) -> int:
     start = zero - response.first
     if energy(response.samples[:, : max(0, start - 1)]) < 0.1 * energy(response.samples):
         return start
@@ -150,7 +150,7 @@ def _untrimmed_start(response: Response, zero: int, rate: int) -> int:
 
 
 def _measurement(
-    response: Response, played: Played, tail: _Tail, start: int, headroom_db: float
+    response: RawResponse, played: Played, tail: _Tail, start: int, headroom_db: float
 ) -> Measurement:
     power, harmonics = pooled_power(response.samples), response.harmonics_db
     peak_to_noise = min(200.0, float(power_to_db(power.max() / (tail.noise or 1e-300))))

@@ -11,7 +11,7 @@ from irforge.core.measurement import Measurement, Verdict
 from irforge.dsp.alignment import find_alignment, null_db, residual
 from irforge.dsp.convolution import convolved_whole
 from irforge.dsp.levels import db_to_gain, energy, peak, power_to_db
-from irforge.dsp.padding import fitted, padded
+from irforge.dsp.padding import fix_length, padded
 
 _OFFSET_SECONDS = 0.371  # Not a multiple of any block size or usual LFO period.
 # Loud and soft stretches, and a rest, to make compressors and gates move.
@@ -34,7 +34,7 @@ ADVICE: dict[Verdict, str] = {
 
 
 @dataclass(frozen=True)
-class Standard:
+class Tolerance:
     """What is asked of one kind of gear. The latency of `loose` gear differs from take to take."""
 
     linear_db: float
@@ -51,7 +51,7 @@ def probe(channels: int, sample_rate: int) -> Samples:
     return np.concatenate([noise, np.tile(glide, (channels, 1))], axis=1)
 
 
-class Trial:
+class LinearityTest:
     """The same audio through the gear as it is, much quieter, and a little later."""
 
     def __init__(
@@ -59,10 +59,10 @@ class Trial:
         play: Callable[[Samples], Samples],
         audio: Samples,
         sample_rate: int,
-        standard: Standard,
+        tolerance: Tolerance,
     ) -> None:
-        self._audio, self._standard = audio, standard
-        offset, quiet = round(_OFFSET_SECONDS * sample_rate), db_to_gain(standard.quiet_db)
+        self._audio, self._tolerance = audio, tolerance
+        offset, quiet = round(_OFFSET_SECONDS * sample_rate), db_to_gain(tolerance.quiet_db)
         self._heard = play(audio)
         self._level_db = self._null(play(audio * quiet) / quiet)
         self._offset_db = self._null(play(padded(audio, offset))[:, offset:])
@@ -70,10 +70,10 @@ class Trial:
     def judged(self, measurement: Measurement, ir: Samples, noise_power: float) -> Measurement:
         """`noise_power` is what each frame of the gear's output holds when nothing is played."""
         depth = self._null(convolved_whole(self._audio, ir))
-        linear = self._standard.linear_db
+        linear = self._tolerance.linear_db
         noise = float(power_to_db(4 * noise_power * self._heard.size / (energy(self._heard) or 1)))
         varies = self._offset_db > max(linear, noise)
-        bends = self._level_db > max(linear, noise - self._standard.quiet_db)
+        bends = self._level_db > max(linear, noise - self._tolerance.quiet_db)
         verdict: Verdict
         if varies and (not bends or self._offset_db > self._level_db - 10):
             verdict = "time-varying"
@@ -96,7 +96,7 @@ class Trial:
     def _null(self, other: Samples) -> float:
         if not peak(self._heard):
             return 0.0
-        if self._standard.loose:
+        if self._tolerance.loose:
             alignment = replace(find_alignment(self._heard, other), gain=1.0)
             return null_db(residual(self._heard, other, alignment), self._heard)
-        return null_db(fitted(other, self._heard.shape[1]) - self._heard, self._heard)
+        return null_db(fix_length(other, self._heard.shape[1]) - self._heard, self._heard)
