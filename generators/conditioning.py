@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from irforge.core.audio import Samples
+from irforge.core.audio import IR, Samples
 from irforge.dsp.fades import faded
 from irforge.dsp.fourier import convolved
 from irforge.dsp.levels import db_to_gain, pooled_power
-from irforge.dsp.routing import to_layout
+from irforge.dsp.routing import centred_response, output_sets
 
 _ENVELOPE_SECONDS = 0.02
 _FLOOR_DB = -40.0
@@ -42,11 +42,12 @@ def levelled(signals: Samples, sample_rate: int) -> Samples:
     return level
 
 
-def balanced(ir: Samples) -> Samples:
+def balanced(ir: IR) -> IR:
     """Each real and imaginary pair turned until a centred sound has equal, in-phase sides."""
-    left, right = to_layout(ir, "stereo")
+    left, right = centred_response(ir)
     turn = np.exp(1j * (np.pi / 4 - np.angle(((left + 1j * right) ** 2).sum()) / 2))
-    return parts_as_sides((ir[0::2] + 1j * ir[1::2]) * turn)
+    sets = output_sets(ir)
+    return ir.with_samples(parts_as_sides((sets[:, 0] + 1j * sets[:, 1]) * turn))
 
 
 def parts_as_sides(spectra: np.ndarray) -> Samples:

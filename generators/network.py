@@ -56,7 +56,7 @@ class Network(Generator):
     def generate(self, context: Context) -> IR:
         spreads = (0,) if context.layout == "mono" else (0, self.spread_ms)
         sides = stacked([self._side(context.sample_rate, spread)[None] for spread in spreads])
-        return IR(to_layout(without_added_silence(sides, 1), context.layout), context.sample_rate)
+        return to_layout(IR(without_added_silence(sides, 1), context.sample_rate), context.layout)
 
     def _side(self, rate: int, spread_ms: float) -> Samples:
         def frames(section: Tap) -> int:

@@ -81,17 +81,17 @@ class SpectrumGenerator(Generator):
         signals = self._prepared(sources, context)
         if context.layout == "true-stereo" and len(signals) == 1:
             signals = np.concatenate([signals, _decorrelated(signals, context)])
-        samples = self._read(signals, sources.bins, context)
+        samples, rate = self._read(signals, sources.bins, context), context.sample_rate
+        ir = IR(samples, rate, trajectory=sources.trajectory)
         if amount := self._flatten(sources, context):
-            rate = context.sample_rate
-            gains = amount * flattening_db(samples, rate)
-            samples = equalised(samples, rate, tone_grid(rate), gains)[:, : samples.shape[1]]
+            flat = equalised(samples, rate, tone_grid(rate), amount * flattening_db(ir))
+            ir = ir.with_samples(flat[:, : ir.frames])
         if self.condition and not sources.steady:
             # A recording's noise would otherwise run level to the end, and stop dead.
-            samples = faded(samples, fade_out=samples.shape[1] // 3)
-            if self.part == "complex" and len(samples) > 1:
-                samples = balanced(samples)
-        return IR(samples, context.sample_rate, trajectory=sources.trajectory)
+            ir = ir.with_samples(faded(ir.samples, fade_out=ir.frames // 3))
+            if self.part == "complex" and ir.layout != "mono":
+                ir = balanced(ir)
+        return ir
 
     def _source_count(self, context: Context) -> int:
         if self.part == "complex":

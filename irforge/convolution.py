@@ -23,7 +23,7 @@ class Convolver:
     gain: float = 1.0
 
     def channels(self, audio: Stream) -> int:
-        return len(routes(self.ir.channels, audio.channels))
+        return len(routes(self.ir.routing, audio.channels))
 
     def frames(self, audio: Stream) -> int:
         return audio.frames + self._ir_frames(audio) - 1
@@ -33,12 +33,10 @@ class Convolver:
     ) -> Generator[Samples, None, None]:
         samples, zero = resampled_response(self.ir.samples, self.ir.sample_rate, audio.sample_rate)
         angle = self.mix * math.pi / 2
-        samples = samples * (self.gain * math.sin(angle))
+        ir = self.ir.with_samples(samples * (self.gain * math.sin(angle)))
         if self.mix < 1:
-            samples = with_dry(samples, zero=zero, dry_gain=math.cos(angle))
-        return convolved_blocks(
-            audio, samples, zero=zero, ir_frames=self._ir_frames(audio), dtype=dtype
-        )
+            ir = with_dry(ir, zero=zero, dry_gain=math.cos(angle))
+        return convolved_blocks(audio, ir, zero=zero, ir_frames=self._ir_frames(audio), dtype=dtype)
 
     def process(self, audio: Stream) -> Audio:
         return Audio(

@@ -8,8 +8,9 @@ from irforge.analysis.bands import BandPower, FilterBank
 from irforge.analysis.decay import Character, Figures, character_of, figures_of
 from irforge.analysis.echoes import Echo, echo_density, find_echoes
 from irforge.analysis.noise import find_crossing
-from irforge.core.audio import IR, Layout, Samples, checked_ir
+from irforge.core.audio import IR, Samples, checked_ir
 from irforge.core.errors import IrforgeError
+from irforge.core.layouts import Layout
 from irforge.dsp.extent import audible_frames, onset_frame
 from irforge.dsp.levels import energy, gain_to_db, peak, pooled_power, power_to_db
 from irforge.dsp.loudness import loudness_gain
@@ -54,7 +55,8 @@ def analyze(ir: IR, *, channel: int | None = None) -> Analysis:
 
     >>> analyze(read_ir("hall.wav")).broadband.t30_seconds
     """
-    whole, rate = chosen_channel(checked_ir(ir), channel).samples, ir.sample_rate
+    chosen = chosen_channel(checked_ir(ir), channel)
+    whole, rate = chosen.samples, ir.sample_rate
     level = peak(whole)
     # Digital silence at the end is padding, not a noise floor.
     samples = whole[:, : np.flatnonzero(whole.any(axis=0))[-1] + 1] / level
@@ -83,16 +85,16 @@ def analyze(ir: IR, *, channel: int | None = None) -> Analysis:
         onset_seconds=onset / rate,
         peak_db=gain_to_db(level),
         peak_seconds=float(pooled_power(whole).argmax() / rate),
-        loudness_gain_db=gain_to_db(loudness_gain(whole, rate)),
+        loudness_gain_db=gain_to_db(loudness_gain(chosen)),
         dc_offset=float(max(whole.mean(axis=1), key=abs)),
         noise_floor_db=noise_db,
-        correlation=side_correlation(samples),
+        correlation=side_correlation(chosen.with_samples(samples)),
         echo_density=density,
         mixing_time_seconds=mixing_time,
         broadband=figures,
         bands=tuple(figures_of(band, character) for band in bank.octaves()),
         echoes=find_echoes(samples, rate),
-        frequency_response=frequency_response(whole, rate),
+        frequency_response=frequency_response(chosen),
     )
 
 
@@ -106,14 +108,16 @@ def chosen_channel(ir: IR, channel: int | None) -> IR:
     return ir.with_samples(ir.samples[channel - 1 : channel])
 
 
-def frequency_response(samples: Samples, sample_rate: int) -> FrequencyResponse:
+def frequency_response(ir: IR) -> FrequencyResponse:
     hz = 1000 * 2 ** (np.arange(-68, 53) / 12)
-    hz = hz[hz < 0.47 * sample_rate]
-    return FrequencyResponse(hz, smoothed_db(samples, sample_rate, hz, octaves=1 / 6))
+    hz = hz[hz < 0.47 * ir.sample_rate]
+    return FrequencyResponse(hz, smoothed_db(ir, hz, octaves=1 / 6))
 
 
-def side_correlation(samples: Samples) -> float | None:
+def side_correlation(ir: IR) -> float | None:
     """Between left and right, for a centred sound: 1 is mono, 0 is wide."""
-    left, right = to_layout(samples, "stereo")
+    if ir.layout == "mono":
+        return None
+    left, right = to_layout(ir, "stereo").samples
     scale = np.sqrt(energy(left[None]) * energy(right[None]))
-    return float((left * right).sum() / scale) if len(samples) > 1 and scale else None
+    return float((left * right).sum() / scale) if scale else None

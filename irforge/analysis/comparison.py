@@ -8,7 +8,7 @@ from irforge.analysis.analysis import Analysis, analyze
 from irforge.analysis.decay import Figures
 from irforge.analysis.nulling import RELATED
 from irforge.analysis.sentences import BandDifference, describe
-from irforge.core.audio import IR, LAYOUTS, Samples, checked_ir
+from irforge.core.audio import IR, Samples, checked_ir
 from irforge.dsp.alignment import Alignment, band_limited, find_alignment, null_db, residual
 from irforge.dsp.levels import db_to_gain, gain_to_db
 from irforge.dsp.padding import padded
@@ -83,9 +83,9 @@ def compare(a: IR, b: IR) -> Comparison:
 
 def _on_common_ground(a: IR, b: IR) -> tuple[Samples, Samples]:
     """Both at A's rate, in the wider layout, and within the band that both rates carry."""
-    layout = LAYOUTS[max(a.channels, b.channels)]
-    other, zero = resampled_response(to_layout(b.samples, layout), b.sample_rate, a.sample_rate)
-    pair = padded(to_layout(a.samples, layout), before=zero), other
+    layout = max(a, b, key=lambda ir: ir.channels).layout
+    other, zero = resampled_response(to_layout(b, layout).samples, b.sample_rate, a.sample_rate)
+    pair = padded(to_layout(a, layout).samples, before=zero), other
     if a.sample_rate == b.sample_rate:
         return pair
     share = min(1, b.sample_rate / a.sample_rate)
@@ -94,7 +94,7 @@ def _on_common_ground(a: IR, b: IR) -> tuple[Samples, Samples]:
 
 def _level_differences(a: IR, b: IR, hz: Samples, octaves: float) -> Samples:
     """B's level minus A's in each band. What is far down in both counts as the same."""
-    first, second = (smoothed_db(ir.samples, ir.sample_rate, hz, octaves=octaves) for ir in (a, b))
+    first, second = (smoothed_db(ir, hz, octaves=octaves) for ir in (a, b))
     first, second = (
         np.maximum(each, each.max(initial=-300) - _SILENT_DB) for each in (first, second)
     )

@@ -20,14 +20,14 @@ def listening_convolver(ir: IR, mix: float | None = None) -> Convolver:
     """The IR made safe and brought to unity loudness, by a gain that no audio has a say in."""
     if mix is not None and not 0 <= mix <= 1:
         raise IrforgeError(f"--mix is {mix:g}, and takes 0 (dry) to 1 (wet). Write 30% as 0.3.")
-    loudness = loudness_gain(ir.samples, ir.sample_rate)
+    loudness = loudness_gain(ir)
     if not loudness:
         raise IrforgeError("The IR passes nothing that can be heard. Choose another.")
     dc_db = gain_to_db(np.abs(ir.samples.sum(axis=1)).max() / loudness)
     if dc_db > _MOST_DC_GAIN_DB:
         notices.warn(f"The IR has a DC offset, a gain of {dc_db:.0f} dB at 0 Hz. It was removed.")
         ir = _without_offset(ir)
-        loudness = loudness_gain(ir.samples, ir.sample_rate)
+        loudness = loudness_gain(ir)
     return Convolver(ir, usual_mix(ir) if mix is None else mix, 1 / (loudness or 1))
 
 

@@ -183,8 +183,7 @@ class DeviceSetup:
             [
                 replace(
                     ir,
-                    measurement=ir.measurement
-                    and test.judged(ir.measurement, ir.samples, min(idle)),
+                    measurement=ir.measurement and test.judged(ir.measurement, ir, min(idle)),
                 )
                 for ir in irs
             ]

@@ -13,7 +13,7 @@ from irforge.dsp.extent import without_added_silence
 from irforge.dsp.levels import matching_gains, peak
 from irforge.dsp.padding import stacked
 from irforge.dsp.ring_out import ring_out
-from irforge.dsp.routing import output_pairs
+from irforge.dsp.routing import output_sets
 
 # JUCE glides to its settings, and an IR's most important frame is often its first.
 _SETTLE_SECONDS = 0.1
@@ -43,7 +43,7 @@ class BoardStep(Step):
         for name, value in self.arguments().items():
             if name.endswith("_hz"):
                 check_below_nyquist(name, value, ir.sample_rate)
-        pairs = [self._rung_out(pair, ir.sample_rate) for pair in output_pairs(ir.samples)]
+        pairs = [self._rung_out(pair, ir.sample_rate) for pair in output_sets(ir)]
         return ir.with_samples(without_added_silence(stacked(pairs), ir.frames))
 
     def _rung_out(self, samples: Samples, rate: int) -> Samples:

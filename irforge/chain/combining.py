@@ -3,7 +3,7 @@
 import numpy as np
 
 from irforge.core import limits
-from irforge.core.audio import IR, Samples
+from irforge.core.audio import IR
 from irforge.core.declaration import beats_setting, setting
 from irforge.core.parts import Context, Step, sha256_setting
 from irforge.dsp.convolution import convolved_whole
@@ -11,7 +11,7 @@ from irforge.dsp.levels import db_to_gain
 from irforge.dsp.loudness import loudness_gain
 from irforge.dsp.padding import fix_length, padded
 from irforge.dsp.resampling import at_rate
-from irforge.dsp.routing import FileLayout, output_pairs, to_layout
+from irforge.dsp.routing import FileLayout, output_sets, to_layout
 
 
 class _Combining(Step):
@@ -21,9 +21,9 @@ class _Combining(Step):
     )
     sha256: str | None = sha256_setting()
 
-    def _other(self, ir: IR, context: Context) -> Samples:
+    def _other(self, ir: IR, context: Context) -> IR:
         other = context.resources.ir(context.pinned(self.path, self.sha256), self.layout)
-        return to_layout(at_rate(other, ir.sample_rate).samples, ir.layout)
+        return to_layout(at_rate(other, ir.sample_rate), ir.layout)
 
 
 class Layer(_Combining):
@@ -46,15 +46,15 @@ class Layer(_Combining):
         rate, other = ir.sample_rate, self._other(ir, context)
         gain = db_to_gain(self.gain_db)
         if self.match_loudness:
-            gain *= loudness_gain(ir.samples, rate) / (loudness_gain(other, rate) or 1)
-        other = padded(other * gain, before=round((self.delay_ms or 0) * rate / 1000))
-        frames = max(ir.frames, other.shape[1])
-        own, other = fix_length(ir.samples, frames), fix_length(other, frames)
+            gain *= loudness_gain(ir) / (loudness_gain(other) or 1)
+        added = padded(other.samples * gain, before=round((self.delay_ms or 0) * rate / 1000))
+        frames = max(ir.frames, added.shape[1])
+        own, added = fix_length(ir.samples, frames), fix_length(added, frames)
         if self.crossfade_at_ms is None:
-            return ir.with_samples(own + other)
+            return ir.with_samples(own + added)
         since = np.arange(frames) * 1000 / rate - self.crossfade_at_ms
         angle = np.pi / 2 * np.clip(since / max(self.crossfade_ms, 1e-9) + 0.5, 0, 1)
-        return ir.with_samples(own * np.cos(angle) + other * np.sin(angle))
+        return ir.with_samples(own * np.cos(angle) + added * np.sin(angle))
 
 
 class Convolve(_Combining):
@@ -64,9 +64,9 @@ class Convolve(_Combining):
 
     def apply(self, ir: IR, context: Context) -> IR:
         other = self._other(ir, context)
-        frames = ir.frames + other.shape[1] - 1
+        frames = ir.frames + other.frames - 1
         limits.check_ir_length(frames, ir.sample_rate, "Trim one of the two.")
-        other = other / (loudness_gain(other, ir.sample_rate) or 1)
-        wet = np.concatenate([convolved_whole(pair, other) for pair in output_pairs(ir.samples)])
+        other = other.with_samples(other.samples / (loudness_gain(other) or 1))
+        wet = np.concatenate([convolved_whole(pair, other) for pair in output_sets(ir)])
         angle = np.pi / 2 * self.mix
         return ir.with_samples(np.sin(angle) * wet + np.cos(angle) * fix_length(ir.samples, frames))

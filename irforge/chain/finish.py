@@ -44,5 +44,5 @@ class Finish(Declaration):
             return 1.0
         least = peak(ir.samples) / CEILING
         if self.normalize == "loudness":
-            least = max(least, loudness_gain(ir.samples, ir.sample_rate))
+            least = max(least, loudness_gain(ir))
         return 1 / (least or 1)

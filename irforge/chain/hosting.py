@@ -11,7 +11,7 @@ from irforge.core.errors import IrforgeError
 from irforge.core.parts import Context, Effect, Step, sha256_setting
 from irforge.dsp.extent import without_added_silence
 from irforge.dsp.padding import stacked
-from irforge.dsp.routing import output_pairs
+from irforge.dsp.routing import output_sets
 
 
 class Plugin(Step):
@@ -40,7 +40,7 @@ class Plugin(Step):
         with context.resources.plugin(
             self.name, self.path, self.parameters, preset, ir.sample_rate
         ) as effect:
-            parts = output_pairs(ir.samples) if effect.channels == 2 else ir.samples[:, None]
+            parts = output_sets(ir) if effect.channels == 2 else ir.samples[:, None]
             samples = stacked([_through(effect, part) for part in parts])
         return ir.with_samples(without_added_silence(samples, ir.frames))
 

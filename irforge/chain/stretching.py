@@ -9,7 +9,7 @@ from irforge.core.parts import Context, Step
 from irforge.dsp.extent import without_added_silence
 from irforge.dsp.levels import matching_gains, peak
 from irforge.dsp.padding import fix_length, padded
-from irforge.dsp.routing import output_pairs
+from irforge.dsp.routing import output_sets
 
 # The stretcher fades in and drops its last window, so it is given silence to do that to.
 _MARGIN_SECONDS = 0.2
@@ -50,7 +50,7 @@ def _stretched(ir: IR, ratio: float, semitones: float) -> IR:
             transient_mode="smooth",
             preserve_formants=False,
         )
-        for pair in output_pairs(ir.samples)
+        for pair in output_sets(ir)
     ]
     start = round(margin * ratio)
     samples = np.concatenate([fix_length(pair[:, start:], frames + margin) for pair in pairs])

@@ -34,7 +34,7 @@ class Tone(Step):
         gains = over_log_frequency(dict(self.curve) or {1e3: 0}, hz)
         gains += self.tilt_db_per_octave * np.log2(hz / 1000)
         if self.flatten:
-            levelling = dict(zip(grid, flattening_db(ir.samples, ir.sample_rate), strict=True))
+            levelling = dict(zip(grid, flattening_db(ir), strict=True))
             gains += self.flatten * over_log_frequency(levelling, hz)
         samples = equalised(ir.samples, ir.sample_rate, hz, gains)
         return ir.with_samples(without_added_silence(samples, ir.frames))

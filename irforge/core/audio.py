@@ -11,16 +11,13 @@ from numpy.typing import NDArray
 
 from irforge.core.document import RecipeDocument
 from irforge.core.errors import IrforgeError
+from irforge.core.layouts import MONO, USUAL_ROUTINGS, Layout, Routing
 from irforge.core.measurement import Measurement
 
 Samples = NDArray[np.floating[Any]]
 Spectrum = NDArray[np.complexfloating[Any, Any]]
-Layout = Literal["mono", "stereo", "true-stereo"]
 Bits = Literal[16, 24, "float"]
 PathLike = str | os.PathLike[str]
-
-LAYOUTS: dict[int, Layout] = {1: "mono", 2: "stereo", 4: "true-stereo"}
-CHANNELS: dict[str, int] = {layout: count for count, layout in LAYOUTS.items()}
 
 
 class Stream(Protocol):
@@ -119,18 +116,30 @@ class IR(Audio):
     recipe: RecipeDocument | None = field(default=None, kw_only=True)
     trajectory: Trajectory | None = field(default=None, kw_only=True)
     measurement: Measurement | None = field(default=None, kw_only=True)
+    routing: Routing = field(default=MONO, kw_only=True)
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.channels not in LAYOUTS:
+        if self.routing.channels == self.channels:
+            return
+        if self.channels not in USUAL_ROUTINGS:
             raise IrforgeError(
                 f"An IR has 1, 2 or 4 channels, and this has {self.channels}. "
                 "Samples are (channels, frames)."
             )
+        object.__setattr__(self, "routing", USUAL_ROUTINGS[self.channels])
 
     @property
     def layout(self) -> Layout:
-        return LAYOUTS[self.channels]
+        return self.routing.layout
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        return self.routing.inputs
+
+    @property
+    def outputs(self) -> tuple[str, ...]:
+        return self.routing.outputs
 
     def with_samples(self, samples: Samples) -> Self:
         """The same rate with other samples, which its recipe or measurement no longer describes."""

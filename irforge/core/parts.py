@@ -8,9 +8,10 @@ from typing import Any, ClassVar, Protocol
 
 import numpy as np
 
-from irforge.core.audio import CHANNELS, IR, Audio, Layout, Samples
+from irforge.core.audio import IR, Audio, Samples
 from irforge.core.declaration import Declaration, setting
 from irforge.core.document import Table
+from irforge.core.layouts import ROUTINGS, Layout
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,7 @@ class Context:
 
     @property
     def channels(self) -> int:
-        return CHANNELS[self.layout]
+        return ROUTINGS[self.layout].channels
 
     def random(self, stream: int = 0) -> np.random.RandomState:
         """Random numbers from the recipe's seed. numpy promises never to change these."""

@@ -10,7 +10,7 @@ from collections.abc import Generator
 import numpy as np
 from numpy.typing import DTypeLike
 
-from irforge.core.audio import Audio, Samples, Spectrum, Stream
+from irforge.core.audio import IR, Audio, Samples, Spectrum, Stream
 from irforge.core.prefetch import prefetched
 from irforge.dsp.padding import fix_length
 from irforge.dsp.routing import routes
@@ -24,14 +24,14 @@ _FFT_ROWS = 4  # numpy's FFT uses vector instructions only across this many rows
 class _Multiplier:
     """From batches of blocks to the spectra of what the IR makes of them."""
 
-    def __init__(self, ir: Samples, audio_channels: int, dtype: DTypeLike) -> None:
-        wanted = 1 << ((ir.shape[1] - 1) // _USUAL_PARTITIONS).bit_length()
+    def __init__(self, ir: IR, audio_channels: int, dtype: DTypeLike) -> None:
+        wanted = 1 << ((ir.frames - 1) // _USUAL_PARTITIONS).bit_length()
         self.block = min(max(wanted, SMALLEST_BLOCK), _LARGEST_BLOCK)
         self.batch = -(-_FFT_ROWS // audio_channels)
-        self._routes = routes(len(ir), audio_channels)
+        self._routes = routes(ir.routing, audio_channels)
         self._padded = np.zeros((self.batch, audio_channels, 2 * self.block), dtype)
-        partitions = np.zeros((-(-ir.shape[1] // self.block), len(ir), 2 * self.block), dtype)
-        self._partitions = self._spectra(ir * (2 * self.block) ** 2, partitions)
+        partitions = np.zeros((-(-ir.frames // self.block), ir.channels, 2 * self.block), dtype)
+        self._partitions = self._spectra(ir.samples * (2 * self.block) ** 2, partitions)
         self._history: deque[Spectrum] = deque(maxlen=len(partitions))
 
     def products(self, samples: Samples) -> Spectrum:
@@ -61,7 +61,7 @@ class _Multiplier:
 
 
 def convolved_blocks(
-    audio: Stream, ir: Samples, *, zero: int, ir_frames: int, dtype: DTypeLike
+    audio: Stream, ir: IR, *, zero: int, ir_frames: int, dtype: DTypeLike
 ) -> Generator[Samples, None, None]:
     """N + `ir_frames` - 1 frames of `audio` through an IR whose time zero is its frame `zero`.
 
@@ -91,13 +91,13 @@ def convolved_blocks(
                     yield halves[:, max(0, zero - start) : min(block, end - start)]
 
 
-def convolved_whole(audio: Samples, ir: Samples) -> Samples:
-    blocks = convolved_blocks(Audio(audio, 1), ir, zero=0, ir_frames=ir.shape[1], dtype=np.float64)
+def convolved_whole(audio: Samples, ir: IR) -> Samples:
+    blocks = convolved_blocks(Audio(audio, 1), ir, zero=0, ir_frames=ir.frames, dtype=np.float64)
     return np.concatenate(list(blocks), axis=1)
 
 
-def with_dry(ir: Samples, *, zero: int, dry_gain: float) -> Samples:
+def with_dry(ir: IR, *, zero: int, dry_gain: float) -> IR:
     """The IR with a direct path from each input to its own side."""
-    mixed = fix_length(ir, max(ir.shape[1], zero + 1))
-    mixed[sorted({0, len(ir) - 1}), zero] += dry_gain
-    return mixed
+    mixed = fix_length(ir.samples, max(ir.frames, zero + 1))
+    mixed[ir.routing.direct_channels, zero] += dry_gain
+    return ir.with_samples(mixed)

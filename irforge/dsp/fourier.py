@@ -6,7 +6,6 @@ import numpy as np
 
 from irforge.core.audio import Samples, Spectrum
 from irforge.dsp.padding import fix_length
-from irforge.dsp.routing import output_pairs
 
 TransferFunction = Callable[[Samples], Spectrum | Samples]
 
@@ -58,16 +57,19 @@ def convolved(samples: Samples, kernel: Samples) -> Samples:
 
 def _multiplied(samples: Samples, gains: Spectrum | Samples, size: int, frames: int) -> Samples:
     result = np.empty((len(samples), frames))
-    for rows, pair in zip(output_pairs(result), _spectra_in_pairs(samples, size), strict=True):
+    for rows, pair in zip(_pairs(result), _spectra_in_pairs(samples, size), strict=True):
         rows[:] = np.fft.irfft(np.multiply(pair, gains, out=pair), size)[:, :frames]
     return result
+
+
+def _pairs(samples: Samples) -> list[Samples]:
+    return [samples[first : first + 2] for first in range(0, len(samples), 2)]
 
 
 def _spectra_in_pairs(samples: Samples, size: int) -> Iterator[Spectrum]:
     """numpy does two padded rows for little more than the cost of one. More only take memory."""
     return (
-        np.fft.rfft(fix_length(pair, size).astype(float, copy=False))
-        for pair in output_pairs(samples)
+        np.fft.rfft(fix_length(pair, size).astype(float, copy=False)) for pair in _pairs(samples)
     )
 
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from irforge.core.audio import Samples
+from irforge.core.audio import IR, Samples
 from irforge.dsp.fourier import fast_length, filtered, frequencies, power_spectrum
 from irforge.dsp.levels import pooled_power, power_to_db
-from irforge.dsp.routing import to_layout
+from irforge.dsp.routing import centred_response
 
 # ITU-R BS.1770-4, tables 1 and 2: the head's shelf and the high-pass, as (b, a) at 48 kHz.
 _K_WEIGHTING = (
@@ -27,19 +27,18 @@ def k_weighting(hz: Samples) -> Samples:
     return np.interp(hz, _GRID_HZ, gains, left=0)
 
 
-def loudness_gain(samples: Samples, sample_rate: int) -> float:
+def loudness_gain(ir: IR) -> float:
     """The factor by which this IR makes pink noise louder, from 20 Hz to 20 kHz.
 
     True stereo treats centred and wide sounds differently, so it is given half of each.
     """
-    size = fast_length(samples.shape[1] + sample_rate // 4)
-    hz = frequencies(size, sample_rate)
+    size = fast_length(ir.frames + ir.sample_rate // 4)
+    hz = frequencies(size, ir.sample_rate)
     weights = np.where((hz >= 20) & (hz <= 20_000), k_weighting(hz) / np.maximum(hz, 1), 0)
-    power = power_spectrum(samples, size)
-    if len(samples) == 4:
-        power = (power + power_spectrum(to_layout(samples, "stereo"), size)) / 2
-    outputs = min(len(samples), 2)
-    return float(np.sqrt((power * weights).sum() / weights.sum() / outputs))
+    power = power_spectrum(ir.samples, size)
+    if ir.routing.is_crossed:
+        power = (power + power_spectrum(centred_response(ir), size)) / 2
+    return float(np.sqrt((power * weights).sum() / weights.sum() / len(ir.outputs)))
 
 
 def integrated_lufs(samples: Samples, sample_rate: int) -> float:

@@ -1,12 +1,14 @@
 """Which input reaches which output, and the ways from one layout to another."""
 
 import math
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 
-from irforge.core.audio import Layout, Samples
+from irforge.core.audio import IR, Samples
 from irforge.core.errors import IrforgeError
+from irforge.core.layouts import MONO, ROUTINGS, Layout, Routing
 
 Ambisonic = Literal["fuma", "ambix"]
 FileLayout = Literal[Layout, Ambisonic]
@@ -14,35 +16,42 @@ FileLayout = Literal[Layout, Ambisonic]
 _CARDIOID_ANGLE = math.radians(60)
 
 
-def to_layout(samples: Samples, layout: Layout) -> Samples:
+def centred_response(ir: IR) -> Samples:
+    """What each output gives for a click that is the same on every input."""
+    if not ir.routing.is_crossed:
+        return ir.samples
+    outputs = range(len(ir.outputs))
+    return np.stack([ir.samples[ir.routing.channels_to(each)].sum(axis=0) for each in outputs])
+
+
+def to_layout(ir: IR, layout: Layout) -> IR:
     """The IR in another layout. Narrowing keeps what it does to a centred sound."""
-    if layout == "true-stereo" and len(samples) == 4:
-        return samples
-    stereo = samples[:2] + samples[2:] if len(samples) == 4 else samples[[0, -1]]
-    if layout == "true-stereo":
-        silence = np.zeros(samples.shape[1])
-        return np.stack([stereo[0], silence, silence, stereo[1]])
-    return stereo if layout == "stereo" else stereo.mean(axis=0, keepdims=True)
+    if ir.layout == layout:
+        return ir
+    routing, heard = ROUTINGS[layout], centred_response(ir)
+    samples = np.zeros((routing.channels, ir.frames))
+    samples[routing.direct_channels] = heard.mean(axis=0) if routing == MONO else heard
+    return replace(ir.with_samples(samples), routing=routing)
 
 
-def output_pairs(samples: Samples) -> list[Samples]:
-    """The IR as signals that a stereo effect can take: for true stereo, one for each input."""
-    return [samples[first : first + 2] for first in range(0, len(samples), 2)]
+def output_sets(ir: IR) -> Samples:
+    """As `(sets, outputs, frames)`, which an effect can take: a set for each crossed input."""
+    return ir.samples.reshape(-1, len(ir.outputs), ir.frames)
 
 
-def routes(ir_channels: int, audio_channels: int) -> list[list[tuple[int, int]]]:
+def routes(routing: Routing, audio_channels: int) -> list[list[tuple[int, int]]]:
     """For each output, the (audio channel, IR channel) pairs that are summed into it."""
-    if ir_channels == 1:
+    if routing == MONO:
         return [[(channel, 0)] for channel in range(audio_channels)]
-    if audio_channels > 2:
+    if audio_channels > len(routing.inputs):
         raise IrforgeError(
             f"Audio with {audio_channels} channels takes a mono IR only. "
             "Use one, or mix the audio down to stereo."
         )
-    right = audio_channels - 1
-    if ir_channels == 2:
-        return [[(0, 0)], [(right, 1)]]
-    return [[(0, 0), (right, 2)], [(0, 1), (right, 3)]]
+    return [
+        [(routing.paths[each][0] % audio_channels, each) for each in routing.channels_to(output)]
+        for output in range(len(routing.outputs))
+    ]
 
 
 def decode_ambisonic(samples: Samples, convention: Ambisonic) -> Samples:

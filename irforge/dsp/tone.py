@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from irforge.core.audio import Samples
+from irforge.core.audio import IR, Samples
 from irforge.dsp.fourier import (
     convolved,
     fast_length,
@@ -18,13 +18,11 @@ _NARROWEST_HZ = 40.0
 _MOST_CORRECTION_DB = 40.0
 
 
-def smoothed_db(
-    samples: Samples, sample_rate: int, hz: Samples, *, octaves: float, narrowest_hz: float = 0
-) -> Samples:
+def smoothed_db(ir: IR, hz: Samples, *, octaves: float, narrowest_hz: float = 0) -> Samples:
     """The power gain to each output, averaged in a band `octaves` wide around each of `hz`."""
-    size = fast_length(samples.shape[1] + sample_rate)
-    power = power_spectrum(samples, size) / min(len(samples), 2)
-    return power_to_db(band_means(power, sample_rate / size, hz, octaves, narrowest_hz))
+    size = fast_length(ir.frames + ir.sample_rate)
+    power = power_spectrum(ir.samples, size) / len(ir.outputs)
+    return power_to_db(band_means(power, ir.sample_rate / size, hz, octaves, narrowest_hz))
 
 
 def equalised(samples: Samples, sample_rate: int, hz: Samples, gains_db: Samples) -> Samples:
@@ -41,8 +39,8 @@ def tone_grid(sample_rate: int) -> Samples:
     return _LOWEST_HZ * 2 ** (np.arange(steps + 1) / 6)
 
 
-def flattening_db(samples: Samples, sample_rate: int) -> Samples:
+def flattening_db(ir: IR) -> Samples:
     """The gains, on `tone_grid`, that would give every half octave the same power per hertz."""
-    hz = tone_grid(sample_rate)
-    levels = smoothed_db(samples, sample_rate, hz, octaves=0.5, narrowest_hz=_NARROWEST_HZ)
+    hz = tone_grid(ir.sample_rate)
+    levels = smoothed_db(ir, hz, octaves=0.5, narrowest_hz=_NARROWEST_HZ)
     return np.clip(np.median(levels) - levels, -_MOST_CORRECTION_DB, _MOST_CORRECTION_DB)

@@ -6,15 +6,16 @@ from pathlib import Path
 import numpy as np
 
 from irforge.core import notices
-from irforge.core.audio import IR, Bits, Layout, Samples
+from irforge.core.audio import IR, Bits, Samples
 from irforge.core.errors import IrforgeError
+from irforge.core.layouts import Layout
 from irforge.core.quantities import duration
 from irforge.dsp.extent import onset_frame
 from irforge.dsp.fades import faded
 from irforge.dsp.levels import CEILING, energy, peak, pooled_power
 from irforge.dsp.padding import fix_length
 from irforge.dsp.resampling import at_rate, resampled_response
-from irforge.dsp.routing import output_pairs, to_layout
+from irforge.dsp.routing import output_sets, to_layout
 from irforge.exporting.targets import Target
 from irforge.files.writing import Written, write_audio
 
@@ -44,12 +45,12 @@ def export(ir: IR, target: Target, output: Path) -> list[Export]:
     else:
         ir = at_rate(ir, target.sample_rate or ir.sample_rate)
         if ir.channels < target.least_channels:
-            ir = ir.with_samples(to_layout(ir.samples, "true-stereo" if target.split else "stereo"))
-    if ir.channels == 4 and target.true_stereo_caveat:
+            ir = to_layout(ir, "true-stereo" if target.split else "stereo")
+    if ir.routing.is_crossed and target.true_stereo_caveat:
         notices.warn(target.true_stereo_caveat)
     # Float where 24 bits would clip, so that the level, and the balance of a pair, is kept.
     bits: Bits = "float" if peak(ir.samples) > 1 else target.bits
-    parts = [ir.with_samples(pair) for pair in output_pairs(ir.samples)] if target.split else [ir]
+    parts = [ir.with_samples(pair) for pair in output_sets(ir)] if target.split else [ir]
     exports = []
     for part, path in zip(parts, export_paths(target, output), strict=True):
         # Hardware gets a bare header, with no tag in it.

@@ -11,7 +11,7 @@ from irforge.dsp.padding import stacked
 def joined(named: Sequence[tuple[str, IR]]) -> IR:
     """Two mono IRs as stereo; two stereo or four mono as true stereo. Shorter ones are padded."""
     irs = [ir for _, ir in named]
-    if [ir.channels for ir in irs] not in ([1, 1], [2, 2], [1, 1, 1, 1]):
+    if [ir.layout for ir in irs] not in (["mono"] * 2, ["stereo"] * 2, ["mono"] * 4):
         given = ", ".join(f"{name} is {ir.layout}" for name, ir in named)
         raise IrforgeError(f"join takes two mono, two stereo or four mono files; {given}.")
     rate = max(ir.sample_rate for ir in irs)

@@ -4,15 +4,16 @@ import math
 from pathlib import Path
 
 from irforge.core import limits, notices
-from irforge.core.audio import CHANNELS, IR, LAYOUTS, Audio
+from irforge.core.audio import IR, Audio
 from irforge.core.errors import IrforgeError, blame
+from irforge.core.layouts import ROUTINGS, USUAL_ROUTINGS
 from irforge.core.names import choose
 from irforge.dsp.levels import peak
 from irforge.dsp.routing import decode_ambisonic
 from irforge.files.decoding import AudioFile, open_audio
 
 _SILENCE = 1e-15
-_FILE_LAYOUTS = CHANNELS | {"fuma": 4, "ambix": 4}
+_FILE_LAYOUTS = {name: each.channels for name, each in ROUTINGS.items()} | {"fuma": 4, "ambix": 4}
 
 
 def read_recording(path: Path) -> Audio:
@@ -73,16 +74,17 @@ def read_ir_file(path: Path, layout: str | None = None) -> IR:
 
 
 def _layout_of(file: AudioFile, given: str | None) -> str:
-    if file.channels not in LAYOUTS:
+    if file.channels not in USUAL_ROUTINGS:
         raise IrforgeError(
             f"It has {file.channels} channels, and an IR has 1, 2 or 4. Export the ones you want."
         )
+    usual = USUAL_ROUTINGS[file.channels].layout
     layout = given and choose(given, _FILE_LAYOUTS, "layout")
     # A 4-channel layout says nothing of the mono and stereo files given along with such a one.
     if layout and not file.channels < _FILE_LAYOUTS[layout] == 4:
         if _FILE_LAYOUTS[layout] != file.channels:
             raise IrforgeError(
-                f"It is {LAYOUTS[file.channels]}, and {layout} needs {_FILE_LAYOUTS[layout]} "
+                f"It is {usual}, and {layout} needs {_FILE_LAYOUTS[layout]} "
                 f"channel{'s' * (layout != 'mono')}. Leave the layout out."
             )
         return layout
@@ -94,4 +96,4 @@ def _layout_of(file: AudioFile, given: str | None) -> str:
             f"{file.path} has 4 channels, taken as true stereo (LL, LR, RL, RR). "
             "If it is ambisonic, use --layout fuma or ambix."
         )
-    return LAYOUTS[file.channels]
+    return usual

@@ -223,6 +223,6 @@ class _Goal:
         return better, _Misses(abs(slower) / 0.05, float(max(misses)))
 
     def _tone(self, ir: IR) -> Samples:
-        levels = smoothed_db(ir.samples, ir.sample_rate, self._hz, octaves=1 / 3)
+        levels = smoothed_db(ir, self._hz, octaves=1 / 3)
         relative: Samples = levels - levels[(self._hz >= 200) & (self._hz <= 2500)].mean()
         return np.maximum(relative, -60)

@@ -7,10 +7,10 @@ from typing import Any
 from irforge.chain import STEPS
 from irforge.chain.finish import Finish
 from irforge.core import limits
-from irforge.core.audio import Layout
 from irforge.core.declaration import Declaration, fold_keys, setting
 from irforge.core.document import RecipeDocument, Table
 from irforge.core.errors import IrforgeError, blame
+from irforge.core.layouts import Layout
 from irforge.core.names import choose, suggest
 from irforge.core.parts import Generator, Step
 from irforge.recipe.registry import generator_names, generator_type

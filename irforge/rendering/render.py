@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from irforge.core import limits, notices
-from irforge.core.audio import IR, Layout, PathLike
+from irforge.core.audio import IR, PathLike
 from irforge.core.document import Table
 from irforge.core.errors import EquipmentError, IrforgeError, blame
+from irforge.core.layouts import Layout
 from irforge.core.names import find_name
 from irforge.core.parts import Context, Generator, Step
 from irforge.dsp.extent import audible_frames
@@ -151,7 +152,7 @@ def _conformed(ir: IR, recipe: Recipe) -> IR:
     rate, layout = (ir.sample_rate, ir.layout) if as_it_is else (_USUAL_RATE, _USUAL_LAYOUT)
     ir = at_rate(ir, recipe.header.sample_rate or rate)
     limits.check_rate(ir.sample_rate)
-    ir = _usable(ir.with_samples(to_layout(ir.samples, recipe.header.channels or layout)))
+    ir = _usable(to_layout(ir.with_samples(ir.samples), recipe.header.channels or layout))
     return ir if as_it_is else ir.with_samples(ir.samples / peak(ir.samples))
 
 

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from irforge.core.audio import IR, Layout
+from irforge.core.audio import IR
+from irforge.core.layouts import Layout
 from irforge.dsp.decay_fit import t30_frames
 from irforge.dsp.levels import envelope_db, gain_to_db, peak, pooled_power
 from irforge.dsp.loudness import loudness_gain
@@ -28,7 +29,7 @@ def summarise(ir: IR) -> Summary:
         seconds=ir.seconds,
         decay_seconds=decay / ir.sample_rate if decay and plausible else None,
         peak_db=gain_to_db(peak(ir.samples)),
-        loudness_gain_db=gain_to_db(loudness_gain(ir.samples, ir.sample_rate)),
+        loudness_gain_db=gain_to_db(loudness_gain(ir)),
     )
 
 

@@ -20,7 +20,6 @@ COLOURS = ("#f2a65a", "#62b6cb", "#b79ced", "#8fd694", "#ef7a85", "#e9d758")
 _COLUMNS = 900
 _SPECTROGRAM_RANGE_DB = 80
 _TICKS_HZ = (20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000, 20_000)
-_CHANNELS = {1: ("",), 2: ("L", "R"), 4: ("LL", "LR", "RL", "RR")}
 
 
 def shown_seconds(ir: IR) -> float:
@@ -70,7 +69,7 @@ def waveform(axes: Axes, ir: IR, found: Analysis) -> None:
             axes.fill_between(edges / ir.sample_rate, low, high, color=COLOURS[0], lw=0.6)
         if found.character == "echoes":
             axes.plot(echoes / ir.sample_rate, channel[echoes] - lane, "o", ms=2.5, color=INK)
-    axes.set_yticks(-np.arange(ir.channels), _CHANNELS[ir.channels])
+    axes.set_yticks(-np.arange(ir.channels), ir.routing.channel_names)
     span = samples.shape[1] / ir.sample_rate
     axes.set(xlim=(-0.01 * span, span), ylim=(0.5 - ir.channels, 0.5))
     _label(axes, "Waveform", "Time (s)", f"Amplitude (peak {found.peak_db:.1f} dBFS)")

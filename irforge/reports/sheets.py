@@ -156,7 +156,7 @@ def _residuals(
 ) -> None:
     own = reference.analysis.frequency_response
     for compared, colour in zip(comparisons, colours, strict=True):
-        left_over = frequency_response(compared.residual.samples, compared.residual.sample_rate)
+        left_over = frequency_response(compared.residual)
         depth = np.clip(left_over.db - own.db, -200, 40)
         panels.response(axes, own.hz, depth, colour, "Null depth (residual against A)")
     drawn = panels.levels_drawn(axes)

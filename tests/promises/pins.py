@@ -63,7 +63,7 @@ def _python_names():
                 yield f"{each.__name__}({label}{argument.name}{default})"
         elif dataclasses.is_dataclass(each):
             names = {field.name for field in dataclasses.fields(each)} | set(dir(each))
-            private = {"blocks", "bins", "outside", "pinned", "settle", "settled"}
+            private = {"blocks", "bins", "pinned", "resources", "routing", "settle", "settled"}
             yield from (f"{each.__name__}.{n}" for n in names - private if not n.startswith("_"))
 
 

@@ -82,7 +82,7 @@ class EffectMeter:
             ),
             harmonics_db=responses[0][1],
         )
-        measurement = self._test.judged(measurement, samples, noise)
+        measurement = self._test.judged(measurement, IR(samples, self._rate), noise)
         if not self._first.ended and measurement.verdict == "nonlinear":
             measurement = replace(
                 measurement, verdict="unchecked", advice="The cut tail spoils the null."

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from irforge.capture.measuring.excitations import exponential_sweep
-from irforge.core.audio import Samples
+from irforge.core.audio import IR, Samples
 from irforge.core.measurement import Measurement, Verdict
 from irforge.dsp.alignment import find_alignment, null_db, residual
 from irforge.dsp.convolution import convolved_whole
@@ -67,7 +67,7 @@ class LinearityTest:
         self._level_db = self._null(play(audio * quiet) / quiet)
         self._offset_db = self._null(play(padded(audio, offset))[:, offset:])
 
-    def judged(self, measurement: Measurement, ir: Samples, noise_power: float) -> Measurement:
+    def judged(self, measurement: Measurement, ir: IR, noise_power: float) -> Measurement:
         """`noise_power` is what each frame of the gear's output holds when nothing is played."""
         depth = self._null(convolved_whole(self._audio, ir))
         linear = self._tolerance.linear_db
