@@ -9,6 +9,7 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 
 import irforge
+from irforge.rendering.cache import STAGES
 
 from measuring import IRFORGE, heading, row
 
@@ -56,6 +57,7 @@ def studio() -> None:
 
 def _render_ms(text: str) -> float:
     Path("studio.toml").write_text(text, encoding="utf-8")
+    STAGES.clear()
     start = time.perf_counter()
     irforge.render("studio.toml")
     return 1000 * (time.perf_counter() - start)

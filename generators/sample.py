@@ -23,7 +23,9 @@ class Sample(SpectrumGenerator):
 
     alternatives = (("source", "path"),)
 
-    path: str | None = setting(None, help="An audio file, IR or recipe; --from sets it too")
+    path: str | None = setting(
+        None, help="An audio file, IR or recipe; --from sets it too", file="sound"
+    )
     source: Literal["phrase", "drums", "pluck", "reed", "bowed", "choir", "bell"] | None = setting(
         "bowed", help="A built-in sound, in place of a path"
     )

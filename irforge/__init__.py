@@ -14,11 +14,14 @@ if TYPE_CHECKING:
     from irforge.capture.recordings import deconvolve
     from irforge.convolution import convolve
     from irforge.core.audio import IR, Audio
+    from irforge.core.document import RecipeDocument
     from irforge.core.errors import IrforgeError, IrforgeWarning
     from irforge.core.measurement import Measurement
     from irforge.matching.match import Match, match
     from irforge.reading import read_audio, read_ir
+    from irforge.recipe.loading import parse_recipe
     from irforge.rendering.render import render
+    from irforge.rendering.shape import shape
 
 __version__ = "0.1.0"
 
@@ -31,6 +34,7 @@ __all__ = [
     "IrforgeWarning",
     "Match",
     "Measurement",
+    "RecipeDocument",
     "analyze",
     "capture_device",
     "capture_plugin",
@@ -38,9 +42,11 @@ __all__ = [
     "convolve",
     "deconvolve",
     "match",
+    "parse_recipe",
     "read_audio",
     "read_ir",
     "render",
+    "shape",
 ]
 
 # Imported on first use, so that `irforge --help` does not wait for numpy.
@@ -63,6 +69,9 @@ _HOMES = {
     "read_audio": "reading",
     "read_ir": "reading",
     "render": "rendering.render",
+    "shape": "rendering.shape",
+    "parse_recipe": "recipe.loading",
+    "RecipeDocument": "core.document",
 }
 
 

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from irforge.core.process import configure_process
+from irforge.rendering.cache import STAGES
 from support import commands
 from support.make import decaying, load, save
 from support.measure import through
@@ -33,7 +34,8 @@ def pytest_runtest_makereport():
 
 
 @pytest.fixture(autouse=True)
-def _in_a_folder_of_its_own(tmp_path, monkeypatch):
+def _in_a_folder_of_its_own_with_nothing_cached(tmp_path, monkeypatch):
+    STAGES.clear()
     monkeypatch.chdir(tmp_path)
 
 

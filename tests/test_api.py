@@ -7,7 +7,8 @@ import irforge
 @pytest.mark.parametrize(
     ("call", "words"),
     [
-        (lambda: irforge.render({"generator": {}}), "a name or a path, not dict"),
+        (lambda: irforge.render({"generator": {}}), "needs a type"),
+        (lambda: irforge.render(7), "a name or a path, not int"),
         (lambda: irforge.read_ir(None), "a name or a path"),
         (lambda: irforge.Audio(np.zeros((1000, 2)), 48_000), "transpose them"),
         (lambda: irforge.analyze(np.ones(9)), "takes an IR"),

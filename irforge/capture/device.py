@@ -13,6 +13,7 @@ from irforge.capture.recordings import Deconvolution, Recording
 from irforge.core import limits, notices
 from irforge.core.audio import IR, Audio, Samples
 from irforge.core.errors import EquipmentError, IrforgeError
+from irforge.core.options import option
 from irforge.devices.duplex import Duplex, Wiring
 from irforge.devices.portaudio import find_device
 from irforge.dsp.filters import butterworth
@@ -78,7 +79,9 @@ class DeviceSetup:
         usual = (1, 2) if self.true_stereo else (1,)
         outputs, inputs = self.output_channels or usual, self.input_channels or usual
         if self.true_stereo and (len(outputs), len(inputs)) != (2, 2):
-            raise IrforgeError("--true-stereo needs two output channels and two input channels.")
+            raise IrforgeError(
+                f"{option('--true-stereo')} needs two output channels and two input channels."
+            )
         if self.loopback in inputs:
             raise IrforgeError(f"Input {self.loopback} cannot be both measured and the loopback.")
         rate = limits.check_rate(self.sample_rate or output.sample_rate)
@@ -105,7 +108,8 @@ class DeviceSetup:
         )
         if not 0 < self._passes * played.seconds <= 60 * limits.RECORDING_MINUTES:
             raise IrforgeError(
-                f"{self.repeats} repeats of {played.seconds:.0f} s do not fit. --repeats starts "
+                f"{self.repeats} repeats of {played.seconds:.0f} s do not fit. "
+                f"{option('--repeats')} starts "
                 f"at 1, and the limit for a take is {limits.RECORDING_MINUTES} min."
             )
         return played.with_samples(played.samples.astype(np.float32))  # As the device gets it.
@@ -121,7 +125,7 @@ class DeviceSetup:
             if gain_to_db(float(np.ptp(samples))) < _SILENT_DB:
                 raise EquipmentError(
                     f'Input {channel} of "{wiring.input.name}" is silent. Check the cables, '
-                    "--input-channels, and that this terminal may use the microphone."
+                    f"{option('--input-channels')}, and that this terminal may use the microphone."
                 )
         heard -= np.median(heard, axis=1, keepdims=True)
         above_noise = max(peak(heard) - peak(heard[:, : rate // 5]), 0)
@@ -161,7 +165,10 @@ class DeviceSetup:
     ) -> list[list[IR]]:
         rate, microphones = wiring.sample_rate, len(wiring.inputs) - (self.loopback is not None)
         if self.compensate is not None or self.loopback is not None or microphones > 2:
-            notices.warn("--verify was left out: it needs one uncompensated IR of the whole path.")
+            notices.warn(
+                f"{option('--verify')} was left out: "
+                "it needs one uncompensated IR of the whole path."
+            )
             return by_method
         # Kept to the band that the sweep covered well and that a loudspeaker can take.
         audio = probe(2 if self.true_stereo else 1, rate)

@@ -92,8 +92,8 @@ class PluginSetup:
     def _chain(self) -> Effect:
         from irforge.recipe.loading import find_recipe
         from irforge.recipe.syntax import parse_value
-        from irforge.rendering.render import render_within
-        from irforge.rendering.resources import RecipeResources
+        from irforge.rendering.hashing import check_references
+        from irforge.rendering.render import resources_for
 
         if self.preset is not None:
             raise IrforgeError("A chain file takes no preset. Give one to its plugin step.")
@@ -104,10 +104,11 @@ class PluginSetup:
             for key, each in self.parameters.items()
         }
         text = find_recipe(self.plugin)
-        context = Context(
-            self.sample_rate, "stereo", 0, RecipeResources(text.folder, render_within, self.trust)
-        )
-        return _ChainEffect(text.chain(overrides), context)
+        stages, resources = text.chain(overrides), resources_for(text.folder, trust=self.trust)
+        with blame(text.name):
+            check_references(stages, resources)
+        steps = tuple(stage.part for stage in stages if isinstance(stage.part, Step))
+        return _ChainEffect(steps, Context(self.sample_rate, "stereo", 0, resources))
 
 
 @dataclass(frozen=True)
@@ -119,7 +120,7 @@ class _ChainEffect:
     def take(self, samples: Samples, tail: int | None = None) -> Take:
         audio = IR(samples, self.context.sample_rate)
         for step in self.steps:
-            if not step.bypass and audio.samples.any():
+            if audio.samples.any():
                 audio = step.apply(audio, self.context)
         return Take(fix_length(audio.samples, max(audio.frames, samples.shape[1] + (tail or 0))))
 

@@ -15,6 +15,7 @@ from irforge.capture.measuring.trimming import TrimOptions, finished
 from irforge.core import limits, notices
 from irforge.core.audio import IR, Audio, PathLike, checked_ir
 from irforge.core.errors import IrforgeError, blame
+from irforge.core.options import option
 from irforge.dsp.levels import energy
 from irforge.dsp.padding import excerpt
 from irforge.dsp.resampling import resampled, resampled_response
@@ -109,15 +110,18 @@ class Deconvolution:
         if self.true_stereo:
             if channels != {2} or len(passes) % 2 or (len(passes) > 2 and not self.average):
                 raise IrforgeError(
-                    f"--true-stereo needs two stereo passes, left input and then right, and found "
-                    f"{len(passes)} with {min(channels)} channel(s). For more pairs, add --average."
+                    f"{option('--true-stereo')} needs two stereo passes, left input and then "
+                    "right, and found "
+                    f"{len(passes)} with {min(channels)} channel(s). "
+                    f"For more pairs, add {option('--average')}."
                 )
             return [_side_by_side([_mean(passes[0::2]), _mean(passes[1::2])])]
         if len(takes) == 2 and channels == {1}:  # Two microphones, taken one at a time.
             left, right = ([_mean(take)] if self.average else take for take in takes)
             if len(left) != len(right):
                 raise IrforgeError(
-                    f"The two recordings hold {len(left)} and {len(right)} passes. Add --average."
+                    f"The two recordings hold {len(left)} and {len(right)} passes. "
+                    f"Add {option('--average')}."
                 )
             if self.trim.enabled:
                 left, right = (
@@ -200,7 +204,8 @@ def _without_loopback(passes: list[_Pass], channel: int, rate: int) -> list[_Pas
     channels = len(passes[0].response.samples)
     if channels < 2 or not 1 <= channel <= channels:
         raise IrforgeError(
-            f"--loopback {channel} must be one of several recorded channels; there are {channels}."
+            f"{option('--loopback')} {channel} must be one of several recorded channels; there are "
+            f"{channels}."
         )
     strongest = max(passes, key=lambda each: energy(each.response.samples[channel - 1 : channel]))
     cable = strongest.response.samples[channel - 1 : channel]

@@ -15,7 +15,9 @@ from irforge.dsp.routing import FileLayout, output_sets, to_layout
 
 
 class _Combining(Step):
-    path: str = setting(help="The other IR: a file, a recipe or a factory recipe's name")
+    path: str = setting(
+        help="The other IR: a file, a recipe or a factory recipe's name", file="sound"
+    )
     layout: FileLayout | None = setting(
         None, help="How to read the file's channels: fuma or ambix for ambisonics", advanced=True
     )

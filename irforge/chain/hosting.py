@@ -8,6 +8,7 @@ from pydantic import model_validator
 from irforge.core.audio import IR, Samples
 from irforge.core.declaration import setting
 from irforge.core.errors import IrforgeError
+from irforge.core.options import option
 from irforge.core.parts import Context, Effect, Step, sha256_setting
 from irforge.dsp.extent import without_added_silence
 from irforge.dsp.padding import stacked
@@ -20,11 +21,15 @@ class Plugin(Step):
     alternatives = (("name", "path"),)
 
     name: str | None = setting(None, help="An installed plugin, as `irforge plugins` lists it")
-    path: str | None = setting(None, help="In place of name: a plugin anywhere else. Needs --trust")
+    path: str | None = setting(
+        None, help="In place of name: a plugin anywhere else. Needs --trust", file="data"
+    )
     parameters: dict[str, bool | float | str] = setting(
         {}, help="Its settings, in the units that it shows: { time_ms = 300, feedback = 0.5 }"
     )
-    preset: str | None = setting(None, help="A .vstpreset file, loaded before the parameters")
+    preset: str | None = setting(
+        None, help="A .vstpreset file, loaded before the parameters", file="data"
+    )
     sha256: str | None = sha256_setting()
 
     @model_validator(mode="after")
@@ -32,7 +37,8 @@ class Plugin(Step):
         if not (self.name or self.path):
             raise ValueError('needs the key "name". `irforge plugins` lists the installed ones.')
         if self.name and set(self.name) & set("/\\"):
-            raise ValueError('has a path as its name. Write it as path = "...", and add --trust.')
+            trust = option("--trust")
+            raise ValueError(f'has a path as its name. Write it as path = "...", and add {trust}.')
         return self
 
     def apply(self, ir: IR, context: Context) -> IR:

@@ -15,6 +15,9 @@ from irforge.core.names import find_name, fold
 
 SettingKind = Literal["number", "integer", "switch", "choice", "text", "list", "table"]
 
+# A "sound" is an audio file or a recipe. "data" is any other file, such as a preset.
+FileKind = Literal["sound", "data"]
+
 _KINDS: dict[Any, SettingKind] = {
     float: "number",
     int: "integer",
@@ -47,15 +50,33 @@ def setting(
     within: tuple[float, float] | None = None,
     log: bool = False,
     advanced: bool = False,
+    file: FileKind | None = None,
 ) -> Any:
-    """A field of a generator or step. With no default it is required; its name gives its unit.
+    """Declare a field of a generator. The end of its name gives its unit, as in `delay_ms`.
 
-    `log` asks for a logarithmic slider, and `advanced` folds the control away.
+    Args:
+        default: Its value when a recipe leaves it out. With none, it is required.
+        help: One line for the listings and the studio.
+        within: The lowest and highest number that it takes.
+        log: Whether its slider is logarithmic, which suits times and frequencies.
+        advanced: Whether the studio folds it away.
+        file: That it names a file: a "sound" (audio or a recipe) or other "data". The path then
+            follows the recipe when that moves, and a change to the file is noticed.
+            `Context.locate` finds it.
+
+    Returns:
+        A pydantic field, to assign in the class's body.
+
+    Raises:
+        ValueError: The default is not within the range.
+
+    >>> class Drip(Generator):
+    ...     gap_ms: float = setting(80.0, within=(1, 1000), log=True, help="Time between drops")
     """
     low, high = within or (None, None)
     if within and isinstance(default, int | float) and not within[0] <= default <= within[1]:
         raise ValueError(f"the default {default} is not within {within}")
-    extra: Table = {"x-log": log, "x-advanced": advanced}
+    extra: Table = {"x-log": log, "x-advanced": advanced, "x-file": file}
     return Field(default, ge=low, le=high, description=help, json_schema_extra=extra)
 
 
@@ -80,6 +101,7 @@ class Setting:
     choices: tuple[Any, ...]
     log: bool
     advanced: bool
+    file: FileKind | None
 
     @property
     def allowed(self) -> str:
@@ -107,6 +129,14 @@ class Declaration(BaseModel):
     def settings(cls) -> dict[str, Setting]:
         """Every setting by name, the ones that matter most first."""
         return _settings(cls)
+
+    @classmethod
+    def file_settings(cls) -> tuple[str, ...]:
+        return tuple(name for name, declared in cls.settings().items() if declared.file)
+
+    @classmethod
+    def is_built_in(cls) -> bool:
+        return cls.__module__.startswith("irforge.")
 
     @model_validator(mode="before")
     @classmethod
@@ -165,13 +195,14 @@ def _settings(model: type[Declaration]) -> dict[str, Setting]:
     # Folded settings go last, and of those the inherited ones last of all.
     own = inspect.get_annotations(model)
     described = [
-        _described(field.alias or name, field) for name, field in model.model_fields.items()
+        _described(field.alias or name, field, built_in=model.is_built_in())
+        for name, field in model.model_fields.items()
     ]
     described.sort(key=lambda each: (each.advanced, each.advanced and each.name not in own))
     return {each.name: each for each in described}
 
 
-def _described(name: str, field: FieldInfo) -> Setting:
+def _described(name: str, field: FieldInfo, *, built_in: bool) -> Setting:
     annotation, constraints = _bare(field.annotation, field.metadata)
     kind = _KINDS.get(typing.get_origin(annotation) or annotation, "table")
     item = _bare(typing.get_args(annotation)[0], [])[0] if kind == "list" else annotation
@@ -181,7 +212,9 @@ def _described(name: str, field: FieldInfo) -> Setting:
         for key in ("ge", "le")
         if hasattr(each, key)
     }
-    extra = field.json_schema_extra if isinstance(field.json_schema_extra, dict) else {}
+    extra: Table = field.json_schema_extra if isinstance(field.json_schema_extra, dict) else {}
+    # Other packages' generators may rely on these two names meaning a file.
+    undeclared_file = not built_in and kind == "text" and name in ("path", "preset")
     return Setting(
         name=name,
         kind=kind,
@@ -194,6 +227,7 @@ def _described(name: str, field: FieldInfo) -> Setting:
         choices=typing.get_args(item) if typing.get_origin(item) is Literal else (),
         log=bool(extra.get("x-log")),
         advanced=bool(extra.get("x-advanced")),
+        file=extra.get("x-file") or ("data" if undeclared_file else None),
     )
 
 

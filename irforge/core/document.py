@@ -1,42 +1,58 @@
 """A recipe as plain data: what a rendered IR remembers of how it was made."""
 
+import copy
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 Table = dict[str, Any]
-
-# The settings that name a file.
-FILE_KEYS = ("path", "preset")
 
 _PER_LINE = 6
 
 
 @dataclass(frozen=True)
 class RecipeDocument:
-    """The tables of a recipe, and the folder that its paths start from."""
+    """A recipe as plain data, from `parse_recipe` or a rendered IR's `recipe`. `render` takes one.
+
+    Attributes:
+        tables: The recipe's keys and tables, as dicts and lists.
+        folder: Where its relative paths start from.
+
+    >>> hall = render("liquid-hall").recipe
+    >>> hall.tables["generator"]["decay_seconds"]
+    2.8
+    """
 
     tables: Table
     folder: Path
+    # The settings that name a file, for the generator and then for each step.
+    file_settings: tuple[tuple[str, ...], ...] = field(
+        default=(), kw_only=True, compare=False, repr=False
+    )
+
+    def named_files(self) -> list[Path]:
+        """The files that it names. A factory recipe's name is not one."""
+        return [located(str(part[key]), self.folder) for part, key in self._paths(self.tables)]
 
     def moved_to(self, folder: Path) -> "RecipeDocument":
-        """The same recipe for another folder, with every path relative to that one."""
+        """The same recipe for another `folder`, with every path relative to that one."""
+        tables = copy.deepcopy(self.tables)
+        for part, key in self._paths(tables):
+            part[key] = _relative(located(str(part[key]), self.folder), folder)
+        return replace(self, tables=tables, folder=folder)
 
-        def moved(part: Table) -> Table:
-            paths = {
-                key: located(str(part[key]), self.folder)
-                for key in FILE_KEYS
-                if key in part and not is_bare_name(str(part[key]), self.folder)
-            }
-            return part | {key: _relative(path, folder) for key, path in paths.items()}
-
-        tables: Table = self.tables | {"generator": moved(self.tables["generator"])}
-        if "chain" in tables:
-            tables["chain"] = [moved(step) for step in tables["chain"]]
-        return RecipeDocument(tables, folder)
+    def _paths(self, tables: Table) -> list[tuple[Table, str]]:
+        parts = (tables.get("generator", {}), *tables.get("chain", ()))
+        return [
+            (part, key)
+            for part, keys in zip(parts, self.file_settings, strict=False)
+            for key in keys
+            if key in part and not is_bare_name(str(part[key]), self.folder)
+        ]
 
     def to_toml(self) -> str:
+        """The recipe as the text of a file."""
         import tomlkit
 
         def section(value: Any) -> Any:

@@ -13,6 +13,8 @@ Advance = Callable[[float], None]
 class Listener:
     """The default, for Python callers: caveats become Python warnings and the rest is silent."""
 
+    uses_flags = False  # Whether messages name a command's flags, or a function's arguments.
+
     def warn(self, message: str) -> None:
         warnings.warn(message, IrforgeWarning, stacklevel=3)
 
@@ -26,6 +28,8 @@ class Listener:
 
 class Collector(Listener):
     """Keeps each distinct warning, in order."""
+
+    uses_flags = True
 
     def __init__(self) -> None:
         self.warnings: list[str] = []
@@ -53,8 +57,25 @@ def holding_warnings() -> Iterator[list[str]]:
     """Keep warnings back, in the list that this yields. The rest is passed on."""
     outer, holder = _listener.get(), Collector()
     vars(holder).update(announce=outer.announce, progress=outer.progress)
+    holder.uses_flags = outer.uses_flags
     with listening(holder):
         yield holder.warnings
+
+
+@contextmanager
+def noting_warnings() -> Iterator[list[str]]:
+    """Yield a list of the warnings so far, which are passed on when this closes."""
+    held: list[str] = []
+    try:
+        with holding_warnings() as held:
+            yield held
+    finally:
+        for message in held:
+            warn(message)
+
+
+def uses_flags() -> bool:
+    return _listener.get().uses_flags
 
 
 def warn(message: str) -> None:

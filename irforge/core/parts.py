@@ -4,6 +4,7 @@ from abc import abstractmethod
 from collections.abc import Mapping
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, ClassVar, Protocol
 
 import numpy as np
@@ -36,6 +37,9 @@ class Effect(Protocol):
 
 class Resources(Protocol):
     """The files and plugins that a recipe names. Parts open nothing themselves."""
+
+    def locate(self, path: str) -> Path:
+        """The file that a path in the recipe stands for."""
 
     def digest(self, path: str, expected: str | None) -> str:
         """The file's SHA-256, with a warning if that is not the one expected."""
@@ -74,6 +78,10 @@ class Context:
     def random(self, stream: int = 0) -> np.random.RandomState:
         """Random numbers from the recipe's seed. numpy promises never to change these."""
         return np.random.RandomState([self.seed, stream])
+
+    def locate(self, path: str) -> Path:
+        """The file that `path`, the value of a file setting, stands for."""
+        return self.resources.locate(path)
 
     def settle(self, **values: Any) -> None:
         """Record values that were worked out while rendering, for the recipe that the IR keeps."""

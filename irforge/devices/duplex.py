@@ -12,6 +12,7 @@ import numpy as np
 from irforge.core import notices
 from irforge.core.audio import Samples
 from irforge.core.errors import EquipmentError, IrforgeError
+from irforge.core.options import option
 from irforge.devices.portaudio import (
     Device,
     Direction,
@@ -56,7 +57,7 @@ class Wiring:
         if not supports_rate(device, direction, self.sample_rate):
             raise IrforgeError(
                 f'"{device.name}" does not run at {self.sample_rate} Hz. '
-                f"Try --rate {device.sample_rate}."
+                f"Try {option('--rate')} {device.sample_rate}."
             )
         if device.converts(self.sample_rate):
             notices.warn(

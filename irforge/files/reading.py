@@ -8,6 +8,7 @@ from irforge.core.audio import IR, Audio
 from irforge.core.errors import IrforgeError, blame
 from irforge.core.layouts import ROUTINGS, USUAL_ROUTINGS
 from irforge.core.names import choose
+from irforge.core.options import option
 from irforge.dsp.levels import peak
 from irforge.dsp.routing import decode_ambisonic
 from irforge.files.decoding import AudioFile, open_audio
@@ -94,6 +95,6 @@ def _layout_of(file: AudioFile, given: str | None) -> str:
     if file.channels == 4 and not file.written_here:
         notices.warn(
             f"{file.path} has 4 channels, taken as true stereo (LL, LR, RL, RR). "
-            "If it is ambisonic, use --layout fuma or ambix."
+            f"If it is ambisonic, use {option('--layout')} fuma or ambix."
         )
     return usual

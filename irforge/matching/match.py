@@ -12,14 +12,15 @@ import numpy as np
 from irforge.analysis.analysis import Analysis, analyze
 from irforge.analysis.decay import NO_DECAY, Figures
 from irforge.core import limits, notices
-from irforge.core.audio import IR, PathLike, Samples, checked_ir
+from irforge.core.audio import IR, Samples, checked_ir
 from irforge.core.document import RecipeDocument, Table
 from irforge.core.errors import IrforgeError
 from irforge.core.names import fold
 from irforge.dsp.tone import smoothed_db
 from irforge.recipe.keys import with_overrides
-from irforge.recipe.loading import RecipeText, find_recipe, recipe_from
-from irforge.rendering.render import Memo, render_recipe
+from irforge.recipe.loading import RecipeSource, RecipeText, find_recipe, recipe_from
+from irforge.recipe.model import document_of
+from irforge.rendering.render import render_recipe
 
 _THIRDS_HZ = (
     *(40, 50, 63, 80, 100, 125, 160, 200, 250, 315, 400, 500, 630, 800, 1000, 1250, 1600),
@@ -62,7 +63,7 @@ class _Misses:
         return max(self.rest, _FAIR), max(self.edt / 2, self.rest)
 
 
-def match(reference: IR, *, recipe: PathLike = "lorenz", trust: bool = False) -> Match:
+def match(reference: IR, *, recipe: RecipeSource = "lorenz", trust: bool = False) -> Match:
     """A recipe that sounds like the reference, built on another recipe or a generator.
 
     >>> print(match(read_ir("plate.wav"), recipe="duffing").recipe)
@@ -79,11 +80,11 @@ def match_recipe(
     allowed: Callable[[Path], bool] = lambda _: True,
 ) -> tuple[RecipeDocument, IR]:
     goal = _Goal(checked_ir(reference))
-    base, memo = _base(start, reference, max(goal.t60.values())), Memo()
+    base = _base(start, reference, max(goal.t60.values()))
 
     def rendered(document: RecipeDocument) -> IR:
         recipe = recipe_from(document, start.name)
-        return render_recipe(recipe, trust=trust, memo=memo, allowed=allowed)
+        return render_recipe(recipe, trust=trust, allowed=allowed)
 
     tried: list[tuple[_Misses, RecipeDocument]] = []
     with notices.progress("Matching", 2 * _ROUNDS) as advance:
@@ -92,7 +93,7 @@ def match_recipe(
             knobs = _Knobs(goal.t60, goal.tone_db)
             for _ in range(_ROUNDS):
                 tables = base | {"chain": base["chain"] + goal.steps(knobs)}
-                document = RecipeDocument(tables, start.folder)
+                document = document_of(tables, start.folder)
                 with notices.holding_warnings():  # Only the chosen round's warnings matter.
                     knobs, misses = goal.corrected(knobs, rendered(document), steer_edt=steer_edt)
                 tried.append((misses, document))

@@ -1,6 +1,5 @@
 """Making one member of a pack: its IR, picture, preview and record."""
 
-import hashlib
 import json
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
@@ -13,7 +12,7 @@ import irforge
 from irforge.analysis.analysis import analyze
 from irforge.core import notices
 from irforge.core.audio import IR, Audio, Bits
-from irforge.core.document import FILE_KEYS, Table, located
+from irforge.core.document import Table
 from irforge.core.errors import EquipmentError, IrforgeError
 from irforge.core.plain import plain
 from irforge.dsp.extent import onset_frame
@@ -25,7 +24,8 @@ from irforge.files.paths import is_file
 from irforge.files.safety import disk_faults, write_bytes, write_text
 from irforge.files.writing import mp3_bytes, write_audio
 from irforge.packs.variations import Member
-from irforge.rendering.render import render_recipe
+from irforge.rendering.hashing import hash_of, recipe_hash
+from irforge.rendering.render import render_recipe, resources_for
 from irforge.reports.clips import matched_clips, shared_mix
 from irforge.reports.thumbnails import thumbnail
 
@@ -73,7 +73,8 @@ class Job:
         return None
 
     def run(self) -> Record:
-        listener = notices.Collector()
+        # Before rendering, so that a source which changes meanwhile is noticed next time.
+        key, listener = self._key(), notices.Collector()
         with disk_faults(self._record_file):
             self._record_file.unlink(missing_ok=True)
         try:
@@ -83,34 +84,27 @@ class Job:
         except EquipmentError:
             raise
         except IrforgeError as error:
-            return Record(
-                self._key(), dropped=str(error).removeprefix(f"{self.member.text.name}: ")
-            )
+            return Record(key, dropped=str(error).removeprefix(f"{self.member.text.name}: "))
         if _is_one_click(ir):
-            return Record(self._key(), dropped="It is one click.")
+            return Record(key, dropped="It is one click.")
         audio, preview, picture = self.files
         with notices.listening(listener):
             written = plain(write_audio(ir, audio, bits=self.bits))
             write_bytes(preview, mp3_bytes(matched_clips(_phrase(), [ir], shared_mix([ir]))[1]))
         write_bytes(picture, thumbnail(ir))
         del written["file"]  # The folder may move.
-        record = Record(self._key(), "", written | _figures(ir), _sketch(ir), listener.warnings)
+        record = Record(key, "", written | _figures(ir), _sketch(ir), listener.warnings)
         write_text(self._record_file, json.dumps(asdict(record)))
         return record
 
     def _key(self) -> str:
-        digest = hashlib.sha256(f"{irforge.__version__} {self.sample_rate} {self.bits}".encode())
-        with suppress(IrforgeError, OSError):
-            document = self.member.text.recipe(self.member.overrides).document()
-            digest.update(repr(document.moved_to(self.folder).tables).encode())
-            for part in (document.tables["generator"], *document.tables.get("chain", ())):
-                for path in (
-                    located(part[key], document.folder) for key in FILE_KEYS if key in part
-                ):
-                    if is_file(path):
-                        with path.open("rb") as file:
-                            digest.update(hashlib.file_digest(file, "sha256").digest())
-        return digest.hexdigest()
+        try:
+            recipe = self.member.text.recipe(self.member.overrides)
+            sound = recipe_hash(recipe, resources_for(recipe.folder, trust=self.trust))
+        except IrforgeError:  # It is dropped, with the reason, when it is rendered.
+            return ""
+        carried = recipe.document().moved_to(self.folder).tables
+        return hash_of(irforge.__version__, self.sample_rate, self.bits, sound, carried)
 
 
 @cache

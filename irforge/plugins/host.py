@@ -13,6 +13,7 @@ from typing import Any
 from irforge.core import notices
 from irforge.core.audio import Samples
 from irforge.core.errors import EquipmentError, IrforgeError
+from irforge.core.options import option
 from irforge.core.parts import Take
 from irforge.files.paths import check_readable
 from irforge.files.safety import note_input
@@ -55,7 +56,8 @@ class PluginProcess:
                 raise value
             waited = 0
         raise EquipmentError(
-            f"It hung: no answer for {self._timeout:g} s. If it is only slow, raise --timeout. "
+            f"It hung: no answer for {self._timeout:g} s. "
+            f"If it is only slow, raise {option('--timeout')}. "
             "If it wants a licence, open it once in a DAW."
         )
 

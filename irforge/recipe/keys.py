@@ -7,14 +7,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from irforge.chain import STEPS
 from irforge.chain.finish import Finish
 from irforge.core.declaration import Declaration, Setting
-from irforge.core.document import FILE_KEYS, Table, is_bare_name
+from irforge.core.document import Table, is_bare_name
 from irforge.core.errors import IrforgeError
-from irforge.core.names import choose, find_name, fold, nearest, suggest
+from irforge.core.names import find_name, fold, nearest, suggest
 from irforge.files.paths import user_path
-from irforge.recipe.model import Header
+from irforge.recipe.model import Header, step_type
 from irforge.recipe.registry import generator_type
 
 
@@ -44,18 +43,17 @@ def with_overrides(
         location = locate(tables, key)
         table, name = location.table, location.name
         if (
-            name in FILE_KEYS
+            location.setting.file
             and not paths_as_given
             and isinstance(value, str | os.PathLike)
             and not is_bare_name(str(value), Path())
         ):
             value = user_path(value).absolute().as_posix()
-        if name in ("path", "source"):
+        rivals = next((keys for keys in location.declaration.alternatives if name in keys), (name,))
+        if set(rivals) & set(location.declaration.file_settings()):
             table.pop("sha256", None)
-        for rivals in location.declaration.alternatives:
-            for rival in rivals if name in rivals else ():
-                if rival != name:
-                    table.pop(rival, None)
+        for rival in set(rivals) - {name}:
+            table.pop(rival, None)
         table[name] = (
             _with_inner(table.get(name), location.inside, value) if location.inside else value
         )
@@ -97,7 +95,7 @@ def locate(tables: Table, key: str) -> KeyLocation:
     elif fold(section) == "chain":
         label, _, rest = rest.partition(".")
         table = _step(tables["chain"], label)
-        declaration = STEPS[choose(str(table.get("type")), STEPS, "step")]
+        declaration = step_type(str(table.get("type")))
     else:
         table, declaration, rest = tables, Header, key
     given, _, inside = rest.partition(".")

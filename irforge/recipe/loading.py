@@ -9,18 +9,29 @@ from irforge.core.audio import PathLike
 from irforge.core.document import RecipeDocument, Table
 from irforge.core.errors import IrforgeError, blame
 from irforge.core.names import find_name, nearest
-from irforge.core.parts import Step
 from irforge.files.paths import AUDIO_SUFFIXES, check_readable, is_file, user_path
 from irforge.files.recipe_chunk import read_recipe
-from irforge.files.text import read_text
+from irforge.files.text import decode, read_text
 from irforge.recipe.factory import factory_paths
 from irforge.recipe.keys import locate, with_overrides
-from irforge.recipe.model import Header, Recipe, build_chain, build_recipe, tidy_tables
+from irforge.recipe.model import (
+    Header,
+    Recipe,
+    Stage,
+    build_chain,
+    build_recipe,
+    chain_stages,
+    document_of,
+    tidy_tables,
+)
 from irforge.recipe.registry import generator_names
-from irforge.recipe.syntax import parse_toml
-from irforge.recipe.tempo import in_real_time
+from irforge.recipe.syntax import from_python, parse_toml
 from irforge.recipe.validation import build, shown
 from irforge.recipe.vary import Range, Span
+
+RecipeSource = PathLike | Mapping[str, Any] | RecipeDocument
+
+_UNNAMED = "The recipe"
 
 
 @dataclass(frozen=True)
@@ -40,9 +51,12 @@ class RecipeText:
         with blame(self.name):
             return tidy_tables(tables)
 
+    def document(self) -> RecipeDocument:
+        return document_of(self.tables(), self.folder)
+
     def text_for(self, folder: Path) -> str:
         """The text to save in another folder: as it is, unless it has paths that must follow."""
-        here = RecipeDocument(self.tables(), self.folder)
+        here = self.document()
         there = here.moved_to(folder)
         return self.text if there.tables == here.tables else there.to_toml()
 
@@ -55,7 +69,7 @@ class RecipeText:
                 check_ranges(tables, recipe.vary)
         return recipe
 
-    def chain(self, overrides: Mapping[str, Any]) -> tuple[Step, ...]:
+    def chain(self, overrides: Mapping[str, Any]) -> list[Stage]:
         """The steps of a file that holds nothing else."""
         tables = self.tables()
         with blame(self.name):
@@ -67,7 +81,7 @@ class RecipeText:
                 Header, {"tempo_bpm": tables.get("tempo_bpm")}, "The top level", ""
             ).tempo_bpm
             steps = build_chain(with_overrides(tables, overrides), tempo)
-            return tuple(in_real_time(step, tempo) for step in steps)
+            return chain_stages(steps, tempo)
 
 
 def recipe_from(document: RecipeDocument, name: str) -> Recipe:
@@ -75,8 +89,40 @@ def recipe_from(document: RecipeDocument, name: str) -> Recipe:
         return build_recipe(tidy_tables(document.tables), name, document.folder)
 
 
-def find_recipe(source: PathLike) -> RecipeText:
-    """A recipe file, a rendered WAV, a factory recipe, or a generator with its defaults."""
+def parse_recipe(text: str, *, folder: PathLike | None = None) -> RecipeDocument:
+    """Read a recipe from its text, and check it.
+
+    Args:
+        text: TOML, as a recipe file holds it.
+        folder: Where its relative paths start from. By default, the current folder.
+
+    Returns:
+        The recipe as it was written, with its keys in their usual spelling. `render` takes it.
+
+    Raises:
+        IrforgeError: It is not a valid recipe. The files that it names are not opened yet.
+
+    >>> recipe = parse_recipe('generator = { type = "lorenz", decay_seconds = 0.5 }')
+    >>> recipe.tables["generator"]["decay_seconds"] = 0.8
+    >>> render(recipe).layout
+    'stereo'
+    """
+    if not isinstance(text, str):
+        raise IrforgeError(f"parse_recipe takes a recipe's text, not {type(text).__name__}.")
+    plain_text = decode(text.encode("utf-8", errors="replace"), _UNNAMED)
+    found = RecipeText(plain_text, _UNNAMED, user_path(folder or ".").absolute())
+    found.recipe()
+    return found.document()
+
+
+def find_recipe(source: RecipeSource) -> RecipeText:
+    """A recipe file, a rendered WAV, a factory recipe, a generator's defaults, or tables."""
+    if isinstance(source, Mapping):
+        source = RecipeDocument(dict(source), Path.cwd())
+    if isinstance(source, RecipeDocument):
+        with blame(_UNNAMED):
+            tables = tidy_tables(from_python(source.tables))
+        return RecipeText(RecipeDocument(tables, source.folder).to_toml(), _UNNAMED, source.folder)
     path, word = user_path(source), str(source)
     if not is_file(path):
         if name := find_name(word.removesuffix(".toml"), factory_paths()):
@@ -96,7 +142,7 @@ def find_recipe(source: PathLike) -> RecipeText:
     if text is None:
         raise IrforgeError(
             f"{path} carries no recipe; only WAVs that irforge rendered do. "
-            f"To make an IR from it, use `irforge render --from`."
+            f"To make an IR from it, use it as the path of a sample recipe."
         )
     return RecipeText(text, str(path), path.absolute().parent, path)
 

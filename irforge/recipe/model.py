@@ -1,5 +1,6 @@
 """A checked recipe."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -38,6 +39,18 @@ class Header(Declaration):
 
 
 @dataclass(frozen=True)
+class Stage:
+    """A generator or step that is to run, with its beats turned into time.
+
+    `place` names it to people, and `key` to programs.
+    """
+
+    part: Generator | Step
+    place: str
+    key: str
+
+
+@dataclass(frozen=True)
 class Recipe:
     name: str  # What messages call it.
     folder: Path
@@ -48,6 +61,12 @@ class Recipe:
     output: Finish
     vary: dict[str, Range]
 
+    def stages(self) -> list[Stage]:
+        tempo = self.header.tempo_bpm
+        place = f"[generator] ({self.generator_name})"
+        generator = Stage(in_real_time(self.generator, tempo), place, "generator")
+        return [generator, *chain_stages(self.chain, tempo)]
+
     def document(self) -> RecipeDocument:
         """The recipe as data, with every default filled in."""
         tables: Table = {"format": FORMAT} | self.header.table()
@@ -57,7 +76,33 @@ class Recipe:
         tables["output"] = self.output.table()
         if self.vary:
             tables["vary"] = {key: each.table() for key, each in self.vary.items()}
-        return RecipeDocument(tables, self.folder)
+        return document_of(tables, self.folder)
+
+
+def document_of(tables: Table, folder: Path) -> RecipeDocument:
+    """Tidy tables as a document that knows which of its settings name files."""
+
+    def file_settings(table: Table, kind_of: Callable[[str], type[Declaration]]) -> tuple[str, ...]:
+        try:
+            return kind_of(str(table.get("type"))).file_settings()
+        except IrforgeError:  # An unknown type is reported when the recipe is built.
+            return ()
+
+    steps = (file_settings(step, step_type) for step in tables.get("chain", ()))
+    generator = file_settings(tables["generator"], generator_type)
+    return RecipeDocument(tables, folder, file_settings=(generator, *steps))
+
+
+def step_type(name: str) -> type[Step]:
+    return STEPS[choose(name, STEPS, "step")]
+
+
+def chain_stages(chain: Sequence[Step], tempo_bpm: float | None) -> list[Stage]:
+    return [
+        Stage(in_real_time(step, tempo_bpm), step_place(number, step_name(step)), f"chain.{number}")
+        for number, step in enumerate(chain, 1)
+        if not step.bypass
+    ]
 
 
 def step_name(step: Step) -> str:

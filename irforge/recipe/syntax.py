@@ -1,12 +1,16 @@
 """TOML as people type it, with the usual slips named."""
 
+import os
 import re
 import tomllib
+from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from irforge.core.document import Table
 from irforge.core.errors import IrforgeError
 
+_DEEPEST = 16
 _STRING_OR_COMMENT = re.compile(r"""\"(?:[^"\\\n]|\\.)*\"|'[^'\n]*'|#.*""")
 _ODD_SPACE = re.compile("[\u00a0\u2000-\u200b\u202f\u3000]")
 
@@ -53,6 +57,26 @@ def parse_value(text: str) -> Any:
         (value,) = tomllib.loads(f"value = {text}").values()
     except (RecursionError, ValueError):
         return text
+    return value
+
+
+def from_python(value: Any, depth: int = 0) -> Any:
+    """Python's dicts, tuples, paths and arrays as TOML would give them. None leaves a key out."""
+    if depth > _DEEPEST:
+        raise IrforgeError("It has a value that is too deeply nested.")
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, Mapping):
+        given = {key: item for key, item in value.items() if item is not None}
+        return {str(key): from_python(item, depth + 1) for key, item in given.items()}
+    if isinstance(value, list | tuple):
+        return [from_python(item, depth + 1) for item in value]
+    if isinstance(value, os.PathLike):
+        return Path(value).as_posix()
+    if not isinstance(value, str | int | float):
+        raise IrforgeError(
+            f"It holds a value of type {type(value).__name__}. A recipe holds numbers, text, "
+            "lists and tables; give an IR by the path of its file."
+        )
     return value
 
 

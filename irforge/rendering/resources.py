@@ -6,17 +6,19 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from irforge.core import limits, notices
+from irforge.core import notices
 from irforge.core.audio import IR, Audio
 from irforge.core.document import is_bare_name, located
-from irforge.core.errors import IrforgeError, blame
+from irforge.core.errors import IrforgeError
 from irforge.core.names import find_name
+from irforge.core.options import option
 from irforge.core.parts import Effect
 from irforge.files.paths import check_readable
 from irforge.files.reading import read_ir_file, read_source, source_span
+from irforge.files.safety import note_input
 from irforge.recipe.factory import factory_paths, names_recipe
 from irforge.recipe.loading import find_recipe
-from irforge.recipe.model import Recipe, step_name
+from irforge.recipe.model import Recipe
 
 Render = Callable[[Recipe, "RecipeResources"], IR]
 
@@ -29,42 +31,30 @@ class RecipeResources:
     render: Render
     trust: bool = False
     allowed: Callable[[Path], bool] = lambda _: True
+    # What one render has read so far, shared with the recipes nested in it.
+    _digests: dict[Path, str] = field(default_factory=dict)
+    _recipes: dict[Path, Recipe] = field(default_factory=dict)
     _nested: dict[Path, IR] = field(default_factory=dict)
 
-    def check_nesting(self, recipe: Recipe) -> None:
-        """Follow every reference before anything is rendered."""
-        depths: dict[Path, int] = {}
+    def within(self, recipe: Recipe) -> "RecipeResources":
+        """The same resources, as a nested recipe sees them."""
+        return replace(self, folder=recipe.folder)
 
-        def depth(recipe: Recipe, within: tuple[Path, ...]) -> int:
-            here = replace(self, folder=recipe.folder)
-            parts = [
-                recipe.generator,
-                *(s for s in recipe.chain if not s.bypass and step_name(s) != "plugin"),
-            ]
-            paths = [path for part in parts if (path := getattr(part, "path", None))]
-            below = 0
-            for file in (
-                here._file(path).resolve() for path in paths if names_recipe(here._file(path))
-            ):
-                if file in within:
-                    raise IrforgeError(f"{file.name} is made from itself. Break the circle.")
-                if len(within) + depths.get(file, 0) >= limits.RECIPE_DEPTH:
-                    raise IrforgeError(
-                        f"Recipes nest more than {limits.RECIPE_DEPTH} deep, the limit."
-                    )
-                if file not in depths:
-                    depths[file] = depth(find_recipe(file).recipe(), (*within, file))
-                below = max(below, 1 + depths[file])
-            return below
+    def recipe_in(self, file: Path) -> Recipe:
+        if file not in self._recipes:
+            self._recipes[file] = find_recipe(file).recipe()
+        return self._recipes[file]
 
-        with blame(recipe.name):
-            depth(recipe, ())
+    def digest_of(self, file: Path) -> str:
+        if file not in self._digests:
+            check_readable(file)
+            note_input(file)
+            with file.open("rb") as opened:
+                self._digests[file] = hashlib.file_digest(opened, "sha256").hexdigest()
+        return self._digests[file]
 
     def digest(self, path: str, expected: str | None) -> str:
-        file = self._file(path)
-        check_readable(file)
-        with file.open("rb") as opened:
-            digest = hashlib.file_digest(opened, "sha256").hexdigest()
+        digest = self.digest_of(file := self.locate(path))
         if expected not in (None, digest):
             notices.warn(
                 f"{file} has changed since this recipe was saved, so the sound may differ."
@@ -72,19 +62,19 @@ class RecipeResources:
         return digest
 
     def audio(self, path: str, start_seconds: float, seconds: float | None) -> Audio:
-        if not names_recipe(self._file(path)):
-            return read_source(self._file(path), start_seconds, seconds)
+        if not names_recipe(self.locate(path)):
+            return read_source(self.locate(path), start_seconds, seconds)
         ir = self.ir(path, None)
         start, frames = source_span(ir.frames, ir.sample_rate, start_seconds, seconds)
         return Audio(ir.samples[:, start : start + frames], ir.sample_rate)
 
     def ir(self, path: str, layout: str | None) -> IR:
-        file = self._file(path)
+        file = self.locate(path)
         if not names_recipe(file):
             return read_ir_file(file, layout)
         if file.resolve() not in self._nested:
-            recipe = find_recipe(file).recipe()
-            self._nested[file.resolve()] = self.render(recipe, replace(self, folder=recipe.folder))
+            recipe = self.recipe_in(file)
+            self._nested[file.resolve()] = self.render(recipe, self.within(recipe))
         return self._nested[file.resolve()]
 
     def plugin(
@@ -98,15 +88,15 @@ class RecipeResources:
         from irforge.plugins.catalog import find_installed, find_plugin
         from irforge.plugins.host import hosted
 
-        bundle = find_plugin(str(self._file(path))) if path else find_installed(name or "")
+        bundle = find_plugin(str(self.locate(path))) if path else find_installed(name or "")
         if not (self.trust or bundle.is_installed):
             raise IrforgeError(
                 f"{bundle.path} is not in a plugin folder, and a plugin is a program. "
-                "If you know where it came from, add --trust."
+                f"If you know where it came from, add {option('--trust')}."
             )
-        return hosted(bundle, sample_rate, parameters, self._file(preset) if preset else None)
+        return hosted(bundle, sample_rate, parameters, self.locate(preset) if preset else None)
 
-    def _file(self, path: str) -> Path:
+    def locate(self, path: str) -> Path:
         if is_bare_name(path, self.folder) and (name := find_name(path, factory_paths())):
             return factory_paths()[name]
         if "\0" in path:

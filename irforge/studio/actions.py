@@ -19,7 +19,7 @@ from irforge.chain import STEPS
 from irforge.chain.finish import Finish
 from irforge.core import notices
 from irforge.core.audio import IR
-from irforge.core.document import RecipeDocument, Table
+from irforge.core.document import Table
 from irforge.core.errors import IrforgeError
 from irforge.core.names import choose
 from irforge.dsp.sources import SOURCES
@@ -198,7 +198,7 @@ class Actions:
             folder = Path(name)
             if ir.recipe:  # Its paths stay as they would be in a file rendered beside the recipe.
                 ir = replace(
-                    ir, recipe=RecipeDocument(ir.recipe.moved_to(ir.recipe.folder).tables, folder)
+                    ir, recipe=replace(ir.recipe.moved_to(ir.recipe.folder), folder=folder)
                 )
             if target:
                 export(ir, find_target(target), folder / f"{stem}{find_target(target).suffix}")

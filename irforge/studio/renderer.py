@@ -8,7 +8,7 @@ from pathlib import Path
 from irforge.core import notices
 from irforge.core.audio import IR
 from irforge.recipe.loading import RecipeText
-from irforge.rendering.render import Memo, render_recipe
+from irforge.rendering.render import render_recipe
 
 
 class SupersededError(Exception):
@@ -17,6 +17,8 @@ class SupersededError(Exception):
 
 class _Watcher(notices.Listener):
     """Stops a render between two steps, once it is no longer wanted."""
+
+    uses_flags = True
 
     def __init__(self, check: Callable[[], None], warn: Callable[[str], None]) -> None:
         self._check, self._warn = check, warn
@@ -32,15 +34,12 @@ class _Watcher(notices.Listener):
 class Renderer:
     def __init__(self, allowed: Callable[[Path], bool], *, trust: bool) -> None:
         self._allowed, self._trust = allowed, trust
-        self._memo = Memo()
         self._newest = object()
         # Two, so that the newest need not wait for one that is on its way out.
         self._slots = threading.Semaphore(2)
 
     def render(self, text: RecipeText) -> IR:
-        return render_recipe(
-            text.recipe(), trust=self._trust, memo=self._memo, allowed=self._allowed
-        )
+        return render_recipe(text.recipe(), trust=self._trust, allowed=self._allowed)
 
     def render_newest(self, text: RecipeText, warn: Callable[[str], None]) -> IR:
         self._newest = ticket = object()

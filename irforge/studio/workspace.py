@@ -5,7 +5,7 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
-from irforge.core.document import FILE_KEYS, Table, located
+from irforge.core.document import Table
 from irforge.core.errors import IrforgeError
 from irforge.files.paths import AUDIO_SUFFIXES, is_file, safe_name
 from irforge.files.safety import make_folder, write_bytes, write_text
@@ -81,14 +81,7 @@ class Workspace:
 
     def _admit(self, text: RecipeText, seen: set[Path]) -> None:
         with suppress(IrforgeError, ValueError):  # Half-typed; the page will say what is wrong.
-            tables = text.tables()
-            parts = (tables["generator"], *tables["chain"])
-            named = {
-                located(str(part[key]), text.folder).resolve()
-                for part in parts
-                for key in FILE_KEYS
-                if key in part
-            }
+            named = {path.resolve() for path in text.document().named_files()}
             self._named |= named
             for path in named - seen:
                 seen.add(path)

@@ -50,16 +50,12 @@ def recipe(name="recipe.toml", **tables):
 def generated(kind, *, channels="stereo", sample_rate=RATE, seed=0, output=UNFINISHED, **settings):
     generator = {"type": kind, **settings}
     top = {"channels": channels, "sample_rate": sample_rate, "seed": seed}
-    return irforge.render(recipe(**top, generator=generator, output=output)).samples
+    return irforge.render(top | {"generator": generator, "output": output}).samples
 
 
 def stepped(samples, kind, rate=RATE, **settings):
     """The samples through one step and nothing else."""
-    path = save("input.wav", samples, rate, "DOUBLE")
-    layout = {"layout": "true-stereo"} if len(samples) == 4 else {}
-    generator = {"type": "file", "path": path, **layout}
-    chain = [{"type": kind, **settings}]
-    return irforge.render(recipe(generator=generator, chain=chain, output=UNFINISHED)).samples
+    return irforge.shape(irforge.IR(samples, rate), {"type": kind, **settings}).samples
 
 
 def known_eq():

@@ -13,6 +13,7 @@ from irforge.core import limits, notices
 from irforge.core.audio import IR, Samples
 from irforge.core.errors import EquipmentError
 from irforge.core.measurement import Measurement
+from irforge.core.options import option
 from irforge.core.parts import Effect, Take
 from irforge.dsp.extent import audible_frames, frames_above
 from irforge.dsp.fades import faded
@@ -41,7 +42,7 @@ class EffectMeter:
         if peak(first.output) < max(_SILENT * self._level, 8 * first.noise_power**0.5):
             raise EquipmentError(
                 "It put out only silence. "
-                "Check its mix, output gain, mute and licence, or raise --level."
+                f"Check its mix, output gain, mute and licence, or raise {option('--level')}."
             )
         sounding = frames_above(first.output, 4 * first.noise_power, sample_rate // 50)
         length = min(audible_frames(first.output, _OVER_DB), sounding) - burst.shape[1]

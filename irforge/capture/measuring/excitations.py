@@ -7,6 +7,7 @@ import numpy as np
 
 from irforge.core.audio import Audio, Samples
 from irforge.core.errors import IrforgeError
+from irforge.core.options import option
 from irforge.dsp.fades import faded
 from irforge.dsp.levels import db_to_gain
 
@@ -64,7 +65,8 @@ def playable(
     seconds = USUAL_SECONDS if seconds is None else seconds
     if not (0.1 <= seconds <= _LONGEST_SECONDS and 0.1 <= tail_seconds <= 120):
         raise IrforgeError(
-            f"--seconds takes 0.1 to {_LONGEST_SECONDS} and --tail 0.1 to 120, "
+            f"{option('--seconds')} takes 0.1 to {_LONGEST_SECONDS} and {option('--tail')} 0.1 to "
+            "120, "
             f"not {seconds:g} and {tail_seconds:g}."
         )
     frames, tail = round(seconds * sample_rate), np.zeros(round(tail_seconds * sample_rate))

@@ -10,11 +10,12 @@ from irforge.analysis.noise import find_crossing
 from irforge.capture.measuring.harmonics import overlap_db
 from irforge.capture.measuring.played import Played
 from irforge.capture.measuring.responses import RawResponse
-from irforge.capture.measuring.verdict import ADVICE
+from irforge.capture.measuring.verdict import advice_for
 from irforge.core import limits, notices
 from irforge.core.audio import Samples
 from irforge.core.errors import IrforgeError
 from irforge.core.measurement import Measurement, Verdict
+from irforge.core.options import option
 from irforge.core.quantities import duration, hertz
 from irforge.dsp.extent import audible_frames, frames_above
 from irforge.dsp.fades import faded
@@ -41,9 +42,14 @@ class TrimOptions:
 
     def __post_init__(self) -> None:
         if self.pre_ms is not None and not (self.enabled and 0 <= self.pre_ms <= 1000):
-            raise IrforgeError("--pre-ms takes 0 to 1000, and has no meaning with --no-trim.")
+            raise IrforgeError(
+                f"{option('--pre-ms')} takes 0 to 1000, and has no meaning with "
+                f"{option('--no-trim')}."
+            )
         if self.length_seconds is not None and not 0 < self.length_seconds <= limits.IR_SECONDS:
-            raise IrforgeError(f"--length takes more than 0 and up to {limits.IR_SECONDS} s.")
+            raise IrforgeError(
+                f"{option('--length')} takes more than 0 and up to {limits.IR_SECONDS} s."
+            )
 
 
 @dataclass(frozen=True)
@@ -67,7 +73,7 @@ def finished(
         notices.warn(
             "The tail was still sounding when the take ended, "
             f"{duration(response.complete / rate)} in. "
-            "Leave more silence after the sweep (--tail), and record for longer."
+            f"Leave more silence after the sweep ({option('--tail')}), and record for longer."
         )
     if played.kind == "material" and ahead.sum() > _EXACT * energy(samples):
         # Noise that dividing has raised must not be heard as a tail that never ends.
@@ -87,8 +93,12 @@ def finished(
         stop = start + round(trim.length_seconds * rate)
         if stop <= lead:
             before = duration((lead - start) / rate)
-            raise IrforgeError(f"--length ends the IR before its onset, {before} in. Raise it.")
-    limits.check_ir_length(stop - start, rate, "Leave --no-trim out, or give --length.")
+            raise IrforgeError(
+                f"{option('--length')} ends the IR before its onset, {before} in. Raise it."
+            )
+    limits.check_ir_length(
+        stop - start, rate, f"Leave {option('--no-trim')} out, or give {option('--length')}."
+    )
     first = max(start, 0)
     sounding = min(stop, samples.shape[1]) - first
     fade_in = max(0, lead - first) // 2 if trim.enabled or start < 0 else 0
@@ -161,7 +171,7 @@ def _measurement(
     ):
         notices.warn(
             "The harmonics' tails run into the IR. "
-            "Use a longer sweep (--seconds), or a lower level."
+            f"Use a longer sweep ({option('--seconds')}), or a lower level."
         )
     if response.uncovered_hz:
         bands = ", ".join(f"{hertz(low)} to {hertz(high)}" for low, high in response.uncovered_hz)
@@ -178,7 +188,7 @@ def _measurement(
     return Measurement(
         method=played.kind,
         verdict=verdict,
-        advice=ADVICE[verdict],
+        advice=advice_for(verdict),
         latency_samples=response.first + int(power.argmax()),
         start_samples=response.first + start,
         peak_to_noise_db=peak_to_noise,

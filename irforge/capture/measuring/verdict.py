@@ -8,6 +8,7 @@ import numpy as np
 from irforge.capture.measuring.excitations import exponential_sweep
 from irforge.core.audio import IR, Samples
 from irforge.core.measurement import Measurement, Verdict
+from irforge.core.options import option
 from irforge.dsp.alignment import find_alignment, null_db, residual
 from irforge.dsp.convolution import convolved_whole
 from irforge.dsp.levels import db_to_gain, energy, peak, power_to_db
@@ -18,19 +19,21 @@ _OFFSET_SECONDS = 0.371  # Not a multiple of any block size or usual LFO period.
 _STRETCHES_DB = (0, -18, -6, -200, -40)
 _STRETCH_SECONDS = 0.25
 
-ADVICE: dict[Verdict, str] = {
-    "linear": "",
-    "unchecked": "",
-    "nonlinear": (
-        "Its response depends on level. Try a lower --level, or turn its drive or dynamics off."
-    ),
-    "time-varying": (
-        "It changes over time, and the IR is one moment of that. Try its modulation off."
-    ),
-    "noisy": (
-        "Noise limits it. Try a higher --level, a longer sweep, or any hiss or hum turned off."
-    ),
-}
+
+def advice_for(verdict: Verdict) -> str:
+    level = option("--level")
+    return {
+        "nonlinear": (
+            f"Its response depends on level. Try a lower {level}, "
+            "or turn its drive or dynamics off."
+        ),
+        "time-varying": (
+            "It changes over time, and the IR is one moment of that. Try its modulation off."
+        ),
+        "noisy": (
+            f"Noise limits it. Try a higher {level}, a longer sweep, or any hiss or hum turned off."
+        ),
+    }.get(verdict, "")
 
 
 @dataclass(frozen=True)
@@ -87,7 +90,9 @@ class LinearityTest:
         return replace(
             measurement,
             verdict=verdict,
-            advice="Noise limits an impulse. Try --method sweep." if weak else ADVICE[verdict],
+            advice=f"Noise limits an impulse. Try {option('--method sweep')}."
+            if weak
+            else advice_for(verdict),
             null_db=depth,
             level_null_db=self._level_db,
             offset_null_db=self._offset_db,

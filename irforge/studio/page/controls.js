@@ -146,7 +146,7 @@ function switchControl(key) {
 }
 
 function textControl(key, setting) {
-  const isPath = setting.name === "path" && !setting.help.includes("plugin");
+  const isPath = setting.file === "sound" || (setting.file && key.startsWith("generator."));
   const field = element("input", {
     type: "text",
     id: key,

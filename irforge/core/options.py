@@ -1,0 +1,29 @@
+"""An option by the name that the reader knows: a command's flag, or a function's argument."""
+
+from irforge.core import notices
+
+_ARGUMENTS = {
+    "--average": "average=True",
+    "--debug": "the traceback",
+    "--input-channels": "input_channels",
+    "--layout": "layout",
+    "--length": "length_seconds",
+    "--level": "level_db",
+    "--loopback": "loopback",
+    "--method sweep": 'method="sweep"',
+    "--no-trim": "trim=False",
+    "--pre-ms": "pre_ms",
+    "--rate": "sample_rate",
+    "--repeats": "repeats",
+    "--seconds": "seconds",
+    "--tail": "tail_seconds",
+    "--timeout": "timeout_seconds",
+    "--true-stereo": "true_stereo=True",
+    "--trust": "trust=True",
+    "--verify": "verify=True",
+}
+
+
+def option(flag: str) -> str:
+    argument = _ARGUMENTS[flag]
+    return flag if notices.uses_flags() else argument

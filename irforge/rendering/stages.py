@@ -1,0 +1,74 @@
+"""Running one generator or step, and checking what comes out of it."""
+
+from irforge.core import limits, notices
+from irforge.core.audio import IR
+from irforge.core.errors import EquipmentError, IrforgeError, blame
+from irforge.core.layouts import Layout
+from irforge.core.options import option
+from irforge.core.parts import Context, Generator, Resources
+from irforge.dsp.extent import audible_frames
+from irforge.dsp.levels import peak
+from irforge.dsp.resampling import at_rate
+from irforge.dsp.routing import to_layout
+from irforge.recipe.model import Header, Stage
+from irforge.rendering.cache import Rendered
+
+_USUAL_RATE = 48_000
+_USUAL_LAYOUT: Layout = "stereo"
+_USABLE_PEAKS = (1e-12, 1e12)
+
+
+def run_stage(
+    stage: Stage, before: Rendered | None, header: Header, resources: Resources
+) -> Rendered:
+    """`before` is what the stages ahead of it made. A generator has none."""
+    with blame(stage.place, key=stage.key), notices.noting_warnings() as warnings:
+        if isinstance(stage.part, Generator):
+            rate, layout = header.sample_rate or _USUAL_RATE, header.channels or _USUAL_LAYOUT
+            context = Context(rate, layout, header.seed, resources)
+            ir = _conformed(_usable(_generated(stage.part, context)), stage.part, header)
+            return Rendered(ir, (context.settled,), tuple(warnings))
+        assert before
+        context = Context(before.ir.sample_rate, before.ir.layout, header.seed, resources)
+        ir = _usable(stage.part.apply(before.ir, context))
+        return Rendered(ir, (*before.settled, context.settled), (*before.warnings, *warnings))
+
+
+def _conformed(ir: IR, generator: Generator, header: Header) -> IR:
+    """At the rate, layout and level at which it enters the chain."""
+    as_it_is = generator.keeps_gain
+    rate, layout = (ir.sample_rate, ir.layout) if as_it_is else (_USUAL_RATE, _USUAL_LAYOUT)
+    ir = at_rate(ir.with_samples(ir.samples), header.sample_rate or rate)
+    limits.check_rate(ir.sample_rate)
+    ir = _usable(to_layout(ir, header.channels or layout))
+    return ir if as_it_is else ir.with_samples(ir.samples / peak(ir.samples))
+
+
+def _generated(generator: Generator, context: Context) -> IR:
+    try:
+        ir = generator.generate(context)
+    except (IrforgeError, MemoryError):
+        raise
+    except Exception as error:
+        if generator.is_built_in():
+            raise
+        raise EquipmentError(
+            f"It failed ({type(error).__name__}: {error}). "
+            f"The fault is in {type(generator).__module__}; {option('--debug')} shows where."
+        ) from error
+    if not isinstance(ir, IR):
+        raise IrforgeError(f"Its generate method returned {type(ir).__name__}, not an irforge.IR.")
+    return ir
+
+
+def _usable(ir: IR) -> IR:
+    level = peak(ir.samples)
+    if level < _USABLE_PEAKS[0]:
+        raise IrforgeError("It leaves nothing but silence. Use milder settings.")
+    if level > _USABLE_PEAKS[1]:
+        raise IrforgeError("It takes the level past +240 dBFS. Use less gain.")
+    longest = limits.IR_SECONDS * ir.sample_rate
+    if ir.frames <= longest:
+        return ir
+    limits.check_ir_length(audible_frames(ir.samples, -60), ir.sample_rate, "Shorten it first.")
+    return ir.with_samples(ir.samples[:, :longest])
