@@ -23,9 +23,9 @@ class _Combining(Step):
     )
     sha256: str | None = sha256_setting()
 
-    def _other(self, ir: IR, context: Context) -> IR:
+    def _other(self, ir: IR, context: Context, *, in_time: bool) -> IR:
         other = context.resources.ir(context.pinned(self.path, self.sha256), self.layout)
-        return to_layout(at_rate(other, ir.sample_rate), ir.layout)
+        return to_layout(at_rate(other, ir.sample_rate, in_time=in_time), ir.layout)
 
 
 class Layer(_Combining):
@@ -45,7 +45,7 @@ class Layer(_Combining):
     )
 
     def apply(self, ir: IR, context: Context) -> IR:
-        rate, other = ir.sample_rate, self._other(ir, context)
+        rate, other = ir.sample_rate, self._other(ir, context, in_time=True)
         gain = db_to_gain(self.gain_db)
         if self.match_loudness:
             gain *= loudness_gain(ir) / (loudness_gain(other) or 1)
@@ -65,7 +65,7 @@ class Convolve(_Combining):
     mix: float = setting(1.0, within=(0, 1), help="0 is untouched, 1 is all through the other")
 
     def apply(self, ir: IR, context: Context) -> IR:
-        other = self._other(ir, context)
+        other = self._other(ir, context, in_time=self.mix < 1)
         frames = ir.frames + other.frames - 1
         limits.check_ir_length(frames, ir.sample_rate, "Trim one of the two.")
         other = other.with_samples(other.samples / (loudness_gain(other) or 1))

@@ -15,6 +15,7 @@ from support.measure import (
     energy,
     null_db,
     octave,
+    response,
     response_db,
     same_length,
     t30,
@@ -203,3 +204,17 @@ def test_a_step_that_silences_the_ir_is_named():
         IrforgeError, match=r"chain step 1 \(bitcrush\): It leaves nothing but silence"
     ):
         stepped(0.01 * decaying(), "bitcrush", bit_depth=1)
+
+
+@pytest.mark.parametrize(("own", "other"), [(48_000, 44_100), (44_100, 96_000), (96_000, 48_000)])
+@pytest.mark.parametrize("at", [0, 1, 3])
+def test_a_layer_at_another_rate_stays_in_time(own, other, at):
+    path, hz = save("b.wav", impulse(at, 200), other), np.geomspace(20, 12_000, 50)
+    result = stepped(impulse(frames=200), "layer", own, path=path, match_loudness=False)
+    wanted = 1 + np.exp(-2j * np.pi * hz * at / other)
+    assert abs(response(result[0], hz, own) - wanted).max() < 0.02
+
+
+def test_a_partly_wet_convolve_at_another_rate_does_not_comb():
+    result = stepped(impulse(), "convolve", path=save("b.wav", impulse(), 44_100), mix=0.5)
+    assert response_db(result[0], np.geomspace(20, 12_000, 50)) == pytest.approx(3, abs=0.1)
