@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from irforge.analysis.bands import BandPower, FilterBank
-from irforge.analysis.decay import Character, Figures, character_of, figures_of
+from irforge.analysis.bands import FilterBank
+from irforge.analysis.character import character_of
+from irforge.analysis.decay import Character, Figures, figures_of
 from irforge.analysis.echoes import Echo, echo_density, find_echoes
 from irforge.analysis.noise import find_crossing
 from irforge.core.audio import IR, Samples, checked_ir
@@ -28,7 +29,34 @@ class FrequencyResponse:
 
 @dataclass(frozen=True)
 class Analysis:
-    """The fields are the keys of `irforge analyze --json`; docs/analysis.md defines each."""
+    """What `analyze` measures. The attributes are the keys of `irforge analyze --json`.
+
+    Attributes:
+        sample_rate: The IR's, in hertz.
+        channels: How many it has.
+        frames: Its length.
+        layout: "mono", "stereo" or "true-stereo".
+        character: "reverb", "eq", "echoes", "gated" or "rising". Only a reverb has decay times.
+        onset_seconds: The first frame within 20 dB of the peak. Decay figures count from here.
+        peak_db: The largest sample, in dBFS.
+        peak_seconds: Where that is.
+        loudness_gain_db: What it does to the loudness of pink noise.
+        dc_offset: The largest mean of a channel.
+        noise_floor_db: RMS noise against the peak, or None if the IR ends before reaching any.
+        correlation: Left against right for a centred sound: 1 is mono, 0 is wide. None in mono.
+        echo_density: 0 for bare echoes, 1 for a diffuse field.
+        mixing_time_seconds: How long after the onset the density first reaches 0.9.
+        broadband: From 35 Hz to 19 kHz: `edt_seconds`, `t20_seconds`, `t30_seconds`, `c50_db`,
+            `c80_db`, `d50`, `centre_time_seconds`, `range_db` and `curved`. A figure with no
+            meaning is None, and `reasons` says why.
+        bands: The same, with `hz`, for each octave from 63 Hz to 16 kHz that the rate carries.
+        echoes: Up to 100 peaks that stand clear, each with `seconds`, `level_db` and `sign`.
+        frequency_response: Arrays `hz` and `db`, smoothed over a sixth of an octave.
+
+    >>> found = analyze(render("liquid-hall"))
+    >>> found.character, found.bands[4].hz
+    ('reverb', 1000)
+    """
 
     sample_rate: int
     channels: int
@@ -51,9 +79,22 @@ class Analysis:
 
 
 def analyze(ir: IR, *, channel: int | None = None) -> Analysis:
-    """Measure an IR. Channels are pooled by energy unless `channel` picks one, counted from 1.
+    """Measure an IR's decay, clarity, echoes, tone and width, after ISO 3382-1.
 
-    >>> analyze(read_ir("hall.wav")).broadband.t30_seconds
+    The noise floor is found by Lundeby's method and subtracted. The octave filters have zero phase.
+
+    Args:
+        ir: The IR.
+        channel: One channel, counted from 1. By default all are pooled by energy.
+
+    Returns:
+        An `Analysis`.
+
+    Raises:
+        IrforgeError: The IR is silent, or there is no such channel.
+
+    >>> round(analyze(read_ir("hall.wav")).broadband.t30_seconds, 1)
+    0.4
     """
     chosen = chosen_channel(checked_ir(ir), channel)
     whole, rate = chosen.samples, ir.sample_rate
@@ -64,7 +105,7 @@ def analyze(ir: IR, *, channel: int | None = None) -> Analysis:
     bank = FilterBank(samples, rate, onset)
     broadband = bank.broadband()
     crossing = find_crossing(broadband.power, broadband.rate)
-    character = character_of(BandPower(pooled_power(samples[:, onset:]), rate), broadband, crossing)
+    character = character_of(chosen.with_samples(samples), onset, broadband, crossing)
     figures = figures_of(broadband, character)
     floor = crossing if crossing and crossing.is_floor and character == "reverb" else None
     steps_per_frame = broadband.rate / rate

@@ -24,7 +24,26 @@ _SILENT_DB = 60
 class Comparison:
     """B against A. Delay, gain and each difference are positive when B is later, louder or more.
 
-    `related` IRs share a waveform, which aligned them. Others are aligned by onset and loudness.
+    Attributes:
+        null_db: The residual's energy over A's, floored at -200. Unrelated IRs give about +3.
+        delay_samples: How much later B is, in A's samples, to a fraction of one.
+        gain_db: How much louder B is.
+        inverted: Whether B has the opposite polarity.
+        related: Whether they share a waveform, which then aligned them. Otherwise they were
+            aligned by onset and loudness.
+        waveform_correlation: From 0 to 1. From 0.5 up, they are related.
+        spectrum_rms_db: The RMS difference of the third octaves, after the gain.
+        broadband: B minus A in `level_db`, `edt_seconds`, `t20_seconds`, `t30_seconds`, `c50_db`,
+            `c80_db` and `d50`.
+        bands: The same, with `hz`, for each octave.
+        sentences: The differences that are past the just-noticeable, in words.
+        a: A's `Analysis`.
+        b: B's `Analysis`.
+        residual: What is left of B once A is taken away, as an `IR`.
+
+    >>> room = read_ir("room.wav")
+    >>> round(compare(room, room.with_samples(room.samples / 2)).gain_db)
+    -6
     """
 
     null_db: float
@@ -43,9 +62,20 @@ class Comparison:
 
 
 def compare(a: IR, b: IR) -> Comparison:
-    """Compare B with the reference A. Their rates and layouts may differ.
+    """Say how one IR differs from another, once delay, polarity and gain are set aside.
 
-    >>> compare(read_ir("plate.wav"), render("liquid-hall")).sentences
+    Args:
+        a: The reference.
+        b: The other. Its rate and layout may differ; only the band that both rates carry is nulled.
+
+    Returns:
+        A `Comparison`.
+
+    Raises:
+        IrforgeError: One of them is silent, or is not an IR.
+
+    >>> compare(read_ir("plate.wav"), render("liquid-hall")).related
+    False
     """
     first, second = analyze(a), analyze(b)
     reference, other = _on_common_ground(checked_ir(a), checked_ir(b))

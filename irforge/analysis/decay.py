@@ -26,7 +26,6 @@ _LEAST_BANDWIDTH_TIME = 8.0
 _LEAST_FIT = 0.8  # r²
 _CURVED = 0.97
 _FIT_POINTS = 4000
-_EQ_SECONDS = 0.05
 _DIRECT_SECONDS = 0.005
 
 
@@ -79,34 +78,6 @@ def decay_curve(band: BandPower, crossing: Crossing | None) -> Curve:
     useful = int(np.count_nonzero(remaining > remaining[0] * 1e-4))
     steps = np.arange(0, len(remaining), max(1, useful // _FIT_POINTS))
     return Curve(steps / band.rate, power_to_db(remaining[steps] / (remaining[0] or 1)))
-
-
-def character_of(
-    unfiltered: BandPower, broadband: BandPower, crossing: Crossing | None
-) -> Character:
-    """Whether there is a decay to measure, and if not, what the IR is."""
-    raw = decay_curve(unfiltered, find_crossing(unfiltered.power, unfiltered.rate))
-    if raw.db[-1] < -35 and raw.reaches(-35) < _EQ_SECONDS:
-        return "eq"
-    raw_span = decay_curve(unfiltered, None).reaches(-35)
-    if raw_span < _EQ_SECONDS:
-        return "eq"
-    if _is_sparse(unfiltered.power[: round(raw_span * unfiltered.rate) + 1], unfiltered.rate):
-        return "echoes"
-    # Half of the energy has come after 9% of the span to -35 dB in a room, and 50% behind a gate.
-    whole, clean = decay_curve(broadband, None), decay_curve(broadband, crossing)
-    if (half := whole.reaches(-3) / max(whole.reaches(-35), 1e-9)) > 0.4:
-        return "rising" if half > 0.62 else "gated"
-    early, late = clean.reaches(-15) - clean.reaches(-5), clean.reaches(-35) - clean.reaches(-25)
-    return "gated" if clean.db[-1] < -35 and early > 5 * late else "reverb"
-
-
-def _is_sparse(power: Samples, rate: float) -> bool:
-    """Whether, with the trend taken out, a quarter of the time holds most of the energy."""
-    blocks = np.add.reduceat(power, np.arange(0, len(power), max(1, round(rate / 1000))))
-    trend = np.convolve(blocks, np.hanning(len(blocks) // 3 + 2), "same")
-    shares = np.sort(blocks / np.maximum(trend, 1e-4 * trend.max()))[::-1]
-    return bool(shares[: len(shares) // 4].sum() > 0.9 * shares.sum())
 
 
 def figures_of(band: BandPower, character: Character) -> Figures:

@@ -2,16 +2,16 @@
 
 import numpy as np
 
+from irforge.analysis.character import is_eq
 from irforge.convolution import Convolver
 from irforge.core import notices
 from irforge.core.audio import IR
 from irforge.core.errors import IrforgeError
 from irforge.dsp.filters import block_dc
-from irforge.dsp.levels import energy, gain_to_db
+from irforge.dsp.levels import gain_to_db
 from irforge.dsp.loudness import loudness_gain
 
 _REVERB_MIX = 0.3
-_INSERT_SECONDS = 0.05
 # A noise tail's gain at 0 Hz is a matter of chance, but seldom this far above its loudness.
 _MOST_DC_GAIN_DB = 18.0
 
@@ -33,8 +33,7 @@ def listening_convolver(ir: IR, mix: float | None = None) -> Convolver:
 
 def usual_mix(ir: IR) -> float:
     """All wet for a cabinet or an EQ, which the dry sound would only comb-filter."""
-    early = ir.samples[:, : round(_INSERT_SECONDS * ir.sample_rate)]
-    return 1.0 if energy(early) >= 0.99 * energy(ir.samples) else _REVERB_MIX
+    return 1.0 if is_eq(ir) else _REVERB_MIX
 
 
 def _without_offset(ir: IR) -> IR:

@@ -34,7 +34,20 @@ class Stream(Protocol):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Audio:
-    """Samples as `(channels, frames)`, full scale at 1.0. A 1-D array is taken as mono.
+    """Samples and their rate.
+
+    Args:
+        samples: `(channels, frames)`, with full scale at 1.0. A 1-D array is taken as mono. They
+            are kept as float64.
+        sample_rate: In whole hertz.
+
+    Attributes:
+        channels: How many rows `samples` has.
+        frames: How many columns it has.
+        seconds: Its length.
+
+    Raises:
+        IrforgeError: The samples are empty, not finite, or seem to be `(frames, channels)`.
 
     >>> Audio(np.zeros((2, 24_000)), 48_000).seconds
     0.5
@@ -76,6 +89,7 @@ class Audio:
         return self.frames / self.sample_rate
 
     def with_samples(self, samples: Samples) -> Self:
+        """A copy at the same rate that holds `samples` instead."""
         return replace(self, samples=samples)
 
     def blocks(self, size: int) -> Iterator[Samples]:
@@ -83,10 +97,22 @@ class Audio:
             yield self.samples[:, start : start + size]
 
     def write(self, path: PathLike, *, bits: Bits | None = None) -> Path:
-        """Save as WAV, AIFF or FLAC, by the extension, whole or not at all.
+        """Save as WAV, AIFF or FLAC, whole or not at all. Nothing is ever clipped.
 
-        An IR rendered from a recipe is 24-bit by default, and as a WAV it carries that recipe.
-        Anything else is float, which keeps its true gain (24-bit in a FLAC).
+        Args:
+            path: The file, whose extension picks the format. One that exists is replaced.
+            bits: 16, 24 or "float". By default an IR from a recipe is 24-bit, and anything else is
+                float, which keeps its true gain (24-bit in a FLAC). A 16-bit IR is always
+                peak-normalised. Other samples past full scale are lowered, with a warning.
+
+        Returns:
+            The path. If it is a WAV of an IR from a recipe, the file carries that recipe.
+
+        Raises:
+            IrforgeError: The format cannot hold it, or the file cannot be written.
+
+        >>> render("sun-slap").write("slap.flac", bits=24).name
+        'slap.flac'
         """
         from irforge.files.writing import write_audio
 
@@ -95,7 +121,18 @@ class Audio:
 
 @dataclass(frozen=True, eq=False)
 class Trajectory:
-    """A stretch of a dynamical system's path, `(variables, steps)`, for its phase portrait."""
+    """A stretch of a dynamical system's path, for its phase portrait.
+
+    Args:
+        names: One for each variable.
+        points: `(variables, steps)`. The portrait plots the first row against the last.
+
+    Raises:
+        IrforgeError: There is not one row for each name.
+
+    >>> turn = np.linspace(0, 2 * np.pi, 100)
+    >>> circle = Trajectory(("x", "y"), np.stack([np.cos(turn), np.sin(turn)]))
+    """
 
     names: tuple[str, ...]
     points: Samples
@@ -108,15 +145,35 @@ class Trajectory:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class IR(Audio):
-    """An impulse response, whether generated, measured or downloaded.
+    """An impulse response, whether generated, measured or downloaded. It has all that `Audio` has.
 
-    It has 1 channel (mono), 2 (stereo) or 4 (true stereo: LL, LR, RL, RR; input, then output).
+    Args:
+        samples: `(channels, frames)`: 1 channel for mono, 2 for stereo, or 4 for true stereo in
+            the order LL, LR, RL, RR (input, then output).
+        sample_rate: In whole hertz.
+        trajectory: The path of the system that made it, for a phase portrait.
+
+    Attributes:
+        layout: "mono", "stereo" or "true-stereo".
+        inputs: The names of the channels that it takes, such as `("L", "R")`.
+        outputs: The names of the channels that it gives.
+        recipe: If it was rendered, its `RecipeDocument` with every default filled in.
+        measurement: If it was captured, a `Measurement` of how far it can be trusted.
+
+    Raises:
+        IrforgeError: It has another number of channels, or is not valid as `Audio`.
+
+    >>> echo = IR(np.eye(1, 4800, 4799), 48_000)
+    >>> echo.layout, echo.seconds
+    ('mono', 0.1)
     """
 
     recipe: RecipeDocument | None = field(default=None, kw_only=True)
     trajectory: Trajectory | None = field(default=None, kw_only=True)
     measurement: Measurement | None = field(default=None, kw_only=True)
     routing: Routing = field(default=MONO, kw_only=True)
+    # Whether the silence before it was designed, and is not the latency of a filter or a take.
+    timed: bool = field(default=False, kw_only=True)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -142,7 +199,7 @@ class IR(Audio):
         return self.routing.outputs
 
     def with_samples(self, samples: Samples) -> Self:
-        """The same rate with other samples, which its recipe or measurement no longer describes."""
+        """A copy that holds `samples`, without the recipe or measurement of the old ones."""
         return replace(self, samples=samples, recipe=None, measurement=None)
 
 

@@ -1,6 +1,8 @@
 """Reading a file as audio, a recording, a source or an IR, each within its limits."""
 
 import math
+import tomllib
+from contextlib import suppress
 from pathlib import Path
 
 from irforge.core import limits, notices
@@ -12,6 +14,7 @@ from irforge.core.options import option
 from irforge.dsp.levels import peak
 from irforge.dsp.routing import decode_ambisonic
 from irforge.files.decoding import AudioFile, open_audio
+from irforge.files.recipe_chunk import read_recipe
 
 _SILENCE = 1e-15
 _FILE_LAYOUTS = {name: each.channels for name, each in ROUTINGS.items()} | {"fuma": 4, "ambix": 4}
@@ -71,7 +74,13 @@ def read_ir_file(path: Path, layout: str | None = None) -> IR:
         raise IrforgeError(f"{path} is silent, so it is not an IR. Export or capture it again.")
     if layout in ("fuma", "ambix"):
         samples = decode_ambisonic(samples, "fuma" if layout == "fuma" else "ambix")
-    return IR(samples, file.sample_rate)
+    return IR(samples, file.sample_rate, timed=file.written_here and _was_generated(path))
+
+
+def _was_generated(path: Path) -> bool:
+    with suppress(IrforgeError, KeyError, TypeError, ValueError):
+        return bool(tomllib.loads(read_recipe(path) or "")["generator"]["type"] != "file")
+    return False
 
 
 def _layout_of(file: AudioFile, given: str | None) -> str:

@@ -1,5 +1,7 @@
 """Running one generator or step, and checking what comes out of it."""
 
+from dataclasses import replace
+
 from irforge.core import limits, notices
 from irforge.core.audio import IR
 from irforge.core.errors import EquipmentError, IrforgeError, blame
@@ -41,7 +43,7 @@ def _conformed(ir: IR, generator: Generator, header: Header) -> IR:
     ir = at_rate(ir.with_samples(ir.samples), header.sample_rate or rate)
     limits.check_rate(ir.sample_rate)
     ir = _usable(to_layout(ir, header.channels or layout))
-    return ir if as_it_is else ir.with_samples(ir.samples / peak(ir.samples))
+    return ir if as_it_is else replace(ir, samples=ir.samples / peak(ir.samples), timed=True)
 
 
 def _generated(generator: Generator, context: Context) -> IR:

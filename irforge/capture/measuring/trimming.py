@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from irforge.analysis.bands import FilterBank
+from irforge.analysis.character import EQ_SECONDS, is_brief
 from irforge.analysis.noise import find_crossing
 from irforge.capture.measuring.harmonics import overlap_db
 from irforge.capture.measuring.played import Played
@@ -23,7 +24,6 @@ from irforge.dsp.levels import energy, pooled_power, power_to_db
 from irforge.dsp.padding import excerpt
 
 _ROOM_PRE_MS = 5.0
-_INSERT_SECONDS = 0.05
 _NOISY_DB = 50.0
 _DISTORTED_DB = -30.0
 _OVERLAP_DB = -55.0
@@ -125,7 +125,7 @@ def _tail_of(samples: Samples, complete: int, rate: int, ahead: float) -> _Tail:
     if still_sounding and last.sum() > _CUT * power.sum():
         return _Tail(frames, noise, decay, is_cut=True)
     # A sweep's noise is mostly treble, so the bass is still good after the whole has sunk in it.
-    if end > _INSERT_SECONDS * rate:
+    if end > EQ_SECONDS * rate:
         for band in itertools.islice(FilterBank(samples[:, :complete], rate, 0).octaves(), 1, 5):
             if found := find_crossing(band.power, band.rate):
                 end = max(
@@ -140,8 +140,8 @@ def _tail_of(samples: Samples, complete: int, rate: int, ahead: float) -> _Tail:
 def _pre_frames(samples: Samples, lead: int, tail: _Tail, rate: int) -> int:
     """5 ms for a room. For a cabinet or an EQ, as little as keeps its response."""
     power = pooled_power(samples[:, : lead + tail.end]) - tail.noise
-    short = round(_INSERT_SECONDS * rate)
-    if power[lead + short :].sum() > 0.01 * power[lead:].sum():
+    short = round(EQ_SECONDS * rate)
+    if not is_brief(samples[:, : lead + tail.end], rate, lead):
         return round(_ROOM_PRE_MS * rate / 1000)
     ahead = np.cumsum(power[max(0, lead - short) : lead] - 2 * tail.noise)
     needed = len(ahead) - np.flatnonzero(np.r_[True, ahead <= 1e-6 * power[lead:].sum()])[-1]

@@ -1,0 +1,78 @@
+"""What kind of thing an IR is: a reverb, an EQ or cabinet, echoes, a gate or a swell."""
+
+import numpy as np
+
+from irforge.analysis.bands import BandPower
+from irforge.analysis.decay import Character, decay_curve
+from irforge.analysis.noise import Crossing, find_crossing
+from irforge.core.audio import IR, Samples
+from irforge.dsp.extent import onset_frame
+from irforge.dsp.levels import pooled_power
+from irforge.dsp.tone import smoothed_db
+
+EQ_SECONDS = 0.05
+_SPIKE_SECONDS = 0.005
+_ROOM_SPILL_SECONDS = 0.2
+_SLAP_SECONDS = 0.03  # From here on, a copy of a sound is heard as an echo of it.
+_FLAT_DB = 0.5
+
+
+def is_eq(ir: IR) -> bool:
+    """Whether it only colours a sound, as an EQ or a cabinet does, however late its peak is."""
+    onset = onset_frame(ir.samples)
+    return is_brief(ir.samples, ir.sample_rate, onset) and not _is_slap(ir, onset)
+
+
+def is_brief(samples: Samples, rate: int, onset: int) -> bool:
+    """Whether it is 35 dB down within 50 ms of its onset, or is a spike with a faint ring."""
+    power = np.trim_zeros(pooled_power(samples), "b")
+    after = BandPower(power[onset:], rate)
+    clean, raw = decay_curve(after, find_crossing(after.power, rate)), decay_curve(after, None)
+    span = min(raw.reaches(-35), clean.reaches(-35) if clean.db[-1] < -35 else np.inf)
+    if span < EQ_SECONDS:
+        return True
+
+    def outside(seconds: float) -> tuple[float, float]:
+        reach = round(seconds * rate)
+        return power[: max(0, onset - reach)].sum(), power[onset + reach :].sum()
+
+    ahead, behind = outside(EQ_SECONDS)
+    is_spike = (
+        sum(outside(_SPIKE_SECONDS)) < 0.1 * power.sum() and ahead + behind < 0.01 * power.sum()
+    )
+    # A cabinet has a little of its room in it. Only a linear-phase filter rings ahead as well.
+    return bool(is_spike and (span < _ROOM_SPILL_SECONDS or ahead > behind / 2))
+
+
+def _is_slap(ir: IR, onset: int) -> bool:
+    """A late EQ has the shape of a lone echo. It is one if the wait is designed, or it is flat."""
+    if onset < _SLAP_SECONDS * ir.sample_rate:
+        return False
+    hz = np.geomspace(60, min(12_000, 0.4 * ir.sample_rate), 24)
+    lead = pooled_power(ir.samples[:, : onset - ir.sample_rate // 200])
+    is_sudden = lead.sum() < 1e-7 * np.square(ir.samples).sum()
+    return bool(ir.timed or (is_sudden and np.ptp(smoothed_db(ir, hz, octaves=1 / 3)) < _FLAT_DB))
+
+
+def character_of(ir: IR, onset: int, broadband: BandPower, crossing: Crossing | None) -> Character:
+    """Whether there is a decay to measure, and if not, what the IR is."""
+    if is_brief(ir.samples, ir.sample_rate, onset):
+        return "echoes" if _is_slap(ir, onset) else "eq"
+    power, rate = pooled_power(ir.samples[:, onset:]), ir.sample_rate
+    span = decay_curve(BandPower(power, rate), None).reaches(-35)
+    if _is_sparse(power[: round(span * rate) + 1], rate):
+        return "echoes"
+    # Half of the energy has come after 9% of the span to -35 dB in a room, and 50% behind a gate.
+    whole, clean = decay_curve(broadband, None), decay_curve(broadband, crossing)
+    if (half := whole.reaches(-3) / max(whole.reaches(-35), 1e-9)) > 0.4:
+        return "rising" if half > 0.62 else "gated"
+    early, late = clean.reaches(-15) - clean.reaches(-5), clean.reaches(-35) - clean.reaches(-25)
+    return "gated" if clean.db[-1] < -35 and early > 5 * late else "reverb"
+
+
+def _is_sparse(power: Samples, rate: float) -> bool:
+    """Whether, with the trend taken out, a quarter of the time holds most of the energy."""
+    blocks = np.add.reduceat(power, np.arange(0, len(power), max(1, round(rate / 1000))))
+    trend = np.convolve(blocks, np.hanning(len(blocks) // 3 + 2), "same")
+    shares = np.sort(blocks / np.maximum(trend, 1e-4 * trend.max()))[::-1]
+    return bool(shares[: len(shares) // 4].sum() > 0.9 * shares.sum())
