@@ -9,8 +9,13 @@ from irforge.core import notices
 from irforge.core.audio import Stream
 from irforge.core.errors import IrforgeError
 from irforge.dsp.levels import gain_to_db, peak
+from irforge.files.decoding import SOFTWARE, AudioFile
+from irforge.files.metadata import carried_chunks
+from irforge.files.riff import append_chunks
 from irforge.files.safety import replacing
 from irforge.files.writing import Encoding, Written, audio_writer, lowered_to_fit
+
+_COMMAND = "audition"
 
 
 @dataclass(frozen=True)
@@ -22,22 +27,43 @@ class Audition(Written):
 def audition_to_file(
     convolver: Convolver, audio: Stream, name: str, path: Path, encoding: Encoding
 ) -> Audition:
+    tags = _tags_of(audio, convolver, encoding)
+    command = "" if tags else _COMMAND  # The tags then say it.
     with replacing(path) as draft:
         gain = 1.0
-        level, frames = _write(convolver, audio, draft, encoding, gain, name)
+        level, frames = _write(convolver, audio, draft, encoding, gain, name, command)
         if not level:
             raise IrforgeError(
                 f"{name} is silent, so there is nothing to hear. Choose other audio."
             )
         if level > 1 and encoding.bits != "float":
             gain = lowered_to_fit(level, path)
-            _write(convolver, audio, draft, encoding, gain, f"{name}, lowered")
+            _write(convolver, audio, draft, encoding, gain, f"{name}, lowered", command)
+        if tags:
+            append_chunks(draft, tags)
     shape = (audio.sample_rate, convolver.channels(audio), frames, encoding.bits)
     return Audition(path, *shape, gain_to_db(level * gain), gain_to_db(1 / gain), gain=gain)
 
 
+def _tags_of(audio: Stream, convolver: Convolver, encoding: Encoding) -> bytes:
+    if not isinstance(audio, AudioFile):
+        return b""
+    same = convolver.channels(audio) == audio.channels
+    tags = carried_chunks(audio.path, software=f"{SOFTWARE} {_COMMAND}", same_channels=same)
+    if tags and encoding.container != "WAV":
+        notices.warn(f"The tags in {audio.path} were left out. Write a WAV to keep them.")
+        return b""
+    return tags
+
+
 def _write(
-    convolver: Convolver, audio: Stream, draft: Path, encoding: Encoding, gain: float, label: str
+    convolver: Convolver,
+    audio: Stream,
+    draft: Path,
+    encoding: Encoding,
+    gain: float,
+    label: str,
+    command: str,
 ) -> tuple[float, int]:
     """One pass. Returns the peak and the length; once a block would clip, it only measures."""
     level, frames, total = 0.0, 0, convolver.frames(audio)
@@ -48,7 +74,7 @@ def _write(
             sample_rate=audio.sample_rate,
             channels=convolver.channels(audio),
             frames=total,
-            command="audition",
+            command=command,
         ) as write,
         notices.progress(label, total) as advance,
         closing(convolver.blocks(audio)) as blocks,

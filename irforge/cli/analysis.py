@@ -11,7 +11,7 @@ from irforge.core import notices
 from irforge.core.errors import blame
 from irforge.core.plain import plain
 from irforge.core.quantities import signed
-from irforge.files.paths import expanded, user_path
+from irforge.files.paths import user_path
 
 if TYPE_CHECKING:
     from irforge.analysis.analysis import Analysis
@@ -27,6 +27,7 @@ def analyze(
     plot: options.Plot = None,
     html: options.Html = None,
     on: options.On = None,
+    recursive: options.Recursive = False,
     layout: options.FileLayout = None,
     trust: options.Trust = False,
 ) -> Report:
@@ -41,7 +42,7 @@ def analyze(
     from irforge.reports import tables
     from irforge.reports.subject import Subject
 
-    names = expanded(irs)
+    names = {each.name: each.label for each in options.inputs(irs, recursive)}
     outputs = options.outputs(plot, html, on, count=len(names))
     batch, subjects, results = Batch(len(names)), [], {}
     with notices.progress("Analysing", len(names)) as advance:
@@ -52,12 +53,12 @@ def analyze(
                     results[name] = analysis.analyze(ir, channel=channel)
                 if outputs:
                     shown = analysis.chosen_channel(ir, channel)
-                    subjects.append(Subject(Path(name).name, shown, results[name]))
+                    subjects.append(Subject(names[name], shown, results[name]))
             advance(1)
-    if len(results) == 1 and names == irs:
+    if len(results) == 1 and list(names) == irs:
         lines = _analysis_lines(*next(iter(results.items())))
     else:
-        rows = tables.overview([Path(name).name for name in results], list(results.values()))
+        rows = tables.overview([names[name] for name in results], list(results.values()))
         lines = text.table(rows, right_from=3)
     lines += outputs.write(subjects) if outputs and subjects else []
     data = [{"name": name} | plain(found) for name, found in results.items()]
@@ -83,6 +84,7 @@ def compare(
     plot: options.Plot = None,
     html: options.Html = None,
     on: options.On = None,
+    recursive: options.Recursive = False,
     layout: options.FileLayout = None,
     trust: options.Trust = False,
 ) -> Report:
@@ -96,12 +98,13 @@ def compare(
     from irforge.reports import tables
     from irforge.reports.subject import Subject
 
-    names = expanded(others)
+    inputs = options.inputs(others, recursive)
+    names = [each.name for each in inputs]
     outputs = options.outputs(plot, html, on, count=1 + len(names))
     first = options.load_ir(reference, layout, trust)
     batch, subjects, pictured, results = Batch(len(names)), [], [], []
     lines = [f"A: {reference}"]
-    for name in names:
+    for name, each in zip(names, inputs, strict=True):
         with batch.item(name):
             other = options.load_ir(name, layout, trust)
             compared = comparison.compare(first, other)
@@ -109,7 +112,7 @@ def compare(
             lines += [f"B: {name}", *tables.verdict(compared), ""]
             lines += [*text.table(tables.differences(compared), right_from=1), ""]
             if outputs:
-                subjects.append(Subject(Path(name).name, other, compared.b))
+                subjects.append(Subject(each.label, other, compared.b))
                 pictured.append(compared)
     if outputs and pictured:
         lines += outputs.write(

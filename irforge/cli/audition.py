@@ -41,6 +41,7 @@ def audition(
     bits: options.BitDepth = None,
     overrides: options.Overrides = None,
     source: options.Source = None,
+    recursive: options.Recursive = False,
     layout: options.FileLayout = None,
     trust: options.Trust = False,
     force: options.Force = False,
@@ -62,12 +63,14 @@ def audition(
     if raw and mix not in (None, 1):
         raise IrforgeError("--raw is wet only, so it takes no --mix. Leave one of them out.")
     given = audio or [USUAL_SOURCE]
-    names = options.inputs(given)
+    tag = Path(source or ir).stem
+    inputs = options.inputs(given, recursive, output or tag)
+    names = [each.name for each in inputs]
     loaded = options.load_ir(ir, layout, trust, overrides, source)
     convolver = Convolver(loaded) if raw else listening_convolver(loaded, mix)
     paths: Sequence[tuple[Path | None, bool]] = [(None, False)] * len(names)
     if output is not None or not play:
-        paths = options.batch_paths(names, given, output, tag=Path(source or ir).stem)
+        paths = options.batch_paths(inputs, given, output, tag=tag)
     batch, results = Batch(len(names)), []
     lines = [
         "Exact convolution, wet only" if raw else f"Mix {convolver.mix:g}, IR at unity loudness"

@@ -24,6 +24,7 @@ def export(
     ],
     loader: Annotated[str, TARGET_OPTION],
     output: options.FileOrFolder = None,
+    recursive: options.Recursive = False,
     layout: options.FileLayout = None,
     trust: options.Trust = False,
     force: options.Force = False,
@@ -36,8 +37,9 @@ def export(
     """
     from irforge.exporting import export as exporting
 
-    target, names = find_target(loader), options.inputs(irs)
-    paths = options.batch_paths(names, irs, output, tag=tag_of(loader), suffix=target.suffix)
+    target, inputs = find_target(loader), options.inputs(irs, recursive, output or tag_of(loader))
+    names = [each.name for each in inputs]
+    paths = options.batch_paths(inputs, irs, output, tag=tag_of(loader), suffix=target.suffix)
     batch, results = Batch(len(names)), []
     for name, (path, chosen) in zip(names, paths, strict=True):
         with batch.item(name):

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from irforge.core.errors import IrforgeError
-from irforge.files.paths import AUDIO_SUFFIXES, distinct, expanded, is_folder, user_path
+from irforge.files.folders import Input, expanded
+from irforge.files.paths import AUDIO_SUFFIXES, distinct, is_folder, user_path
 from irforge.files.safety import make_folder, note_input
 from irforge.recipe.factory import factory_paths, names_recipe
 from irforge.recipe.syntax import parse_value
@@ -62,6 +63,7 @@ Trust = Annotated[
     bool,
     typer.Option("--trust", help="Let a recipe load a plugin from outside the plugin folders."),
 ]
+Recursive = Annotated[bool, typer.Option("--recursive", help="Read a folder's subfolders too.")]
 Force = Annotated[
     bool, typer.Option("--force", help="Replace a file that would otherwise be protected.")
 ]
@@ -115,20 +117,20 @@ def overrides_of(given: list[str] | None, layout: str | None = None) -> dict[str
     return values | ({"generator.layout": layout} if layout else {})
 
 
-def inputs(given: list[str]) -> list[str]:
+def inputs(given: list[str], recursive: bool, output: str | Path | None = None) -> list[Input]:
     """With folders opened, and all protected at once: the first output may be the last input."""
-    names = expanded(given)
-    for name in names:
-        note_input(user_path(name))
-    return names
+    found = expanded(given, recursive=recursive, output=user_path(output) if output else None)
+    for each in found:
+        note_input(user_path(each.name))
+    return found
 
 
 def batch_paths(
-    names: list[str], given: list[str], output: str | None, *, tag: str, suffix: str = ".wav"
+    found: list[Input], given: list[str], output: str | None, *, tag: str, suffix: str = ".wav"
 ) -> list[tuple[Path, bool]]:
     """NAME-TAG for each input. Several, or a folder of them, go into a folder."""
-    several = len(given) > 1 or names != given
-    stems = [f"{Path(name).stem}-{tag}" for name in names]
+    several = len(given) > 1 or [each.name for each in found] != given
+    stems = [each.output_stem(f"{Path(each.name).stem}-{tag}") for each in found]
     return output_paths(stems, output, folder=tag * several, suffix=suffix)
 
 
@@ -144,8 +146,10 @@ def output_paths(
         return [(place, True)]
     if place.suffix.lower() in AUDIO_SUFFIXES and not is_folder(place):
         raise IrforgeError(f"Here -o is a folder, and {place} is a file's name.")
-    make_folder(place)
-    return [(place / f"{stem}{suffix}", False) for stem in distinct(stems)]
+    paths = [place / f"{stem}{suffix}" for stem in distinct(stems)]
+    for each in dict.fromkeys([place, *(path.parent for path in paths)]):
+        make_folder(each)
+    return [(path, False) for path in paths]
 
 
 def outputs(

@@ -36,6 +36,7 @@ def pack(
     overrides: options.Overrides = None,
     rate: options.Rate = None,
     bits: options.BitDepth = None,
+    recursive: options.Recursive = False,
     layout: options.FileLayout = None,
     trust: options.Trust = False,
     force: options.Force = False,
@@ -56,7 +57,7 @@ def pack(
 
     if rate is not None:
         limits.check_rate(rate)
-    sources = options.inputs([source]) if source else []
+    sources = options.inputs([source], recursive, output) if source else []
     ranges = parse_flags(options.assignments(vary, "--vary"))
     plan = Plan(count, grid, ranges, sources, options.overrides_of(overrides, layout), seed)
     members = plan.members([find_recipe(name) for name in recipes])

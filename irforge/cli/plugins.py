@@ -11,7 +11,8 @@ from irforge.cli import options, text
 from irforge.cli.captures import Results
 from irforge.cli.reporting import Batch, Report
 from irforge.core.errors import IrforgeError, blame
-from irforge.files.paths import distinct, files_in, safe_name, user_path
+from irforge.files.folders import Input, files_in
+from irforge.files.paths import distinct, safe_name, user_path
 from irforge.files.safety import make_folder
 
 if TYPE_CHECKING:
@@ -101,6 +102,7 @@ def plugin(
         Path | None,
         typer.Option(metavar="FOLDER", help="Capture each preset in it.", parser=user_path),
     ] = None,
+    recursive: options.Recursive = False,
     level: options.Level = -12,
     rate: Annotated[int, options.RATE] = 48_000,
     timeout: _Timeout = 60,
@@ -129,37 +131,42 @@ def plugin(
         results.add(setup.capture(), output)
         results.picture(outputs)
         return Report({"results": results.data}, results.lines)
-    members = _members(setup, vary or [], grid, presets)
+    members = _members(setup, vary or [], grid, _presets_in(presets, recursive) if presets else [])
     if outputs:
         outputs.check_count(len(members) * (2 if method == "both" else 1))
     batch = Batch(len(members))
     for stem, member in members.items():
         with batch.item(stem):
             irs, path = member.capture(), output / f"{stem}.wav"
-            make_folder(output)
+            make_folder(path.parent)
             claim_name(path, "capture", force=force)
             results.add(irs, path, chart=False, parameters=member.parameters, preset=member.preset)
     results.picture(outputs)
     return Report({"results": results.data}, results.lines, batch.failure)
 
 
+def _presets_in(folder: Path, recursive: bool) -> list[Input]:
+    def is_preset(path: Path) -> bool:
+        return path.suffix.lower() == ".vstpreset"
+
+    return files_in(folder, is_preset, ".vstpreset files", recursive=recursive)
+
+
 def _members(
-    setup: "PluginSetup", vary: list[str], steps: int, presets: Path | None
+    setup: "PluginSetup", vary: list[str], steps: int, presets: list[Input]
 ) -> dict[str, "PluginSetup"]:
     """Every combination of preset and varied values, by file name."""
     from irforge.recipe.vary import grid_of, parse_flags
 
     if presets and setup.preset:
         raise IrforgeError("Give --preset or --presets, not both.")
-    files = files_in(presets, {".vstpreset"}, ".vstpreset files") if presets else [setup.preset]
-    grid = grid_of(
-        parse_flags(options.assignments(vary, "--vary")), steps, most=_MOST_IN_A_SET // len(files)
-    )
+    files = presets or [Input(setup.name)]
+    ranges = parse_flags(options.assignments(vary, "--vary"))
+    grid = grid_of(ranges, steps, most=_MOST_IN_A_SET // len(files))
     stems, members = [], []
     for file, values in itertools.product(files, grid):
-        label = file.stem if presets and file else Path(setup.name).stem
-        stems.append(
-            safe_name("_".join([label, *(f"{key}={value}" for key, value in values.items())]))
-        )
-        members.append(replace(setup, preset=file, parameters={**setup.parameters, **values}))
+        words = [Path(file.name).stem, *(f"{key}={value}" for key, value in values.items())]
+        stems.append(file.output_stem(safe_name("_".join(words))))
+        preset = Path(file.name) if presets else setup.preset
+        members.append(replace(setup, preset=preset, parameters={**setup.parameters, **values}))
     return dict(zip(distinct(stems), members, strict=True))

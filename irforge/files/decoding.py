@@ -19,6 +19,7 @@ from irforge.files.formats import Format, format_of, is_cut_short, length_is_a_g
 from irforge.files.paths import check_readable
 from irforge.files.pcm24 import find_pcm24
 from irforge.files.safety import note_input
+from irforge.files.text_samples import holds_samples, read_samples
 
 SOFTWARE = "irforge"
 
@@ -47,8 +48,7 @@ class AudioFile:
         self.written_here: bool = file.software.startswith(SOFTWARE)
         if not self.frames:
             raise IrforgeError(f"{path} holds no audio, only a header. Export it again.")
-        if self.sample_rate not in _BELIEVABLE_RATES:
-            raise IrforgeError(f"{path} gives its rate as {self.sample_rate} Hz. Export it again.")
+        _check_rate(path, self.sample_rate)
 
     @property
     def seconds(self) -> float:
@@ -114,9 +114,10 @@ def open_audio(path: Path) -> Iterator[AudioFile]:
     check_readable(path)
     note_input(path)
     with ExitStack() as stack:
-        raw = stack.enter_context(path.open("rb"))
+        source = stack.enter_context(_from_text(path)) if holds_samples(path) else path
+        raw = stack.enter_context(source.open("rb"))
         kind = format_of(raw)
-        file = _opened(path) if kind is None or kind.native else None
+        file = _opened(source) if kind is None or kind.native else None
         if file is not None:
             stack.enter_context(file)
         guessed = file is not None and length_is_a_guess(raw, file.subtype)
@@ -130,6 +131,24 @@ def open_audio(path: Path) -> Iterator[AudioFile]:
         if cut_short:
             audio.warn_of_end(audio.frames)
         yield audio
+
+
+@contextmanager
+def _from_text(path: Path) -> Iterator[Path]:
+    """Yield a temporary WAV with the same samples."""
+    import tempfile
+
+    found = read_samples(path)
+    _check_rate(path, found.sample_rate)
+    with tempfile.TemporaryDirectory(prefix="irforge-") as folder:
+        wav = Path(folder, "decoded.wav")
+        soundfile.write(native_name(wav), found.samples, found.sample_rate, "DOUBLE", format="WAV")
+        yield wav
+
+
+def _check_rate(path: Path, sample_rate: int) -> None:
+    if sample_rate not in _BELIEVABLE_RATES:
+        raise IrforgeError(f"{path} gives its rate as {sample_rate} Hz. Export it again.")
 
 
 def _by_ffmpeg(

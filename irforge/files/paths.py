@@ -8,7 +8,7 @@ from pathlib import Path
 from irforge.core.errors import IrforgeError
 from irforge.core.names import nearest
 
-_LOSSLESS = "wav wave bwf rf64 w64 amb irs aif aiff aifc flac caf au snd wv"
+_LOSSLESS = "wav wave bwf rf64 w64 amb irs aif aiff aifc sdir flac caf au snd wv"
 _LOSSY = "ogg oga opus mp3 m4a aac wma"
 AUDIO_SUFFIXES = frozenset(f".{name}" for name in _LOSSLESS.split() + _LOSSY.split())
 
@@ -49,31 +49,6 @@ def _neighbour(path: Path) -> str:
     except (OSError, ValueError):
         close = None
     return f'Did you mean "{close}"?' if close else "Check its name and folder."
-
-
-def files_in(folder: Path, suffixes: Iterable[str], what: str) -> list[Path]:
-    """The folder's files of one kind, by name, without the hidden ones that macOS leaves."""
-    try:
-        found = [
-            path
-            for path in folder.iterdir()
-            if path.suffix.lower() in suffixes and not path.name.startswith(".") and is_file(path)
-        ]
-    except OSError as error:
-        raise IrforgeError(f"{folder} cannot be read: {error.strerror}.") from error
-    if not found:
-        raise IrforgeError(f"{folder} holds no {what}. Check the folder; subfolders are not read.")
-    return sorted(found, key=lambda path: (path.name.lower(), path.name))
-
-
-def expanded(names: Iterable[str]) -> list[str]:
-    """The names, with each folder replaced by the audio files in it."""
-    result: list[str] = []
-    for name in names:
-        path = user_path(name)
-        inside = files_in(path, AUDIO_SUFFIXES, "audio files") if is_folder(path) else [name]
-        result += map(str, inside)
-    return result
 
 
 def safe_name(text: str) -> str:

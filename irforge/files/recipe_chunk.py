@@ -3,7 +3,6 @@
 A comment tag would be simpler, but libsndfile reads a long one back as empty.
 """
 
-import os
 import struct
 import zlib
 from pathlib import Path
@@ -11,7 +10,7 @@ from pathlib import Path
 from irforge.core import limits, notices
 from irforge.core.errors import IrforgeError
 from irforge.files.paths import check_readable
-from irforge.files.riff import CHUNK_HEADER, chunks
+from irforge.files.riff import append_chunks, chunks, packed_chunk
 from irforge.files.safety import note_input
 
 _ID = b"irfg"
@@ -23,12 +22,7 @@ def append_recipe(path: Path, text: str) -> None:
     if encoded.decode("utf-8") != text:
         notices.warn("A file's name is not Unicode, so the stored recipe loses it. Rename it.")
     body = _NUMBER.pack(zlib.crc32(encoded)) + encoded
-    with path.open("r+b") as file:
-        file.write(bytes(file.seek(0, os.SEEK_END) % 2))  # Chunks start on even bytes.
-        file.write(CHUNK_HEADER.pack(_ID, len(body)) + body + bytes(len(body) % 2))
-        size = file.tell()
-        file.seek(4)
-        file.write(_NUMBER.pack(size - 8))
+    append_chunks(path, packed_chunk(_ID, body))
 
 
 def read_recipe(path: Path) -> str | None:

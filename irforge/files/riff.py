@@ -1,8 +1,10 @@
 """The chunks of a little-endian WAV, for what libsndfile does not tell or does not read."""
 
+import os
 import struct
 from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import Path
 from typing import BinaryIO
 
 CHUNK_HEADER = struct.Struct("<4sI")
@@ -39,3 +41,18 @@ def chunks(file: BinaryIO) -> Iterator[Chunk]:
         position += CHUNK_HEADER.size
         yield Chunk(name, position, size)
         position = file.seek(position + size + size % 2)  # Chunks start on even bytes.
+
+
+def packed_chunk(name: bytes, body: bytes) -> bytes:
+    return CHUNK_HEADER.pack(name, len(body)) + body + bytes(len(body) % 2)
+
+
+def append_chunks(path: Path, packed: bytes) -> None:
+    """Add whole chunks after a WAV's audio."""
+    with path.open("r+b") as file:
+        is_long = file.read(4) == b"RF64"
+        padding = bytes(file.seek(0, os.SEEK_END) % 2)
+        file.write(padding + packed)
+        size = file.tell() - 8
+        file.seek(20 if is_long else 4)  # RF64 has the size in its ds64 chunk, which comes first.
+        file.write(size.to_bytes(8 if is_long else 4, "little"))

@@ -2,7 +2,9 @@
 
 import errno
 import os
-from collections.abc import Iterator
+import stat
+import zlib
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
@@ -12,6 +14,7 @@ from irforge.files.paths import is_file, is_folder
 
 _DISK_FAULTS = {errno.ENOSPC, errno.EIO, errno.EFBIG, getattr(errno, "EDQUOT", errno.ENOSPC)}
 _inputs: ContextVar[set[Path] | None] = ContextVar("inputs", default=None)
+_run = ContextVar("run", default="0")
 
 
 @contextmanager
@@ -55,20 +58,47 @@ def replacing(path: Path) -> Iterator[Path]:
     """Yield a hidden file to fill, which takes the place of `path` only if all goes well."""
     check_writable(path)
     target = Path(os.path.realpath(path))
-    draft = target.with_name(f".irforge-{os.urandom(6).hex()}.part")
+    draft = target.with_name(f"{_draft_stem(target)}-{_run.get()}-{os.urandom(4).hex()}.part")
     try:
         with disk_faults(path):
-            draft.touch(exist_ok=False)
+            # Private until it is whole, if it is to replace a file that may be private.
+            draft.touch(0o600 if is_file(target) else 0o666, exist_ok=False)
             yield draft
+            with suppress(OSError):  # There is no such file, or its disk keeps no modes.
+                draft.chmod(stat.S_IMODE(target.stat().st_mode))
             draft.replace(target)
     finally:
         with suppress(OSError):
             draft.unlink()
 
 
-def clear_drafts(*folders: Path) -> None:
-    """Remove what killed processes left half written, in folders that nothing else writes to."""
-    for draft in (draft for folder in folders for draft in folder.glob(".irforge-*.part")):
+def _draft_stem(target: Path) -> str:
+    return f".irforge-{zlib.crc32(os.fsencode(target.name)):08x}"
+
+
+@contextmanager
+def drafts_marked(run: str) -> Iterator[None]:
+    """Mark the drafts that are made inside this as belonging to one run."""
+    token = _run.set(run)
+    try:
+        yield
+    finally:
+        _run.reset(token)
+
+
+def drafts_of(targets: Iterable[Path]) -> set[Path]:
+    """The unfinished versions of these files, whoever is writing them."""
+    stems = {(target.parent, _draft_stem(target)) for target in targets}
+    return {
+        draft
+        for folder in {folder for folder, _ in stems}
+        for draft in folder.glob(".irforge-*.part")
+        if (folder, draft.name.rsplit("-", 2)[0]) in stems
+    }
+
+
+def clear_drafts(drafts: Iterable[Path]) -> None:
+    for draft in drafts:
         with suppress(OSError):
             draft.unlink()
 

@@ -25,25 +25,32 @@ def read_text(path: Path) -> str:
 
 
 def decode(data: bytes, name: str) -> str:
-    """The text, with plain line ends and no byte-order mark."""
+    """A recipe's text."""
     if len(data) > limits.RECIPE_BYTES:
         raise IrforgeError(f"{name} is larger than 1 MB, the limit for a recipe.")
-    encoding = _marked_encoding(data)
+    text, guess = as_text(data)
+    if "\0" in text:
+        raise IrforgeError(f"{name} is not a text file. Save the recipe as plain text.")
+    if guess:
+        notices.warn(
+            f"{name} is not UTF-8, and was read as {guess}. "
+            "If accents come out wrong, save it as UTF-8."
+        )
+    if text.startswith("{\\rtf"):
+        raise IrforgeError(f"{name} is rich text. Save it as plain text (TextEdit: Format menu).")
+    return text
+
+
+def as_text(data: bytes) -> tuple[str, str | None]:
+    """With plain line ends and no byte-order mark; and the encoding, if that had to be guessed."""
+    encoding, guess = _marked_encoding(data), None
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError:
         text = data.decode(encoding or "cp1252", errors="replace")
-        if "\0" not in text:
-            notices.warn(
-                f"{name} is not UTF-8, and was read as {encoding or 'Windows-1252'}. "
-                "If accents come out wrong, save it as UTF-8."
-            )
+        guess = encoding or "Windows-1252"
     text = text.rstrip("\0\x1a").replace("\ufeff", "")
-    if "\0" in text:
-        raise IrforgeError(f"{name} is not a text file. Save the recipe as plain text.")
-    if text.startswith("{\\rtf"):
-        raise IrforgeError(f"{name} is rich text. Save it as plain text (TextEdit: Format menu).")
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), guess
 
 
 def _marked_encoding(data: bytes) -> str | None:

@@ -21,7 +21,7 @@ from irforge.dsp.levels import energy
 from irforge.dsp.padding import fix_length
 from irforge.dsp.sources import built_in
 from irforge.files.paths import is_file
-from irforge.files.safety import disk_faults, write_bytes, write_text
+from irforge.files.safety import disk_faults, drafts_marked, write_bytes, write_text
 from irforge.files.writing import mp3_bytes, write_audio
 from irforge.packs.variations import Member
 from irforge.rendering.hashing import hash_of, recipe_hash
@@ -61,22 +61,30 @@ class Job:
         return self.folder / f"{name}.wav", previews / f"{name}.mp3", previews / f"{name}.png"
 
     @property
-    def _record_file(self) -> Path:
+    def record_file(self) -> Path:
         return self.folder / PREVIEWS / f"{self.member.name}.json"
+
+    @property
+    def targets(self) -> tuple[Path, ...]:
+        return *self.files, self.record_file
 
     def earlier_record(self) -> Record | None:
         """The record of a run before, if that made the same thing and it is all still there."""
         with suppress(OSError, TypeError, ValueError):
-            record = Record(**json.loads(self._record_file.read_text(encoding="utf-8")))
+            record = Record(**json.loads(self.record_file.read_text(encoding="utf-8")))
             if record.key == self._key() and not record.dropped and all(map(is_file, self.files)):
                 return record
         return None
 
-    def run(self) -> Record:
+    def run(self, pack_id: str) -> Record:
+        with drafts_marked(pack_id):
+            return self._made()
+
+    def _made(self) -> Record:
         # Before rendering, so that a source which changes meanwhile is noticed next time.
         key, listener = self._key(), notices.Collector()
-        with disk_faults(self._record_file):
-            self._record_file.unlink(missing_ok=True)
+        with disk_faults(self.record_file):
+            self.record_file.unlink(missing_ok=True)
         try:
             with notices.listening(listener):
                 recipe = self.member.text.recipe(self.member.overrides)
@@ -94,7 +102,7 @@ class Job:
         write_bytes(picture, thumbnail(ir))
         del written["file"]  # The folder may move.
         record = Record(key, "", written | _figures(ir), _sketch(ir), listener.warnings)
-        write_text(self._record_file, json.dumps(asdict(record)))
+        write_text(self.record_file, json.dumps(asdict(record)))
         return record
 
     def _key(self) -> str:

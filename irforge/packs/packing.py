@@ -1,5 +1,6 @@
 """`pack`: many IRs on every core, with the duds dropped, carrying on from any earlier run."""
 
+import os
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass
@@ -10,7 +11,7 @@ import numpy as np
 from irforge.core import notices
 from irforge.core.document import Table
 from irforge.core.errors import IrforgeError
-from irforge.files.safety import clear_drafts, disk_faults, make_folder, write_text
+from irforge.files.safety import clear_drafts, disk_faults, drafts_of, make_folder, write_text
 from irforge.files.writing import claim_name
 from irforge.packs.members import PREVIEWS, Job, Record
 from irforge.packs.workers import results_of
@@ -29,24 +30,29 @@ class Pack:
 
 def make_pack(jobs: Sequence[Job], folder: Path, *, workers: int | None, force: bool) -> Pack:
     index = folder / "index.html"
-    make_folder(folder)
     for job in jobs:
+        make_folder(job.files[0].parent)
         claim_name(job.files[0], "render", force=force)
     if index.exists() and not (force or is_page_of_ours(index)):
         raise IrforgeError(f"{index} is not irforge's. Choose another folder, or add --force.")
-    make_folder(folder / PREVIEWS)
+    for job in jobs:
+        make_folder(job.record_file.parent)
+    targets = [path for job in jobs for path in job.targets]
+    pack_id, earlier_drafts = os.urandom(4).hex(), drafts_of(targets)
     records = {job.member.name: record for job in jobs if (record := job.earlier_record())}
     reused, todo = len(records), [job for job in jobs if job.member.name not in records]
     try:
         with (
             notices.progress("Packing", len(todo)) as advance,
-            closing(results_of(todo, workers)) as results,
+            closing(results_of(todo, workers, pack_id)) as results,
         ):
             for job, record in results:
                 records[job.member.name] = record
                 advance(1)
     finally:
-        clear_drafts(folder, folder / PREVIEWS)
+        clear_drafts(draft for draft in drafts_of(targets) if pack_id in draft.name)
+    # A draft that has outlasted this run's making of the same file is from one that was killed.
+    clear_drafts(earlier_drafts & drafts_of(path for job in todo for path in job.targets))
     with disk_faults(folder):
         kept, dropped = _sorted_out(jobs, records)
     listing = {"members": kept, "dropped": dropped, "previews": PREVIEWS}

@@ -9,6 +9,7 @@ import numpy as np
 from irforge.core import limits
 from irforge.core.document import Table
 from irforge.core.errors import IrforgeError, blame
+from irforge.files.folders import Input
 from irforge.files.paths import distinct, safe_name
 from irforge.recipe.keys import locate
 from irforge.recipe.loading import RecipeText, check_ranges
@@ -53,7 +54,7 @@ class Plan:
     count: int | None
     grid: int | None
     ranges: Mapping[str, Range]
-    sources: Sequence[str]
+    sources: Sequence[Input]
     overrides: Table
     seed: int
 
@@ -81,13 +82,15 @@ class Plan:
     def _for_sources(self, text: RecipeText, stem: str) -> list[Member]:
         if self.ranges:
             raise IrforgeError("--from makes one IR for each sample, so it takes no --vary.")
-        names = distinct(safe_name(f"{Path(source).stem}-{stem}") for source in self.sources)
+        names = distinct(
+            each.output_stem(safe_name(f"{Path(each.name).stem}-{stem}")) for each in self.sources
+        )
         return [
             Member(
                 name,
                 text,
-                self.overrides | source_override(text, source),
-                {"from": Path(source).name},
+                self.overrides | source_override(text, source.name),
+                {"from": source.label},
             )
             for name, source in zip(names, self.sources, strict=True)
         ]

@@ -19,12 +19,12 @@ _MOST_WORKERS = 61  # Windows can wait on no more.
 
 
 def results_of(
-    jobs: Sequence[Job], workers: int | None
+    jobs: Sequence[Job], workers: int | None, pack_id: str
 ) -> Generator[tuple[Job, Record], None, None]:
     """Each job with its record, as it is done. With no `workers`, on every core."""
     workers = min(workers or _cores(), len(jobs), _MOST_WORKERS)
     if workers <= 1:
-        yield from ((job, job.run()) for job in jobs)
+        yield from ((job, job.run(pack_id)) for job in jobs)
         return
     spawn = multiprocessing.get_context("spawn")
     pool = ProcessPoolExecutor(workers, spawn, _start_worker)
@@ -32,7 +32,7 @@ def results_of(
     done: SimpleQueue[Future[Record]] = SimpleQueue()
     try:
         with _signals_put_off():
-            futures = {pool.submit(job.run): job for job in jobs}
+            futures = {pool.submit(job.run, pack_id): job for job in jobs}
             for future in futures:
                 future.add_done_callback(done.put)
         for _ in futures:

@@ -7,6 +7,7 @@ from importlib import import_module
 from pathlib import Path
 
 from irforge.files.paths import is_file, user_path
+from irforge.files.text_samples import holds_samples
 
 # Notepad adds .txt to a name unless it is told not to.
 _RECIPE_SUFFIXES = (".toml", ".txt")
@@ -35,4 +36,6 @@ def listings() -> list[Listing]:
 def names_recipe(source: str | os.PathLike[str]) -> bool:
     """Whether this is a recipe's file or name, and not an audio file."""
     path = user_path(source)
-    return path.suffix.lower() in _RECIPE_SUFFIXES or not (path.suffix or is_file(path))
+    if path.suffix.lower() in _RECIPE_SUFFIXES:
+        return not holds_samples(path)
+    return not (path.suffix or is_file(path))

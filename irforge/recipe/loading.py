@@ -9,7 +9,8 @@ from irforge.core.audio import PathLike
 from irforge.core.document import RecipeDocument, Table
 from irforge.core.errors import IrforgeError, blame
 from irforge.core.names import find_name, nearest
-from irforge.files.paths import AUDIO_SUFFIXES, check_readable, is_file, user_path
+from irforge.files.folders import is_audio
+from irforge.files.paths import check_readable, is_file, user_path
 from irforge.files.recipe_chunk import read_recipe
 from irforge.files.text import decode, read_text
 from irforge.recipe.factory import factory_paths
@@ -138,7 +139,7 @@ def find_recipe(source: RecipeSource) -> RecipeText:
         if word == path.stem:
             path = Path(f"{word}.toml")
     check_readable(path)
-    text = read_recipe(path) if path.suffix.lower() in AUDIO_SUFFIXES else read_text(path)
+    text = read_recipe(path) if is_audio(path) else read_text(path)
     if text is None:
         raise IrforgeError(
             f"{path} carries no recipe; only WAVs that irforge rendered do. "

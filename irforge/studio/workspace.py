@@ -20,7 +20,7 @@ class Workspace:
         self.folder = folder.resolve()
         self.opened = opened and opened.absolute()
         self._named: set[Path] = set()
-        self._saved: set[Path] = set()
+        self._numbered: dict[str, str] = {}  # The name that each numbered one stands in for.
 
     def text(self, text: str, *, bound: bool) -> RecipeText:
         """A `bound` recipe is the opened file's, so its paths start from that file's folder."""
@@ -70,13 +70,14 @@ class Workspace:
             return self.opened
         make_folder(self.folder)
         stem = safe_name(name.removesuffix(".toml"))
+        stem = self._numbered.get(stem, stem)
         path, number = self.folder / f"{stem}.toml", 1
-        # Never over an earlier day's work.
-        while os.path.lexists(path) and path not in self._saved:
+        # Never over another sound.
+        while os.path.lexists(path) and not (is_file(path) and path.read_bytes() == text.encode()):
             number += 1
             path = self.folder / f"{stem}-{number}.toml"
         write_text(path, text)
-        self._saved.add(path)
+        self._numbered[path.stem] = stem
         return path
 
     def _admit(self, text: RecipeText, seen: set[Path]) -> None:

@@ -6,8 +6,8 @@ import pytest
 import soundfile
 
 import irforge
-from support.commands import need, refusal
-from support.make import decaying, load
+from support.commands import need, refusal, report
+from support.make import decaying, load, save
 from support.measure import RATE, null_db
 
 
@@ -58,3 +58,11 @@ def test_a_damaged_recipe_chunk_is_noticed():
     irforge.render("sun-slap").write("a.wav")
     Path("a.wav").write_bytes(Path("a.wav").read_bytes().replace(b"115.0", b"116.0"))
     assert "damaged" in refusal("recipes", "a.wav")
+
+
+@pytest.mark.parametrize("mode", [0o600, 0o664])
+def test_a_replaced_file_keeps_its_mode(mode):
+    Path(save("a.wav", decaying())).chmod(mode)
+    before = Path("a.wav").stat().st_mode
+    report("render", "sun-slap", "-o", "a.wav")
+    assert Path("a.wav").stat().st_mode == before

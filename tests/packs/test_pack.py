@@ -4,6 +4,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from irforge.files.safety import replacing
 from irforge.packs.variations import even_points
 from support.commands import IRFORGE, children, is_running, refusal, report, run, spawn, wait_for
 from support.make import decaying, impulse, load, recipe, save
@@ -120,3 +121,11 @@ def test_the_index_sorts_plays_and_picks(page):
     page.click("#only")
     assert page.locator("tbody tr:visible a").all_inner_texts() == ["a #1 & 100%-002"]
     assert all(url.startswith(("file:", "data:")) for url in page.requested)
+
+
+def test_a_pack_leaves_another_runs_drafts_alone():
+    Path("pack").mkdir()
+    with replacing(Path("pack/theirs.wav")) as draft:
+        draft.write_bytes(b"theirs")
+        report("pack", "sun-slap", "--count", 1, "-o", "pack")
+    assert Path("pack/theirs.wav").read_bytes() == b"theirs"

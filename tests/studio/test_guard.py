@@ -76,3 +76,13 @@ def test_a_plugin_by_path_is_refused(folder):
     with running_studio() as address:
         assert "ZamPhono.vst3" in request(address, "api/render", text=text)[1]["error"]
         assert "No plugin named" in request(address, "api/capture", name=str(plugin))[1]["error"]
+
+
+def test_a_second_sound_under_one_name_gets_a_number():
+    with running_studio("lorenz") as address:
+        names = []
+        for seed, name in ((1, "hall"), (2, "hall"), (2, "hall-2"), (3, "hall-2")):
+            text = f'seed = {seed}\n[generator]\ntype = "lorenz"'
+            names.append(request(address, "api/save", text=text, name=name)[1]["name"])
+    assert names == ["hall", "hall-2", "hall-2", "hall-3"]
+    assert "seed = 1" in Path("irforge-studio/hall.toml").read_text(encoding="utf-8")
