@@ -14,7 +14,7 @@ demo: setup
 test: lint system-packages
 	@$(BIN)/python -m compileall -q irforge generators
 	@# More workers than a small machine has cores: the live-audio tests mostly wait.
-	$(BIN)/pytest -n 4 --dist worksteal $(ARGS)
+	$(BIN)/pytest -n 4 --dist worksteal $(if $(THOROUGH),-m "") $(ARGS)
 
 lint: setup
 	$(BIN)/ruff check .

@@ -25,10 +25,17 @@ _FEWEST_FRAMES = 16
 
 @dataclass(frozen=True)
 class Sources:
-    """One or two signals, `(sources, frames)`, to be read as spectra.
+    """The signals that a `SpectrumGenerator` hands over, to be read as spectra.
 
-    `sample_rate` is theirs, where it is not the recipe's. `steady` signals are already level and
-    join end to end, so conditioning only removes their mean. `bins` ends the IR before Nyquist.
+    Args:
+        signals: `(sources, frames)`, one or two of them. The IR has half as many frames.
+        sample_rate: Theirs in hertz, where it is not the recipe's.
+        steady: Whether they are level and join end to end already. If so, conditioning only
+            removes their mean.
+        bins: Ends the IR after this many frames.
+        trajectory: A path for the phase portrait.
+
+    >>> tone = Sources(np.sin(np.arange(4800) * np.pi / 8)[None], steady=True)
     """
 
     signals: Samples
@@ -39,7 +46,18 @@ class Sources:
 
 
 class SpectrumGenerator(Generator):
-    """A generator that supplies only source signals."""
+    """A generator that supplies only source signals, whose spectrum irforge reads as the IR.
+
+    Subclass it, and write `sources`. It adds the keys `part`, `slice`, `condition` and `flatten`.
+
+    >>> class Hiss(SpectrumGenerator):
+    ...     "Noise, whose spectrum is a level diffuse field."
+    ...
+    ...     def sources(self, context: Context, count: int) -> Sources:
+    ...         return Sources(context.random().standard_normal((count, context.sample_rate)))
+    >>> Hiss().part
+    'complex'
+    """
 
     part: Literal["complex", "power", "magnitude"] = setting(
         "complex",

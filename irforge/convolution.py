@@ -48,9 +48,21 @@ class Convolver:
 
 
 def convolve(audio: Audio, ir: IR) -> Audio:
-    """The exact convolution: wet only, at true gain, at the audio's rate, with all of the tail.
+    """Play audio through an IR, exactly: wet only, and at the IR's true gain.
 
-    >>> wet = convolve(read_audio("piano.wav"), render("liquid-hall"))
+    Args:
+        audio: The dry sound. Mono feeds both sides of a stereo IR. With more than two channels it
+            takes a mono IR only.
+        ir: At any rate: it is converted to the audio's, and keeps its frequency response.
+
+    Returns:
+        Audio at the same rate with all of the tail, N + M - 1 frames. It may pass full scale.
+
+    Raises:
+        IrforgeError: The arguments are swapped, or the audio has too many channels.
+
+    >>> convolve(read_audio("piano.wav"), render("liquid-hall")).channels
+    2
     """
     if not (isinstance(audio, Audio) and isinstance(ir, IR)):
         raise IrforgeError("convolve takes an Audio and then an IR. See read_audio and read_ir.")

@@ -11,8 +11,9 @@ import pytest
 from irforge.recipe.factory import listings
 from promises.pins import commands
 from support.commands import PROJECT, parsed, report, run, spawn, zam
-from support.make import decaying, impulse, load, network, noise, save
-from support.measure import RATE, through
+from support.examples import blocks, make_the_readers_files
+from support.make import load, save
+from support.measure import through
 from support.studio import request, running_studio
 
 PAGES = sorted([*PROJECT.glob("*.md"), *PROJECT.glob("docs/*.md")])
@@ -24,10 +25,6 @@ def test_the_reference_tables_match_the_declarations():
     )
 
 
-def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
-
-
 def command_lines(text):
     lines = (shlex.split(line, comments=True) for line in text.replace("\\\n", " ").splitlines())
     return [words[1:] for words in lines if words[:1] == ["irforge"]]
@@ -37,23 +34,6 @@ def check_syntax(words):
     known = dict(commands())
     count = 2 if words[0] == "capture" else 1
     known[" ".join(words[:count])].make_context(words[0], words[count:])
-
-
-def make_the_readers_files():
-    room, hit = decaying(0.4), 0.5 * decaying(0.05, seconds=1.5, seed=1)
-    for folder in ("downloads", "stems", "samples", "cabinets"):
-        Path(folder).mkdir()
-        save(f"{folder}/a.wav", room)
-    for name in ("hall", "hall L", "hall R", "plate", "room", "plugin-bounce", "ir-bounce"):
-        save(f"{name}.wav", room)
-    for name in ("vocal", "piano", "cello"):
-        save(f"{name}.wav", 0.05 * noise())
-    save("dry-snare.wav", hit), save("wet-snare.wav", 0.1 * through(hit, room))
-    sections = {"taps": [(4.3, 0.7), (6.7, 0.5)], "allpasses": [(3.7, 0.7), (1.2, 0.6)]}
-    dry = hit[:, : RATE // 8]
-    save("dry.wav", dry), save("wet.wav", network(dry, RATE, **sections, combs=[(11, 0.7)]))
-    save("echo-box.wav", network(impulse(frames=dry.size), RATE, sections["taps"]))
-    Path("mine.toml").write_text(blocks(PROJECT / "docs/recipes.md", "toml")[0], encoding="utf-8")
 
 
 @pytest.mark.parametrize(

@@ -218,11 +218,40 @@ def capture_device(
     pre_ms: float | None = None,
     trim: bool = True,
 ) -> IR:
-    """Play a test signal through an interface, and return the IR of what it is wired to.
+    """Play a test signal through an audio interface, and return the IR of what it is wired to.
 
-    The arguments are the flags of `irforge capture device`, with one or two input channels.
+    A short, quiet sweep comes first. If the input would clip, the level is lowered, with a warning.
 
-    >>> spring = capture_device("Scarlett", output_channels=[3], input_channels=[1], repeats=4)
+    Args:
+        device: A number or part of a name, from `irforge devices`. By default the system's.
+        input_device: Another device to record from.
+        output_device: Another device to play through.
+        output_channels: The outputs that play together, counted from 1. By default the first.
+        input_channels: One input for a mono IR, or two for stereo. By default the first.
+        loopback: An input that is cabled straight from the output. The interface's own latency and
+            colour are then divided out.
+        method: "sweep", "impulse", "mls", or "both" for the better of impulse and sweep.
+        repeats: How many passes to align and average. Each doubling lowers the noise by 3 dB.
+        level_db: The test signal's peak in dBFS, from -80 to 0.
+        seconds: The test signal's length. By default 10.
+        tail_seconds: The silence after it, which must outlast the reverb.
+        sample_rate: In hertz. By default the output device's own.
+        true_stereo: Play two outputs in turn, and record two inputs.
+        verify: Then play other audio, and report how deeply the IR nulls against the real thing.
+        compensate: The response of a speaker or microphone, to divide out.
+        pre_ms: How much is kept before the onset. By default 5 ms for a room, and for a cabinet or
+            EQ as little as keeps its frequency response.
+        trim: If false, the recording's own time zero and all of the tail are kept.
+
+    Returns:
+        The IR at its true gain. Its `measurement` says how far to trust it. The take is not kept.
+
+    Raises:
+        IrforgeError: There is no such device or channel, it fails, or its input is silent.
+
+    >>> cable = capture_device("system", input_channels=[3], seconds=1, tail_seconds=0.5)
+    >>> analyze(cable).character
+    'eq'
     """
     if len(input_channels or ()) > 2:
         raise IrforgeError("One IR has one or two inputs. For more, use `irforge capture device`.")

@@ -136,12 +136,28 @@ def capture_plugin(
     timeout_seconds: float = USUAL_TIMEOUT_SECONDS,
     trust: bool = False,
 ) -> IR:
-    """The IR of a plugin, at true gain. Its `measurement` says how far to trust it.
+    """Capture a plugin's IR, and test it by nulling other audio through both.
 
-    `plugin` is a name or path, which runs in a child process; a TOML file with only a chain; or any
-    pedalboard plugin or board. `method` is "impulse", "sweep", "mls" or "both".
+    Args:
+        plugin: The name or path of a VST3 or Audio Unit, which runs in a child process; a TOML
+            file that holds only a chain; or any pedalboard plugin or board.
+        method: "impulse", "sweep", "mls", or "both" for the better of impulse and sweep.
+        parameters: Values by name, in the units that the plugin shows: `{"time_ms": 300}`.
+        preset: A .vstpreset file, loaded before the parameters.
+        level_db: The test signal's peak in dBFS, from -80 to 0.
+        sample_rate: The rate in hertz at which the plugin runs.
+        timeout_seconds: How long the plugin may go without answering.
+        trust: Whether a chain file may load a plugin from outside the system's plugin folders.
 
-    >>> capture_plugin("ZamDelay", parameters={"time_ms": 300}).measurement.verdict
+    Returns:
+        The IR at its true gain, in the simplest layout that holds it, and without the latency that
+        the plugin reports. Its `measurement` says how far to trust it.
+
+    Raises:
+        IrforgeError: The plugin is not found, refuses a value, is silent, crashes or hangs.
+
+    >>> import pedalboard
+    >>> capture_plugin(pedalboard.Delay(), parameters={"delay_seconds": 0.3}).measurement.verdict
     'linear'
     """
     file = None if preset is None else user_path(preset)

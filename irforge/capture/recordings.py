@@ -248,10 +248,41 @@ def deconvolve(
     pre_ms: float | None = None,
     trim: bool = True,
 ) -> list[IR]:
-    """The IRs in recordings of a sweep, or of any other sound: one for each pass of it.
+    """Make IRs from what was played and recordings of it, by regularised spectral division.
+
+    The played sound is found in each recording wherever it starts. Harmonics of an exponential
+    sweep are kept out, and clock drift is corrected if the played file has a marker at each end,
+    as those from `irforge sweep` do. Clipping, dropouts and a cut tail give an `IrforgeWarning`.
+
+    Args:
+        played: A sweep, MLS or impulse train from any program, or any dry sound: a path or `Audio`.
+        *recorded: What came back, each a path or `Audio`, at any rate and up to 30 minutes long.
+            Two mono recordings make one stereo IR.
+        average: Align the passes, and return their mean.
+        true_stereo: Take two stereo passes as the left and then the right input of one IR.
+        compensate: The response of a speaker, microphone or converter, to divide out. It boosts by
+            at most 24 dB.
+        loopback: A recorded channel, counted from 1, that was cabled straight from the output. Its
+            latency and colour are divided out of the others.
+        length_seconds: The IR's exact length. By default it fades out where it meets the noise.
+        pre_ms: How much is kept before the onset. By default 5 ms for a room, and for a cabinet or
+            EQ as little as keeps its frequency response.
+        trim: If false, the recording's own time zero and all of the tail are kept.
+
+    Returns:
+        A list, even of one: an IR for each pass of the played sound, and with three or more
+        microphones for each of those. Each is at the played rate and at its true gain, and its
+        `measurement` says how far to trust it.
+
+    Raises:
+        IrforgeError: The played sound is not in a recording, the two seem swapped, or the passes
+            do not fit the arguments.
 
     >>> (room,) = deconvolve("sweep.wav", "take.wav")
-    >>> room.measurement.peak_to_noise_db
+    >>> room.measurement.peak_to_noise_db > 60
+    True
+    >>> room.write("my-room.wav").name
+    'my-room.wav'
     """
     if not recorded:
         raise IrforgeError("deconvolve needs a recording as well as what was played.")

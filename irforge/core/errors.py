@@ -5,9 +5,17 @@ from contextlib import contextmanager
 
 
 class IrforgeError(Exception):
-    """Something went wrong that the message explains.
+    """The one error that irforge raises. Its message gives the place, the value and the way out.
 
-    For a fault in a recipe, `key` is its dotted key, as far as that is known.
+    Args:
+        message: What a command would print.
+        key: For a fault in a recipe, its dotted key, as far as that is known.
+
+    >>> try:
+    ...     render("lorenz", overrides={"generator.rho": -1})
+    ... except IrforgeError as error:
+    ...     print(error.key)
+    generator.rho
     """
 
     exit_code = 2
@@ -24,7 +32,12 @@ class EquipmentError(IrforgeError):
 
 
 class IrforgeWarning(UserWarning):
-    """The work was done, with a caveat."""
+    """The category of every warning: the work was done, with a caveat.
+
+    >>> import warnings
+    >>> with warnings.catch_warnings(action="error", category=IrforgeWarning):
+    ...     hall = render("liquid-hall")
+    """
 
 
 @contextmanager

@@ -8,7 +8,30 @@ Verdict = Literal["linear", "nonlinear", "time-varying", "noisy", "unchecked"]
 
 @dataclass(frozen=True, kw_only=True)
 class Measurement:
-    """The fields are the keys of a capture's `--json`, which docs/verdicts.md defines."""
+    """How far a captured IR can be trusted. A figure that does not apply is None, or empty.
+
+    Attributes:
+        method: "impulse", "sweep", "mls", or "material" for any other sound.
+        verdict: "linear", "nonlinear", "time-varying", "noisy", or "unchecked" where nothing looks
+            wrong but no other audio was tried.
+        latency_samples: The peak, counted from the start of what was played.
+        start_samples: Where the IR's first frame lies on that same count.
+        peak_to_noise_db: The IR's peak over its noise.
+        drift_ppm: How much longer the recording ran than the played file. It is corrected.
+        null_db: The IR against the real thing on other audio: the residual's relative energy.
+        level_null_db: The real thing against itself, played more quietly.
+        offset_null_db: The real thing against itself, played later.
+        harmonics_db: For an exponential sweep, orders 2 to 5 against the fundamental.
+        reported_latency_samples: What a plugin tells its host. It is already removed.
+        headroom_db: Full scale over the recording's peak.
+        agreement_db: The worst null between repeats.
+        uncovered_hz: For other material, the ranges that stood under 10 dB above the noise.
+        advice: What to try for a better capture.
+
+    >>> (room,) = deconvolve("sweep.wav", "take.wav")
+    >>> room.measurement.method
+    'sweep'
+    """
 
     method: str
     verdict: Verdict = "unchecked"

@@ -63,7 +63,18 @@ class Resources(Protocol):
 
 @dataclass(frozen=True)
 class Context:
-    """What one generator or step knows of the recipe that it is in."""
+    """What a generator or step knows of the recipe that it is in. irforge makes it.
+
+    Attributes:
+        sample_rate: The rate to work at, in hertz.
+        layout: The layout that is wanted, such as "stereo".
+        channels: How many channels that has.
+        seed: The recipe's seed. `random` gives numbers from it.
+
+    >>> def noise(context: Context, seconds: float):
+    ...     frames = round(seconds * context.sample_rate)
+    ...     return context.random().standard_normal((context.channels, frames))
+    """
 
     sample_rate: int
     layout: Layout
@@ -76,7 +87,7 @@ class Context:
         return ROUTINGS[self.layout].channels
 
     def random(self, stream: int = 0) -> np.random.RandomState:
-        """Random numbers from the recipe's seed. numpy promises never to change these."""
+        """Random numbers from the seed, unrelated for each `stream`. numpy never changes these."""
         return np.random.RandomState([self.seed, stream])
 
     def locate(self, path: str) -> Path:
@@ -94,13 +105,30 @@ class Context:
 
 
 class Generator(Declaration):
-    """Makes an IR from nothing but its settings and the context."""
+    """Makes an IR from nothing but its settings and the context.
+
+    Subclass it, declare each field with `setting`, and write `generate`. The first paragraph of the
+    subclass's docstring is its line of help. irforge brings the IR to the recipe's rate and layout,
+    and to full scale, and may reuse it while the settings and the seed stay the same.
+
+    >>> class Click(Generator):
+    ...     "One click, after a wait."
+    ...
+    ...     wait_ms: float = setting(10.0, within=(0, 1000), help="When it comes")
+    ...
+    ...     def generate(self, context: Context) -> IR:
+    ...         at = round(self.wait_ms * context.sample_rate / 1000)
+    ...         return IR(np.eye(1, at + 1, at), context.sample_rate)
+    >>> Click(wait_ms=5).wait_ms
+    5.0
+    """
 
     # Otherwise the IR enters the chain with its peak at full scale.
     keeps_gain: ClassVar[bool] = False
 
     @abstractmethod
-    def generate(self, context: Context) -> IR: ...
+    def generate(self, context: Context) -> IR:
+        """The IR, with all of its randomness from `context.random()`."""
 
 
 class Step(Declaration):

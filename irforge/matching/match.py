@@ -35,7 +35,16 @@ _GOOD, _FAIR = 0.5, 0.75  # Of the just-noticeable differences.
 
 @dataclass(frozen=True)
 class Match:
-    """`recipe` is TOML, which renders `ir` with no need of the reference."""
+    """What `match` makes.
+
+    Attributes:
+        recipe: TOML text, which needs no reference file. Its paths start from the current folder.
+        ir: What that recipe renders.
+
+    >>> found = match(read_ir("plate.wav"))
+    >>> render(parse_recipe(found.recipe)).frames == found.ir.frames
+    True
+    """
 
     recipe: str
     ir: IR
@@ -64,9 +73,21 @@ class _Misses:
 
 
 def match(reference: IR, *, recipe: RecipeSource = "lorenz", trust: bool = False) -> Match:
-    """A recipe that sounds like the reference, built on another recipe or a generator.
+    """Write a recipe that sounds like a given reverb, with a waveform of its own.
 
-    >>> print(match(read_ir("plate.wav"), recipe="duffing").recipe)
+    Args:
+        reference: The reverb to resemble.
+        recipe: What to build on: anything that `render` takes.
+        trust: Whether that recipe may load a plugin from outside the system's plugin folders.
+
+    Returns:
+        A `Match`.
+
+    Raises:
+        IrforgeError: The reference has no decay to match, as an EQ or a gate has not.
+
+    >>> "duffing" in match(read_ir("plate.wav"), recipe="duffing").recipe
+    True
     """
     document, ir = match_recipe(reference, find_recipe(recipe), trust=trust)
     return Match(document.moved_to(Path.cwd()).to_toml(), ir)
