@@ -23,7 +23,7 @@ PUBLIC = {
     for name in module.__all__
 }
 DOCUMENTED = PUBLIC | {"Audio.write": irforge.Audio.write}
-PRIVATE_FIELDS = {"file_settings", "resources", "routing", "settled", "timed"}
+PRIVATE_FIELDS = {"file_settings", "resources", "routing", "settled", "generated"}
 
 
 @pytest.mark.parametrize("name", DOCUMENTED)

@@ -51,7 +51,7 @@ def _is_slap(ir: IR, onset: int) -> bool:
     hz = np.geomspace(60, min(12_000, 0.4 * ir.sample_rate), 24)
     lead = pooled_power(ir.samples[:, : onset - ir.sample_rate // 200])
     is_sudden = lead.sum() < 1e-7 * np.square(ir.samples).sum()
-    return bool(ir.timed or (is_sudden and np.ptp(smoothed_db(ir, hz, octaves=1 / 3)) < _FLAT_DB))
+    return bool(ir.generated or (is_sudden and np.ptp(smoothed_db(ir, hz, octaves=1 / 3)) < _FLAT_DB))
 
 
 def character_of(ir: IR, onset: int, broadband: BandPower, crossing: Crossing | None) -> Character:

@@ -172,8 +172,8 @@ class IR(Audio):
     trajectory: Trajectory | None = field(default=None, kw_only=True)
     measurement: Measurement | None = field(default=None, kw_only=True)
     routing: Routing = field(default=MONO, kw_only=True)
-    # Whether the silence before it was designed, and is not the latency of a filter or a take.
-    timed: bool = field(default=False, kw_only=True)
+    # Whether a generator made it. Its silence is then no latency, and its hiss no noise floor.
+    generated: bool = field(default=False, kw_only=True)
 
     def __post_init__(self) -> None:
         super().__post_init__()

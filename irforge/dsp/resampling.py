@@ -59,12 +59,12 @@ def at_rate(ir: IR, sample_rate: int, *, in_time: bool = False) -> IR:
 def _ring_moved_behind(samples: Samples, zero: int, sample_rate: int) -> Samples:
     """With frames from `zero` on that stand in for those before it, by weighted least squares.
 
-    Nothing causal can do that at every frequency, so the error is pushed towards Nyquist.
+    Nothing causal can do that at every frequency, so the error is pushed into the top octave.
     """
     ring = samples[:, max(0, zero - 8 * _RING_FRAMES) : zero]
     size = 1 << 14
     hz = np.fft.rfftfreq(size, 1 / sample_rate)
-    weights = (hz < min(18_000, 0.4 * sample_rate)) / (1 + (hz / 3000) ** 2) + 3e-6
+    weights = (hz < min(18_000, 0.4 * sample_rate)) / (1 + (hz / 3000) ** 2) + 1e-3
     overlap, lags = np.fft.irfft(weights), np.arange(_STAND_IN_FRAMES)
     pulls = overlap[lags[:, None] + np.arange(ring.shape[1], 0, -1)] @ ring.T
     stand_in = np.linalg.solve(overlap[np.abs(lags[:, None] - lags)], pulls)

@@ -74,7 +74,7 @@ def read_ir_file(path: Path, layout: str | None = None) -> IR:
         raise IrforgeError(f"{path} is silent, so it is not an IR. Export or capture it again.")
     if layout in ("fuma", "ambix"):
         samples = decode_ambisonic(samples, "fuma" if layout == "fuma" else "ambix")
-    return IR(samples, file.sample_rate, timed=file.written_here and _was_generated(path))
+    return IR(samples, file.sample_rate, generated=file.written_here and _was_generated(path))
 
 
 def _was_generated(path: Path) -> bool:

@@ -43,7 +43,7 @@ def _conformed(ir: IR, generator: Generator, header: Header) -> IR:
     ir = at_rate(ir.with_samples(ir.samples), header.sample_rate or rate)
     limits.check_rate(ir.sample_rate)
     ir = _usable(to_layout(ir, header.channels or layout))
-    return ir if as_it_is else replace(ir, samples=ir.samples / peak(ir.samples), timed=True)
+    return ir if as_it_is else replace(ir, samples=ir.samples / peak(ir.samples), generated=True)
 
 
 def _generated(generator: Generator, context: Context) -> IR:

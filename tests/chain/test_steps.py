@@ -212,7 +212,8 @@ def test_a_layer_at_another_rate_stays_in_time(own, other, at):
     path, hz = save("b.wav", impulse(at, 200), other), np.geomspace(20, 12_000, 50)
     result = stepped(impulse(frames=200), "layer", own, path=path, match_loudness=False)
     wanted = 1 + np.exp(-2j * np.pi * hz * at / other)
-    assert abs(response(result[0], hz, own) - wanted).max() < 0.02
+    assert (abs(response(result[0], hz, own) - wanted) < 0.02 + hz / 200_000).all()
+    assert abs(np.fft.rfft(result[0] - np.eye(1, result.size)[0], 4096)).max() < 2
 
 
 def test_a_partly_wet_convolve_at_another_rate_does_not_comb():

@@ -64,7 +64,7 @@ def _python_names():
         elif dataclasses.is_dataclass(each):
             names = {field.name for field in dataclasses.fields(each)} | set(dir(each))
             private = {"blocks", "bins", "pinned", "resources", "routing", "settle", "settled"}
-            private |= {"file_settings", "named_files", "timed"}
+            private |= {"file_settings", "named_files", "generated"}
             yield from (f"{each.__name__}.{n}" for n in names - private if not n.startswith("_"))
 
 
