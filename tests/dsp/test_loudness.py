@@ -1,0 +1,17 @@
+"""An IR's loudness, against pyloudnorm's BS.1770 meter on pink noise."""
+
+import pytest
+import scipy.signal
+
+import irforge
+from support.make import impulse, pink
+from support.measure import RATE, lufs, through
+
+
+@pytest.mark.parametrize(("kind", "hz"), [("lowpass", 200), ("lowpass", 1000), ("highpass", 3000)])
+def test_the_loudness_gain_of_a_filter_is_what_a_meter_reads_on_pink_noise(kind, hz):
+    sos = scipy.signal.butter(2, hz, kind, fs=RATE, output="sos")
+    ir, dry = scipy.signal.sosfilt(sos, impulse(frames=4096)), pink(channels=1)
+    assert irforge.analyze(irforge.IR(ir, RATE)).loudness_gain_db == pytest.approx(
+        lufs(through(dry, ir)) - lufs(dry), abs=0.2
+    )
