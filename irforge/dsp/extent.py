@@ -3,7 +3,9 @@
 import numpy as np
 
 from irforge.core.audio import Samples
+from irforge.dsp.fades import faded
 from irforge.dsp.levels import pooled_power, remaining_energy
+from irforge.dsp.padding import padded
 
 
 def onset_frame(samples: Samples) -> int:
@@ -36,3 +38,25 @@ def frames_above(samples: Samples, power: float, block: int) -> int:
 def without_added_silence(samples: Samples, frames: int) -> Samples:
     """Drop what an effect added past the first `frames` once it is too quiet for 24 bits."""
     return samples[:, : max(frames, audible_frames(samples, -130))]
+
+
+def first_sound(samples: Samples) -> int:
+    """The first frame that is not digital silence, or its rounding error."""
+    so_far = np.cumsum(pooled_power(samples))
+    return int(np.count_nonzero(so_far < 1e-12 * so_far[-1]))
+
+
+def start_frame(samples: Samples) -> int:
+    """The onset; or for a swell, which is well under way by then, where its first 0.3% is over."""
+    power, onset = pooled_power(samples), onset_frame(samples)
+    # The noise that a recording starts with is not the start of a swell.
+    noise = np.median(power[: onset // 4 + 1]) * 3
+    so_far = np.cumsum(power[:onset] - noise)
+    return int(np.flatnonzero(np.r_[True, so_far < 0.003 * power.sum()])[-1])
+
+
+def starting_at(samples: Samples, start: int, frame: int) -> Samples:
+    """Moved so that `start` lands on `frame`. What is cut off ahead of it is faded into."""
+    if start <= frame:
+        return padded(samples, before=frame - start)
+    return faded(samples[:, start - frame :], fade_in=frame // 2)

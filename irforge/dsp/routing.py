@@ -39,6 +39,13 @@ def output_sets(ir: IR) -> Samples:
     return ir.samples.reshape(-1, len(ir.outputs), ir.frames)
 
 
+def mid_and_side(ir: IR) -> tuple[Samples, Samples]:
+    """For each channel, what all the outputs of its input share, and what is its own."""
+    sets = output_sets(ir)
+    mid = np.broadcast_to(sets.mean(axis=1, keepdims=True), sets.shape).reshape(ir.samples.shape)
+    return mid, ir.samples - mid
+
+
 def routes(routing: Routing, audio_channels: int) -> list[list[tuple[int, int]]]:
     """For each output, the (audio channel, IR channel) pairs that are summed into it."""
     if routing == MONO:

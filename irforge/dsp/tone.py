@@ -3,6 +3,7 @@
 import numpy as np
 
 from irforge.core.audio import IR, Samples
+from irforge.dsp.extent import without_added_silence
 from irforge.dsp.fourier import (
     convolved,
     fast_length,
@@ -44,3 +45,18 @@ def flattening_db(ir: IR) -> Samples:
     hz = tone_grid(ir.sample_rate)
     levels = smoothed_db(ir, hz, octaves=0.5, narrowest_hz=_NARROWEST_HZ)
     return np.clip(np.median(levels) - levels, -_MOST_CORRECTION_DB, _MOST_CORRECTION_DB)
+
+
+def tone_db(ir: IR) -> Samples:
+    """The level in each third of an octave, on `tone_grid`."""
+    hz = tone_grid(ir.sample_rate)
+    return smoothed_db(ir, hz, octaves=1 / 3, narrowest_hz=_NARROWEST_HZ)
+
+
+def with_tone(ir: IR, wanted_db: Samples) -> IR:
+    """Equalised to these levels, on `tone_grid`. Twice, since the bands overlap."""
+    for _ in range(2):
+        gains = np.clip(wanted_db - tone_db(ir), -2 * _MOST_CORRECTION_DB, _MOST_CORRECTION_DB)
+        samples = equalised(ir.samples, ir.sample_rate, tone_grid(ir.sample_rate), gains)
+        ir = ir.with_samples(without_added_silence(samples, ir.frames))
+    return ir
