@@ -31,6 +31,7 @@ _TRIES = 4
 
 class SystemGenerator(SpectrumGenerator):
     alternatives = (("decay_seconds", "decay_beats", "system_time"),)
+    qualities = dict.fromkeys(alternatives[0], "decay")
 
     names: ClassVar[tuple[str, ...]]
     pilot_time: ClassVar[float]  # Long enough for a steady spectrum.

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from irforge.chain import STEPS
+from irforge.chain.controls import Controls
 from irforge.chain.finish import Finish
 from irforge.core.declaration import Declaration
 from irforge.core.parts import Step
@@ -58,6 +59,7 @@ def tables() -> dict[str, str]:
     return {
         "targets": table(("`--for`", "Loader", "Rate", "Bits", "Channels", "Frames"), targets),
         "header": settings(Header),
+        "controls": settings(Controls),
         "output": settings(Finish),
         "spectrum": settings(SpectrumGenerator),
         "generators": sections(own, SpectrumGenerator),

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 import irforge
 from irforge.chain import STEPS
+from irforge.chain.controls import Controls
 from irforge.recipe.factory import factory_paths
 from irforge.recipe.loading import find_recipe
 from irforge.recipe.registry import generator_types
@@ -112,6 +113,21 @@ def test_any_step_settings(name):
 
     check()
     assert any(outcomes) != (name == "plugin")  # No plugin has such a name.
+
+
+@pytest.mark.usefixtures("files")
+def test_any_controls():
+    outcomes = []
+
+    @settings(max_examples=40 * EFFORT)
+    @given(tables("controls", Controls), st.sampled_from(FILES))
+    def check(controls, file):
+        del controls["type"]
+        generator = {"type": "file", "path": file}
+        outcomes.append(renders(recipe(tempo_bpm=400, generator=generator, controls=controls)))
+
+    check()
+    assert any(outcomes)
 
 
 SCRAPS = st.sampled_from(

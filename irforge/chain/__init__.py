@@ -9,6 +9,7 @@ from irforge.chain import (
     effects,
     filters,
     hosting,
+    relief,
     space,
     stretching,
     timing,
@@ -16,11 +17,26 @@ from irforge.chain import (
 )
 from irforge.core.parts import Step
 
-_MODULES = (filters, dynamics, effects, stretching, hosting, timing, decay, tone, space, combining)
+_MODULES = (
+    filters,
+    dynamics,
+    effects,
+    stretching,
+    hosting,
+    timing,
+    decay,
+    tone,
+    relief,
+    space,
+    combining,
+)
 
 STEPS: dict[str, type[Step]] = {
     re.sub(r"(?<!^)(?=[A-Z])", "_", name).lower(): step
     for module in _MODULES
     for name, step in vars(module).items()
-    if isinstance(step, type) and step.__module__ == module.__name__ and not name.startswith("_")
+    if isinstance(step, type)
+    and issubclass(step, Step)
+    and step.__module__ == module.__name__
+    and not name.startswith("_")
 }

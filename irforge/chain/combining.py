@@ -1,14 +1,18 @@
 """Steps that bring in a second IR."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from irforge.core import limits
+from irforge.core import limits, notices
 from irforge.core.audio import IR
-from irforge.core.declaration import beats_setting, setting
+from irforge.core.declaration import Quality, beats_setting, setting
+from irforge.core.errors import IrforgeError
 from irforge.core.parts import Context, Step, sha256_setting
 from irforge.dsp.convolution import convolved_whole
 from irforge.dsp.levels import db_to_gain
 from irforge.dsp.loudness import loudness_gain
+from irforge.dsp.morphing import morphed
 from irforge.dsp.padding import fix_length, padded
 from irforge.dsp.resampling import at_rate
 from irforge.dsp.routing import FileLayout, output_sets, to_layout
@@ -46,6 +50,7 @@ class Layer(_Combining):
 
     def apply(self, ir: IR, context: Context) -> IR:
         rate, other = ir.sample_rate, self._other(ir, context, in_time=True)
+        ir = replace(ir, generated=ir.generated and other.generated)
         gain = db_to_gain(self.gain_db)
         if self.match_loudness:
             gain *= loudness_gain(ir) / (loudness_gain(other) or 1)
@@ -72,3 +77,26 @@ class Convolve(_Combining):
         wet = np.concatenate([convolved_whole(pair, other) for pair in output_sets(ir)])
         angle = np.pi / 2 * self.mix
         return ir.with_samples(np.sin(angle) * wet + np.cos(angle) * fix_length(ir.samples, frames))
+
+
+class Morph(_Combining):
+    """Something between this IR and another, in decay, tone and shape: not a mix of the two."""
+
+    amount: float = setting(0.5, within=(0, 1), help="0 is this IR, 1 is the other")
+
+    @property
+    def overrules(self) -> tuple[Quality, ...]:
+        return ("decay", "predelay", "tone", "width") if self.amount == 1 else ()
+
+    def apply(self, ir: IR, context: Context) -> IR:
+        other = self._other(ir, context, in_time=True)
+        gain = loudness_gain(ir) / (loudness_gain(other) or 1)
+        other = replace(ir, samples=other.samples * gain, generated=other.generated)
+        if self.amount in (0, 1):
+            return other if self.amount else ir
+        if not other.samples.any():
+            raise IrforgeError("The other IR is silent in this layout. Choose another.")
+        between, why = morphed(ir, other, self.amount, context.seed)
+        if why:
+            notices.warn(f"The morph step blends only the tone, since one IR has no decay: {why}.")
+        return between.with_samples(between.samples * loudness_gain(ir) / loudness_gain(between))

@@ -1,48 +1,122 @@
 """Steps that set how an IR dies away."""
 
-from typing import Annotated
+from typing import ClassVar
 
 import numpy as np
-from pydantic import Field
 
 from irforge.core import limits, notices
 from irforge.core.audio import IR, Samples
-from irforge.core.declaration import beats_setting, setting
+from irforge.core.declaration import Quality, beats_setting, setting
+from irforge.core.fields import ByFrequency
 from irforge.core.parts import Context, Step
-from irforge.dsp.curves import over_log_frequency
+from irforge.dsp.curves import geometric_over_log_frequency
 from irforge.dsp.decay_shaping import with_decay
+from irforge.dsp.decay_steering import DecayTimes, climb_db, octave_t30s, steered, why_no_decay
+from irforge.dsp.extent import onset_frame, start_frame, starting_at
+from irforge.dsp.fades import faded
+from irforge.dsp.filters import octave_centres
+from irforge.dsp.levels import db_to_gain, pooled_power
+from irforge.dsp.regrowth import Regrowth
 
-_Hertz = Annotated[float, Field(ge=10, le=40_000)]
-_Decay = Annotated[float, Field(ge=0.05, le=limits.DECAY_SECONDS)]
+_PRE_ONSET_SECONDS = 0.001
+_MOST_CLIMB_DB = 6.0
+_MOST_MISS = 0.15
 
 
 class Decay(Step):
     """Sets the decay time, by frequency if you like: highs that die first sound like air."""
 
     alternatives = (("t60_seconds", "t60_beats"),)
+    qualities: ClassVar = dict.fromkeys(alternatives[0], "decay")
 
-    t60_seconds: _Decay | Annotated[dict[_Hertz, _Decay], Field(min_length=1)] | None = setting(
+    t60_seconds: ByFrequency | None = setting(
         1.5,
+        within=(0.05, limits.DECAY_SECONDS),
         help="One time, or a table by frequency: { 125 = 3.0, 1000 = 2.4, 8000 = 1.1 }",
         log=True,
+        by_frequency=True,
     )
     t60_beats: float | None = beats_setting("t60_seconds")
+    regrow: bool = setting(False, help="Grow a tail where the IR has ended")
+
+    @property
+    def overrules(self) -> tuple[Quality, ...]:
+        return ("decay",)
 
     def apply(self, ir: IR, context: Context) -> IR:
-        table = (
-            self.t60_seconds if isinstance(self.t60_seconds, dict) else {1e3: self.t60_seconds or 1}
+        hz = octave_centres(ir.sample_rate)
+        wanted = dict(zip(map(float, hz), self._seconds(np.array(hz)).tolist(), strict=True))
+        regrowth = Regrowth(ir, context.seed)
+        can_regrow = why_no_decay(regrowth, ir) is None
+        if not (self.regrow and can_regrow):
+            samples, reached = with_decay(ir.samples, ir.sample_rate, self._seconds)
+            result = ir.with_samples(samples)
+            if not (can_regrow and _is_misled(ir, regrowth, result, wanted, context.seed)):
+                self._check({float(hz): each for hz, each in reached.items()}, wanted, can_regrow)
+                return result
+        result = steered(regrowth, octave_t30s(regrowth.grown()), wanted).ir
+        if not self.regrow and result.frames > ir.frames:
+            cut = faded(result.samples[:, : ir.frames], fade_out=ir.frames // 10)
+            result = ir.with_samples(cut)
+        self._check(octave_t30s(result), wanted, can_regrow)
+        return result
+
+    def _seconds(self, hz: Samples) -> Samples:
+        return geometric_over_log_frequency(self.t60_seconds or 1, hz)
+
+    def _check(self, reached: DecayTimes, wanted: DecayTimes, can_regrow: bool) -> None:
+        short = [hz for hz in reached if 125 <= hz <= 8000 and reached[hz] < 0.85 * wanted[hz]]
+        if not short:
+            return
+        advice = "Start from a longer one"
+        if can_regrow and not self.regrow:
+            advice += ", or set regrow = true"
+        notices.warn(
+            f"The decay step reached {reached[short[0]]:.2f} s at {short[0]:g} Hz, not "
+            f"{wanted[short[0]]:.2f} s: the IR runs out first. {advice}."
         )
-        logarithms = {hz: float(np.log(seconds)) for hz, seconds in table.items()}
 
-        def wanted(hz: Samples) -> Samples:
-            return np.exp(over_log_frequency(logarithms, hz))
 
-        samples, reached = with_decay(ir.samples, ir.sample_rate, wanted)
-        asked = dict(zip(reached, wanted(np.array(list(reached))), strict=True))
-        short = [hz for hz in reached if 125 <= hz <= 8000 and reached[hz] < 0.85 * asked[hz]]
-        if short:
-            notices.warn(
-                f"The decay step reached {reached[short[0]]:.2f} s at {short[0]} Hz, not "
-                f"{asked[short[0]]:.2f} s: the IR runs out first. Start from a longer one."
-            )
-        return ir.with_samples(samples)
+def _is_misled(ir: IR, regrowth: Regrowth, result: IR, wanted: DecayTimes, seed: int) -> bool:
+    """Whether a plain exponential gain has lifted the IR's noise, or was steered by it."""
+    is_noisy = regrowth.noise_from_seconds is not None
+    if ir.generated and not is_noisy:
+        return False
+    if climb_db(result) > max(_MOST_CLIMB_DB, climb_db(ir) + _MOST_CLIMB_DB / 2):
+        return True
+    after = Regrowth(result, seed)
+    if ir.generated or not after.has_decay:
+        return not after.has_decay
+    reached = octave_t30s(after.grown())
+    misses = [abs(reached[hz] / wanted[hz] - 1) for hz in reached if 250 <= hz <= 4000]
+    return max(misses, default=0) > _MOST_MISS
+
+
+class Restore(Step):
+    """Makes a measured IR, a clap or a balloon fit to use: no wait, no noise, and a whole tail."""
+
+    direct_db: float = setting(
+        0.0, within=(-120, 24), help="Gain of the direct sound; -120 removes it, for a send"
+    )
+
+    def apply(self, ir: IR, context: Context) -> IR:
+        start = start_frame(ir.samples)
+        lead = min(start, round(_PRE_ONSET_SECONDS * ir.sample_rate))
+        regrowth = Regrowth(ir, context.seed)
+        if why := why_no_decay(regrowth, ir):
+            notices.warn(f"The restore step found no decay to carry on: {why}.")
+        else:
+            ir = regrowth.grown()
+        samples = starting_at(ir.samples, start, lead)
+        return ir.with_samples(samples * self._direct_gains(samples, ir.sample_rate))
+
+    def _direct_gains(self, samples: Samples, rate: int) -> Samples:
+        """For the first 2.5 ms after its peak, or up to 10 while it stays loud, as a clap does."""
+        power, onset, block = pooled_power(samples), onset_frame(samples), rate // 400
+        end = onset + int(power[onset : onset + 2 * block].argmax()) + block
+        room = power[onset + 6 * block : onset + 16 * block].sum() / 10
+        while end < onset + 4 * block and power[end : end + block].sum() > 8 * room:
+            end += block
+        share = np.clip((end - np.arange(len(power))) / (block // 2) + 1, 0, 1)
+        gains: Samples = 1 + (db_to_gain(self.direct_db) - 1) * np.sin(np.pi / 2 * share) ** 2
+        return gains

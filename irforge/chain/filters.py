@@ -16,6 +16,7 @@ def _frequency(default: float, help: str) -> Any:
 
 class _PassFilter(Step):
     # At 6 dB an octave this is pedalboard's filter. Stacking that for more would move the cutoff.
+    qualities: ClassVar = {"*": "tone"}
     kind: ClassVar[Literal["highpass", "lowpass"]]
 
     cutoff_frequency_hz: float
@@ -43,6 +44,8 @@ class LowpassFilter(_PassFilter):
 
 
 class _Equaliser(BoardStep):
+    qualities: ClassVar = {"*": "tone"}
+
     cutoff_frequency_hz: float = _frequency(440.0, "Centre of the bell, or middle of the slope")
     gain_db: float = setting(0.0, within=(-48, 48), help="Boost or cut")
     q: float = setting(0.5**0.5, within=(0.1, 100), log=True, help="Higher is narrower")

@@ -1,17 +1,94 @@
-"""Steps that place an IR between the speakers."""
+"""Steps that place an IR between the speakers, and give it walls."""
 
-from irforge.core.audio import IR
-from irforge.core.declaration import setting
+from typing import Annotated, Any, ClassVar
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from irforge.core import notices
+from irforge.core.audio import IR, Samples
+from irforge.core.declaration import Declaration, Quality, setting
+from irforge.core.fields import ByFrequency
 from irforge.core.parts import Context, Step
-from irforge.dsp.routing import output_sets
+from irforge.dsp.curves import over_log_frequency
+from irforge.dsp.levels import db_to_gain, power_to_db
+from irforge.dsp.reflections import with_room, with_taps
+from irforge.dsp.routing import mid_and_side
+from irforge.dsp.subbands import with_gains
+
+_USUAL_METRES = 12.0
 
 
 class Width(Step):
-    """Narrows or widens the stereo image. A mono IR stays as it is."""
+    """Narrows or widens the stereo image, by frequency if you like. A mono IR stays as it is."""
 
-    amount: float = setting(1.0, within=(0, 2), help="0 is mono, 1 is unchanged, 2 is extra wide")
+    qualities: ClassVar = {"*": "width"}
+
+    amount: ByFrequency = setting(
+        1.0, within=(0, 2), by_frequency=True, help="0 is mono, 1 is unchanged, 2 is extra wide"
+    )
+
+    @property
+    def overrules(self) -> tuple[Quality, ...]:
+        return ("width",) if self.amount == 0 else ()
 
     def apply(self, ir: IR, context: Context) -> IR:
-        sets = output_sets(ir)
-        mid = sets.mean(axis=1, keepdims=True)
-        return ir.with_samples((mid + self.amount * (sets - mid)).reshape(-1, ir.frames))
+        mid, side = mid_and_side(ir)
+        if not isinstance(self.amount, dict):
+            return ir.with_samples(mid + self.amount * side)
+
+        def gains_db(hz: float, _: Samples) -> Samples:
+            return power_to_db(over_log_frequency(self.amount, np.array([hz])) ** 2)
+
+        return ir.with_samples(mid + with_gains(ir.with_samples(side), gains_db).samples)
+
+
+class Reflection(Declaration):
+    """One reflection. It may also be written as [delay_ms, gain_db] or [delay_ms, gain_db, pan]."""
+
+    alternatives = (("gain_db", "gain"),)
+
+    delay_ms: float = setting(within=(0, 10_000), help="How long after the IR's onset it comes")
+    gain_db: float | None = setting(-12.0, within=(-120, 60), help="Its energy against the IR's")
+    gain: float | None = setting(None, within=(-1000, 1000), help="In place of gain_db; may invert")
+    pan: float = setting(0.0, within=(-1, 1), help="-1 is left, 1 is right")
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _from_a_list(cls, given: Any, validate: Any) -> Any:
+        if isinstance(given, list | tuple) and len(given) in (2, 3):
+            given = dict(zip(("delay_ms", "gain_db", "pan"), given, strict=False))
+        return validate(given)
+
+
+class Reflections(Step):
+    """Gives the IR early reflections, and an echo density that builds as a room's does."""
+
+    size_metres: float | None = setting(
+        None, within=(1, 300), log=True, help="The room's length (12, or no room if there are taps)"
+    )
+    level_db: float = setting(
+        0.0, within=(-60, 24), help="Level of the reflections; at 0 they equal what they replace"
+    )
+    diffusion: float = setting(
+        0.3, within=(0, 1), help="0 is bare walls and separate echoes; 1 is dense from the start"
+    )
+    taps: Annotated[tuple[Reflection, ...], Field(max_length=256)] = setting(
+        (), help="Added one by one: [{ delay_ms = 14, gain_db = -12, pan = -0.5 }, [23, -15, 0.7]]"
+    )
+
+    def apply(self, ir: IR, context: Context) -> IR:
+        gain = db_to_gain(self.level_db)
+        if self.size_metres or not self.taps:
+            if self.diffusion == 1:
+                notices.warn("At diffusion = 1 the reflections step adds no room. Lower it.")
+            size = self.size_metres or _USUAL_METRES
+            ir = with_room(ir, size, gain, self.diffusion, context.random(stream=300))
+        if not self.taps:
+            return ir
+        seconds = [tap.delay_ms / 1000 for tap in self.taps]
+        gains = [
+            db_to_gain(tap.gain_db or 0) if tap.gain is None else tap.gain for tap in self.taps
+        ]
+        pans = [tap.pan for tap in self.taps]
+        return with_taps(ir, seconds, [gain * each for each in gains], pans)

@@ -1,7 +1,7 @@
 """Steps that cut, shape and move an IR in time."""
 
 import itertools
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 from pydantic import model_validator
@@ -10,12 +10,16 @@ from irforge.core import limits
 from irforge.core.audio import IR
 from irforge.core.declaration import beats_setting, setting
 from irforge.core.errors import IrforgeError
+from irforge.core.fields import Decibels, Seconds
 from irforge.core.parts import Context, Step
+from irforge.dsp.decay_steering import why_no_decay
 from irforge.dsp.extent import audible_frames
 from irforge.dsp.fades import faded
 from irforge.dsp.padding import padded
+from irforge.dsp.regrowth import Regrowth
 from irforge.dsp.resampling import at_rate
 
+_IN_THE_NOISE = 1.15
 _LONGEST_MS = 1000 * limits.IR_SECONDS
 
 
@@ -64,7 +68,7 @@ class Fade(Step):
 class Envelope(Step):
     """Draws the level over time."""
 
-    points: tuple[tuple[float, float], ...] = setting(
+    points: tuple[tuple[Seconds, Decibels], ...] = setting(
         ((0.0, 0.0), (1.0, -12.0)),
         help="[seconds, dB] pairs, joined by straight lines; the first and last levels hold",
     )
@@ -92,13 +96,23 @@ class Reverse(Step):
     )
 
     def apply(self, ir: IR, context: Context) -> IR:
-        return ir.with_samples(ir.samples[:, audible_frames(ir.samples, -self.range_db) - 1 :: -1])
+        frames = audible_frames(ir.samples, -self.range_db)
+        if not ir.generated:  # A noise floor would be counted as decay, and played first.
+            regrowth = Regrowth(ir, context.seed)
+            if regrowth.noise_from_seconds is not None and not why_no_decay(regrowth, ir):
+                clean = regrowth.grown()
+                if frames > _IN_THE_NOISE * (
+                    fewer := audible_frames(clean.samples, -self.range_db)
+                ):
+                    ir, frames = clean, fewer
+        return ir.with_samples(ir.samples[:, frames - 1 :: -1])
 
 
 class Predelay(Step):
     """Leaves a gap before the reverb, which keeps the dry sound clear."""
 
     alternatives = (("delay_ms", "delay_beats"),)
+    qualities: ClassVar = {"*": "predelay"}
 
     delay_ms: float | None = setting(20.0, within=(0, 10_000), help="Length of the gap")
     delay_beats: float | None = beats_setting("delay_ms")

@@ -1,32 +1,38 @@
 """Steps that shape an IR's tone."""
 
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 import numpy as np
 from pydantic import Field
 
 from irforge.core.audio import IR
-from irforge.core.declaration import setting
+from irforge.core.declaration import Quality, setting
+from irforge.core.fields import Hertz, in_unit
 from irforge.core.parts import Context, Step
 from irforge.dsp.curves import over_log_frequency
 from irforge.dsp.extent import without_added_silence
 from irforge.dsp.fourier import fast_length, minimum_phase_kernel, power_spectrum
 from irforge.dsp.tone import equalised, flattening_db, tone_grid
 
-_Hertz = Annotated[float, Field(ge=10, le=40_000)]
-_Gain = Annotated[float, Field(ge=-100, le=60)]
+_Gain = Annotated[float, Field(ge=-100, le=60), in_unit("dB")]
 
 
 class Tone(Step):
     """Evens out the tone, tilts it, or draws it, with no pre-ringing."""
 
+    qualities: ClassVar = {"*": "tone"}
+
     flatten: float = setting(0.0, within=(0, 1), help="How far the tone is evened out first")
     tilt_db_per_octave: float = setting(
         0.0, within=(-12, 12), help="Around 1 kHz: -3 turns white to pink"
     )
-    curve: Annotated[tuple[tuple[_Hertz, _Gain], ...], Field(max_length=1000)] = setting(
+    curve: Annotated[tuple[tuple[Hertz, _Gain], ...], Field(max_length=1000)] = setting(
         (), help="[Hz, dB] pairs, joined over log frequency; the first and last levels hold"
     )
+
+    @property
+    def overrules(self) -> tuple[Quality, ...]:
+        return ("tone",) if self.flatten > 0.9 else ()
 
     def apply(self, ir: IR, context: Context) -> IR:
         grid = tone_grid(ir.sample_rate)
@@ -42,6 +48,10 @@ class Tone(Step):
 
 class MinimumPhase(Step):
     """Keeps each channel's tone and packs it into the shortest time: a cabinet with no latency."""
+
+    @property
+    def overrules(self) -> tuple[Quality, ...]:
+        return ("predelay",)
 
     def apply(self, ir: IR, context: Context) -> IR:
         # The cepstrum wraps round, and needs the more room the deeper the notches are.

@@ -25,8 +25,10 @@ def audition(
     output: options.FileOrFolder = None,
     mix: Annotated[
         float | None,
-        typer.Option(
-            metavar="0..1", help="0 is dry, 1 is wet. [default: 0.3; 1 for a cabinet or EQ]"
+        options.number_option(
+            unit="",
+            metavar="0..1",
+            help="0 is dry, 1 is wet. [default: 0.3; 1 for a cabinet or EQ]",
         ),
     ] = None,
     raw: Annotated[
@@ -40,6 +42,7 @@ def audition(
     ] = None,
     bits: options.BitDepth = None,
     overrides: options.Overrides = None,
+    steps: options.Steps = None,
     source: options.Source = None,
     recursive: options.Recursive = False,
     layout: options.FileLayout = None,
@@ -66,7 +69,7 @@ def audition(
     tag = Path(source or ir).stem
     inputs = options.inputs(given, recursive, output or tag)
     names = [each.name for each in inputs]
-    loaded = options.load_ir(ir, layout, trust, overrides, source)
+    loaded = options.load_ir(ir, layout, trust, overrides, steps, source)
     convolver = Convolver(loaded) if raw else listening_convolver(loaded, mix)
     paths: Sequence[tuple[Path | None, bool]] = [(None, False)] * len(names)
     if output is not None or not play:

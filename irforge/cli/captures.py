@@ -19,16 +19,23 @@ if TYPE_CHECKING:
 Out = Annotated[Path, options.output_option("The IR to write. Several become OUT-1, OUT-2...")]
 Seconds = Annotated[
     float | None,
-    typer.Option("--seconds", metavar="S", help="The test signal's length. [default: 10]"),
+    options.number_option(
+        "--seconds", unit="s", metavar="S", help="The test signal's length. [default: 10]"
+    ),
 ]
 Tail = Annotated[
     float,
-    typer.Option("--tail", metavar="S", help="Silence after it: at least the reverb's length."),
+    options.number_option(
+        "--tail", unit="s", metavar="S", help="Silence after it: at least the reverb's length."
+    ),
 ]
 PreMs = Annotated[
     float | None,
-    typer.Option(
-        "--pre-ms", metavar="MS", help="Kept before the onset. [default: 5, or the least for an EQ]"
+    options.number_option(
+        "--pre-ms",
+        unit="ms",
+        metavar="MS",
+        help="Kept before the onset. [default: 5, or the least for an EQ]",
     ),
 ]
 NoTrim = Annotated[

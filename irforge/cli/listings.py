@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -24,11 +25,13 @@ _Name = Annotated[str | None, typer.Argument(metavar="[NAME]", help="One to desc
 def recipes(
     name: Annotated[
         str | None,
-        options.ir_argument("[NAME|IR_FILE]", "A factory recipe, or a WAV that irforge rendered."),
+        options.ir_argument("[NAME|IR_FILE]", "A factory recipe, a recipe file or an IR file."),
     ] = None,
     output: Annotated[
         Path | None, options.output_option("Save the recipe, and print nothing.")
     ] = None,
+    overrides: options.Overrides = None,
+    steps: options.Steps = None,
     schema: Annotated[
         bool, typer.Option("--schema", help="Print the JSON Schema of a recipe, for your editor.")
     ] = False,
@@ -38,7 +41,7 @@ def recipes(
     \b
     Example:
       irforge recipes
-      irforge recipes liquid-hall -o my-hall.toml
+      irforge recipes liquid-hall --set decay=6 --add "phaser mix=0.3" -o my-hall.toml
     """
     if schema:
         from irforge.recipe.schema import recipe_schema
@@ -46,19 +49,27 @@ def recipes(
         body = json.dumps(recipe_schema(), indent=2) + "\n"
         return _printed({"schema": recipe_schema()}, body, output)
     if name is not None:
-        return _one_recipe(name, output)
-    if output is not None:
-        raise IrforgeError("-o saves one recipe. Name it, as in `irforge recipes liquid-hall`.")
+        return _one_recipe(name, output, overrides, steps)
+    if output or overrides or steps:
+        raise IrforgeError(
+            "-o, --set and --add are for one recipe. Name it, as in `irforge recipes liquid-hall`."
+        )
     found = listings()
     rows = [(each.name, each.generator, each.description) for each in found]
     hint = "Hear one: irforge audition NAME --play    Edit one: irforge recipes NAME -o mine.toml"
     return Report({"recipes": found}, [*text.table(rows), "", hint])
 
 
-def _one_recipe(name: str, output: Path | None) -> Report:
+def _one_recipe(
+    name: str, output: Path | None, overrides: list[str] | None, steps: list[str] | None
+) -> Report:
+    from irforge.recipe import editing
     from irforge.recipe.loading import find_recipe
 
-    found = find_recipe(name)
+    found = options.with_steps(find_recipe(name), steps)
+    if overrides or steps:
+        found.recipe(values := options.overrides_of(overrides))
+        found = replace(found, text=editing.with_values(found, values, paths_as_given=False))
     body = found.text if output is None else found.text_for(output.absolute().parent)
     return _printed({"name": found.stem, "toml": body}, body, output)
 

@@ -35,7 +35,7 @@ def match(
     layout: options.FileLayout = None,
     trust: options.Trust = False,
 ) -> Report:
-    """Write a recipe with a reference's decay, tone, predelay, clarity and width.
+    """Write a recipe with a reference's reflections, decay, clarity, tone and width.
 
     \b
     Example:

@@ -1,17 +1,19 @@
 """Arguments and flags that mean the same on every command."""
 
 import os
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from irforge.core.errors import IrforgeError
+from irforge.core.errors import IrforgeError, blame
+from irforge.core.units import number_in
 from irforge.files.folders import Input, expanded
 from irforge.files.paths import AUDIO_SUFFIXES, distinct, is_folder, user_path
 from irforge.files.safety import make_folder, note_input
 from irforge.recipe.factory import factory_paths, names_recipe
-from irforge.recipe.syntax import parse_value
+from irforge.recipe.syntax import parse_step, parse_value
 
 if TYPE_CHECKING:
     from irforge.core.audio import IR, Bits
@@ -35,6 +37,24 @@ def output_option(help: str) -> object:
     return typer.Option("--output", "-o", metavar="OUT", help=help, parser=user_path)
 
 
+def number_option(*flags: str, unit: str, metavar: str, help: str) -> object:
+    """A number that may be typed with its unit."""
+    return typer.Option(*flags, metavar=metavar, help=help, parser=partial(_number, unit))
+
+
+def _number(unit: str, typed: object) -> float:
+    try:
+        return number_in(unit, str(typed))
+    except ValueError as error:
+        raise typer.BadParameter(f'It is "{typed}", {error}') from error
+
+
+def _whole_hertz(typed: object) -> int:
+    if (hz := _number("Hz", typed)) % 1:
+        raise typer.BadParameter(f'It is "{typed}". Give it in whole hertz, as in 44100 or 44.1k.')
+    return int(hz)
+
+
 FileOrFolder = Annotated[
     str | None,
     typer.Option("--output", "-o", metavar="OUT", help="The file to write, or a folder/ for it."),
@@ -45,13 +65,19 @@ Source = Annotated[
 ]
 Overrides = Annotated[
     list[str] | None,
-    typer.Option("--set", metavar="KEY=VALUE", help="Change the recipe, as in generator.rho=30."),
+    typer.Option(
+        "--set", metavar="KEY=VALUE", help="A control or setting: decay=6, generator.rho=30."
+    ),
+]
+Steps = Annotated[
+    list[str] | None,
+    typer.Option("--add", metavar='"TYPE KEY=VALUE..."', help="Add a step at the chain's end."),
 ]
 BitDepth = Annotated[
     Literal["16", "24", "float"] | None,
     typer.Option("--bits", case_sensitive=False, help="Sample format."),
 ]
-RATE = typer.Option("--rate", metavar="HZ", help="Sample rate.")
+RATE = typer.Option("--rate", metavar="HZ", help="Sample rate.", parser=_whole_hertz)
 Rate = Annotated[int | None, RATE]
 FileLayout = Annotated[
     str | None,
@@ -87,7 +113,9 @@ Method = Annotated[
         "--method", case_sensitive=False, help="both keeps the better of impulse and sweep."
     ),
 ]
-Level = Annotated[float, typer.Option("--level", metavar="DBFS", help="The test signal's peak.")]
+Level = Annotated[
+    float, number_option("--level", unit="dB", metavar="DBFS", help="The test signal's peak.")
+]
 Vary = Annotated[
     list[str] | None,
     typer.Option(
@@ -165,14 +193,28 @@ def outputs(
     return wanted
 
 
+def with_steps(found: "RecipeText", steps: list[str] | None) -> "RecipeText":
+    """With each `--add` applied."""
+    if not steps:
+        return found
+    from irforge.recipe import editing
+
+    with blame("--add"):
+        return editing.with_steps(found, [parse_step(step) for step in steps])
+
+
 def changed_recipe(
-    found: "RecipeText", sound: str | None, overrides: list[str] | None, layout: str | None = None
+    found: "RecipeText",
+    sound: str | None,
+    overrides: list[str] | None,
+    steps: list[str] | None,
+    layout: str | None,
 ) -> "Recipe":
-    """With `--from`, `--set` and `--layout` applied."""
+    """With `--from`, `--set`, `--add` and `--layout` applied."""
     from irforge.rendering.render import source_override
 
     changes = source_override(found, sound) if sound else {}
-    return found.recipe(changes | overrides_of(overrides, layout))
+    return with_steps(found, steps).recipe(changes | overrides_of(overrides, layout))
 
 
 def load_ir(
@@ -180,18 +222,20 @@ def load_ir(
     layout: str | None,
     trust: bool,
     overrides: list[str] | None = None,
+    steps: list[str] | None = None,
     sound: str | None = None,
 ) -> "IR":
-    """`read_ir`, but for an audio file it leaves the recipe machinery unimported."""
-    from irforge.files.reading import read_ir_file
+    """`read_ir`, with the flags that change a recipe."""
+    from irforge.reading import read_ir
 
-    if not (overrides or sound or names_recipe(source)):
-        return read_ir_file(user_path(source), layout)
+    if not (overrides or steps or sound):
+        return read_ir(source, layout=layout, trust=trust)
     from irforge.recipe.loading import find_recipe
     from irforge.rendering.render import render_recipe
 
-    if layout and not names_recipe(source):
+    found = find_recipe(source)
+    if layout and not (names_recipe(source) or found.is_plain_file):
         raise IrforgeError("This renders the file's recipe again, so --layout does not apply.")
-    # Without `--from`, a layout is meant for the command's other IRs, which are files.
-    recipe = changed_recipe(find_recipe(source), sound, overrides, layout if sound else None)
-    return render_recipe(recipe, trust=trust)
+    # Otherwise a layout is meant for the command's other IRs, which are files.
+    own_layout = layout if sound or found.is_plain_file else None
+    return render_recipe(changed_recipe(found, sound, overrides, steps, own_layout), trust=trust)

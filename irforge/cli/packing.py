@@ -34,6 +34,7 @@ def pack(
         int | None, typer.Option(metavar="N", min=1, help="Processes. [default: every core]")
     ] = None,
     overrides: options.Overrides = None,
+    steps: options.Steps = None,
     rate: options.Rate = None,
     bits: options.BitDepth = None,
     recursive: options.Recursive = False,
@@ -53,14 +54,13 @@ def pack(
     from irforge.packs.packing import make_pack
     from irforge.packs.variations import Plan
     from irforge.recipe.loading import find_recipe
-    from irforge.recipe.vary import parse_flags
 
     if rate is not None:
         limits.check_rate(rate)
     sources = options.inputs([source], recursive, output) if source else []
-    ranges = parse_flags(options.assignments(vary, "--vary"))
+    ranges = options.assignments(vary, "--vary")
     plan = Plan(count, grid, ranges, sources, options.overrides_of(overrides, layout), seed)
-    members = plan.members([find_recipe(name) for name in recipes])
+    members = plan.members([options.with_steps(find_recipe(name), steps) for name in recipes])
     work = [Job(member, output, rate, options.bits_of(bits) or 24, trust) for member in members]
     made = make_pack(work, output, workers=jobs, force=force)
     lines = [f"Dropped {each['name']}: {each['reason']}" for each in made.dropped[:_DROPS_SHOWN]]

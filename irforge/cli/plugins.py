@@ -29,7 +29,10 @@ _Preset = Annotated[
     Path | None, typer.Option("--preset", metavar="FILE", help="A .vstpreset.", parser=user_path)
 ]
 _Timeout = Annotated[
-    float, typer.Option("--timeout", metavar="SECONDS", help="How long the plugin may stay silent.")
+    float,
+    options.number_option(
+        "--timeout", unit="s", metavar="SECONDS", help="How long the plugin may stay silent."
+    ),
 ]
 
 

@@ -18,10 +18,14 @@ def sweep(
         typer.Option(case_sensitive=False, help="exponential keeps distortion out of the IR."),
     ] = "exponential",
     seconds: captures.Seconds = None,
-    from_hz: Annotated[float | None, typer.Option(metavar="F", help="Start. [default: 10]")] = None,
+    from_hz: Annotated[
+        float | None, options.number_option(unit="Hz", metavar="F", help="Start. [default: 10]")
+    ] = None,
     to_hz: Annotated[
         float | None,
-        typer.Option(metavar="F", help="End. [default: near half the rate, up to 24000]"),
+        options.number_option(
+            unit="Hz", metavar="F", help="End. [default: near half the rate, up to 24000]"
+        ),
     ] = None,
     tail: captures.Tail = 4,
     level: options.Level = -12,
@@ -72,7 +76,8 @@ def deconvolve(
     compensate: captures.Compensate = None,
     loopback: captures.Loopback = None,
     length: Annotated[
-        float | None, typer.Option(metavar="SECONDS", help="The IR's exact length.")
+        float | None,
+        options.number_option(unit="s", metavar="SECONDS", help="The IR's exact length."),
     ] = None,
     pre_ms: captures.PreMs = None,
     no_trim: captures.NoTrim = False,

@@ -18,10 +18,11 @@ if TYPE_CHECKING:
 def render(
     recipe: Annotated[
         str | None,
-        options.ir_argument("RECIPE", "A recipe file, a factory recipe or a generator's name."),
+        options.ir_argument("RECIPE", "A recipe or IR file, a factory recipe or a generator."),
     ] = None,
     output: options.FileOrFolder = None,
     overrides: options.Overrides = None,
+    steps: options.Steps = None,
     source: options.Source = None,
     rate: options.Rate = None,
     bits: options.BitDepth = None,
@@ -35,7 +36,8 @@ def render(
 
     \b
     Example:
-      irforge render liquid-hall --set generator.decay_seconds=4 -o hall.wav
+      irforge render liquid-hall --set decay=6 --set high_cut=5k -o hall.wav
+      irforge render room.wav --add restore --set predelay=30
       irforge render --from piano.wav
     """
     from irforge.files.writing import claim_name, encoding_for, write_audio
@@ -47,12 +49,13 @@ def render(
             "Name a recipe, as in `irforge render liquid-hall`, or use --from AUDIO."
         )
     found = find_recipe(recipe or "sample")
-    checked = options.changed_recipe(found, source, overrides, layout)
+    checked = options.changed_recipe(found, source, overrides, steps, layout)
     target = loader and find_target(loader)
     if target and (rate or bits):
         raise IrforgeError("--for sets the rate and the depth, so it takes no --rate or --bits.")
     stem = f"{Path(source).stem}-{found.stem}" if source else found.stem
     stem += f"-{exporting.tag_of(loader)}" if loader else ""
+    stem += "-shaped" * (found.is_plain_file and stem == found.stem)
     suffix = target.suffix if target else ".wav"
     ((path, chosen),) = options.output_paths([stem], output, suffix=suffix)
     if target:

@@ -44,7 +44,10 @@ def studio(
 
     first = find_recipe(recipe)
     opened = first.path if first.path and names_recipe(first.path) else None
-    started = Studio(Workspace(folder, opened), first, port=port, trust=trust)
+    workspace = Workspace(folder, opened)
+    if first.path and not opened:
+        first = workspace.adopted(first)
+    started = Studio(workspace, first, port=port, trust=trust)
 
     def serve() -> None:
         if not no_browser:  # In a thread, since a terminal's browser does not return.

@@ -7,16 +7,20 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any, ClassVar, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, model_validator
 from pydantic.fields import FieldInfo
 
 from irforge.core.document import Table
+from irforge.core.fields import NumberOrTable, as_number, keyed_by_hertz, tempo_of
 from irforge.core.names import find_name, fold
+from irforge.core.units import beats_in
 
 SettingKind = Literal["number", "integer", "switch", "choice", "text", "list", "table"]
 
 # A "sound" is an audio file or a recipe. "data" is any other file, such as a preset.
 FileKind = Literal["sound", "data"]
+
+Quality = Literal["decay", "predelay", "tone", "width"]
 
 _KINDS: dict[Any, SettingKind] = {
     float: "number",
@@ -39,6 +43,7 @@ _UNITS = {
     "bpm": "bpm",
     "cents": "cents",
     "semitones": "st",
+    "metres": "m",
     "sample_rate": "Hz",
 }
 
@@ -51,6 +56,7 @@ def setting(
     log: bool = False,
     advanced: bool = False,
     file: FileKind | None = None,
+    by_frequency: bool = False,
 ) -> Any:
     """Declare a field of a generator. The end of its name gives its unit, as in `delay_ms`.
 
@@ -63,6 +69,8 @@ def setting(
         file: That it names a file: a "sound" (audio or a recipe) or other "data". The path then
             follows the recipe when that moves, and a change to the file is noticed.
             `Context.locate` finds it.
+        by_frequency: That it also takes a table, such as `{ 125 = 3.0, 8000 = 1.0 }`. Annotate it
+            as `ByFrequency`. Its value is then a float, or a dict of them by hertz.
 
     Returns:
         A pydantic field, to assign in the class's body.
@@ -77,7 +85,11 @@ def setting(
     if within and isinstance(default, int | float) and not within[0] <= default <= within[1]:
         raise ValueError(f"the default {default} is not within {within}")
     extra: Table = {"x-log": log, "x-advanced": advanced, "x-file": file}
-    return Field(default, ge=low, le=high, description=help, json_schema_extra=extra)
+    if not by_frequency:
+        return Field(default, ge=low, le=high, description=help, json_schema_extra=extra)
+    field = Field(default, description=help, json_schema_extra=extra)
+    field.metadata.append(NumberOrTable(low, high))
+    return field
 
 
 def beats_setting(instead_of: str) -> Any:
@@ -102,6 +114,7 @@ class Setting:
     log: bool
     advanced: bool
     file: FileKind | None
+    by_frequency: bool
 
     @property
     def allowed(self) -> str:
@@ -109,7 +122,8 @@ class Setting:
         if self.choices:
             return ", ".join(map(str, self.choices))
         if self.low is not None:
-            return f"{self.low:.10g} to {self.high:.10g} {self.unit}".strip()
+            span = f"{self.low:.10g} to {self.high:.10g} {self.unit}".strip()
+            return span + ", or a table of those by frequency" * self.by_frequency
         return "true, false" if self.kind == "switch" else self.kind
 
 
@@ -120,6 +134,14 @@ class Declaration(BaseModel):
 
     # Keys that are ways to ask for one thing. Only one may be given; the first has the default.
     alternatives: ClassVar[tuple[tuple[str, ...], ...]] = ()
+
+    # The quality of the sound that each setting is there to change; "*" stands for all of them.
+    qualities: ClassVar[dict[str, Quality]] = {}
+
+    @property
+    def overrules(self) -> tuple[Quality, ...]:
+        """The qualities that it decides outright, whatever came before it."""
+        return ()
 
     @classmethod
     def summary(cls) -> str:
@@ -140,13 +162,13 @@ class Declaration(BaseModel):
 
     @model_validator(mode="before")
     @classmethod
-    def _as_people_type_it(cls, given: Any) -> Any:
+    def _as_people_type_it(cls, given: Any, info: ValidationInfo) -> Any:
         if not isinstance(given, dict):
             return given
         settings = cls.settings()
         table = {
-            key: _tidied(value, settings[key]) if key in settings else value
-            for key, value in fold_keys(given).items()
+            key: _tidied(value, settings[key], tempo_of(info)) if key in settings else value
+            for key, value in cls._with_note_lengths_in_beats(fold_keys(given)).items()
         }
         for keys in cls.alternatives:
             present = [key for key in keys if table.get(key) is not None]
@@ -155,6 +177,16 @@ class Declaration(BaseModel):
             table |= {key: None for key in keys if present and key not in present}
             if not present:
                 table.pop(keys[0], None)
+        return table
+
+    @classmethod
+    def _with_note_lengths_in_beats(cls, table: Table) -> Table:
+        """Where there is a key for that, so that a stored recipe still follows its tempo."""
+        for name, *others in cls.alternatives:
+            beats = next((other for other in others if other.endswith("_beats")), None)
+            typed = table.get(name)
+            if beats and table.get(beats) is None and isinstance(typed, str) and beats_in(typed):
+                table = table | {name: None, beats: typed}
         return table
 
     def table(self) -> Table:
@@ -172,9 +204,14 @@ def fold_keys(table: Table) -> Table:
     return folded
 
 
-def _tidied(value: Any, declared: Setting) -> Any:
+def _tidied(value: Any, declared: Setting, tempo_bpm: float | None) -> Any:
     if isinstance(value, bool) and declared.kind in ("number", "integer"):
         return str(value).lower()  # pydantic would take true for 1
+    if declared.by_frequency and isinstance(value, dict):
+        table = keyed_by_hertz(value, f"{declared.name} ")
+        return {hz: _tidied(each, declared, tempo_bpm) for hz, each in table.items()}
+    if declared.kind in ("number", "integer") or (declared.unit and declared.kind == "choice"):
+        return as_number(value, declared.unit, tempo_bpm, f"{declared.name} = ")
     if declared.kind == "list" and isinstance(value, str):
         value = [item.strip() for item in value.strip("[]").split(",")]
     if declared.kind == "list" and isinstance(value, list | tuple):
@@ -227,6 +264,7 @@ def _described(name: str, field: FieldInfo, *, built_in: bool) -> Setting:
         choices=typing.get_args(item) if typing.get_origin(item) is Literal else (),
         log=bool(extra.get("x-log")),
         advanced=bool(extra.get("x-advanced")),
+        by_frequency=any(isinstance(each, NumberOrTable) for each in constraints),
         file=extra.get("x-file") or ("data" if undeclared_file else None),
     )
 
@@ -236,5 +274,7 @@ def _bare(annotation: Any, constraints: list[Any]) -> tuple[Any, list[Any]]:
     while (origin := typing.get_origin(annotation)) in _WRAPPERS:
         annotation, *others = typing.get_args(annotation)
         if origin is typing.Annotated:
-            constraints = constraints + [each for field in others for each in field.metadata]
+            constraints = constraints + [
+                each for field in others for each in getattr(field, "metadata", ())
+            ]
     return annotation, constraints

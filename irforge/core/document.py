@@ -8,7 +8,8 @@ from typing import Any
 
 Table = dict[str, Any]
 
-_PER_LINE = 6
+_PER_LINE: dict[type, int] = {dict: 1, list: 6}
+_NUMBERS_PER_LINE = 14
 
 
 @dataclass(frozen=True)
@@ -55,16 +56,41 @@ class RecipeDocument:
         """The recipe as the text of a file."""
         import tomlkit
 
-        def section(value: Any) -> Any:
-            if isinstance(value, list):
-                return [section(item) for item in value]
-            if isinstance(value, dict):
-                return {key: toml_value(item) for key, item in value.items()}
-            return value
+        document = tomlkit.document()
+        for key, value in sorted(self.tables.items(), key=lambda pair: _is_section(pair[1])):
+            if value not in ([], {}):
+                document[key] = _section(value) if _is_section(value) else value
+        return tomlkit.dumps(document)
 
-        return tomlkit.dumps(
-            {key: section(value) for key, value in self.tables.items() if value not in ([], {})}
-        )
+
+def _is_section(value: Any) -> bool:
+    return isinstance(value[0] if isinstance(value, list) and value else value, dict)
+
+
+def _section(value: Any) -> Any:
+    import tomlkit
+
+    if isinstance(value, list):
+        steps = tomlkit.aot()
+        for item in value:
+            steps.append(_section(item))
+        return steps
+    table = tomlkit.table()
+    for key, item in value.items():
+        put_value(table, key, item)
+    return table
+
+
+def put_value(table: Any, key: str, value: Any) -> None:
+    """Into a tomlkit table. One of long lists, which would not fit on a line, gets dotted keys."""
+    import tomlkit
+
+    rows = value.values() if isinstance(value, dict) else ()
+    if not any(isinstance(row, list) and len(row) > 3 for row in rows):
+        table[key] = toml_value(value)
+        return
+    for name, row in value.items():
+        table.append(tomlkit.key([key, name]), row)
 
 
 def toml_value(value: Any) -> Any:
@@ -78,7 +104,7 @@ def toml_value(value: Any) -> Any:
     if isinstance(value, list):
         array = tomlkit.array()
         items = [toml_value(item) for item in value]
-        each_line = 1 if value and isinstance(value[0], dict) else _PER_LINE
+        each_line = _PER_LINE.get(type(value[0]) if value else list, _NUMBERS_PER_LINE)
         if len(items) <= each_line:
             array.extend(items)
             return array

@@ -9,11 +9,12 @@ import numpy as np
 from irforge.core import limits
 from irforge.core.document import Table
 from irforge.core.errors import IrforgeError, blame
+from irforge.core.names import fold
 from irforge.files.folders import Input
 from irforge.files.paths import distinct, safe_name
-from irforge.recipe.keys import locate
-from irforge.recipe.loading import RecipeText, check_ranges
-from irforge.recipe.vary import Choices, Range, grid_of
+from irforge.recipe.keys import locate, with_overrides
+from irforge.recipe.loading import RecipeText, check_ranges, number_reader
+from irforge.recipe.vary import Choices, Range, grid_of, parse_flags
 from irforge.rendering.render import source_override
 
 USUAL_COUNT = 16
@@ -53,7 +54,7 @@ def drawn(text: RecipeText, ranges: Mapping[str, Range], position: Sequence[floa
 class Plan:
     count: int | None
     grid: int | None
-    ranges: Mapping[str, Range]
+    ranges: Mapping[str, str]  # As they were typed.
     sources: Sequence[Input]
     overrides: Table
     seed: int
@@ -95,12 +96,19 @@ class Plan:
             for name, source in zip(names, self.sources, strict=True)
         ]
 
+    def _is_set(self, tables: Table, key: str) -> bool:
+        """Whether `--set` has fixed this setting, however it was spelt."""
+        given = (each for each in self.overrides if fold(each) != "generator.type")
+        return any(locate(tables, each).is_same(locate(tables, key)) for each in given)
+
     def _variations(self, text: RecipeText, most: int) -> list[Table]:
         recipe = text.recipe(self.overrides)
+        tables = with_overrides(text.tables(), self.overrides)
+        typed = parse_flags(self.ranges, number_reader(tables))
         with blame("--vary"):
-            check_ranges(text.tables(), self.ranges)
-        ranges = self.ranges or {
-            key: each for key, each in recipe.vary.items() if key not in self.overrides
+            check_ranges(tables, typed)
+        ranges = typed or {
+            key: each for key, each in recipe.vary.items() if not self._is_set(tables, key)
         }
         only_lists = self.ranges and all(isinstance(each, Choices) for each in ranges.values())
         if self.grid or (only_lists and self.count is None):

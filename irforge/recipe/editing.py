@@ -1,6 +1,7 @@
 """The changes that the studio makes to a recipe. Each gives new text, with the comments kept."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from irforge.chain import STEPS
@@ -12,10 +13,14 @@ from irforge.recipe.loading import RecipeText
 from irforge.recipe.rewriting import rewritten
 
 
-def with_values(text: RecipeText, values: Mapping[str, Any]) -> str:
-    """None takes a key out, so that its default applies. Paths start from the recipe's folder."""
-    tables = with_overrides(text.tables(), values, paths_as_given=True)
-    for table in (tables, tables["generator"], tables["output"], *tables["chain"]):
+def with_values(text: RecipeText, values: Mapping[str, Any], *, paths_as_given: bool = True) -> str:
+    """None takes a key out, so that its default applies. Paths as given start from its folder."""
+    tables = with_overrides(text.tables(), values, paths_as_given=paths_as_given)
+    for table in (
+        tables,
+        *(tables[name] for name in ("generator", "controls", "output")),
+        *tables["chain"],
+    ):
         for key in [key for key, value in table.items() if value is None]:
             del table[key]
     return rewritten(text.text, tables, range(len(tables["chain"])))
@@ -33,6 +38,16 @@ def with_order(text: RecipeText, order: list[int | str]) -> str:
     after = before | {"chain": chain}
     after["vary"] = _following(before, after)
     return rewritten(text.text, after, [each if isinstance(each, int) else None for each in order])
+
+
+def with_steps(text: RecipeText, steps: Sequence[tuple[str, Table]]) -> RecipeText:
+    """With these types and settings at the end. Paths start from the current folder."""
+    for kind, settings in steps:
+        count = len(text.tables()["chain"])
+        text = replace(text, text=with_order(text, [*range(count), kind]))
+        values = {f"chain.{count + 1}.{key}": value for key, value in settings.items()}
+        text = replace(text, text=with_values(text, values, paths_as_given=False))
+    return text
 
 
 def with_tables(text: RecipeText, tables: Table) -> str:

@@ -2,19 +2,25 @@
 
 import copy
 import os
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from irforge.chain.controls import Controls
 from irforge.chain.finish import Finish
 from irforge.core.declaration import Declaration, Setting
 from irforge.core.document import Table, is_bare_name
 from irforge.core.errors import IrforgeError
 from irforge.core.names import find_name, fold, nearest, suggest
+from irforge.core.units import number_in
 from irforge.files.paths import user_path
 from irforge.recipe.model import Header, step_type
 from irforge.recipe.registry import generator_type
+
+_ENDING = re.compile(r"(_frequency)?_(seconds|ms|hz|db|db_per_octave|ratio|metres|bpm)$")
 
 
 @dataclass(frozen=True)
@@ -29,6 +35,9 @@ class KeyLocation:
     @property
     def setting(self) -> Setting:
         return self.declaration.settings()[self.name]
+
+    def is_same(self, other: "KeyLocation") -> bool:
+        return self.table is other.table and (self.name, self.inside) == (other.name, other.inside)
 
 
 def with_overrides(
@@ -74,7 +83,8 @@ def _change_generator(tables: Table, kind: str) -> None:
 
 def _with_inner(container: Any, key: str, value: Any) -> Any:
     if not isinstance(container, list):
-        inner = (container if isinstance(container, dict) else {}) | {key: value}
+        inner = dict(container) if isinstance(container, dict) else {}
+        inner[next((name for name in inner if _same_key(name, key)), key)] = value
         return {name: each for name, each in inner.items() if each is not None}
     number, _, rest = key.partition(".")
     if not (number.isdecimal() and 1 <= int(number) <= len(container)):
@@ -82,6 +92,14 @@ def _with_inner(container: Any, key: str, value: Any) -> Any:
     items = list(container)
     items[int(number) - 1] = _with_inner(items[int(number) - 1], rest, value) if rest else value
     return items
+
+
+def _same_key(first: str, second: str) -> bool:
+    """As "1k" and "1000.0" are."""
+    try:
+        return number_in("Hz", first) == number_in("Hz", second)
+    except ValueError:
+        return first == second
 
 
 def locate(tables: Table, key: str) -> KeyLocation:
@@ -92,6 +110,10 @@ def locate(tables: Table, key: str) -> KeyLocation:
         declaration = generator_type(str(table.get("type")))
     elif fold(section) == "output":
         table, declaration = tables["output"], Finish
+    elif fold(section) == "controls":
+        table, declaration = tables["controls"], Controls
+    elif not rest and setting_named(key, Controls):
+        table, declaration, rest = tables["controls"], Controls, key
     elif fold(section) == "chain":
         label, _, rest = rest.partition(".")
         table = _step(tables["chain"], label)
@@ -99,7 +121,7 @@ def locate(tables: Table, key: str) -> KeyLocation:
     else:
         table, declaration, rest = tables, Header, key
     given, _, inside = rest.partition(".")
-    name = find_name(given, declaration.settings())
+    name = setting_named(given, declaration)
     if name is None:
         prefix = key.removesuffix(rest)
         close = nearest(given, declaration.settings()) if prefix else _anywhere(tables, key)
@@ -110,9 +132,30 @@ def locate(tables: Table, key: str) -> KeyLocation:
     return KeyLocation(table, declaration, name, inside)
 
 
+def full_keys(tables: Table, keys: Iterable[str]) -> frozenset[str]:
+    """Each key of the generator or a step in its one spelling, as in `chain.2.gain_db`."""
+    parts = {"generator": tables["generator"]}
+    parts |= {f"chain.{number}": step for number, step in enumerate(tables["chain"], 1)}
+    found = set()
+    for key in keys:
+        with suppress(IrforgeError):  # The generator's type, or a key of the one that it replaced.
+            at = locate(tables, key)
+            found |= {f"{name}.{at.name}" for name, part in parts.items() if part is at.table}
+    return frozenset(found)
+
+
+def setting_named(given: str, declaration: type[Declaration]) -> str | None:
+    """The setting that `given` spells, with or without its unit."""
+    names = declaration.settings()
+    if exact := find_name(given, names):
+        return exact
+    return next((name for name in names if _ENDING.sub("", name) == fold(given)), None)
+
+
 def _anywhere(tables: Table, key: str) -> str | None:
     """The full key for one that is misspelt or lacks its section."""
     keys = {name: name for name in Header.settings()}
+    keys |= {each: each for name in Controls.settings() for each in (name, _ENDING.sub("", name))}
     keys |= {name: f"output.{name}" for name in Finish.settings()}
     for number, step in enumerate(tables["chain"], 1):
         keys |= {name: f"chain.{number}.{name}" for name in step if name != "type"}

@@ -1,34 +1,38 @@
 """From whatever the user named to a checked recipe."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from irforge.chain.controls import Controls
 from irforge.core.audio import PathLike
 from irforge.core.document import RecipeDocument, Table
 from irforge.core.errors import IrforgeError, blame
+from irforge.core.fields import as_number, shown
 from irforge.core.names import find_name, nearest
+from irforge.files.decoding import made_by
 from irforge.files.folders import is_audio
 from irforge.files.paths import check_readable, is_file, user_path
 from irforge.files.recipe_chunk import read_recipe
 from irforge.files.text import decode, read_text
 from irforge.recipe.factory import factory_paths
-from irforge.recipe.keys import locate, with_overrides
+from irforge.recipe.keys import full_keys, locate, with_overrides
 from irforge.recipe.model import (
     Header,
     Recipe,
     Stage,
     build_chain,
     build_recipe,
-    chain_stages,
     document_of,
+    shaping_stages,
     tidy_tables,
 )
 from irforge.recipe.registry import generator_names
+from irforge.recipe.rewriting import rewritten
 from irforge.recipe.syntax import from_python, parse_toml
-from irforge.recipe.validation import build, shown
-from irforge.recipe.vary import Range, Span
+from irforge.recipe.validation import build
+from irforge.recipe.vary import NumberReader, Range, Span, parse_ranges
 
 RecipeSource = PathLike | Mapping[str, Any] | RecipeDocument
 
@@ -41,6 +45,7 @@ class RecipeText:
     name: str
     folder: Path
     path: Path | None = None  # The user's own file, if it is one.
+    is_plain_file: bool = False  # Whether it only stands for an IR file that has no recipe.
 
     @property
     def stem(self) -> str:
@@ -56,19 +61,18 @@ class RecipeText:
         return document_of(self.tables(), self.folder)
 
     def text_for(self, folder: Path) -> str:
-        """The text to save in another folder: as it is, unless it has paths that must follow."""
-        here = self.document()
-        there = here.moved_to(folder)
-        return self.text if there.tables == here.tables else there.to_toml()
+        """The text to save in another folder, with its paths following."""
+        there = self.document().moved_to(folder).tables
+        if there == self.tables():
+            return self.text
+        return rewritten(self.text, there, range(len(there["chain"])))
 
     def recipe(self, overrides: Mapping[str, Any] | None = None) -> Recipe:
         tables = self.tables()
         with blame(self.name):
             tables = with_overrides(tables, overrides or {})
-            recipe = build_recipe(tables, self.name, self.folder)
-            with blame("[vary]"):
-                check_ranges(tables, recipe.vary)
-        return recipe
+            recipe = _built(tables, self.name, self.folder)
+        return replace(recipe, changed=full_keys(tables, overrides or {}))
 
     def chain(self, overrides: Mapping[str, Any]) -> list[Stage]:
         """The steps of a file that holds nothing else."""
@@ -82,12 +86,20 @@ class RecipeText:
                 Header, {"tempo_bpm": tables.get("tempo_bpm")}, "The top level", ""
             ).tempo_bpm
             steps = build_chain(with_overrides(tables, overrides), tempo)
-            return chain_stages(steps, tempo)
+            return shaping_stages(steps, Controls(), tempo)
 
 
 def recipe_from(document: RecipeDocument, name: str) -> Recipe:
     with blame(name):
-        return build_recipe(tidy_tables(document.tables), name, document.folder)
+        return _built(tidy_tables(document.tables), name, document.folder)
+
+
+def _built(tables: Table, name: str, folder: Path) -> Recipe:
+    recipe = build_recipe(tables, name, folder)
+    vary = parse_ranges(tables.get("vary", {}), number_reader(tables))
+    with blame("[vary]"):
+        check_ranges(tables, vary)
+    return replace(recipe, vary=vary)
 
 
 def parse_recipe(text: str, *, folder: PathLike | None = None) -> RecipeDocument:
@@ -117,7 +129,7 @@ def parse_recipe(text: str, *, folder: PathLike | None = None) -> RecipeDocument
 
 
 def find_recipe(source: RecipeSource) -> RecipeText:
-    """A recipe file, a rendered WAV, a factory recipe, a generator's defaults, or tables."""
+    """A recipe file, rendered WAV, plain IR file, factory recipe, generator's name, or tables."""
     if isinstance(source, Mapping):
         source = RecipeDocument(dict(source), Path.cwd())
     if isinstance(source, RecipeDocument):
@@ -140,12 +152,30 @@ def find_recipe(source: RecipeSource) -> RecipeText:
             path = Path(f"{word}.toml")
     check_readable(path)
     text = read_recipe(path) if is_audio(path) else read_text(path)
-    if text is None:
+    found = _recipe_for_file(path) if text is None else text
+    return RecipeText(found, str(path), path.absolute().parent, path, is_plain_file=text is None)
+
+
+def _recipe_for_file(path: Path) -> str:
+    if path.suffix.lower() == ".wav" and made_by(path, "render"):
         raise IrforgeError(
-            f"{path} carries no recipe; only WAVs that irforge rendered do. "
-            f"To make an IR from it, use it as the path of a sample recipe."
+            f"{path} has lost the recipe that it was rendered with, perhaps in an editor. "
+            "To reshape its audio, make it the path of the file generator."
         )
-    return RecipeText(text, str(path), path.absolute().parent, path)
+    generator = {"type": "file", "path": path.name}
+    return RecipeDocument({"format": 1, "generator": generator}, path.parent).to_toml()
+
+
+def number_reader(tables: Table) -> NumberReader:
+    """Reads the ends of ranges in the unit of the setting that each is for."""
+
+    def read(key: str, typed: Any) -> Any:
+        if not isinstance(typed, str):
+            return typed
+        tempo = as_number(tables.get("tempo_bpm"), "bpm", None)
+        return as_number(typed, locate(tables, key).setting.unit, tempo)
+
+    return read
 
 
 def check_ranges(tables: Table, ranges: Mapping[str, Range]) -> None:

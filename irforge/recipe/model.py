@@ -1,26 +1,28 @@
 """A checked recipe."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from irforge.chain import STEPS
+from irforge.chain.controls import Controls
 from irforge.chain.finish import Finish
 from irforge.core import limits
 from irforge.core.declaration import Declaration, fold_keys, setting
 from irforge.core.document import RecipeDocument, Table
 from irforge.core.errors import IrforgeError, blame
+from irforge.core.fields import shown
 from irforge.core.layouts import Layout
 from irforge.core.names import choose, suggest
 from irforge.core.parts import Generator, Step
 from irforge.recipe.registry import generator_names, generator_type
 from irforge.recipe.tempo import in_real_time
-from irforge.recipe.validation import build, shown
-from irforge.recipe.vary import Range, parse_ranges
+from irforge.recipe.validation import build
+from irforge.recipe.vary import Range
 
 FORMAT = 1
-SECTIONS = ("generator", "chain", "output", "vary")
+SECTIONS = ("generator", "chain", "controls", "output", "vary")
 
 
 class Header(Declaration):
@@ -40,12 +42,12 @@ class Header(Declaration):
 
 @dataclass(frozen=True)
 class Stage:
-    """A generator or step that is to run, with its beats turned into time.
+    """A generator, a step or the controls, ready to run, with its beats turned into time.
 
     `place` names it to people, and `key` to programs.
     """
 
-    part: Generator | Step
+    part: Generator | Step | Controls
     place: str
     key: str
 
@@ -58,14 +60,16 @@ class Recipe:
     generator_name: str
     generator: Generator
     chain: tuple[Step, ...]
+    controls: Controls
     output: Finish
-    vary: dict[str, Range]
+    vary: dict[str, Range] = field(default_factory=dict)
+    changed: frozenset[str] = frozenset()  # The keys that its caller has set, in full.
 
     def stages(self) -> list[Stage]:
         tempo = self.header.tempo_bpm
         place = f"[generator] ({self.generator_name})"
         generator = Stage(in_real_time(self.generator, tempo), place, "generator")
-        return [generator, *chain_stages(self.chain, tempo)]
+        return [generator, *shaping_stages(self.chain, self.controls, tempo)]
 
     def document(self) -> RecipeDocument:
         """The recipe as data, with every default filled in."""
@@ -73,6 +77,8 @@ class Recipe:
         tables["generator"] = {"type": self.generator_name} | self.generator.table()
         if self.chain:
             tables["chain"] = [{"type": step_name(step)} | step.table() for step in self.chain]
+        if self.controls.table():
+            tables["controls"] = self.controls.table()
         tables["output"] = self.output.table()
         if self.vary:
             tables["vary"] = {key: each.table() for key, each in self.vary.items()}
@@ -97,12 +103,18 @@ def step_type(name: str) -> type[Step]:
     return STEPS[choose(name, STEPS, "step")]
 
 
-def chain_stages(chain: Sequence[Step], tempo_bpm: float | None) -> list[Stage]:
-    return [
+def shaping_stages(
+    chain: Sequence[Step], controls: Controls, tempo_bpm: float | None
+) -> list[Stage]:
+    """The steps that are not bypassed, and the controls if any is set."""
+    stages = [
         Stage(in_real_time(step, tempo_bpm), step_place(number, step_name(step)), f"chain.{number}")
         for number, step in enumerate(chain, 1)
         if not step.bypass
     ]
+    if controls.table():
+        stages.append(Stage(in_real_time(controls, tempo_bpm), "[controls]", "controls"))
+    return stages
 
 
 def step_name(step: Step) -> str:
@@ -125,7 +137,7 @@ def tidy_tables(tables: Table) -> Table:
     if len(steps) > limits.RECIPE_STEPS:
         raise IrforgeError(f"It has {len(steps)} steps, and the limit is {limits.RECIPE_STEPS}.")
     top["chain"] = [_folded(step, f"chain step {n}") for n, step in enumerate(steps, 1)]
-    for section in ("generator", "output"):
+    for section in ("generator", "controls", "output"):
         top[section] = _folded(top.get(section, {}), f"[{section}]")
     return top
 
@@ -140,27 +152,32 @@ def _folded(table: Any, place: str) -> Table:
 
 
 def build_recipe(tables: Table, name: str, folder: Path) -> Recipe:
-    """From tables that `tidy_tables` has been over."""
+    """From tables that `tidy_tables` has been over, without their [vary]."""
     top = {key: value for key, value in tables.items() if key not in SECTIONS}
     for key in top.keys() - Header.settings().keys():
         advice = suggest(key, [*Header.settings(), *SECTIONS])
         raise IrforgeError(f'The top level has no key "{key}". {advice}', key)
     header = build(Header, top, "The top level", "")
+    tempo = header.tempo_bpm
     kind, settings = _typed(tables["generator"], generator_names(), "generator", "[generator]")
-    generator = build(generator_type(kind), settings, f"[generator] ({kind})", "generator")
-    in_real_time(generator, header.tempo_bpm, f"[generator] ({kind})", "generator")
+    generator = build(generator_type(kind), settings, f"[generator] ({kind})", "generator", tempo)
+    in_real_time(generator, tempo, f"[generator] ({kind})", "generator")
     output = build(Finish, tables["output"], "[output]", "output")
-    vary = parse_ranges(tables.get("vary", {}))
-    return Recipe(
-        name, folder, header, kind, generator, build_chain(tables, header.tempo_bpm), output, vary
-    )
+    chain, controls = build_chain(tables, tempo), build_controls(tables, tempo)
+    return Recipe(name, folder, header, kind, generator, chain, controls, output)
+
+
+def build_controls(tables: Table, tempo_bpm: float | None) -> Controls:
+    controls = build(Controls, tables["controls"], "[controls]", "controls", tempo_bpm)
+    in_real_time(controls, tempo_bpm, "[controls]", "controls")
+    return controls
 
 
 def build_chain(tables: Table, tempo_bpm: float | None) -> tuple[Step, ...]:
     steps: list[Step] = []
     for number, table in enumerate(tables["chain"], 1):
         kind, settings = _typed(table, list(STEPS), "step", f"chain step {number}")
-        step = build(STEPS[kind], settings, step_place(number, kind), f"chain.{number}")
+        step = build(STEPS[kind], settings, step_place(number, kind), f"chain.{number}", tempo_bpm)
         in_real_time(step, tempo_bpm, step_place(number, kind), f"chain.{number}")
         if step.id is not None and step.id in [earlier.id for earlier in steps]:
             raise IrforgeError(f'Two steps have the id "{step.id}". Rename one.', f"chain.{number}")

@@ -12,7 +12,7 @@ from typing import Any
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
-from irforge.core.document import RecipeDocument, Table, toml_value
+from irforge.core.document import RecipeDocument, Table, put_value
 from irforge.core.errors import IrforgeError
 from irforge.core.names import find_name, fold
 from irforge.recipe.model import SECTIONS, tidy_tables
@@ -78,5 +78,11 @@ def _synced(block: str, section: str, wanted: Table) -> str:
     for key, value in wanted.items():
         spelt = find_name(key, table) or key
         if spelt not in table or table.unwrap()[spelt] != value:
-            table[spelt] = toml_value(value)
+            if (
+                isinstance(value, dict)
+                and spelt in table
+                and any(isinstance(row, list) for row in value.values())
+            ):
+                del table[spelt]
+            put_value(table, spelt, value)
     return tomlkit.dumps(document).strip("\n")

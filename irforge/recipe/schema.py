@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from irforge.chain import STEPS
+from irforge.chain.controls import Controls
 from irforge.chain.finish import Finish
 from irforge.core.declaration import Declaration
 from irforge.core.document import Table
@@ -31,6 +32,7 @@ def recipe_schema() -> Table:
     top["properties"] |= {
         "generator": one_of(generator_types()),
         "chain": {"type": "array", "items": one_of(STEPS)},
+        "controls": schema_of(Controls),
         "output": schema_of(Finish),
         "vary": {"additionalProperties": {"anyOf": [schema_of(Span), schema_of(Choices)]}},
     }

@@ -21,7 +21,7 @@ _SLIPS = (
     (r"=\s*[-+]?\d+,\d+\s*$", "has a decimal comma. Use a point, as in 2.5, and no separators."),
     (r"[=\[,]\s*[-+]?\.\d|\d\.\s*$", "has a number that starts or ends with a point. Write 0.5."),
     (r"=\s*[-+]?0\d", "has a number with a leading zero. Remove it."),
-    (r"=\s*[-+]?[\d.]+\s*[A-Za-z%]+\s*$", "has a unit after its number. Write the number alone."),
+    (r"[=\[,]\s*[-+]?[\d.]+\s*(/\d|[A-DF-Za-df-z%])", 'has a unit, which needs quotes: "300 ms".'),
     (r"=\s*(?i:true|false|yes|no|on|off)\s*$", "needs true or false, in lower case."),
     (r"=\s*[A-Za-z~./][^\"']*$", 'has text without quotes. Write it as "text".'),
     (r"=\s*$", "has no value after its =."),
@@ -58,6 +58,23 @@ def parse_value(text: str) -> Any:
     except (RecursionError, ValueError):
         return text
     return value
+
+
+def parse_step(text: str) -> tuple[str, Table]:
+    """The type and settings in an `--add "TYPE key=value ..."`. A value may have spaces in it."""
+    kind, _, rest = text.strip().partition(" ")
+    # Keys are looked for only outside quotes and brackets.
+    bare = re.sub(r""""[^"]*"|(?<!\w)'[^']*'""", lambda found: "?" * len(found[0]), rest)
+    while (inner := re.sub(r"[\[{][^\[\]{}]*[\]}]", lambda f: "?" * len(f[0]), bare)) != bare:
+        bare = inner
+    keys = list(re.finditer(r"(?:^|\s)([\w.-]+)\s*=", bare))
+    if "=" in kind or not kind or bare[: keys[0].start() if keys else None].strip():
+        raise IrforgeError(f'It takes "TYPE key=value ...", not "{text}".')
+    ends = [*(key.start() for key in keys[1:]), len(rest)]
+    return kind, {
+        key[1]: parse_value(rest[key.end() : end].strip().rstrip(","))
+        for key, end in zip(keys, ends, strict=False)
+    }
 
 
 def from_python(value: Any, depth: int = 0) -> Any:

@@ -1,6 +1,5 @@
 """Building a declaration from a table, and putting pydantic's complaints into plain words."""
 
-import json
 import re
 from collections.abc import Mapping
 from typing import Any, TypeVar
@@ -10,6 +9,7 @@ from pydantic import ValidationError
 from irforge.core.declaration import Declaration
 from irforge.core.document import Table
 from irforge.core.errors import IrforgeError
+from irforge.core.fields import HIGHEST_HZ, LOWEST_HZ, shown
 from irforge.core.names import suggest
 
 Declared = TypeVar("Declared", bound=Declaration)
@@ -22,10 +22,12 @@ _WANTED = {
 }
 
 
-def build(declaration: type[Declared], table: Table, place: str, key: str) -> Declared:
+def build(
+    declaration: type[Declared], table: Table, place: str, key: str, tempo_bpm: float | None = None
+) -> Declared:
     """`place` names the table to people, and `key` to programs."""
     try:
-        return declaration.model_validate(table)
+        return declaration.model_validate(table, context={"tempo_bpm": tempo_bpm})
     except ValidationError as error:
         # An unknown key explains the missing one that it was meant to be, so it goes first.
         # Of a union's complaints, the one that got furthest is about the form that was meant.
@@ -33,14 +35,15 @@ def build(declaration: type[Declared], table: Table, place: str, key: str) -> De
             error.errors(),
             key=lambda fault: (fault["type"] != "extra_forbidden", -len(fault["loc"])),
         )
-        name = str(fault["loc"][0]) if fault["loc"] else ""
+        name = str(fault["loc"][0]) if fault["loc"] else _named_in(fault, declaration)
         message = f"{place} {_complaint(declaration, name, fault, table)}"
         raise IrforgeError(message, ".".join(filter(None, (key, name)))) from error
 
 
-def shown(value: Any) -> str:
-    text = json.dumps(value, default=str, ensure_ascii=False)
-    return text if len(text) <= 60 else f"{text[:57]}..."
+def _named_in(fault: Mapping[str, Any], declaration: type[Declaration]) -> str:
+    """The setting that a complaint about the whole table quotes, if any."""
+    found = re.search(r"has (\w+) ", fault["msg"])
+    return found[1] if found and found[1] in declaration.settings() else ""
 
 
 def _complaint(
@@ -55,13 +58,13 @@ def _complaint(
     if kind == "missing" and not nested:
         return f'needs the key "{name}". {declared.help}.'
     given = f"has {name} = {shown(value)}"
-    if isinstance(value, str) and re.fullmatch(r"\s*[-+]?\d+,\d+\s*", value) and not nested:
-        return f"{given}, with a decimal comma. Use a point, as in 2.5."
     if declared.choices and kind == "literal_error":
         return f"{given}. {suggest(str(fault['input']), map(str, declared.choices))}"
-    if kind in ("greater_than_equal", "less_than_equal") and not isinstance(value, dict | list):
+    if kind in ("greater_than_equal", "less_than_equal") and "[key]" in fault["loc"]:
+        return f"{given}, with a frequency outside {LOWEST_HZ} to {HIGHEST_HZ} Hz."
+    if kind in ("greater_than_equal", "less_than_equal") and declared.low is not None:
         return f"{given}, outside its range: {declared.allowed}."
-    if declared.kind in _WANTED and not isinstance(value, dict):
+    if declared.kind in _WANTED and not (declared.by_frequency and isinstance(value, dict)):
         return f"{given}, where it needs {_WANTED[declared.kind]}."
     inner = f' ("{fault["loc"][-1]}")' if nested and isinstance(fault["loc"][-1], str) else ""
     return f"{given}: {fault['msg'].lower()}{inner}. It is for: {declared.help}."

@@ -3,7 +3,7 @@
 import itertools
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
@@ -11,10 +11,13 @@ from pydantic import ConfigDict, Field, model_validator
 from irforge.core.declaration import Declaration, setting
 from irforge.core.document import Table
 from irforge.core.errors import IrforgeError
+from irforge.core.fields import shown
 from irforge.core.names import fold
 from irforge.recipe.syntax import parse_value
-from irforge.recipe.validation import build, shown
+from irforge.recipe.validation import build
 
+_ENDS = ("from", "to")
+_END = r"\s*(?:[-+.\d][^:,]*|[A-Ga-g][#b]?\d)\s*"
 _FORMS = "{ from = 1, to = 2 } or { values = [1, 2, 3] }"
 
 
@@ -63,8 +66,11 @@ class Choices(Declaration):
 
 Range = Span | Choices
 
+# Given a dotted key and what was typed for it, the number in that setting's unit.
+NumberReader = Callable[[str, Any], Any]
 
-def parse_ranges(table: Any, prefix: str = "") -> dict[str, Range]:
+
+def parse_ranges(table: Any, as_number: NumberReader, prefix: str = "") -> dict[str, Range]:
     if not isinstance(table, dict):
         raise IrforgeError(f"[vary] has {prefix[:-1]} = {shown(table)}. A range is {_FORMS}.")
     ranges: dict[str, Range] = {}
@@ -72,24 +78,34 @@ def parse_ranges(table: Any, prefix: str = "") -> dict[str, Range]:
         key = prefix + name
         if _is_range(value):
             kind: type[Range] = Choices if "values" in map(fold, value) else Span
-            ranges[key] = build(kind, value, f'[vary] "{key}"', "vary")
+            ranges[key] = _built(kind, value, key, as_number, f'[vary] "{key}"')
         else:  # A dotted key without quotes arrives as tables inside tables.
-            ranges |= parse_ranges(value, f"{key}.")
+            ranges |= parse_ranges(value, as_number, f"{key}.")
     return ranges
+
+
+def _built(kind: type[Range], table: Table, key: str, as_number: NumberReader, place: str) -> Range:
+    try:
+        ends = {end: as_number(key, each) for end, each in table.items() if fold(end) in _ENDS}
+    except ValueError as error:
+        raise IrforgeError(f"{place} {error}", "vary") from error
+    return build(kind, table | ends, place, "vary")
 
 
 def _is_range(value: Any) -> bool:
     return isinstance(value, dict) and not any(isinstance(inner, dict) for inner in value.values())
 
 
-def parse_flags(flags: Mapping[str, str]) -> dict[str, Range]:
+def parse_flags(
+    flags: Mapping[str, str], as_number: NumberReader = lambda _, typed: typed
+) -> dict[str, Range]:
     """The two forms of `--vary`: LOW:HIGH, which may end in :log, and A,B,C."""
     ranges: dict[str, Range] = {}
     for key, text in flags.items():
-        ends = re.fullmatch(r"([-+.\de]+)\s*:\s*([-+.\de]+)(?::(log|linear))?", text)
+        ends = re.fullmatch(rf"({_END}):({_END})(?::(log|linear))?", text)
         if ends:
             table = {"from": ends[1], "to": ends[2], "scale": ends[3] or "linear"}
-            ranges[key] = build(Span, table, f"--vary {key}", "vary")
+            ranges[key] = _built(Span, table, key, as_number, f"--vary {key}")
         elif re.fullmatch(r"[-+\d,.]*:[-+\d,.]*", text) or not text.strip(", "):
             raise IrforgeError(
                 f'--vary takes LOW:HIGH or A,B,C, with decimal points, not "{text}".'

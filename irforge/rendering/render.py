@@ -13,6 +13,7 @@ from irforge.dsp.sources import SOURCES
 from irforge.files.paths import is_file, user_path
 from irforge.recipe.loading import RecipeSource, RecipeText, find_recipe
 from irforge.recipe.model import Recipe
+from irforge.recipe.overruled import overruled_settings
 from irforge.recipe.registry import generator_type
 from irforge.rendering.cache import STAGES, Rendered
 from irforge.rendering.hashing import stage_hashes
@@ -27,16 +28,16 @@ def render(
     sample_rate: int | None = None,
     trust: bool = False,
 ) -> IR:
-    """Render a recipe: its generator, its chain and its finish.
+    """Render a recipe: its generator, chain, controls and finish.
 
     Up to 256 MB of rendered stages are kept, so after a change only the stages from there on run.
 
     Args:
-        recipe: A recipe file, a WAV that irforge rendered, the name of a factory recipe or of a
-            generator, a recipe's tables as a dict, or a `RecipeDocument`. Paths in a dict start
-            from the current folder.
-        overrides: Settings to change, by dotted key: `"seed"`, `"generator.rho"`, or
-            `"chain.STEP.key"`, where STEP is an id, a type or a number from 1.
+        recipe: A recipe file, a WAV that irforge rendered, any other IR file, the name of a factory
+            recipe or of a generator, a recipe's tables as a dict, or a `RecipeDocument`. Paths in
+            a dict start from the current folder.
+        overrides: Settings to change, such as a control (`"decay"`), `"seed"`, `"generator.rho"`,
+            or `"chain.STEP.key"`, where STEP is an id, a type or a number from 1.
         sample_rate: A rate in hertz to convert the finished IR to. The sound stays the same.
         trust: Whether the recipe may load a plugin from outside the system's plugin folders.
 
@@ -48,7 +49,7 @@ def render(
         IrforgeError: The recipe is not valid, a file that it names cannot be read, or the result
             would be silent or over 120 s long.
 
-    >>> hall = render("liquid-hall", overrides={"generator.decay_seconds": 4})
+    >>> hall = render("liquid-hall", overrides={"decay": 4, "predelay": "30 ms"})
     >>> round(analyze(hall).broadband.t30_seconds)
     4
     >>> render({"channels": "mono", "generator": {"type": "lorenz"}}).layout
@@ -92,6 +93,8 @@ def render_recipe(
 ) -> IR:
     if sample_rate is not None:
         sample_rate = limits.check_rate(sample_rate)
+    for warning in overruled_settings(recipe):
+        notices.warn(warning)
     resources = resources_for(recipe.folder, trust=trust, allowed=allowed)
     return _render_within(recipe, resources, sample_rate)
 

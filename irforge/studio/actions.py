@@ -16,6 +16,7 @@ from irforge.audition import live
 from irforge.audition.sources import open_source
 from irforge.capture.plugin import capture_plugin
 from irforge.chain import STEPS
+from irforge.chain.controls import Controls
 from irforge.chain.finish import Finish
 from irforge.core import notices
 from irforge.core.audio import IR
@@ -73,7 +74,7 @@ class Actions:
         return {
             "generators": described(generator_types()),
             "steps": described(STEPS),
-            "sections": described({"header": Header, "output": Finish}),
+            "sections": described({"header": Header, "output": Finish, "controls": Controls}),
             "recipes": listings(),
             "sounds": list(SOURCES),
             "targets": {name: target.loader for name, target in TARGETS.items()},
@@ -90,7 +91,10 @@ class Actions:
         return {"text": find_recipe(path).text}
 
     def open(self, request: Request) -> Table:
-        return {"text": find_recipe(self._workspace.own(request.name)).text}
+        found = find_recipe(self._workspace.own(request.name))
+        return {
+            "text": found.text_for(self._workspace.folder) if found.is_plain_file else found.text
+        }
 
     def edit(self, request: Request) -> Table:
         """The changed text and its tables, with what is wrong with it, if anything."""

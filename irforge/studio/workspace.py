@@ -3,6 +3,7 @@
 import hashlib
 import os
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from irforge.core.document import Table
@@ -62,6 +63,11 @@ class Workspace:
         text = find_recipe(self.opened)
         self._admit(text, set())
         return {"name": self.opened.name, "text": text.text}
+
+    def adopted(self, text: RecipeText) -> RecipeText:
+        """A recipe from an audio file, with its paths from here. What it names may be read."""
+        self._admit(text, set())
+        return replace(text, text=text.text_for(self.folder), folder=self.folder)
 
     def save(self, text: str, name: str, *, bound: bool) -> Path:
         if bound and self.opened is not None:

@@ -23,7 +23,8 @@ from support.measure import (
 )
 
 # Steps that need no other file, and treat the channels alike.
-ALONE = [kind for kind in STEPS if kind not in ("plugin", "layer", "convolve", "reverb", "width")]
+NOT_ALONE = ("plugin", "layer", "convolve", "morph", "reverb", "width", "reflections")
+ALONE = [kind for kind in STEPS if kind not in NOT_ALONE]
 SETTINGS = {"decay": {"t60_seconds": 0.25}, "compressor": {"threshold_db": -40}}
 
 

@@ -15,6 +15,7 @@ from irforge.analysis.decay import Figures
 from irforge.analysis.echoes import Echo
 from irforge.analysis.sentences import BandDifference
 from irforge.chain import STEPS
+from irforge.chain.controls import Controls
 from irforge.chain.finish import Finish
 from irforge.cli.commands import build_app
 from irforge.exporting.targets import TARGETS
@@ -73,7 +74,9 @@ def surface():
     for name, command in commands():
         flags = (flag for each in command.params for flag in each.opts if flag.startswith("-"))
         names |= {f"irforge {name} {flag}" for flag in flags}
-    for name, kind in ({"top": Header, "output": Finish} | generator_types() | STEPS).items():
+    for name, kind in (
+        {"top": Header, "controls": Controls, "output": Finish} | generator_types() | STEPS
+    ).items():
         for key, declared in kind.settings().items():
             names.add(f"recipe {name}.{key} = {json.dumps(declared.default)}")
             names |= {f"recipe {name}.{key} takes {choice}" for choice in declared.choices}

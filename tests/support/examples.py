@@ -17,7 +17,7 @@ def make_the_readers_files():
     for folder in ("downloads", "stems", "samples", "cabinets"):
         Path(folder).mkdir()
         save(f"{folder}/a.wav", room)
-    for name in ("hall", "hall L", "hall R", "plate", "room", "plugin-bounce", "ir-bounce"):
+    for name in ("hall", "hall L", "hall R", "plate", "room", "clap", "plugin-bounce", "ir-bounce"):
         save(f"{name}.wav", room)
     for name in ("vocal", "piano", "cello"):
         save(f"{name}.wav", 0.05 * noise())

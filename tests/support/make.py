@@ -27,6 +27,23 @@ def decaying(t60=0.5, channels=1, rate=RATE, seconds=None, seed=0):
     return 0.1 * noise(channels, frames, seed) * 10 ** (-3 * np.arange(frames) / rate / t60)
 
 
+def room(low=1.2, high=0.6, seconds=2.4, channels=2, seed=0):
+    """Noise whose T60 glides from `low` at 125 Hz to `high` at 8 kHz."""
+    hz, times, cells = scipy.signal.stft(noise(channels, round(seconds * RATE), seed), RATE)
+    t60 = np.exp(np.interp(np.log(np.maximum(hz, 1)), np.log([125, 8000]), np.log([low, high])))
+    return 0.1 * scipy.signal.istft(cells * 10 ** (-3 * times / t60[:, None]), RATE)[1]
+
+
+def with_noise(samples, below_db, seed=9):
+    """Against the level at its start."""
+    level = samples[:, : RATE // 50].std() * 10 ** (-below_db / 20)
+    return samples + level * noise(*samples.shape, seed)
+
+
+def shaped(samples, **controls):
+    return irforge.shape(irforge.IR(samples, RATE), **controls).samples
+
+
 def impulse(at=0, frames=None, channels=1):
     samples = np.zeros((channels, frames or at + 1))
     samples[:, at] = 1

@@ -3,6 +3,7 @@ import pyloudnorm
 import scipy.signal
 
 RATE = 48_000
+OCTAVES = (125, 250, 500, 1000, 2000, 4000, 8000)
 
 
 def db(power_ratio):
@@ -84,3 +85,34 @@ def through(audio, ir):
     if len(ir) == 2:
         return np.stack([convolve(left, ir[0]), convolve(right, ir[1])])
     return np.stack([convolve(left, ir[side]) + convolve(right, ir[2 + side]) for side in (0, 1)])
+
+
+def octave_t30(samples, hz, rate=RATE):
+    return t30(octave(samples, hz, rate), rate)
+
+
+def middle_t30(samples, rate=RATE):
+    return np.mean([octave_t30(samples, hz, rate) for hz in (500, 1000)])
+
+
+def levels_db(samples, seconds, rate=RATE):
+    """The level in each whole stretch of that length."""
+    power, frames = np.square(samples).sum(axis=0), round(seconds * rate)
+    return db(power[: len(power) // frames * frames].reshape(-1, frames).mean(axis=1))
+
+
+def climb_db(samples, seconds, rate=RATE):
+    """The most that an octave's level comes up again, within 70 dB of the loudest."""
+    levels = np.array([levels_db(octave(samples, hz, rate), seconds, rate) for hz in OCTAVES])
+    levels = np.maximum(levels, levels.max() - 70)
+    return (levels - np.minimum.accumulate(levels, axis=1)).max()
+
+
+def onset_ms(samples, rate=RATE):
+    magnitude = abs(samples).max(axis=0)
+    return 1000 * np.argmax(magnitude > 0.1 * magnitude.max()) / rate
+
+
+def side_over_mid(samples):
+    left, right = sides(samples)
+    return np.sqrt(energy(left - right) / energy(left + right))

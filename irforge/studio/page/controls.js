@@ -8,7 +8,7 @@ import { reporting, say } from "./status.js";
 
 const STEPS = 1000;
 const PAUSE_MS = 140;
-const UNIT = /_(db_per_octave|db|hz|ms|seconds|cents|semitones|bpm)$/;
+const UNIT = /_(db_per_octave|db|hz|ms|seconds|cents|semitones|metres|bpm)$/;
 // Past this many values, a slider is no way to pick a whole number.
 const MOST_SLIDER_INTEGERS = 1000;
 

@@ -152,6 +152,11 @@ function stepAdder() {
   return list;
 }
 
+function controlsCard() {
+  const all = rows("controls.", setup.sections[2], () => recipe.tables.controls);
+  return card("controls", [element("h2", {}, "Controls")], all);
+}
+
 function finishCard() {
   const [header, output] = setup.sections;
   const all = [
@@ -176,6 +181,7 @@ function rebuild() {
     generatorCard(),
     ...recipe.tables.chain.map(stepCard),
     stepAdder(),
+    controlsCard(),
     finishCard(),
   );
   for (const id of open) byId(id)?.setAttribute("open", "");

@@ -1,0 +1,184 @@
+"""The [controls] table: the front panel of a reverb, the same on every recipe and IR file."""
+
+from typing import ClassVar
+
+import numpy as np
+
+from irforge.chain.filters import HighpassFilter, LowpassFilter
+from irforge.chain.space import Width
+from irforge.core import limits, notices
+from irforge.core.audio import IR
+from irforge.core.declaration import Declaration, Quality, beats_setting, setting
+from irforge.core.errors import blame
+from irforge.core.parts import Context
+from irforge.dsp.curves import geometric_over_log_frequency
+from irforge.dsp.decay_steering import DecayTimes, middle_of, octave_t30s, steered, why_no_decay
+from irforge.dsp.extent import onset_frame, start_frame, starting_at
+from irforge.dsp.fades import faded
+from irforge.dsp.levels import db_to_gain, energy
+from irforge.dsp.regrowth import Regrowth
+from irforge.dsp.routing import mid_and_side
+from irforge.dsp.spreading import spread
+from irforge.dsp.tone import tone_db, with_tone
+
+_LOW_HZ, _HIGH_HZ = 125, 8000
+_EARLY_SECONDS, _EARLY_RAMP_SECONDS = 0.08, 0.006
+_MOST_WIDENING = 16.0
+_MOST_MISS = 0.1
+
+
+class Controls(Declaration):
+    """Each states the result, whatever came before. One that is left out changes nothing."""
+
+    alternatives: ClassVar = (("decay_seconds", "decay_beats"), ("predelay_ms", "predelay_beats"))
+
+    decay_seconds: float | None = setting(
+        None,
+        within=(0.03, limits.DECAY_SECONDS),
+        log=True,
+        help="T30 around 500 Hz and 1 kHz. The other octaves keep their proportions",
+    )
+    decay_beats: float | None = beats_setting("decay_seconds")
+    high_decay_ratio: float | None = setting(
+        None, within=(0.05, 4), log=True, help="T30 at 8 kHz over that; rooms have 0.3 to 0.8"
+    )
+    low_decay_ratio: float | None = setting(
+        None, within=(0.1, 4), log=True, help="T30 at 125 Hz over that; rooms have 0.6 to 1.3"
+    )
+    size: float | None = setting(
+        None,
+        within=(0.25, 4),
+        log=True,
+        help="Spreads the reflections in time: 2 is twice as far apart. Decay time and tone stay",
+    )
+    predelay_ms: float | None = setting(None, within=(0, 10_000), help="Where the sound starts")
+    predelay_beats: float | None = beats_setting("predelay_ms")
+    attack_ms: float | None = setting(None, within=(0, 10_000), help="How long it takes to fade in")
+    early_db: float | None = setting(
+        None, within=(-60, 24), help="The first 80 ms, against how they were"
+    )
+    low_cut_hz: float | None = setting(
+        None, within=(10, 20_000), log=True, help="3 dB down here, and 12 dB an octave below"
+    )
+    high_cut_hz: float | None = setting(
+        None, within=(50, 40_000), log=True, help="3 dB down here, and 12 dB an octave above"
+    )
+    width: float | None = setting(
+        None, within=(0, 2), help="Side against mid: 0 is mono, 1 is fully wide, more is phasey"
+    )
+
+    @property
+    def overrules(self) -> tuple[Quality, ...]:
+        values: dict[Quality, float | None] = {
+            "decay": self.decay_seconds,
+            "predelay": self.predelay_ms,
+            "width": self.width,
+        }
+        return tuple(quality for quality, value in values.items() if value is not None)
+
+    def apply(self, ir: IR, context: Context) -> IR:
+        """The decay comes late, since the filters and the early level would move it."""
+        ir = self._with_decay(self._cut(ir, context), context)
+        ir = self._with_width(ir, context)
+        if self.predelay_ms is None:
+            return ir
+        frame = round(self.predelay_ms * ir.sample_rate / 1000)
+        return ir.with_samples(starting_at(ir.samples, start_frame(ir.samples), frame))
+
+    def _cut(self, ir: IR, context: Context) -> IR:
+        for name, kind in (("low_cut_hz", HighpassFilter), ("high_cut_hz", LowpassFilter)):
+            if (hz := getattr(self, name)) is None:
+                continue
+            if kind is LowpassFilter and hz > 0.499 * ir.sample_rate:
+                _say_unused(name, f"at a rate of {ir.sample_rate} Hz there is nothing that high")
+                continue
+            with blame(name):
+                ir = kind(cutoff_frequency_hz=hz).apply(ir, context)
+        return ir
+
+    def _with_decay(self, ir: IR, context: Context) -> IR:
+        names = ("decay_seconds", "high_decay_ratio", "low_decay_ratio")
+        asked = [name for name in names if getattr(self, name) is not None]
+        resized = self.size not in (None, 1)
+        if not (asked or resized):
+            return self._with_start(ir)
+        regrowth = Regrowth(ir, context.seed)
+        if why := why_no_decay(regrowth, ir):
+            for name in asked:
+                _say_unused(name, why)
+            return self._with_start(self._spread(ir))
+        clean = regrowth.grown()
+        own = octave_t30s(clean)
+        wanted = self._decay_times(own)
+        if resized and (larger := Regrowth(self._spread(clean), context.seed)).has_decay:
+            regrowth = larger.decaying_like(regrowth)
+        result = steered(regrowth, own, wanted, self._with_start)
+        self._check(result.reached, wanted)
+        return result.ir
+
+    def _spread(self, ir: IR) -> IR:
+        if self.size is None or self.size == 1:
+            return ir
+        longest = int(limits.IR_SECONDS * ir.sample_rate / self.size)
+        return spread(ir.with_samples(ir.samples[:, :longest]), self.size)
+
+    def _decay_times(self, own: DecayTimes) -> DecayTimes:
+        middle, factors = middle_of(own), {500.0: 1.0, 1000.0: 1.0}
+        for name, hz in (("low_decay_ratio", _LOW_HZ), ("high_decay_ratio", _HIGH_HZ)):
+            if (ratio := getattr(self, name)) is None:
+                continue
+            if hz in own:
+                factors[hz] = ratio * middle / own[hz]
+            else:
+                _say_unused(name, f"it has no octave at {hz} Hz")
+        scales = geometric_over_log_frequency(factors, np.array(list(own)))
+        scales *= (self.decay_seconds or middle) / middle
+        return {hz: own[hz] * float(scale) for hz, scale in zip(own, scales, strict=True)}
+
+    def _check(self, reached: DecayTimes, wanted: DecayTimes) -> None:
+        middle, goal = middle_of(reached), middle_of(wanted)
+        figures = [("The decay time", middle, goal, " s")]
+        for name, hz in (("low_decay_ratio", _LOW_HZ), ("high_decay_ratio", _HIGH_HZ)):
+            if getattr(self, name) is not None and hz in reached and hz in wanted:
+                figures.append((name, reached[hz] / middle, wanted[hz] / goal, ""))
+        for name, got, asked, unit in figures:
+            if abs(got / asked - 1) > _MOST_MISS:
+                notices.warn(
+                    f"{name} came out at {got:.2f}{unit}, not {asked:.2f}{unit}: "
+                    "this IR's decay is "
+                    "too uneven, or too short to measure there. Try a value nearer its own."
+                )
+
+    def _with_start(self, ir: IR) -> IR:
+        """With the early level and the attack."""
+        samples, rate, onset = ir.samples, ir.sample_rate, onset_frame(ir.samples)
+        if self.early_db:
+            since = (np.arange(ir.frames) - onset) / rate
+            # The ramp lies on the louder side of 80 ms, where it changes the energy least.
+            early = (_EARLY_SECONDS - since) / _EARLY_RAMP_SECONDS + (self.early_db < 0)
+            early = np.clip(early, 0, 1)
+            samples = samples * (1 + (db_to_gain(self.early_db) - 1) * early)
+        if self.attack_ms:
+            rising = faded(samples[:, onset:], fade_in=round(self.attack_ms * rate / 1000))
+            samples = np.concatenate([0 * samples[:, :onset], rising], axis=1)
+        return ir.with_samples(samples)
+
+    def _with_width(self, ir: IR, context: Context) -> IR:
+        if self.width is None:
+            return ir
+        mid, side = mid_and_side(ir)
+        own = np.sqrt(energy(side) / (energy(mid) or 1e-30))
+        if self.width > _MOST_WIDENING * own:
+            if own < 1e-3:
+                why = "it is mono" if ir.layout == "mono" else "its left and right are the same"
+                _say_unused("width", f"{why}. A reverb or reflections step in stereo adds width")
+                return ir
+            notices.warn(f"width reached only {_MOST_WIDENING * own:.2f}: the IR is all but mono.")
+        amount = min(self.width / own, _MOST_WIDENING) if own else 0.0
+        scaled = Width.model_construct(amount=amount).apply(ir, context)
+        # Bass is narrower than treble in most IRs, so a change of width alone would tilt the tone.
+        return with_tone(scaled, tone_db(ir)) if scaled.samples.any() else scaled
+
+
+def _say_unused(name: str, why: str) -> None:
+    notices.warn(f"The control {name} does nothing to this IR: {why}.")
