@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from irforge.analysis.bands import FilterBank
-from irforge.analysis.character import character_of
+from irforge.analysis.character import character_of, rings_on
 from irforge.analysis.decay import Character, Figures, figures_of
 from irforge.analysis.echoes import Echo, echo_density, find_echoes
 from irforge.analysis.noise import find_crossing
@@ -36,7 +36,8 @@ class Analysis:
         channels: How many it has.
         frames: Its length.
         layout: "mono", "stereo" or "true-stereo".
-        character: "reverb", "eq", "echoes", "gated" or "rising". Only a reverb has decay times.
+        character: "reverb", "eq", "echoes", "gated" or "rising". Only a reverb has decay times,
+            and a cabinet whose room rings on past 50 ms.
         onset_seconds: The first frame within 20 dB of the peak. Decay figures count from here.
         peak_db: The largest sample, in dBFS.
         peak_seconds: Where that is.
@@ -106,8 +107,9 @@ def analyze(ir: IR, *, channel: int | None = None) -> Analysis:
     broadband = bank.broadband()
     crossing = find_crossing(broadband.power, broadband.rate)
     character = character_of(chosen.with_samples(samples), onset, broadband, crossing)
-    figures = figures_of(broadband, character)
-    floor = crossing if crossing and crossing.is_floor and character == "reverb" else None
+    measured_as = "reverb" if character == "eq" and rings_on(samples, rate, onset) else character
+    figures = figures_of(broadband, measured_as)
+    floor = crossing if crossing and crossing.is_floor and measured_as == "reverb" else None
     steps_per_frame = broadband.rate / rate
     noise_db = float(power_to_db(floor.noise * steps_per_frame / len(samples))) if floor else None
     audible = min(
@@ -115,7 +117,7 @@ def analyze(ir: IR, *, channel: int | None = None) -> Analysis:
         onset + round(floor.step / steps_per_frame) if floor else ir.frames,
     )
     density, mixing_time = (
-        (None, None) if character == "eq" else echo_density(samples[:, onset:audible], rate)
+        (None, None) if measured_as == "eq" else echo_density(samples[:, onset:audible], rate)
     )
     return Analysis(
         sample_rate=rate,
@@ -133,7 +135,7 @@ def analyze(ir: IR, *, channel: int | None = None) -> Analysis:
         echo_density=density,
         mixing_time_seconds=mixing_time,
         broadband=figures,
-        bands=tuple(figures_of(band, character) for band in bank.octaves()),
+        bands=tuple(figures_of(band, measured_as) for band in bank.octaves()),
         echoes=find_echoes(samples, rate),
         frequency_response=frequency_response(chosen),
     )

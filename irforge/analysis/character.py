@@ -23,12 +23,21 @@ def is_eq(ir: IR) -> bool:
     return is_brief(ir.samples, ir.sample_rate, onset) and not _is_slap(ir, onset)
 
 
+def rings_on(samples: Samples, rate: int, onset: int) -> bool:
+    """Whether it lasts long enough for a decay to be measured, as a cabinet's room may."""
+    return _span_seconds(samples, rate, onset) >= EQ_SECONDS
+
+
+def _span_seconds(samples: Samples, rate: int, onset: int) -> float:
+    """From the onset until it is 35 dB down."""
+    after = BandPower(np.trim_zeros(pooled_power(samples[:, onset:]), "b"), rate)
+    clean, raw = decay_curve(after, find_crossing(after.power, rate)), decay_curve(after, None)
+    return min(raw.reaches(-35), clean.reaches(-35) if clean.db[-1] < -35 else np.inf)
+
+
 def is_brief(samples: Samples, rate: int, onset: int) -> bool:
     """Whether it is 35 dB down within 50 ms of its onset, or is a spike with a faint ring."""
-    power = np.trim_zeros(pooled_power(samples), "b")
-    after = BandPower(power[onset:], rate)
-    clean, raw = decay_curve(after, find_crossing(after.power, rate)), decay_curve(after, None)
-    span = min(raw.reaches(-35), clean.reaches(-35) if clean.db[-1] < -35 else np.inf)
+    power, span = pooled_power(samples), _span_seconds(samples, rate, onset)
     if span < EQ_SECONDS:
         return True
 
@@ -51,7 +60,9 @@ def _is_slap(ir: IR, onset: int) -> bool:
     hz = np.geomspace(60, min(12_000, 0.4 * ir.sample_rate), 24)
     lead = pooled_power(ir.samples[:, : onset - ir.sample_rate // 200])
     is_sudden = lead.sum() < 1e-7 * np.square(ir.samples).sum()
-    return bool(ir.generated or (is_sudden and np.ptp(smoothed_db(ir, hz, octaves=1 / 3)) < _FLAT_DB))
+    return bool(
+        ir.generated or (is_sudden and np.ptp(smoothed_db(ir, hz, octaves=1 / 3)) < _FLAT_DB)
+    )
 
 
 def character_of(ir: IR, onset: int, broadband: BandPower, crossing: Crossing | None) -> Character:

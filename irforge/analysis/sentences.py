@@ -1,4 +1,4 @@
-"""Differences in plain words, naming only those past the just-noticeable ones of ISO 3382-1."""
+"""Differences in plain words, naming all those past the just-noticeable ones of ISO 3382-1."""
 
 import itertools
 from collections.abc import Iterator, Sequence
@@ -7,11 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from irforge.analysis.analysis import Analysis
+from irforge.analysis.decay import Figures
 from irforge.core.quantities import hertz
 
 _DECAY_JND = 0.05
 _LEVEL_JND_DB = 1.0
 _CLARITY_JND_DB = 1.0
+_DEFINITION_JND = 0.05
 _CORRELATION_JND = 0.075
 _ONSET_JND_SECONDS = 0.005
 _SAME_DB = -40.0
@@ -20,6 +22,16 @@ _TONE_WORDS = {
     2500: ("weaker", "stronger"),
     np.inf: ("darker", "brighter"),
 }
+_SHORTER_LONGER = ("{:.0%}", "shorter", "longer")
+_LOWER_HIGHER_DB = ("{:.1f} dB", "lower", "higher")
+_OTHER_FIGURES = {
+    "edt_seconds": ("early decay (EDT)", _DECAY_JND, _SHORTER_LONGER),
+    "t20_seconds": ("T20", _DECAY_JND, _SHORTER_LONGER),
+    "c80_db": ("clarity (C80)", _CLARITY_JND_DB, _LOWER_HIGHER_DB),
+    "c50_db": ("C50", _CLARITY_JND_DB, _LOWER_HIGHER_DB),
+    "d50": ("definition (D50)", _DEFINITION_JND, ("{:.2f}", "lower", "higher")),
+}
+
 KINDS = {
     "reverb": "a reverb",
     "eq": "an EQ or cabinet",
@@ -52,29 +64,73 @@ def describe(
 ) -> tuple[str, ...]:
     if null_db < _SAME_DB:
         return ("Once aligned, B is the same as A.",)
+    pairs = list(zip((a.broadband, *a.bands), (broadband, *bands), strict=False))
     groups = (
-        [*_decay(a, bands), *_early_decay(a, broadband)],
+        [*_decay(pairs), *_early_decay(a, broadband)],
         list(_tone(bands)),
         list(_space(a, b, broadband)),
     )
     sentences = [f"B {_joined(clauses)}." for clauses in groups if clauses]
+    sentences += [said for name in _OTHER_FIGURES if (said := _figure(name, pairs))]
     if a.character != b.character:
         sentences.insert(0, f"A is {KINDS[a.character]}, and B is {KINDS[b.character]}.")
+    elif sentences and not groups[2] and all(_is_chance(*pair, a.channels) for pair in pairs):
+        sentences.insert(0, "B differs from A no more than two takes of one space do.")
     return tuple(sentences) or (
         "B differs from A in its fine detail, but not noticeably in its figures.",
     )
 
 
-def _decay(a: Analysis, bands: Sequence[BandDifference]) -> Iterator[str]:
-    # In the outermost octaves, two takes of one room differ by more than a JND.
+def _is_chance(own: Figures, gap: BandDifference, channels: int) -> bool:
+    """Whether noise with this decay would scatter as much. Its error falls as 1 / sqrt(B T)."""
+    if not own.t30_seconds:
+        return all(not getattr(gap, name) for name in _OTHER_FIGURES) and abs(gap.level_db) < 1
+    bandwidth = channels * (own.hz or 10_000) * 0.5**0.5
+    spread = 3 * (2 / (bandwidth * own.t30_seconds)) ** 0.5
+    early = 3 * 4.3 * (2 / (bandwidth * 0.05)) ** 0.5
+    limits = {
+        "level_db": max(_LEVEL_JND_DB, 11 * spread),
+        "t30_seconds": max(_DECAY_JND, 0.6 * spread) * own.t30_seconds,
+        "edt_seconds": max(_DECAY_JND, 2 * spread) * own.t30_seconds,
+        "c80_db": max(_CLARITY_JND_DB, early),
+    }
+    return all(abs(getattr(gap, name) or 0) <= limit for name, limit in limits.items())
+
+
+def _decay(pairs: Sequence[tuple[Figures, BandDifference]]) -> Iterator[str]:
     measured = [
-        (band.hz, band.t30_seconds, _DECAY_JND * own.t30_seconds)
-        for band, own in zip(bands, a.bands, strict=False)
-        if band.hz and 125 <= band.hz <= 8000 and band.t30_seconds is not None and own.t30_seconds
+        (gap.hz or 0, gap.t30_seconds, _DECAY_JND * own.t30_seconds)
+        for own, gap in pairs
+        if gap.t30_seconds is not None and own.t30_seconds
     ]
-    for seconds, where, _ in _runs(measured):
+    for seconds, where, _ in _runs_and_overall(measured):
         amount = f"{abs(seconds):.1f}" if abs(seconds) >= 0.3 else f"{abs(seconds):.2f}"
         yield f"rings {amount} s {'longer' if seconds > 0 else 'shorter'}{where}"
+
+
+def _figure(name: str, pairs: Sequence[tuple[Figures, BandDifference]]) -> str | None:
+    """A sentence on one row of the table, if anything in it is past the threshold."""
+    label, threshold, words = _OTHER_FIGURES[name]
+    is_time = name.endswith("_seconds")
+    measured = [
+        (gap.hz or 0, value / getattr(own, name) if is_time else value, threshold)
+        for own, gap in pairs
+        if (value := getattr(gap, name)) is not None
+    ]
+    clauses = [
+        f"{words[0].format(abs(value))} {words[1 + (value > 0)]}{where}"
+        for value, where, _ in _runs_and_overall(measured)
+    ]
+    return f"B's {label} is {_joined(clauses)}." if clauses else None
+
+
+def _runs_and_overall(
+    measured: Sequence[tuple[int, float, float]],
+) -> list[tuple[float, str, float]]:
+    """The runs of octaves, after the broadband figure (at 0 Hz) unless one run covers all."""
+    runs = list(_runs([band for band in measured if band[0]]))
+    overall = [(gap, " overall", 0.0) for hz, gap, least in measured if not hz and abs(gap) > least]
+    return runs if runs and not runs[0][1] else overall + runs
 
 
 def _early_decay(a: Analysis, broadband: BandDifference) -> Iterator[str]:
@@ -90,6 +146,8 @@ def _early_decay(a: Analysis, broadband: BandDifference) -> Iterator[str]:
 def _tone(bands: Sequence[BandDifference]) -> Iterator[str]:
     middle = [band.level_db for band in bands if band.hz and 250 <= band.hz <= 4000]
     usual = float(np.median(middle)) if middle else 0.0
+    if abs(usual) <= _LEVEL_JND_DB:
+        usual = 0.0
     for db, where, hz in _runs(
         [(band.hz or 0, band.level_db - usual, _LEVEL_JND_DB) for band in bands]
     ):

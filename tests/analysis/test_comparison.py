@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import irforge
 from support.commands import refusal, report, run
-from support.make import decaying, delayed, load, noise, save, stepped
+from support.make import decaying, delayed, load, noise, room, save, stepped
 from support.measure import RATE, db, energy, octave
 
 ROOM = np.pad(decaying(0.5, channels=2), ((0, 0), (1000, 0)))
@@ -48,12 +48,24 @@ def test_rates_and_layouts_may_differ():
     assert result.null_db < -60
 
 
-def test_two_takes_of_one_space_are_not_said_to_differ():
+def test_two_takes_of_one_space_are_said_to_differ_only_by_chance():
     first, second = (irforge.render("liquid-hall", overrides={"seed": seed}) for seed in (1, 2))
     result = irforge.compare(first, second)
     assert not (result.related or result.inverted)
     assert abs(result.gain_db) < 0.1
-    assert "not noticeably" in result.sentences[0]
+    assert result.sentences[0] == "B differs from A no more than two takes of one space do."
+
+
+def test_every_figure_past_its_threshold_is_named_with_its_octave():
+    first = room()
+    table = {"125": [0, 0, -9], "250": [0, 0, 0]}
+    second = stepped(first, "relief", times_seconds=[0, 0.06, 0.1], gains_db=table)
+    result = compared(first, second)
+    assert result.bands[1].c80_db > 4
+    said = {each.split(" is ")[0]: each for each in result.sentences}
+    assert "higher" in said["B's clarity (C80)"]
+    assert all("125 Hz" in said[f"B's {name}"] for name in ("clarity (C80)", "C50"))
+    assert "kHz" not in said["B's clarity (C80)"]
 
 
 def test_the_sentences_name_what_differs_and_where():
