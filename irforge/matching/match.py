@@ -1,4 +1,4 @@
-"""`match`: a recipe with a reference's decay, tone, predelay, clarity and width.
+"""`match`: a recipe with a reference's first arrivals, energy by octave and time, width and tone.
 
 Each of those disturbs the others, so the recipe is rendered, measured and corrected in rounds.
 """
@@ -9,28 +9,25 @@ from pathlib import Path
 
 import numpy as np
 
-from irforge.analysis.analysis import Analysis, analyze
-from irforge.analysis.decay import NO_DECAY, Figures
+from irforge.analysis.analysis import analyze
+from irforge.analysis.decay import NO_DECAY
 from irforge.core import limits, notices
 from irforge.core.audio import IR, Samples, checked_ir
 from irforge.core.document import RecipeDocument, Table
 from irforge.core.errors import IrforgeError
-from irforge.core.names import fold
-from irforge.dsp.tone import smoothed_db
-from irforge.recipe.keys import with_overrides
+from irforge.dsp.decay_steering import middle_of, octave_t30s
+from irforge.dsp.reflections import mixing_seconds
+from irforge.dsp.regrowth import Regrowth
+from irforge.matching.contour import JUDGED_HZ, Contour, knot_seconds
+from irforge.matching.profile import Profile, profile_of, strongest_arrivals
+from irforge.matching.starting import starting_tables
 from irforge.recipe.loading import RecipeSource, RecipeText, find_recipe, recipe_from
 from irforge.recipe.model import document_of
 from irforge.rendering.render import render_recipe
 
-_THIRDS_HZ = (
-    *(40, 50, 63, 80, 100, 125, 160, 200, 250, 315, 400, 500, 630, 800, 1000, 1250, 1600),
-    *(2000, 2500, 3150, 4000, 5000, 6300, 8000, 10_000, 12_500, 16_000),
-)
-_REPLACED = ("decay", "tone", "width", "predelay")
-_EARLY = "early"
-_EARLY_SECONDS, _DIRECT_SECONDS = 0.14, 0.01
-_ROUNDS = 12
-_GOOD, _FAIR = 0.5, 0.75  # Of the just-noticeable differences.
+_ROUNDS = 16
+_SETTLING_ROUNDS = 5  # After these, tone and width hold still, so that the figures can converge.
+_GOOD, _POOR = 0.55, 3.0  # The worst miss, in just-noticeable differences.
 
 
 @dataclass(frozen=True)
@@ -51,33 +48,26 @@ class Match:
 
 
 @dataclass(frozen=True)
-class _Knobs:
-    t60: dict[int, float]
-    curve_db: Samples
-    early_db: float = 0.0
-    body_db: float = 0.0
-    width: float = 1.0
-    predelay_ms: float = 0.0
+class _Settings:
+    """What the rounds correct."""
 
-
-@dataclass(frozen=True)
-class _Misses:
-    """In just-noticeable differences: of the early decay, and the worst of the rest."""
-
-    edt: float
-    rest: float
-
-    @property
-    def rank(self) -> tuple[float, float]:
-        return max(self.rest, _FAIR), max(self.edt / 2, self.rest)
+    relief_db: dict[int, Samples]
+    tone_db: dict[int, float]
+    widths: dict[int, float]
+    predelay_ms: float
 
 
 def match(reference: IR, *, recipe: RecipeSource = "lorenz", trust: bool = False) -> Match:
     """Write a recipe that sounds like a given reverb, with a waveform of its own.
 
+    It copies the direct sound and the strongest reflections as numbers, how the density builds, the
+    energy in each octave over time, the width by octave and the tone. A noisy reference, a clap or
+    a balloon is restored first.
+
     Args:
         reference: The reverb to resemble.
-        recipe: What to build on: anything that `render` takes.
+        recipe: What to build on: anything that `render` takes. A recipe keeps its rate, layout
+            and ranges; a generator's name takes the reference's rate and layout.
         trust: Whether that recipe may load a plugin from outside the system's plugin folders.
 
     Returns:
@@ -100,151 +90,147 @@ def match_recipe(
     trust: bool,
     allowed: Callable[[Path], bool] = lambda _: True,
 ) -> tuple[RecipeDocument, IR]:
-    goal = _Goal(checked_ir(reference))
-    base = _base(start, reference, max(goal.t60.values()))
+    clean = _restored(checked_ir(reference))
+    times = octave_t30s(clean)
+    longest = max(seconds for hz, seconds in times.items() if hz >= JUDGED_HZ[0])
+    base = starting_tables(start, reference, middle_of(times), longest)
+    base["description"] = f"Matched to a {middle_of(times):.1f} s reverb"
 
-    def rendered(document: RecipeDocument) -> IR:
+    def rendered(chain: list[Table]) -> tuple[RecipeDocument, IR]:
+        document = document_of(base | {"chain": base["chain"] + chain}, start.folder)
         recipe = recipe_from(document, start.name)
-        return render_recipe(recipe, trust=trust, allowed=allowed)
+        return document, render_recipe(recipe, trust=trust, allowed=allowed)
 
-    tried: list[tuple[_Misses, RecipeDocument]] = []
-    with notices.progress("Matching", 2 * _ROUNDS) as advance:
-        # Steering the early decay can unsettle the T30s, which come first. If so, do without.
-        for steer_edt in (True, False):
-            knobs = _Knobs(goal.t60, goal.tone_db)
-            for _ in range(_ROUNDS):
-                tables = base | {"chain": base["chain"] + goal.steps(knobs)}
-                document = document_of(tables, start.folder)
-                with notices.holding_warnings():  # Only the chosen round's warnings matter.
-                    knobs, misses = goal.corrected(knobs, rendered(document), steer_edt=steer_edt)
-                tried.append((misses, document))
-                if misses.rest < _GOOD and (misses.edt < 1 or not steer_edt):
-                    break
-                advance(1)
-            misses, document = min(tried, key=lambda each: each[0].rank)
-            if misses.rest <= _FAIR:
+    tried: list[tuple[float, float, list[Table]]] = []
+    with notices.progress("Matching", _ROUNDS) as advance, notices.holding_warnings():
+        goal = _Goal(reference, clean, times, rendered([])[1])
+        settings = goal.first_settings()
+        for number in range(_ROUNDS):
+            got = profile_of(rendered(chain := goal.steps(settings))[1], reference.sample_rate)
+            misses = goal.misses(got)
+            tried.append((float(np.sum(misses**4)), float(misses.max()), chain))
+            if misses.max() < _GOOD and number > 1:
                 break
-    if misses.rest > 2:
-        notices.warn(f"{start.name} cannot be brought close to this reference. Try lorenz.")
-    return document, rendered(document)
-
-
-def _base(start: RecipeText, reference: IR, longest: float) -> Table:
-    """The starting recipe, long enough, and without the steps that matching supplies."""
-    generator = start.recipe().generator
-    rate = int(np.clip(reference.sample_rate, 44_100, 96_000))
-    changes: Table = {"sample_rate": rate, "channels": reference.layout}
-    if "decay_seconds" in generator.settings():
-        changes["generator.decay_seconds"] = min(
-            float(f"{1.1 * longest:.2g}"), limits.DECAY_SECONDS
+            settings = goal.corrected(settings, got, settling=number < _SETTLING_ROUNDS)
+            advance(1)
+    _, worst, chain = min(tried, key=lambda each: each[0])
+    if worst > _POOR:
+        advice = "" if start.name == "lorenz" else " Try lorenz."
+        notices.warn(
+            f"{start.name} cannot be brought close to this reference in every octave.{advice}"
         )
-    tables = with_overrides(start.tables(), changes)
-    tables["chain"] = [
-        step
-        for step in tables["chain"]
-        if fold(step["type"]) not in _REPLACED and step.get("id") != _EARLY
-    ]
-    tables.pop("vary", None)
-    return (
-        {"format": 1, "description": ""}
-        | tables
-        | {"description": f"Matched to a {longest:.1f} s reverb"}
-    )
+    return rendered(chain)
 
 
-def _decay_time(band: Figures) -> float | None:
-    return band.t30_seconds or band.t20_seconds
-
-
-def _side_over_mid(found: Analysis) -> float:
-    correlation = np.clip(found.correlation or 0, -0.99, 0.9999)
-    return float(np.sqrt((1 - correlation) / (1 + correlation)))
+def _restored(reference: IR) -> IR:
+    found, regrowth = analyze(reference), Regrowth(reference)
+    character = found.character
+    rings = character == "eq" and any(band.t20_seconds for band in found.bands)
+    if not ((character == "reverb" or rings) and regrowth.has_decay):
+        why = NO_DECAY.get(character, "no decay stands out from its noise")
+        raise IrforgeError(f"The reference has no decay time to match: {why}. Try `irforge fit`.")
+    return regrowth.grown()
 
 
 class _Goal:
-    def __init__(self, reference: IR) -> None:
-        self.found = found = analyze(reference)
-        times = {band.hz: _decay_time(band) for band in found.bands if band.hz}
-        # A noisy reference may have nothing better than its early decay.
-        self._measure = (
-            _decay_time if sum(map(bool, times.values())) > 2 else lambda band: band.edt_seconds
-        )
-        self.t60 = {
-            band.hz: time for band in found.bands if band.hz and (time := self._measure(band))
+    def __init__(self, reference: IR, clean: IR, times: dict[float, float], base: IR) -> None:
+        """`clean` is the reference restored, with these T30s. `base` is what the steps work on."""
+        self._clean = profile_of(clean, base.sample_rate)
+        # The figures to reach are those that the user sees, and otherwise those with no noise.
+        own = profile_of(reference, base.sample_rate)
+        self._figures, self._onset = own.figures, own.onset_seconds
+        self._times = {hz: times[hz] for hz in own.powers if hz in times}
+        self._knots = knot_seconds(max(each for hz, each in self._times.items() if hz > 63))
+        self._contours = {
+            hz: Contour(power, own.figures[hz], self._knots)
+            for hz, power in self._clean.powers.items()
         }
-        if not self.t60:
-            why = NO_DECAY.get(found.character, "no decay stands out from its noise")
-            raise IrforgeError(
-                f"The reference has no decay time to match: {why}. Try `irforge fit`."
-            )
-        self._hz = np.array([hz for hz in _THIRDS_HZ if hz < 0.46 * reference.sample_rate], float)
-        direct = found.broadband._curve.reaches(-7) < _DIRECT_SECONDS
-        self._early_seconds = _DIRECT_SECONDS if direct else _EARLY_SECONDS
-        # Over the first 10 dB, which is what EDT hears, and short of most of what T30 does.
-        body = (found.broadband.edt_seconds or 0) / 4
-        self._body_seconds = round(max(body, 1.5 * self._early_seconds), 3)
-        self.tone_db = self._tone(reference)
+        self._taps = strongest_arrivals(clean)
+        self._mixing = analyze(clean).mixing_time_seconds
+        self._is_stereo = base.layout != "mono" and reference.layout != "mono"
 
-    def steps(self, knobs: _Knobs) -> list[Table]:
-        times = {
-            str(hz): float(f"{np.clip(t, 0.05, limits.DECAY_SECONDS):.3g}")
-            for hz, t in knobs.t60.items()
-        }
-        curve = [
-            [int(hz), round(float(db), 1)]
-            for hz, db in zip(self._hz, knobs.curve_db.clip(-80, 40), strict=True)
-        ]
-        # A cut would dip and swell again, so for a slower start the early lift is made briefer.
-        lift, cut = max(knobs.body_db, 0.0), min(knobs.body_db, 0.0)
-        early_seconds = round(max(self._early_seconds * 2 ** (cut / 2), _DIRECT_SECONDS), 3)
-        points = [(0, knobs.early_db + lift), (early_seconds, lift), (self._body_seconds, 0.0)]
-        steps: list[Table] = [
+    def first_settings(self) -> _Settings:
+        widths = self._clean.side_over_mid if self._is_stereo else {}
+        return _Settings(
+            relief_db={hz: np.zeros(len(self._knots)) for hz in self._contours},
+            tone_db=self._clean.tone_db,
+            widths={hz: min(each, 2) for hz, each in widths.items()},
+            predelay_ms=1000 * self._onset,
+        )
+
+    def steps(self, settings: _Settings) -> list[Table]:
+        times = {str(hz): _decay_value(seconds) for hz, seconds in self._times.items()}
+        gains = {str(hz): _rounded(row.clip(-90, 50)) for hz, row in settings.relief_db.items()}
+        levels = _rounded(np.clip(list(settings.tone_db.values()), -90, 50))
+        widths = {str(hz): round(each, 2) for hz, each in settings.widths.items()}
+        predelay = round(settings.predelay_ms, 1)
+        steps: list[Table | None] = [
+            {"type": "decay", "t60_seconds": times, "regrow": True},
+            self._reflections(),
+            {"type": "width", "amount": widths} if widths else None,
+            {"type": "relief", "times_seconds": self._knots, "gains_db": gains},
             {
-                "type": "envelope",
-                "id": _EARLY,
-                "points": [[seconds, round(db, 1)] for seconds, db in points],
+                "type": "tone",
+                "curve": [list(each) for each in zip(settings.tone_db, levels, strict=True)],
             },
-            {"type": "decay", "t60_seconds": times},
-            {"type": "tone", "flatten": 1, "curve": curve},
-            {"type": "width", "amount": round(knobs.width, 3)},
-            {"type": "predelay", "delay_ms": round(knobs.predelay_ms, 1)},
+            {"type": "predelay", "delay_ms": predelay} if predelay else None,
         ]
-        return [step for step in steps if step["type"] != "width" or self.found.channels > 1]
+        return [step for step in steps if step]
 
-    def corrected(self, knobs: _Knobs, ir: IR, *, steer_edt: bool) -> tuple[_Knobs, _Misses]:
-        """Better knobs, and how far these ones missed."""
-        got, want = analyze(ir), self.found
-        times = {band.hz: self._measure(band) for band in got.bands}
-        ratios = {
-            hz: np.clip(time / (times.get(hz) or time), 0.7, 1.4) for hz, time in self.t60.items()
-        }
-        tone = self.tone_db - self._tone(ir)
-        clarity = (want.broadband.c80_db or 0) - (got.broadband.c80_db or 0)
-        width, late_ms = (
-            _side_over_mid(want) / _side_over_mid(got),
-            1000 * (want.onset_seconds - got.onset_seconds),
-        )
-        misses = [abs(ratio - 1) / 0.05 for hz, ratio in ratios.items() if 125 <= hz <= 8000]
-        misses += [
-            np.std(tone[(self._hz >= 100) & (self._hz <= 10_000)]),
-            abs(clarity),
-            abs(late_ms) / 4,
-        ]
-        misses.append(abs((want.correlation or 0) - (got.correlation or 0)) / 0.075)
-        edts = (got.broadband.edt_seconds, want.broadband.edt_seconds)
-        slower = float(np.log(edts[0] / edts[1])) if edts[0] and edts[1] else 0.0
-        better = replace(
-            knobs,
-            t60={hz: knobs.t60[hz] * ratio**0.7 for hz, ratio in ratios.items()},
-            curve_db=knobs.curve_db + 0.9 * tone,
-            early_db=float(np.clip(knobs.early_db + 1.3 * clarity, -22, 60)),
-            body_db=float(np.clip(knobs.body_db + 8 * slower * steer_edt, -12, 12)),
-            width=float(np.clip(knobs.width * width, 0.005, 2)),
-            predelay_ms=float(np.clip(knobs.predelay_ms + late_ms, 0, 10_000)),
-        )
-        return better, _Misses(abs(slower) / 0.05, float(max(misses)))
+    def misses(self, got: Profile) -> Samples:
+        """In just-noticeable differences."""
+        misses = [abs(got.onset_seconds - self._onset) / 0.005]
+        for hz, wanted in self._figures.items():
+            if not JUDGED_HZ[0] <= hz <= JUDGED_HZ[1]:
+                continue
+            for name in ("t30_seconds", "edt_seconds", "c80_db"):
+                first, second = getattr(wanted, name), getattr(got.figures[hz], name)
+                if first is not None and second is None:
+                    misses.append(2)
+                elif first is not None:
+                    misses.append(abs(second - first) / (1 if name == "c80_db" else 0.05 * first))
+        tone = [db - got.tone_db[hz] for hz, db in self._clean.tone_db.items() if 100 <= hz <= 1e4]
+        return np.array([*misses, np.std(tone) / 1.5])
 
-    def _tone(self, ir: IR) -> Samples:
-        levels = smoothed_db(ir, self._hz, octaves=1 / 3)
-        relative: Samples = levels - levels[(self._hz >= 200) & (self._hz <= 2500)].mean()
-        return np.maximum(relative, -60)
+    def corrected(self, settings: _Settings, got: Profile, *, settling: bool) -> _Settings:
+        relief: dict[int, Samples] = {}
+        for hz, gains in settings.relief_db.items():
+            better = self._contours[hz].corrected(gains, got.powers[hz], got.figures[hz])
+            relief[hz] = gains + (1 if settling else 0.7) * (better - gains)
+        late_ms = 1000 * (self._onset - got.onset_seconds)
+        predelay = float(np.clip(settings.predelay_ms + late_ms, 0, 10_000))
+        settings = replace(settings, relief_db=relief, predelay_ms=predelay)
+        if not settling:
+            return settings
+        wanted = self._clean
+        return replace(
+            settings,
+            tone_db={
+                hz: db + 0.9 * (wanted.tone_db[hz] - got.tone_db[hz])
+                for hz, db in settings.tone_db.items()
+            },
+            widths={
+                hz: min(each * (wanted.side_over_mid[hz] / (got.side_over_mid[hz] or 1)) ** 0.8, 2)
+                for hz, each in settings.widths.items()
+            },
+        )
+
+    def _reflections(self) -> Table | None:
+        step: Table = {}
+        # The step's room is all but diffuse a little before its own mixing time.
+        size = ((self._mixing or 0.1) / 0.9 - mixing_seconds(0)) / (
+            mixing_seconds(1) - mixing_seconds(0)
+        )
+        if size > 1:
+            step["size_metres"] = float(f"{min(size, 60):.2g}")
+        if self._taps:
+            step["taps"] = self._taps
+        return {"type": "reflections"} | step if step else None
+
+
+def _decay_value(seconds: float) -> float:
+    return float(f"{np.clip(seconds, 0.05, limits.DECAY_SECONDS):.3g}")
+
+
+def _rounded(decibels: Samples) -> list[float]:
+    return [round(float(each), 1) + 0.0 for each in decibels]

@@ -8,8 +8,8 @@ import scipy.signal
 
 import irforge
 from support.commands import refusal, report, usually
-from support.make import impulse, load, network, save
-from support.measure import RATE, band_levels, energy, null_db, same_length
+from support.make import impulse, load, network, room, save, with_noise
+from support.measure import RATE, band_levels, energy, middle_t30, null_db, same_length
 
 
 def first_slices_db(ir):
@@ -30,12 +30,15 @@ def test_a_match_has_the_references_figures_and_its_own_waveform(corpus, name, g
     reference = irforge.read_ir("reference.wav")
     report("match", "reference.wav", "--recipe", generator, "-o", "match.toml")
     Path("reference.wav").unlink()
-    assert len(Path("match.toml").read_text(encoding="utf-8").splitlines()) < 45
+    assert len(Path("match.toml").read_text(encoding="utf-8").splitlines()) < 60
     ir = irforge.render("match.toml")
     got, want = irforge.analyze(ir), irforge.analyze(reference)
     times = [[band.t30_seconds for band in each.bands[1:8]] for each in (got, want)]
     assert times[0] == pytest.approx(times[1], rel=0.05)
     assert got.broadband.c80_db == pytest.approx(want.broadband.c80_db, abs=1)
+    for own, theirs in zip(got.bands[1:8], want.bands[1:8], strict=True):
+        assert own.c80_db == pytest.approx(theirs.c80_db, abs=1)
+        assert own.edt_seconds == pytest.approx(theirs.edt_seconds, rel=0.1)
     if generator == "lorenz":
         assert got.broadband.edt_seconds == pytest.approx(want.broadband.edt_seconds, rel=0.1)
         assert first_slices_db(ir) == pytest.approx(first_slices_db(reference), abs=4)
@@ -46,7 +49,8 @@ def test_a_match_has_the_references_figures_and_its_own_waveform(corpus, name, g
         band_levels(each.samples, thirds, each.sample_rate, 1 / 3) for each in (ir, reference)
     )
     assert np.std(first - second) < 1.5
-    left, theirs = ir.samples[0], reference.samples[0]
+    # The first arrivals are copied on purpose.
+    left, theirs = (each.samples[0, ir.sample_rate // 8 :] for each in (ir, reference))
     assert abs(scipy.signal.correlate(left, theirs)).max() < 0.2 * np.sqrt(
         energy(left) * energy(theirs)
     )
@@ -54,15 +58,37 @@ def test_a_match_has_the_references_figures_and_its_own_waveform(corpus, name, g
 
 def test_matching_a_match_adds_no_steps():
     reference = irforge.render("small-hours")
-    Path("once.toml").write_text(irforge.match(reference).recipe, encoding="utf-8")
-    twice = tomllib.loads(irforge.match(reference, recipe="once.toml").recipe)
-    assert [step["type"] for step in twice["chain"]] == [
-        "envelope",
-        "decay",
-        "tone",
-        "width",
-        "predelay",
-    ]
+    once = irforge.match(reference).recipe
+    twice = irforge.match(reference, recipe=irforge.parse_recipe(once)).recipe
+    first, second = ([step["type"] for step in tomllib.loads(t)["chain"]] for t in (once, twice))
+    assert first == second
+    assert len(first) == len(set(first))
+
+
+def test_a_match_keeps_the_users_rate_layout_and_ranges_and_only_steps_that_do_something():
+    start = {
+        "sample_rate": 44_100,
+        "channels": "true-stereo",
+        "generator": {"type": "lorenz"},
+        "chain": [{"type": "peak_filter", "gain_db": 9}],
+        "vary": {"generator.rho": {"from": 26, "to": 40}},
+    }
+    with pytest.warns(irforge.IrforgeWarning, match="leaves out: peak_filter"):
+        found = irforge.match(irforge.IR(room(), RATE), recipe=start)
+    tables = tomllib.loads(found.recipe)
+    assert (found.ir.sample_rate, found.ir.layout) == (44_100, "true-stereo")
+    assert "generator.rho" in tables["vary"]
+    assert "peak_filter" not in [step["type"] for step in tables["chain"]]
+    longer = irforge.render(tables, overrides={"decay": 2.5})
+    assert middle_t30(longer.samples, 44_100) == pytest.approx(2.5, rel=0.05)
+
+
+def test_a_match_copies_the_direct_sound_and_a_strong_reflection():
+    given = room() + 6 * impulse(0, room().shape[1]) + 3 * impulse(1200, room().shape[1])
+    found = irforge.match(irforge.IR(with_noise(given, 50), RATE)).ir.samples[0]
+    direct = abs(found).argmax()
+    assert direct < 50
+    assert 100 + abs(found[direct + 100 :]).argmax() == pytest.approx(1200, abs=10)
 
 
 def test_an_eq_has_no_decay_to_match():
