@@ -7,10 +7,17 @@ from pydantic import Field
 from irforge.core.audio import Samples
 from irforge.core.declaration import setting
 
+from .flow import FORCING, Flow
 from .system import SystemGenerator
 
 # Cosines are rounded to this grid, far coarser than the last bit in which maths libraries differ.
 _FORCE_GRID = 2.0**30
+_PUSH = f"drive*{FORCING} + asymmetry - damping*velocity"
+_FLOW = Flow.of(
+    {"position": "velocity", "velocity": f"{_PUSH} + position*(linear - cubic*position*position)"},
+    ("drive", "asymmetry", "damping", "linear", "cubic"),
+    FORCING,
+)
 
 
 class Duffing(SystemGenerator):
@@ -19,8 +26,6 @@ class Duffing(SystemGenerator):
     x'' + damping x' - linear x + cubic x^3 = drive cos(drive_frequency t) + asymmetry
     """
 
-    names = ("position", "velocity")
-    pilot_time = 16_000
     chaos_advice = "With the other values as usual, most drives from 1.5 to 3 are chaotic."
 
     drive: float = setting(2.1, within=(0, 50), help="Strength of the push; 1.5 to 3 is chaotic")
@@ -66,14 +71,19 @@ class Duffing(SystemGenerator):
     def exact_step(self) -> float:
         return 2 * math.pi / self.drive_frequency / self._cycle_steps
 
-    def _fill(self, out: Samples, state: Samples, stride: int) -> None:
-        from . import integrators
+    @property
+    def flow(self) -> Flow:
+        return _FLOW
 
+    @property
+    def pilot_time(self) -> float:
+        return 16_000
+
+    @property
+    def forcing(self) -> Samples:
         cosine = np.cos(np.pi * np.arange(2 * self._cycle_steps + 1) / self._cycle_steps)
-        force = self.drive * (np.round(cosine * _FORCE_GRID) / _FORCE_GRID) + self.asymmetry
-        integrators.duffing(
-            out, state, stride, self.exact_step, self.damping, self.linear, self.cubic, force
-        )
+        rounded: Samples = np.round(cosine * _FORCE_GRID) / _FORCE_GRID
+        return rounded
 
     def _tidied(self, signal: Samples, states: Samples, stride: int, *, chaotic: bool) -> Samples:
         if not chaotic:

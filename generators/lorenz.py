@@ -2,10 +2,14 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from irforge.core.audio import Samples
 from irforge.core.declaration import setting
 
+from .flow import Flow
 from .system import SystemGenerator
+
+_FLOW = Flow.of(
+    {"x": "sigma*(y - x)", "y": "x*(rho - z) - y", "z": "x*y - beta*z"}, ("sigma", "rho", "beta")
+)
 
 
 class Lorenz(SystemGenerator):
@@ -14,8 +18,6 @@ class Lorenz(SystemGenerator):
     x' = sigma (y - x),  y' = x (rho - z) - y,  z' = x y - beta z
     """
 
-    names = ("x", "y", "z")
-    pilot_time = 2_600
     chaos_advice = "With the usual sigma and beta, rho from 25 to 90 is chaotic."
 
     rho: float = setting(
@@ -37,7 +39,10 @@ class Lorenz(SystemGenerator):
         0.01, within=(0.0005, 0.5), log=True, help="The solver's time step", advanced=True
     )
 
-    def _fill(self, out: Samples, state: Samples, stride: int) -> None:
-        from . import integrators
+    @property
+    def flow(self) -> Flow:
+        return _FLOW
 
-        integrators.lorenz(out, state, stride, self.step, self.sigma, self.rho, self.beta)
+    @property
+    def pilot_time(self) -> float:
+        return 2_600

@@ -1,4 +1,4 @@
-"""What Duffing and Lorenz share: running a system for as long as a decay time needs.
+"""What the chaotic systems share: running a system for as long as a decay time needs.
 
 A chaotic system's spectrum falls exponentially, so as an IR it decays like a room. Running it for
 twice as long spreads that spectrum over twice as many bins, which doubles the decay time.
@@ -14,11 +14,13 @@ from irforge.core import limits, notices
 from irforge.core.audio import Samples, Trajectory
 from irforge.core.declaration import beats_setting, setting
 from irforge.core.errors import IrforgeError
+from irforge.core.fields import ByFrequency
 from irforge.core.parts import Context
 from irforge.dsp.decay_fit import t30_frames
 from irforge.dsp.fourier import fast_length, power_spectrum
 
 from .conditioning import tapered, without_mean
+from .flow import Flow
 from .spectrum import Sources, SpectrumGenerator
 
 _MOST_STEPS = 1_000_000_000
@@ -33,8 +35,6 @@ class SystemGenerator(SpectrumGenerator):
     alternatives = (("decay_seconds", "decay_beats", "system_time"),)
     qualities = dict.fromkeys(alternatives[0], "decay")
 
-    names: ClassVar[tuple[str, ...]]
-    pilot_time: ClassVar[float]  # Long enough for a steady spectrum.
     chaos_advice: ClassVar[str]
 
     decay_seconds: float | None = setting(
@@ -54,8 +54,23 @@ class SystemGenerator(SpectrumGenerator):
         start: tuple[float, ...]
         step: float
 
+    @property
     @abstractmethod
-    def _fill(self, out: Samples, state: Samples, stride: int) -> None: ...
+    def flow(self) -> Flow: ...
+
+    @property
+    @abstractmethod
+    def pilot_time(self) -> float:
+        """Long enough for a steady spectrum."""
+
+    @property
+    def values(self) -> list[ByFrequency]:
+        """Of the flow's parameters, in their order."""
+        return [getattr(self, name) for name in self.flow.parameters]
+
+    @property
+    def forcing(self) -> Samples:
+        return np.zeros(0)
 
     @property
     def exact_step(self) -> float:
@@ -63,21 +78,23 @@ class SystemGenerator(SpectrumGenerator):
 
     def initial_state(self, seed: int) -> Samples:
         """`start` itself for seed 0, and a point close by for any other."""
-        state = np.zeros(3)
+        state = np.zeros(self.flow.state_size)
         state[: len(self.start)] = self.start
         if seed:
             state[0] += (np.random.RandomState(seed).random_sample() - 0.5) / 64
         return state
 
     def run(self, state: Samples, frames: int, stride: int = 1) -> Samples:
-        """The state every `stride` steps, as `(3, frames)`."""
+        """The state every `stride` steps, with a row for each variable."""
         if frames * stride > _MOST_STEPS:
             raise IrforgeError(
                 f"That takes {frames * stride:.2g} steps, and the limit is {_MOST_STEPS:.0g}. "
                 "Raise step, or ask for a shorter decay."
             )
-        states = np.empty((3, frames))
-        self._fill(states, np.array(state), stride)
+        from .solver import solve
+
+        values = np.array([self.values])
+        states = solve(self.flow, state, frames, stride, self.exact_step, values, self.forcing)
         if not (np.abs(states[:, -1]) < 1e9).all():
             raise IrforgeError(
                 f"The system blows up: its values run off to infinity. Lower step from "
@@ -93,8 +110,9 @@ class SystemGenerator(SpectrumGenerator):
             signals, bins = self._by_decay(state, count, context.sample_rate)
         else:
             signals, bins = self._by_time(state, count, context.sample_rate), None
-        portrait = self.run(state, _PORTRAIT_STEPS)[: len(self.names)]
-        return Sources(signals, steady=True, bins=bins, trajectory=Trajectory(self.names, portrait))
+        names = self.flow.variables
+        portrait = self.run(state, _PORTRAIT_STEPS)[: len(names)]
+        return Sources(signals, steady=True, bins=bins, trajectory=Trajectory(names, portrait))
 
     def _by_time(self, state: Samples, count: int, sample_rate: int) -> Samples:
         frames = self._steps(self.system_time or 0)
@@ -139,7 +157,7 @@ class SystemGenerator(SpectrumGenerator):
 
     def _take(self, state: Samples, count: int, frames: int, stride: int) -> tuple[Samples, bool]:
         """The chosen variables over one run, and whether it was still chaotic at the end."""
-        rows = [self.names.index(name) for name in self.variables[:count]]
+        rows = [self.flow.variables.index(name) for name in self.variables[:count]]
         if not self.condition:
             states = self.run(state, frames, stride)
             return states[rows], self._is_chaotic(states[:, -1])
@@ -161,7 +179,8 @@ class SystemGenerator(SpectrumGenerator):
     def _is_chaotic(self, state: Samples) -> bool:
         """Whether a twin that starts a hair away ends up somewhere else."""
         stride = max(1, self._steps(self.pilot_time / 10) // 256)
-        path, twin = (self.run(state + np.array([gap, 0, 0]), 256, stride)[0] for gap in (0, 1e-9))
+        nudge = np.eye(len(state))[0]
+        path, twin = (self.run(state + gap * nudge, 256, stride)[0] for gap in (0, 1e-9))
         spread = np.ptp(self.run(state, 1024)[0]) + np.ptp(path)
         if spread < 1e-4 * (1 + abs(path[-1])):
             raise IrforgeError(
