@@ -66,8 +66,7 @@ def evaluated(tree: Tree, names: Mapping[str, Value]) -> Value:
     if operation == "^":
         assert isinstance(operands[1], float)
         return _power(evaluated(operands[0], names), int(operands[1]))
-    result: Value = _OPERATIONS[str(operation)](*[evaluated(each, names) for each in operands])
-    return result
+    return _OPERATIONS[str(operation)](*[evaluated(each, names) for each in operands])
 
 
 def _power(base: Value, power: int) -> Value:
@@ -96,7 +95,8 @@ def _tanh(x: Value) -> Value:
     expm1 = _polynomial(small, _EXPM1) * small
     for _ in range(_DOUBLINGS):
         expm1 = expm1 * (expm1 + 2)
-    return expm1 / (expm1 + 2)
+    result: Value = expm1 / (expm1 + 2)
+    return result
 
 
 _OPERATIONS: dict[str, Callable[..., Value]] = {

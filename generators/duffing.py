@@ -6,8 +6,10 @@ from pydantic import Field
 
 from irforge.core.audio import Samples
 from irforge.core.declaration import setting
+from irforge.core.fields import ByFrequency
 
 from .flow import FORCING, Flow
+from .gliding import held_level, local_mean
 from .system import SystemGenerator
 
 # Cosines are rounded to this grid, far coarser than the last bit in which maths libraries differ.
@@ -28,7 +30,9 @@ class Duffing(SystemGenerator):
 
     chaos_advice = "With the other values as usual, most drives from 1.5 to 3 are chaotic."
 
-    drive: float = setting(2.1, within=(0, 50), help="Strength of the push; 1.5 to 3 is chaotic")
+    drive: ByFrequency = setting(
+        2.1, within=(0, 50), by_frequency=True, help="Strength of the push; 1.5 to 3 is chaotic"
+    )
     slap_db: float = setting(
         -20.0,
         within=(-80, 6),
@@ -37,13 +41,17 @@ class Duffing(SystemGenerator):
     drive_frequency: float = setting(
         2.0, within=(0.1, 10), log=True, help="Speed of the push, which places the slap"
     )
-    damping: float = setting(0.1, within=(0, 2), help="Friction")
+    damping: ByFrequency = setting(0.1, within=(0, 2), by_frequency=True, help="Friction")
     linear: float = setting(
         1.0, within=(-10, 10), help="Above 0 there are two wells, below 0 one", advanced=True
     )
     cubic: float = setting(0.25, within=(0, 10), help="How much the spring stiffens", advanced=True)
-    asymmetry: float = setting(
-        0.0, within=(-5, 5), help="A steady push, which favours one well", advanced=True
+    asymmetry: ByFrequency = setting(
+        0.0,
+        within=(-5, 5),
+        by_frequency=True,
+        help="A steady push, which favours one well",
+        advanced=True,
     )
     variables: Annotated[
         tuple[Literal["position", "velocity"], ...], Field(min_length=1, max_length=2)
@@ -88,10 +96,7 @@ class Duffing(SystemGenerator):
     def _tidied(self, signal: Samples, states: Samples, stride: int, *, chaotic: bool) -> Samples:
         if not chaotic:
             return super()._tidied(signal, states, stride, chaotic=chaotic)
-        # What repeats with the drive is the slap and its harmonics: loud, and off to one side.
-        phase = states[2].astype(int)
-        repeating = np.bincount(phase, signal) / np.maximum(np.bincount(phase), 1)
-        tail = super()._tidied(signal - repeating[phase], states, stride, chaotic=chaotic)
+        tail = super()._tidied(_without_slap(signal, states), states, stride, chaotic=chaotic)
         cycles = round(len(tail) * stride / self._cycle_steps)
         if cycles >= len(tail) // 2:
             return tail
@@ -99,3 +104,22 @@ class Duffing(SystemGenerator):
         angle = 2 * np.pi * cycles / len(tail) * np.arange(len(tail)) + np.pi / 4
         slapped: Samples = tail + math.sqrt(2) * 10 ** (self.slap_db / 20) * np.cos(angle)
         return slapped
+
+    def _held(self, signal: Samples, states: Samples, side: int) -> Samples:
+        rest, angle = _without_slap(signal, states), 2 * np.pi * states[2] / self._cycle_steps
+        for harmonic in (1, 2, 3) if self.is_swept else ():
+            carrier = np.exp(1j * harmonic * angle)
+            rest = rest - 2 * (local_mean(rest / carrier) * carrier).real
+        tail = held_level(rest, float(signal.std()))
+        # Where the motion repeats there is no tail, and the slap has all of the energy.
+        missing = np.maximum(0.8 - local_mean(tail**2), 0) * self.is_swept
+        level = np.sqrt(2 * (10 ** (self.slap_db / 10) + missing))
+        slapped: Samples = tail + level * np.cos(angle + side * np.pi / 4)
+        return slapped
+
+
+def _without_slap(signal: Samples, states: Samples) -> Samples:
+    """What repeats with the drive is the slap and its harmonics: loud, and off to one side."""
+    phase = states[2].astype(int)
+    rest: Samples = signal - (np.bincount(phase, signal) / np.maximum(np.bincount(phase), 1))[phase]
+    return rest

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from .expressions import Tree, names_in, parse
 
@@ -18,11 +18,9 @@ class Flow:
     slopes: tuple[Tree, ...]
     parameters: tuple[str, ...]
 
-    @classmethod
-    def of(cls, equations: Mapping[str, str], parameters: Collection[str], *inputs: str) -> "Flow":
-        names = (*equations, *parameters, *inputs)
-        slopes = tuple(parse(text, names) for text in equations.values())
-        return cls(tuple(equations), slopes, tuple(parameters))
+    @staticmethod
+    def of(equations: Mapping[str, str], parameters: Collection[str], *inputs: str) -> "Flow":
+        return _parsed(tuple(equations.items()), tuple(parameters), inputs)
 
     @cached_property
     def names_used(self) -> set[str]:
@@ -36,3 +34,12 @@ class Flow:
     @property
     def state_size(self) -> int:
         return len(self.variables) + self.is_driven
+
+
+@lru_cache(maxsize=64)
+def _parsed(
+    equations: tuple[tuple[str, str], ...], parameters: tuple[str, ...], inputs: tuple[str, ...]
+) -> Flow:
+    variables = tuple(name for name, _ in equations)
+    names = (*variables, *parameters, *inputs)
+    return Flow(variables, tuple(parse(text, names) for _, text in equations), parameters)

@@ -3,6 +3,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from irforge.core.declaration import setting
+from irforge.core.fields import ByFrequency
 
 from .flow import Flow
 from .system import SystemGenerator
@@ -20,11 +21,18 @@ class Lorenz(SystemGenerator):
 
     chaos_advice = "With the usual sigma and beta, rho from 25 to 90 is chaotic."
 
-    rho: float = setting(
-        28.0, within=(0, 400), help="Heat: from 25 up is chaotic; more puts ripples in the decay"
+    rho: ByFrequency = setting(
+        28.0,
+        within=(0, 400),
+        by_frequency=True,
+        help="Heat: from 25 up is chaotic; more puts ripples in the decay",
     )
-    sigma: float = setting(10.0, within=(0.1, 50), help="How tightly x follows y")
-    beta: float = setting(8 / 3, within=(0.1, 10), help="How fast z relaxes")
+    sigma: ByFrequency = setting(
+        10.0, within=(0.1, 50), by_frequency=True, help="How tightly x follows y"
+    )
+    beta: ByFrequency = setting(
+        8 / 3, within=(0.1, 10), by_frequency=True, help="How fast z relaxes"
+    )
     variables: Annotated[tuple[Literal["x", "y", "z"], ...], Field(min_length=1, max_length=2)] = (
         setting(
             ("x", "y"),

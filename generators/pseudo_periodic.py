@@ -2,8 +2,10 @@ import numpy as np
 
 from irforge.core.audio import Samples, Spectrum
 from irforge.core.declaration import setting
+from irforge.core.fields import ByFrequency
 
-from .periodic import Periodic
+from .frequency_axis import along_source
+from .periodic import Oscillator, Periodic
 
 # How fast pitch and level waver, as fractions of the oscillator's own frequency.
 _JITTER_SPEED = 0.01
@@ -18,11 +20,17 @@ class PseudoPeriodic(Periodic):
         within=(0, 1),
         help="Stiffness, as in a piano string: later echoes fall further and further behind",
     )
-    jitter_cents: float = setting(
-        40.0, within=(0, 1200), help="Random pitch: smears each echo, the later ones most"
+    jitter_cents: ByFrequency = setting(
+        40.0,
+        within=(0, 1200),
+        by_frequency=True,
+        help="Random pitch: smears each echo, the later ones most",
     )
-    shimmer_db: float = setting(
-        0.0, within=(0, 12), help="Random level: puts a diffuse halo around every echo"
+    shimmer_db: ByFrequency = setting(
+        0.0,
+        within=(0, 12),
+        by_frequency=True,
+        help="Random level: puts a diffuse halo around every echo",
     )
     modulation_ratio: float = setting(
         0.25, within=(0.01, 16), log=True, help="Spacing of the side echoes, as a part of echo_ms"
@@ -36,24 +44,25 @@ class PseudoPeriodic(Periodic):
         return ratios
 
     def _disturbed(
-        self, lines: Samples, first: float, random: np.random.RandomState
+        self, lines: Samples, oscillator: Oscillator, random: np.random.RandomState
     ) -> Spectrum | Samples:
         if not (self.jitter_cents or self.shimmer_db or self.modulation_depth):
-            return lines
-        from scipy.ndimage import map_coordinates
-
-        frames = 2 * (len(lines) - 1)
-        clock = np.arange(frames, dtype=float)
+            return super()._disturbed(lines, oscillator, random)
+        frames, first = oscillator.frames, oscillator.cycles
+        jitter, shimmer = (
+            along_source(each, frames, oscillator.sample_rate)
+            for each in (self.jitter_cents, self.shimmer_db)
+        )
+        depth = jitter * oscillator.speed * np.log(2) / 1200
+        drift = _wavering(frames, _JITTER_SPEED * first, random) * depth
+        drift -= depth * drift.sum() / (depth.sum() or 1)  # So that the run still joins end to end.
         cycles = max(1, round(self.modulation_ratio * first))
-        drift = _wavering(frames, _JITTER_SPEED * first, random) * self.jitter_cents
-        sway = np.sin(2 * np.pi * cycles * clock / frames) * self.modulation_depth
-        clock += np.cumsum(drift) * np.log(2) / 1200 + sway * frames / (2 * np.pi * first)
-        # A complex waveform lets sidebands below zero be dropped; in a real one they would fold
-        # back out of phase. Oversampled twice, a quintic spline reads it to within -57 dB at worst.
-        waveform = 2 * np.fft.ifft(lines, 2 * frames)
-        signal = map_coordinates(waveform, 2 * clock[None], order=5, mode="grid-wrap")
-        level = 10 ** (_wavering(frames, _SHIMMER_SPEED * first, random) * self.shimmer_db / 20)
-        spectrum = np.fft.fft(signal * level / np.sqrt(np.mean(level**2)))[: len(lines)]
+        turns = cycles * oscillator.clock / frames
+        sway = np.sin(2 * np.pi * turns) * self.modulation_depth * frames / (2 * np.pi * first)
+        nepers = shimmer * np.log(10) / 20
+        level = np.exp(_wavering(frames, _SHIMMER_SPEED * first, random) * nepers - nepers**2)
+        level /= np.sqrt(np.mean(level**2))
+        spectrum = oscillator.played(lines, np.cumsum(drift) + sway, level)
         # Whatever is left of the echoes has drifted in phase, and is turned back to the centre.
         centred: Spectrum = spectrum * np.exp(-0.5j * np.angle((spectrum**2).sum()))
         return centred

@@ -89,6 +89,20 @@ class SpectrumGenerator(Generator):
             )
         return self
 
+    @model_validator(mode="after")
+    def _tables_have_an_axis(self) -> Self:
+        tables = [
+            name
+            for name, declared in self.settings().items()
+            if declared.by_frequency and isinstance(getattr(self, name), dict)
+        ]
+        if tables and self.part != "complex":
+            raise ValueError(
+                f'has {tables[0]} by frequency, which part = "{self.part}" would smear over all '
+                'frequencies. Use part = "complex".'
+            )
+        return self
+
     @abstractmethod
     def sources(self, context: Context, count: int) -> Sources:
         """`count` signals, 1 or 2. If only one comes back, a second is derived from it."""

@@ -14,13 +14,17 @@ from irforge.core import limits, notices
 from irforge.core.audio import Samples, Trajectory
 from irforge.core.declaration import beats_setting, setting
 from irforge.core.errors import IrforgeError
-from irforge.core.fields import ByFrequency
+from irforge.core.fields import ByFrequency, highest
 from irforge.core.parts import Context
+from irforge.core.quantities import hertz
 from irforge.dsp.decay_fit import t30_frames
+from irforge.dsp.filters import octave_centres
 from irforge.dsp.fourier import fast_length, power_spectrum
 
 from .conditioning import tapered, without_mean
 from .flow import Flow
+from .frequency_axis import KNOTS_HZ, at_knots
+from .gliding import Glide, held_level, steered_sources
 from .spectrum import Sources, SpectrumGenerator
 
 _MOST_STEPS = 1_000_000_000
@@ -29,6 +33,8 @@ _PORTRAIT_STEPS = 12_000
 _DECAYS_KEPT = 2  # The IR ends about 120 dB down.
 _CLOSE_ENOUGH = 0.04
 _TRIES = 4
+_NOT_CHAOTIC = "The system is not chaotic here: it repeats, which gives bare echoes and no tail."
+_STANDSTILL = "The system settles to a standstill, which has no spectrum"
 
 
 class SystemGenerator(SpectrumGenerator):
@@ -37,8 +43,12 @@ class SystemGenerator(SpectrumGenerator):
 
     chaos_advice: ClassVar[str]
 
-    decay_seconds: float | None = setting(
-        2.5, within=(0.05, limits.DECAY_SECONDS), log=True, help="Time to fall by 60 dB"
+    decay_seconds: ByFrequency | None = setting(
+        2.5,
+        within=(0.05, limits.DECAY_SECONDS),
+        log=True,
+        by_frequency=True,
+        help="Time to fall by 60 dB",
     )
     decay_beats: float | None = beats_setting("decay_seconds")
     system_time: float | None = setting(
@@ -84,8 +94,18 @@ class SystemGenerator(SpectrumGenerator):
             state[0] += (np.random.RandomState(seed).random_sample() - 0.5) / 64
         return state
 
-    def run(self, state: Samples, frames: int, stride: int = 1) -> Samples:
-        """The state every `stride` steps, with a row for each variable."""
+    @property
+    def is_swept(self) -> bool:
+        """Whether any parameter is a table by frequency."""
+        return any(isinstance(value, dict) for value in self.values)
+
+    def run(
+        self, state: Samples, frames: int, stride: int = 1, parameters: Samples | None = None
+    ) -> Samples:
+        """The state every `stride` steps, with a row for each variable.
+
+        `parameters` has a row for each of some equal stretches. By default they are as at 1 kHz.
+        """
         if frames * stride > _MOST_STEPS:
             raise IrforgeError(
                 f"That takes {frames * stride:.2g} steps, and the limit is {_MOST_STEPS:.0g}. "
@@ -93,7 +113,7 @@ class SystemGenerator(SpectrumGenerator):
             )
         from .solver import solve
 
-        values = np.array([self.values])
+        values = self._parameters_at(1000) if parameters is None else parameters
         states = solve(self.flow, state, frames, stride, self.exact_step, values, self.forcing)
         if not (np.abs(states[:, -1]) < 1e9).all():
             raise IrforgeError(
@@ -105,14 +125,24 @@ class SystemGenerator(SpectrumGenerator):
     def sources(self, context: Context, count: int) -> Sources:
         state = self.initial_state(context.seed)
         if self.condition:  # The way onto the attractor would be heard as a boom.
-            state = self.run(state, 2, self._steps(self.pilot_time / 10))[:, -1]
-        if self.system_time is None:
+            state = self._settled(state, 0)
+        bins: int | None
+        if self.is_swept or isinstance(self.decay_seconds, dict):
+            signals, bins = self._by_frequency(state, count, context)
+        elif self.system_time is None:
             signals, bins = self._by_decay(state, count, context.sample_rate)
         else:
             signals, bins = self._by_time(state, count, context.sample_rate), None
         names = self.flow.variables
         portrait = self.run(state, _PORTRAIT_STEPS)[: len(names)]
         return Sources(signals, steady=True, bins=bins, trajectory=Trajectory(names, portrait))
+
+    def _parameters_at(self, hz: float) -> Samples:
+        knot = np.searchsorted(KNOTS_HZ, hz)
+        return np.array([[at_knots(value)[knot] for value in self.values]])
+
+    def _settled(self, state: Samples, hz: float) -> Samples:
+        return self.run(state, 2, self._steps(self.pilot_time / 10), self._parameters_at(hz))[:, -1]
 
     def _by_time(self, state: Samples, count: int, sample_rate: int) -> Samples:
         frames = self._steps(self.system_time or 0)
@@ -123,10 +153,9 @@ class SystemGenerator(SpectrumGenerator):
         return signals
 
     def _by_decay(self, state: Samples, count: int, sample_rate: int) -> tuple[Samples, int]:
-        asked = (self.decay_seconds or 0) * sample_rate
+        asked = highest(self.decay_seconds or 0) * sample_rate
         wanted = asked * (2 if self.part == "power" else 1)  # Squaring halves a decay time.
-        stride = max(1, round(self._steps(self.pilot_time) / _PILOT_FRAMES))
-        frames = _PILOT_FRAMES
+        frames, stride = _PILOT_FRAMES, self._pilot_stride
         _, decay = self._measured_take(state, count, frames, stride)
         takes = []
         for _ in range(_TRIES):
@@ -142,6 +171,88 @@ class SystemGenerator(SpectrumGenerator):
         if miss > 0.1:
             notices.warn(f"The system is erratic here, and missed decay_seconds by {miss:.0%}.")
         return signals, round(_DECAYS_KEPT * asked)
+
+    @property
+    def _pilot_stride(self) -> int:
+        return max(1, round(self._steps(self.pilot_time) / _PILOT_FRAMES))
+
+    def _by_frequency(
+        self, state: Samples, count: int, context: Context
+    ) -> tuple[Samples, int | None]:
+        rate, decay = context.sample_rate, self.decay_seconds
+        chaotic_at = self._chaotic_octaves(state, rate) if self.is_swept else None
+        if decay is None:
+            steps = self._steps(self.system_time or 0)
+            limits.check_ir_length(steps // 2, rate, "Lower system_time, or use decay_seconds.")
+            return self._glided(
+                state, count, Glide(at_knots(steps / rate), 1, steps // 2, rate)
+            ), None
+        usual, bins = (
+            self._pace_for_a_second(state, rate),
+            round(_DECAYS_KEPT * highest(decay) * rate),
+        )
+
+        def take(corrections: Samples) -> Samples:
+            stride = max(1, int(usual * corrections.min() / (2 * _DECAYS_KEPT)))
+            paces = usual * corrections * at_knots(decay, log=True)
+            return self._glided(state, count, Glide(paces, stride, fast_length(bins), rate))
+
+        signals, ratios = steered_sources(
+            take, decay, rate, context.channels, chaotic_at=chaotic_at, driven=self.flow.is_driven
+        )
+        missed = [hz for hz, ratio in ratios.items() if hz < 10_000 and abs(ratio - 1) > 0.1]
+        if self.is_swept and not ratios:
+            notices.warn(
+                f"{_NOT_CHAOTIC} So decay_seconds only spaces them out. {self.chaos_advice}"
+            )
+        elif missed and not self.is_swept:
+            notices.warn(
+                f"The decay time at {hertz(missed[0])} is {ratios[missed[0]]:.0%} of "
+                "decay_seconds: the table is too steep or too short there. Try another seed, or a "
+                "gentler table."
+            )
+        return signals, bins
+
+    def _pace_for_a_second(self, state: Samples, rate: int) -> float:
+        steps = _PILOT_FRAMES * self._pilot_stride
+        if not self.is_swept:
+            decay = self._measured_take(state, 1, _PILOT_FRAMES, self._pilot_stride)[1]
+        else:
+            glide = Glide(at_knots(steps / rate), self._pilot_stride, _PILOT_FRAMES // 2, rate)
+            pilot = self._glided(state, 1, glide)
+            decay = t30_frames(power_spectrum(pilot, _PILOT_FRAMES)) or _PILOT_FRAMES / 8
+        return float(f"{steps / decay:.3g}")
+
+    def _glided(self, state: Samples, count: int, glide: Glide) -> Samples:
+        parameters, sources = glide.parameters(self.values), []
+        for name in (self.variables * 2)[:count]:
+            runs = []
+            for side in (1, -1):
+                states = self.run(state, glide.run_frames, glide.stride, parameters)
+                signal = states[self.flow.variables.index(name)]
+                runs.append(self._held(signal, states, side) if self.condition else signal)
+                # Nudged, since every run would be the same after a standstill in the bass.
+                state = self._settled(state, 0) + np.eye(len(state))[0] / 1024
+            sources.append(glide.source(*runs))
+        return np.stack(sources)
+
+    def _held(self, signal: Samples, states: Samples, side: int) -> Samples:
+        """One run of a glide, at one level. `side` is 1 for a source's first half, or else -1."""
+        return held_level(signal, float(signal.std()))
+
+    def _chaotic_octaves(self, state: Samples, rate: int) -> list[float]:
+        octaves = octave_centres(rate)
+        starts = {hz: self._settled(state, hz) for hz in octaves}
+        still = [
+            hz
+            for hz in octaves
+            if _is_still(self.run(starts[hz], 1024, 4, self._parameters_at(hz))[0])
+        ]
+        if len(still) == len(octaves):
+            raise IrforgeError(f"{_STANDSTILL}. {self.chaos_advice}")
+        if still:
+            notices.warn(f"{_STANDSTILL}, at {', '.join(map(hertz, still))}. {self.chaos_advice}")
+        return [hz for hz in octaves if hz not in still and self._is_chaotic(starts[hz], hz)]
 
     def _measured_take(
         self, state: Samples, count: int, frames: int, stride: int
@@ -176,20 +287,19 @@ class SystemGenerator(SpectrumGenerator):
         even: Samples = tapered(without_mean(signal[None]))[0] / (signal.std() or 1)
         return even
 
-    def _is_chaotic(self, state: Samples) -> bool:
+    def _is_chaotic(self, state: Samples, hz: float = 1000) -> bool:
         """Whether a twin that starts a hair away ends up somewhere else."""
         stride = max(1, self._steps(self.pilot_time / 10) // 256)
-        nudge = np.eye(len(state))[0]
-        path, twin = (self.run(state + gap * nudge, 256, stride)[0] for gap in (0, 1e-9))
-        spread = np.ptp(self.run(state, 1024)[0]) + np.ptp(path)
+        nudge, values = np.eye(len(state))[0], self._parameters_at(hz)
+        path, twin = (self.run(state + gap * nudge, 256, stride, values)[0] for gap in (0, 1e-9))
+        spread = np.ptp(self.run(state, 1024, 1, values)[0]) + np.ptp(path)
         if spread < 1e-4 * (1 + abs(path[-1])):
-            raise IrforgeError(
-                f"The system settles to a standstill, which has no spectrum. {self.chaos_advice}"
-            )
+            raise IrforgeError(f"{_STANDSTILL}. {self.chaos_advice}")
         return bool(np.abs(path - twin).max() > 1e-3 * spread)
 
     def _steps(self, time: float) -> int:
         return max(1, round(time / self.exact_step))
 
 
-_NOT_CHAOTIC = "The system is not chaotic here: it repeats, which gives bare echoes and no tail."
+def _is_still(path: Samples) -> bool:
+    return bool(np.ptp(path) < 1e-4 * (1 + abs(path[-1])))

@@ -70,7 +70,7 @@ def setting(
             follows the recipe when that moves, and a change to the file is noticed.
             `Context.locate` finds it.
         by_frequency: That it also takes a table, such as `{ 125 = 3.0, 8000 = 1.0 }`. Annotate it
-            as `ByFrequency`. Its value is then a float, or a dict of them by hertz.
+            as `float | dict[float, float]`, and read it with `along_source`.
 
     Returns:
         A pydantic field, to assign in the class's body.

@@ -76,3 +76,16 @@ class NumberOrTable:
         either = core_schema.union_schema([number, table])
         optional = type(None) in typing.get_args(source)
         return core_schema.nullable_schema(either) if optional else either
+
+
+def highest(value: ByFrequency) -> float:
+    return max(value.values()) if isinstance(value, dict) else value
+
+
+def read_by_frequency(value: Any) -> Any:
+    """For a number with no unit, or a table of them, inside another table."""
+    if isinstance(value, dict):
+        return {
+            hz: read_by_frequency(each) for hz, each in keyed_by_hertz(value, "a table ").items()
+        }
+    return as_number(str(value).lower() if isinstance(value, bool) else value, "", None)

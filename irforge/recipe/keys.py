@@ -58,10 +58,11 @@ def with_overrides(
             and not is_bare_name(str(value), Path())
         ):
             value = user_path(value).absolute().as_posix()
-        rivals = next((keys for keys in location.declaration.alternatives if name in keys), (name,))
-        if set(rivals) & set(location.declaration.file_settings()):
+        groups = [keys for keys in location.declaration.alternatives if name in keys]
+        rivals = {name}.union(*groups)
+        if rivals & set(location.declaration.file_settings()):
             table.pop("sha256", None)
-        for rival in set(rivals) - {name}:
+        for rival in rivals - {name}:
             table.pop(rival, None)
         table[name] = (
             _with_inner(table.get(name), location.inside, value) if location.inside else value
@@ -84,6 +85,9 @@ def _change_generator(tables: Table, kind: str) -> None:
 def _with_inner(container: Any, key: str, value: Any) -> Any:
     if not isinstance(container, list):
         inner = dict(container) if isinstance(container, dict) else {}
+        head, _, rest = key.partition(".")
+        if rest and head.isidentifier():  # A table in a table, as in parameters.c.1000.
+            key, value = head, _with_inner(inner.get(head), rest, value)
         inner[next((name for name in inner if _same_key(name, key)), key)] = value
         return {name: each for name, each in inner.items() if each is not None}
     number, _, rest = key.partition(".")

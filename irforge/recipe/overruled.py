@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from irforge.chain.decay import Decay
 from irforge.core.declaration import Quality
-from irforge.core.fields import ByFrequency
+from irforge.core.fields import highest
 from irforge.recipe.model import Recipe, Stage
 
 _CONTROLS: dict[Quality, str] = {
@@ -39,8 +39,4 @@ def _is_far_from(stage: Stage, name: str, later: Stage) -> bool:
     own = getattr(stage.part, name)
     if own is None or not isinstance(later.part, Decay):
         return False
-    return not _MEANT[0] < _longest(own) / _longest(later.part.t60_seconds or 1) < _MEANT[1]
-
-
-def _longest(seconds: ByFrequency) -> float:
-    return max(seconds.values()) if isinstance(seconds, dict) else seconds
+    return not _MEANT[0] < highest(own) / highest(later.part.t60_seconds or 1) < _MEANT[1]

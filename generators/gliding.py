@@ -1,0 +1,142 @@
+"""A system's run laid along the IR's frequency axis, at a pace and with values that change.
+
+The pace is the solver's steps for each hertz, and the decay time there is proportional to it. The
+system keeps its own step, and is read back faster or slower. Stored recipes depend on every detail.
+"""
+
+import math
+from collections.abc import Callable, Collection, Sequence
+
+import numpy as np
+
+from irforge.core.audio import IR, Samples
+from irforge.core.fields import ByFrequency
+from irforge.dsp.curves import geometric_over_log_frequency
+from irforge.dsp.decay_steering import octave_t30s
+from irforge.dsp.fourier import fast_length
+
+from .conditioning import parts_as_sides, tapered
+from .frequency_axis import KNOTS_HZ, at_knots, joined, read_at
+
+_MOST_STRETCHES = 1 << 15
+_SHORTEST_CELL, _CELL_GROWTH = 128, 0.19
+_QUIETEST = 0.05
+_ROUNDS, _SWEPT_ROUNDS = 8, 3
+_CLOSE_ENOUGH = 0.04
+_CHANCE = 0.2**3
+
+
+class Glide:
+    """From 0 Hz to Nyquist, which is half of a source."""
+
+    def __init__(self, paces: Samples, stride: int, frames: int, sample_rate: int) -> None:
+        """`paces` are at the knots. The run is sampled every `stride` steps, and gives `frames`."""
+        self.stride = stride
+        spans = np.diff(KNOTS_HZ) * (paces[1:] + paces[:-1]) / (2 * stride)
+        self._knots = np.r_[0, np.cumsum(spans)]
+        spacing = sample_rate / 2 / frames
+        speeds = joined((np.arange(frames) + 0.5) * spacing, KNOTS_HZ, paces) * (spacing / stride)
+        self._clock = np.r_[0, np.cumsum(speeds)]
+        self.run_frames = math.ceil(self._clock[-1]) + 4
+
+    def parameters(self, values: Sequence[ByFrequency]) -> Samples:
+        """A row for each of some equal stretches of the run."""
+        count = min(self.run_frames, _MOST_STRETCHES)
+        middles = (np.arange(count) + 0.5) * (self.run_frames / count)
+        columns = [joined(middles, self._knots, at_knots(value)) for value in values]
+        return np.reshape(columns, (len(values), count)).T
+
+    def source(self, rising: Samples, falling: Samples) -> Samples:
+        """Two runs, both from bass to treble, as one source with the second backwards."""
+        first, second = (read_at(run, self._clock, periodic=False) for run in (rising, falling))
+        first, second = tapered(np.stack([first, _centred(second, first)]))
+        source: Samples = np.r_[first[:-1], second[:0:-1]]
+        return source
+
+
+def _centred(second: Samples, first: Samples) -> Samples:
+    """Turned so that what the two runs have in common is a quarter of a cycle apart.
+
+    That is an echo in the centre. In phase, it would be on the left alone.
+    """
+    size = fast_length(len(first))
+    one, other = np.fft.ifft(2 * np.fft.rfft([first, second], size), size)[:, : len(first)]
+    shared = local_mean(one * other.conj()) / (local_mean(first**2 + second**2) + 1e-300)
+    # Mere chance is left alone: turning it would only smear the tail.
+    turn = _CHANCE - 1j * shared * np.abs(shared) ** 2
+    turned: Samples = (other * np.exp(1j * np.angle(turn))).real
+    return turned
+
+
+def local_mean(signal: np.ndarray) -> np.ndarray:
+    """Over about a quarter of an octave of the IR's spectrum."""
+    edges = [0]
+    while (edge := edges[-1] + max(_SHORTEST_CELL, int(_CELL_GROWTH * edges[-1]))) < len(signal):
+        edges.append(edge)
+    bounds = np.r_[edges[:-1] or [0], len(signal)]
+    means = np.add.reduceat(signal, bounds[:-1]) / np.diff(bounds)
+    place = np.interp(np.arange(len(signal)), (bounds[1:] + bounds[:-1]) / 2, np.arange(len(means)))
+    below, share = place.astype(int), place % 1
+    # A corner in this curve would ring on in the IR.
+    eased = share * share * (3 - 2 * share)
+    smooth: np.ndarray = means[below] + eased * np.diff(means, append=means[-1])[below]
+    return smooth
+
+
+def held_level(signal: Samples, scale: float) -> Samples:
+    """With no mean and a variance of 1 all along, unless it is far under `scale`."""
+    moving = signal - local_mean(signal)
+    level: Samples = moving / np.sqrt(local_mean(moving**2) + (_QUIETEST * scale) ** 2 + 1e-300)
+    return level
+
+
+def steered_sources(
+    make: Callable[[Samples], Samples],
+    decay: ByFrequency,
+    rate: int,
+    channels: int,
+    *,
+    chaotic_at: Collection[float] | None,
+    driven: bool,
+) -> tuple[Samples, dict[float, float]]:
+    """The best of a few takes, and each octave's T30 over the one that was asked for.
+
+    `make` takes a correction to the pace at each knot. A system whose values are swept passes
+    through bare echoes, whose T30 is erratic. So only the octaves that it is `chaotic_at` count,
+    and none is steered alone. If it is `driven` too, all are steered as one: the drive's echoes
+    would otherwise be bent.
+    """
+    logs, best, swept = {1000.0: 0.0}, None, chaotic_at is not None
+    for _ in range(_SWEPT_ROUNDS if swept else _ROUNDS):
+        signals = make(
+            at_knots({hz: round(math.exp(each), 3) for hz, each in logs.items()}, log=True)
+        )
+        sides = parts_as_sides(np.fft.rfft(signals))[:channels]
+        reached = {
+            hz: each
+            for hz, each in octave_t30s(IR(sides, rate)).items()
+            if hz > 100 and (chaotic_at is None or hz in chaotic_at)
+        }
+        hz = np.array(list(reached))
+        ratios = np.array(list(reached.values())) / geometric_over_log_frequency(decay, hz)
+        misses = np.log(ratios)
+        if swept and reached:
+            padded = np.pad(misses, 1, "edge")
+            misses = np.median([padded[:-2], misses, padded[2:]], axis=0)
+            misses = np.full_like(misses, np.median(misses)) if driven else misses
+        cost = round(float(np.abs(misses[hz < 10_000]).max(initial=0)), 3)
+        if best is None or cost < best[0] or swept:
+            best = cost, signals, dict(zip(reached, ratios.tolist(), strict=True))
+        if cost < _CLOSE_ENOUGH:
+            break
+        reach, gain = (2, 1) if swept else (0.5, 0.7)
+        logs = {
+            each: float(np.clip(_nearest(logs, each) - gain * miss, -reach, reach))
+            for each, miss in zip(reached, misses, strict=True)
+        }
+    assert best
+    return best[1:]
+
+
+def _nearest(table: dict[float, float], hz: float) -> float:
+    return table[min(table, key=lambda each: abs(math.log(each / hz)))]
