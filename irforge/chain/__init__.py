@@ -14,6 +14,7 @@ from irforge.chain import (
     stretching,
     timing,
     tone,
+    tuning,
 )
 from irforge.core.parts import Step
 
@@ -27,6 +28,7 @@ _MODULES = (
     decay,
     tone,
     relief,
+    tuning,
     space,
     combining,
 )
