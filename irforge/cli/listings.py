@@ -11,10 +11,10 @@ import typer
 from irforge.cli import options, text
 from irforge.cli.reporting import Report
 from irforge.core.errors import IrforgeError
-from irforge.core.names import choose
-from irforge.files.paths import AUDIO_SUFFIXES
+from irforge.core.names import choose, find_name, nearest
+from irforge.files.paths import AUDIO_SUFFIXES, is_file, user_path
 from irforge.files.safety import write_text
-from irforge.recipe.factory import listings
+from irforge.recipe.factory import CATEGORIES, Listing, factory_paths, listings
 
 if TYPE_CHECKING:
     from irforge.core.declaration import Declaration
@@ -23,9 +23,11 @@ _Name = Annotated[str | None, typer.Argument(metavar="[NAME]", help="One to desc
 
 
 def recipes(
-    name: Annotated[
-        str | None,
-        options.ir_argument("[NAME|IR_FILE]", "A factory recipe, a recipe file or an IR file."),
+    words: Annotated[
+        list[str] | None,
+        options.ir_argument(
+            "[WORD...|NAME|IR_FILE]", "Words to search for, or one recipe or IR file to print."
+        ),
     ] = None,
     output: Annotated[
         Path | None, options.output_option("Save the recipe, and print nothing.")
@@ -36,11 +38,12 @@ def recipes(
         bool, typer.Option("--schema", help="Print the JSON Schema of a recipe, for your editor.")
     ] = False,
 ) -> Report:
-    """List the factory recipes, or print one to start from.
+    """List or search the factory recipes, or print one to start from.
 
     \b
     Example:
       irforge recipes
+      irforge recipes dark vocal
       irforge recipes liquid-hall --set decay=6 --add "phaser mix=0.3" -o my-hall.toml
     """
     if schema:
@@ -48,16 +51,38 @@ def recipes(
 
         body = json.dumps(recipe_schema(), indent=2) + "\n"
         return _printed({"schema": recipe_schema()}, body, output)
-    if name is not None:
-        return _one_recipe(name, output, overrides, steps)
-    if output or overrides or steps:
+    words, changed = words or [], output or overrides or steps
+    if len(words) == 1 and (changed or _is_recipe(words[0])):
+        return _one_recipe(words[0], output, overrides, steps)
+    if changed:
         raise IrforgeError(
             "-o, --set and --add are for one recipe. Name it, as in `irforge recipes liquid-hall`."
         )
-    found = listings()
-    rows = [(each.name, each.generator, each.description) for each in found]
+    found = _holding([word for each in words for word in each.replace(",", " ").split()])
+    rows = [(each.name, each.category, each.description) for each in found]
     hint = "Hear one: irforge audition NAME --play    Edit one: irforge recipes NAME -o mine.toml"
     return Report({"recipes": found}, [*text.table(rows), "", hint])
+
+
+def _is_recipe(word: str) -> bool:
+    from irforge.recipe.registry import generator_names
+
+    is_path = bool(set(word) & set("./\\")) or is_file(user_path(word))
+    return is_path or find_name(word, [*factory_paths(), *generator_names()]) is not None
+
+
+def _holding(words: list[str]) -> list[Listing]:
+    every = listings()
+    if found := [each for each in every if all(map(each.holds, words))]:
+        return found
+    for word in words:
+        if not any(each.holds(word) for each in every):
+            close = nearest(word, {name for each in every for name in (each.name, *each.tags)})
+            advice = (
+                f'Did you mean "{close}"?' if close else f"Try one of: {', '.join(CATEGORIES)}."
+            )
+            raise IrforgeError(f'There is no factory recipe "{word}", or with that word. {advice}')
+    raise IrforgeError(f"No factory recipe has all of these words: {', '.join(words)}. Try fewer.")
 
 
 def _one_recipe(

@@ -1,13 +1,20 @@
 """The factory recipes. Listing them needs nothing but the standard library."""
 
 import os
+import re
 import tomllib
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 
+from irforge.core.names import fold
 from irforge.files.paths import is_file, user_path
 from irforge.files.text_samples import holds_samples
+
+CATEGORIES = (
+    *("room", "hall", "plate", "spring", "outdoors", "echo"),
+    *("tuned", "swell", "texture", "object", "sci-fi"),
+)
 
 # Notepad adds .txt to a name unless it is told not to.
 _RECIPE_SUFFIXES = (".toml", ".txt")
@@ -18,6 +25,17 @@ class Listing:
     name: str
     generator: str
     description: str
+    tags: tuple[str, ...]
+
+    @property
+    def category(self) -> str:
+        return self.tags[0]
+
+    def holds(self, word: str) -> bool:
+        """At the start of a word, so that "ring" finds "rings" but not every "spring"."""
+        text = fold(" ".join((self.name, self.generator, self.description, *self.tags)))
+        stem = fold(word).removesuffix("s") if len(word) > 4 else fold(word)
+        return bool(re.search(rf"(?<![^\W_]){re.escape(stem)}", text))
 
 
 def factory_paths() -> dict[str, Path]:
@@ -29,8 +47,9 @@ def listings() -> list[Listing]:
     found = []
     for name, path in factory_paths().items():
         tables = tomllib.loads(path.read_text(encoding="utf-8"))
-        found.append(Listing(name, tables["generator"]["type"], tables["description"]))
-    return sorted(found, key=lambda listing: listing.generator)
+        kind, tags = tables["generator"]["type"], tuple(tables["tags"])
+        found.append(Listing(name, kind, tables["description"], tags))
+    return sorted(found, key=lambda listing: CATEGORIES.index(listing.category))
 
 
 def names_recipe(source: str | os.PathLike[str]) -> bool:

@@ -30,6 +30,9 @@ class Header(Declaration):
 
     format: int = setting(FORMAT, within=(1, FORMAT), help="The recipe format", advanced=True)
     description: str = setting("", help="A line on what it does to a sound")
+    tags: tuple[str, ...] | None = setting(
+        None, help="Words to find it by. The first is its category", advanced=True
+    )
     sample_rate: int | None = setting(
         None,
         within=(limits.LOWEST_RATE, limits.HIGHEST_RATE),
