@@ -1,0 +1,49 @@
+import numpy as np
+import pytest
+
+import irforge
+from irforge import IrforgeError
+from support.make import decaying, room, stepped
+from support.measure import OCTAVES, RATE, band_levels, middle_t30
+
+
+def share_on(samples, semitones, rate=RATE):
+    """Of the energy from 200 Hz to 4 kHz, within a quarter tone of these steps above C."""
+    power = np.square(abs(np.fft.rfft(samples, 16 * rate))).sum(axis=0)[200 * 16 : 4000 * 16]
+    hz = 200 + np.arange(len(power)) / 16
+    classes = np.round(69 + 12 * np.log2(hz / 440)) % 12
+    return power[np.isin(classes, semitones)].sum() / power.sum()
+
+
+@pytest.mark.parametrize("seconds", [0.4, 3])
+@pytest.mark.parametrize(
+    ("settings", "semitones"),
+    [
+        ({"root": "D", "scale": "minor-chord"}, [2, 5, 9]),
+        ({"root": "Bb", "scale": "pentatonic"}, [10, 0, 2, 5, 7]),
+        ({"notes": ["F#"]}, [6]),
+        ({"notes": ["d", "F3", "A"]}, [2, 5, 9]),
+    ],
+)
+def test_a_tuned_tail_is_on_its_notes(settings, semitones, seconds):
+    assert share_on(stepped(decaying(seconds, 2), "tune", amount=1, **settings), semitones) > 0.85
+
+
+def test_real_rooms_are_tuned_too(corpus):
+    for path in sorted((corpus / "rooms").glob("*.wav"))[:4]:
+        tuned = irforge.shape(irforge.read_ir(path), {"type": "tune", "notes": ["E"], "amount": 1})
+        assert share_on(tuned.samples, [4], tuned.sample_rate) > 0.85
+
+
+def test_the_amount_moves_steadily_and_keeps_the_decay_and_the_tone():
+    hall = room(2.5, 1.5, 4)
+    takes = [stepped(hall, "tune", scale="major-chord", amount=each) for each in (0, 0.3, 0.7, 1)]
+    assert (takes[0] == hall).all()
+    assert (np.diff([share_on(each, [0, 4, 7]) for each in takes]) > 0.03).all()
+    assert middle_t30(takes[-1]) == pytest.approx(middle_t30(hall), rel=0.1)
+    assert band_levels(takes[-1], OCTAVES) == pytest.approx(band_levels(hall, OCTAVES), abs=1.5)
+
+
+def test_a_key_typed_as_the_root_is_explained():
+    with pytest.raises(IrforgeError, match='root = "D" with scale = "minor"'):
+        stepped(decaying(), "tune", root="Dm")
