@@ -31,6 +31,10 @@ class Listing:
     def category(self) -> str:
         return self.tags[0]
 
+    @property
+    def keywords(self) -> set[str]:
+        return {self.name, *self.name.split("-"), *self.tags}
+
     def holds(self, word: str) -> bool:
         """At the start of a word, so that "ring" finds "rings" but not every "spring"."""
         text = fold(" ".join((self.name, self.generator, self.description, *self.tags)))
