@@ -2,14 +2,14 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: demo test lint bench docs pictures setup system-packages
+.PHONY: demo test lint bench docs pictures gallery setup system-packages
 
 demo: setup
 	@mkdir -p demo
-	$(BIN)/irforge render liquid-hall -o demo/liquid-hall.wav
-	$(BIN)/irforge audition demo/liquid-hall.wav -o demo/audition.wav
+	$(BIN)/irforge render concert-hall -o demo/concert-hall.wav
+	$(BIN)/irforge audition demo/concert-hall.wav -o demo/audition.wav
 	@echo
-	@echo "The IR is demo/liquid-hall.wav. Play demo/audition.wav to hear it."
+	@echo "The IR is demo/concert-hall.wav. Play demo/audition.wav to hear it."
 
 test: lint system-packages
 	@$(BIN)/python -m compileall -q irforge generators
@@ -34,6 +34,9 @@ docs: setup
 pictures: setup system-packages
 	$(BIN)/python scripts/gallery.py
 	$(BIN)/python scripts/screenshot.py
+
+gallery: setup
+	$(BIN)/python scripts/gallery.py ../irforge-gallery
 
 setup: .venv/.synced
 

@@ -1,25 +1,45 @@
-"""Render every factory recipe, and write docs/gallery.md and its pictures."""
+"""Render every factory recipe, and write docs/gallery.md and its pictures.
 
+Given a folder, it writes the IRs and a page with players there, and leaves the docs alone.
+"""
+
+import io
 import itertools
+import sys
 from pathlib import Path
+
+from PIL import Image, ImageDraw
 
 import irforge
 from irforge.core.quantities import duration
+from irforge.packs.members import Job
+from irforge.packs.packing import make_pack
+from irforge.packs.variations import Member
 from irforge.recipe.factory import Listing, listings
+from irforge.recipe.loading import find_recipe
 from irforge.reports.thumbnails import thumbnail
 
 DOCS = Path(__file__).parents[1] / "docs"
 HEAD = """\
 # Gallery
 
-The factory recipes. Each picture is a spectrogram of the whole IR, from 40 Hz at the bottom to
-20 kHz, over 70 dB. The descriptions come from measurements and plots, not from listening.
+The factory recipes, by category. Each picture is a spectrogram of the whole IR, from 40 Hz at the
+bottom to 20 kHz, over 70 dB. The descriptions come from measurements and plots, not from listening.
+A recipe tagged `natural` is a space that could exist.
 
 ```sh
+irforge recipes dark vocal                 # search names, tags and descriptions
 irforge audition tidal-cave --play
 irforge recipes tidal-cave -o mine.toml
 ```
+
+To hear them all on one page, run `make gallery` in a clone. It writes
+`irforge-gallery/index.html` beside the clone.
 """
+STRIP = (
+    *("concert-hall", "surf-spring", "toy-slinky", "harp-glissando"),
+    *("order-from-chaos", "period-doubler", "wormhole", "wah-tail"),
+)
 
 
 def row(listing: Listing) -> str:
@@ -27,17 +47,44 @@ def row(listing: Listing) -> str:
     (DOCS / image).write_bytes(thumbnail(ir, rows=64, columns=260))
     decay = irforge.analyze(ir).broadband.t30_seconds
     facts = f"{ir.layout}, {duration(ir.seconds)} long" + (f", T30 {decay:.1f} s" if decay else "")
+    facts += f"; {', '.join(listing.tags[1:])}"
     return f"| ![]({image}) | **{listing.name}**<br>{listing.description}<br>{facts} |\n"
 
 
-def main() -> None:
+def strip() -> Image.Image:
+    width, height, gap, across = 240, 110, 4, 4
+    size = (across * (width + gap) - gap, len(STRIP) // across * (height + gap) - gap)
+    sheet = Image.new("RGB", size, "#555")
+    for number, name in enumerate(STRIP):
+        png = thumbnail(irforge.render(name), rows=height, columns=width)
+        left, top = number % across * (width + gap), number // across * (height + gap)
+        sheet.paste(Image.open(io.BytesIO(png)), (left, top))
+        place = (left + width - 5, top + height - 5)
+        ImageDraw.Draw(sheet).text(place, name, "white", anchor="rb", font_size=13)
+    return sheet.quantize(128)
+
+
+def write_docs() -> None:
     (DOCS / "images" / "gallery").mkdir(exist_ok=True)
     page = HEAD
-    for generator, group in itertools.groupby(listings(), lambda each: each.generator):
-        page += f"\n## {generator}\n\n| Spectrogram | Recipe |\n|---|---|\n"
+    for category, group in itertools.groupby(listings(), lambda each: each.category):
+        page += f"\n## {category.capitalize()}\n\n| Spectrogram | Recipe |\n|---|---|\n"
         page += "".join(map(row, group))
     (DOCS / "gallery.md").write_text(page, encoding="utf-8", newline="\n")
+    strip().save(DOCS / "images" / "range.png")
+
+
+def write_players(folder: Path) -> None:
+    members = (
+        Member(each.name, find_recipe(each.name), {}, {f"{each.category}:": each.description})
+        for each in listings()
+    )
+    jobs = [Job(member, folder, None, 24, trust=False) for member in members]
+    print(make_pack(jobs, folder, workers=None, force=False).index.resolve())
 
 
 if __name__ == "__main__":
-    main()
+    if sys.argv[1:]:
+        write_players(Path(sys.argv[1]))
+    else:
+        write_docs()

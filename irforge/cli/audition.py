@@ -53,7 +53,7 @@ def audition(
 
     \b
     Example:
-      irforge audition liquid-hall vocal.wav --play
+      irforge audition concert-hall vocal.wav --play
       irforge audition plate.wav stems/ --mix 0.5 -o wet/
       irforge audition sample drums --from cello.wav --play
     """

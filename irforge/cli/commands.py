@@ -64,8 +64,8 @@ def overview(
 
     \b
     Example:
-      irforge audition liquid-hall --play
-      irforge render liquid-hall -o hall.wav
+      irforge audition concert-hall --play
+      irforge render concert-hall -o hall.wav
     """
     if version or context.invoked_subcommand is None:
         print(f"irforge {irforge.__version__}" if version else context.get_help())

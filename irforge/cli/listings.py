@@ -77,7 +77,7 @@ def _holding(words: list[str]) -> list[Listing]:
         return found
     for word in words:
         if not any(each.holds(word) for each in every):
-            close = nearest(word, {name for each in every for name in (each.name, *each.tags)})
+            close = nearest(word, {name for each in every for name in each.keywords})
             advice = (
                 f'Did you mean "{close}"?' if close else f"Try one of: {', '.join(CATEGORIES)}."
             )

@@ -15,7 +15,7 @@ from irforge.recipe.factory import names_recipe
 def studio(
     recipe: Annotated[
         str, options.ir_argument("[RECIPE]", "A file to edit and follow, or a factory recipe.")
-    ] = "liquid-hall",
+    ] = "concert-hall",
     port: Annotated[
         int, typer.Option(metavar="N", min=0, max=65_535, help="0 takes any that is free.")
     ] = 0,

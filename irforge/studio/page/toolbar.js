@@ -44,7 +44,7 @@ async function useTypedText() {
 }
 
 function recipeList(recipes) {
-  const groups = Map.groupBy(recipes, ({ generator }) => generator);
+  const groups = Map.groupBy(recipes, ({ tags }) => tags[0]);
   const group = ([label, members]) =>
     element(
       "optgroup",
