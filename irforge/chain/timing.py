@@ -15,6 +15,7 @@ from irforge.core.parts import Context, Step
 from irforge.dsp.decay_steering import why_no_decay
 from irforge.dsp.extent import audible_frames
 from irforge.dsp.fades import faded
+from irforge.dsp.levels import pooled_power, power_to_db
 from irforge.dsp.padding import padded
 from irforge.dsp.regrowth import Regrowth
 from irforge.dsp.resampling import at_rate
@@ -97,7 +98,8 @@ class Reverse(Step):
 
     def apply(self, ir: IR, context: Context) -> IR:
         frames = audible_frames(ir.samples, -self.range_db)
-        if not ir.generated:  # A noise floor would be counted as decay, and played first.
+        # A noise floor would be counted as decay, and played first.
+        if not ir.generated and _floor_db(ir) > -self.range_db - 6:
             regrowth = Regrowth(ir, context.seed)
             if regrowth.noise_from_seconds is not None and not why_no_decay(regrowth, ir):
                 clean = regrowth.grown()
@@ -106,6 +108,13 @@ class Reverse(Step):
                 ):
                     ir, frames = clean, fewer
         return ir.with_samples(ir.samples[:, frames - 1 :: -1])
+
+
+def _floor_db(ir: IR) -> float:
+    """The energy that the level of its later half would have over its whole length."""
+    power = np.trim_zeros(pooled_power(ir.samples), "b")
+    late = np.median([part.sum() for part in np.array_split(power, 16)[8:]])
+    return float(power_to_db(16 * late / (power.sum() or 1)))
 
 
 class Predelay(Step):
