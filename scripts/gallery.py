@@ -28,7 +28,7 @@ bottom to 20 kHz, over 70 dB. The descriptions come from measurements and plots,
 A recipe tagged `natural` is a space that could exist.
 
 ```sh
-irforge recipes dark vocal                 # search names, tags and descriptions
+irforge recipes warm vocal                 # search names, tags and descriptions
 irforge audition tidal-cave --play
 irforge recipes tidal-cave -o mine.toml
 ```

@@ -23,20 +23,21 @@ pytestmark = pytest.mark.filterwarnings("ignore::irforge.IrforgeWarning")
 RATE = 8000  # The lowest, at which the longest IRs are quickest.
 FILES = ("mono.wav", "stereo.wav", "true.wav", "click.wav")
 NOTES = st.sampled_from(["C", "F#", "Bb", "e", "D3", "H", ""])
-# Text that a schema calls any string. Equations have property tests of their own.
-WORDS = {
-    "Root": NOTES,
-    "Notes": st.lists(NOTES, min_size=1, max_size=4),
-    "Equations": st.just({"x": "-y - z", "y": "x + 0.2*y", "z": "0.2 + z*(x - 5.7)"}),
-    "Parameters": st.dictionaries(st.just("a"), st.floats(-1e9, 1e9)),
+# What a schema cannot say. Equations have property tests of their own.
+SENSIBLE = {
+    "tune": {"root": NOTES, "notes": st.lists(NOTES, min_size=1, max_size=4)},
+    "equations": {
+        "equations": st.just({"x": "-y - z", "y": "x + 0.2*y", "z": "0.2 + z*(x - 5.7)"}),
+        "parameters": st.dictionaries(st.just("a"), st.floats(-1e9, 1e9)),
+        "start": st.lists(st.floats(-3, 3), min_size=3, max_size=3),
+        "variables": st.lists(st.sampled_from("xyz"), max_size=2),
+    },
 }
 LAYOUTS = st.sampled_from(["mono", "stereo", "true-stereo"])
 
 
 def allowed(schema, definitions):
     """Values that a declaration's own JSON Schema allows."""
-    if schema.get("title") in WORDS:
-        return WORDS[schema["title"]]
     if "$ref" in schema:
         return allowed(definitions[schema["$ref"].rpartition("/")[2]], definitions)
     if "anyOf" in schema:
@@ -70,6 +71,7 @@ def allowed(schema, definitions):
 def tables(draw, name, kind):
     schema = kind.model_json_schema()
     table = draw(allowed(schema, schema.get("$defs", {})))
+    table |= {key: draw(each) for key, each in SENSIBLE.get(name, {}).items() if key in table}
     for keys in kind.alternatives:
         for rival in [key for key in keys if key in table][1:]:
             del table[rival]

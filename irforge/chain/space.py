@@ -60,6 +60,11 @@ class Reflection(Declaration):
             given = dict(zip(("delay_ms", "gain_db", "pan"), given, strict=False))
         return validate(given)
 
+    @classmethod
+    def __get_pydantic_json_schema__(cls, schema: Any, handler: Any) -> Any:
+        numbers = {"type": "array", "items": {"type": "number"}, "minItems": 2, "maxItems": 3}
+        return {"anyOf": [handler(schema), numbers]}
+
 
 class Reflections(Step):
     """Gives the IR early reflections, and an echo density that builds as a room's does."""

@@ -43,7 +43,7 @@ def recipes(
     \b
     Example:
       irforge recipes
-      irforge recipes dark vocal
+      irforge recipes warm vocal
       irforge recipes liquid-hall --set decay=6 --add "phaser mix=0.3" -o my-hall.toml
     """
     if schema:

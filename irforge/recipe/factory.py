@@ -39,7 +39,8 @@ class Listing:
         """At the start of a word, so that "ring" finds "rings" but not every "spring"."""
         text = fold(" ".join((self.name, self.generator, self.description, *self.tags)))
         stem = fold(word).removesuffix("s") if len(word) > 4 else fold(word)
-        return bool(re.search(rf"(?<![^\W_]){re.escape(stem)}", text))
+        whole = r"s?(?![^\W_])" * ("_" in stem)  # "liquid-hal" is a misspelt name, not a search.
+        return bool(re.search(rf"(?<![^\W_]){re.escape(stem)}{whole}", text))
 
 
 def factory_paths() -> dict[str, Path]:

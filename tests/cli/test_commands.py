@@ -28,7 +28,9 @@ def test_recipes_are_listed_and_printed():
 
 
 def test_settings_are_listed_with_their_ranges():
-    assert "rho = 28  (0 to 400)" in run("generators", "lorenz").out
+    listed = run("generators", "lorenz").out
+    assert "rho = 28  (0 to 400, or a table of those by frequency)" in listed
+    assert "system_time  (10 to 10000000)" in listed
     assert [step["name"] for step in report("steps")["steps"]] == list(STEPS)
 
 
