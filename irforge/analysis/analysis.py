@@ -9,6 +9,7 @@ from irforge.analysis.character import character_of, rings_on
 from irforge.analysis.decay import Character, Figures, figures_of
 from irforge.analysis.echoes import Echo, echo_density, find_echoes
 from irforge.analysis.noise import find_crossing
+from irforge.core import notices
 from irforge.core.audio import IR, Samples, checked_ir
 from irforge.core.errors import IrforgeError
 from irforge.core.layouts import Layout
@@ -36,8 +37,8 @@ class Analysis:
         channels: How many it has.
         frames: Its length.
         layout: "mono", "stereo" or "true-stereo".
-        character: "reverb", "eq", "echoes", "gated" or "rising". Only a reverb has decay times,
-            and a cabinet whose room rings on past 50 ms.
+        character: "reverb", "eq", "echoes", "gated", "rising", or "noise" for a steady sound that
+            is no IR. Only a reverb has decay times, and a cabinet whose room rings on past 50 ms.
         onset_seconds: The first frame within 20 dB of the peak. Decay figures count from here.
         peak_db: The largest sample, in dBFS.
         peak_seconds: Where that is.
@@ -107,6 +108,11 @@ def analyze(ir: IR, *, channel: int | None = None) -> Analysis:
     broadband = bank.broadband()
     crossing = find_crossing(broadband.power, broadband.rate)
     character = character_of(chosen.with_samples(samples), onset, broadband, crossing)
+    if character == "noise":
+        notices.warn(
+            "It holds one level from start to end, so it is probably no IR. If it is a recorded "
+            "sweep or noise, `irforge deconvolve` makes an IR of it."
+        )
     measured_as = "reverb" if character == "eq" and rings_on(samples, rate, onset) else character
     figures = figures_of(broadband, measured_as)
     floor = crossing if crossing and crossing.is_floor and measured_as == "reverb" else None

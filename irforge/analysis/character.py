@@ -1,4 +1,4 @@
-"""What kind of thing an IR is: a reverb, an EQ or cabinet, echoes, a gate or a swell."""
+"""What kind of thing an IR is: a reverb, an EQ or cabinet, echoes, a gate, a swell or noise."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from irforge.analysis.decay import Character, decay_curve
 from irforge.analysis.noise import Crossing, find_crossing
 from irforge.core.audio import IR, Samples
 from irforge.dsp.extent import onset_frame
-from irforge.dsp.levels import pooled_power
+from irforge.dsp.levels import pooled_power, power_to_db
 from irforge.dsp.tone import smoothed_db
 
 EQ_SECONDS = 0.05
@@ -15,6 +15,7 @@ _SPIKE_SECONDS = 0.005
 _ROOM_SPILL_SECONDS = 0.2
 _SLAP_SECONDS = 0.03  # From here on, a copy of a sound is heard as an echo of it.
 _FLAT_DB = 0.5
+_LONGEST_GATE_SECONDS = 0.9
 
 
 def is_eq(ir: IR) -> bool:
@@ -69,6 +70,8 @@ def character_of(ir: IR, onset: int, broadband: BandPower, crossing: Crossing | 
     """Whether there is a decay to measure, and if not, what the IR is."""
     if is_brief(ir.samples, ir.sample_rate, onset):
         return "echoes" if _is_slap(ir, onset) else "eq"
+    if not ir.generated and _is_steady(broadband):
+        return "noise"
     power, rate = pooled_power(ir.samples[:, onset:]), ir.sample_rate
     span = decay_curve(BandPower(power, rate), None).reaches(-35)
     if _is_sparse(power[: round(span * rate) + 1], rate):
@@ -79,6 +82,15 @@ def character_of(ir: IR, onset: int, broadband: BandPower, crossing: Crossing | 
         return "rising" if half > 0.62 else "gated"
     early, late = clean.reaches(-15) - clean.reaches(-5), clean.reaches(-35) - clean.reaches(-25)
     return "gated" if clean.db[-1] < -35 and early > 5 * late else "reverb"
+
+
+def _is_steady(broadband: BandPower) -> bool:
+    """Whether it holds its level for longer than a gate does. Room tone wanders, given time."""
+    seconds = len(broadband.power) / broadband.rate
+    if seconds < _LONGEST_GATE_SECONDS:
+        return False
+    levels = power_to_db([part.mean() for part in np.array_split(broadband.power, 12)[1:-1]])
+    return bool(np.ptp(levels) < min(2 * seconds, 8))
 
 
 def _is_sparse(power: Samples, rate: float) -> bool:

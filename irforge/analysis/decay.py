@@ -10,7 +10,7 @@ from irforge.analysis.noise import Crossing, find_crossing
 from irforge.core.audio import Samples
 from irforge.dsp.levels import power_to_db, remaining_energy
 
-Character = Literal["reverb", "eq", "echoes", "gated", "rising"]
+Character = Literal["reverb", "eq", "echoes", "gated", "rising", "noise"]
 
 RANGES_DB = {"edt_seconds": (0, -10), "t20_seconds": (-5, -25), "t30_seconds": (-5, -35)}
 NO_DECAY: dict[Character, str] = {
@@ -18,6 +18,7 @@ NO_DECAY: dict[Character, str] = {
     "echoes": "it is a train of separate echoes, not a diffuse decay",
     "gated": "it holds its level and then stops, like a gated reverb",
     "rising": "it rises, and does not decay",
+    "noise": "it holds one level from start to end",
 }
 
 # Between the end of a fit and the noise. ISO 3382-1 asks for 10 dB, but leaves the noise in.

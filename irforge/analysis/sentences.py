@@ -17,6 +17,7 @@ _DEFINITION_JND = 0.05
 _CORRELATION_JND = 0.075
 _ONSET_JND_SECONDS = 0.005
 _SAME_DB = -40.0
+_HEARD_DB, _HIGHEST_HEARD_HZ = 30.0, 18_000.0
 _TONE_WORDS = {
     400: ("thinner", "fuller"),
     2500: ("weaker", "stronger"),
@@ -38,6 +39,7 @@ KINDS = {
     "echoes": "a train of echoes",
     "gated": "gated",
     "rising": "a swell",
+    "noise": "steady noise",
 }
 
 
@@ -62,8 +64,9 @@ def describe(
     bands: Sequence[BandDifference],
     null_db: float,
 ) -> tuple[str, ...]:
+    lost = _lost_treble(a, b)
     if null_db < _SAME_DB:
-        return ("Once aligned, B is the same as A.",)
+        return (*lost, f"{'Below that, once' if lost else 'Once'} aligned, B is the same as A.")
     pairs = list(zip((a.broadband, *a.bands), (broadband, *bands), strict=False))
     groups = (
         [*_decay(pairs), *_early_decay(a, broadband)],
@@ -76,9 +79,24 @@ def describe(
         sentences.insert(0, f"A is {KINDS[a.character]}, and B is {KINDS[b.character]}.")
     elif sentences and not groups[2] and all(_is_chance(*pair, a.channels) for pair in pairs):
         sentences.insert(0, "B differs from A no more than two takes of one space do.")
-    return tuple(sentences) or (
+    return (*lost, *sentences) or (
         "B differs from A in its fine detail, but not noticeably in its figures.",
     )
+
+
+def _lost_treble(a: Analysis, b: Analysis) -> list[str]:
+    """What one has above half of the other's rate, where the figures and the null do not reach."""
+    (narrow, lacking), (wide, having) = sorted(
+        [(a, "A"), (b, "B")], key=lambda each: each[0].sample_rate
+    )
+    hz, db = wide.frequency_response.hz, wide.frequency_response.db
+    top = min(float(hz[db > db.max() - _HEARD_DB].max()), _HIGHEST_HEARD_HZ)
+    if top < 1.05 * (limit := narrow.sample_rate / 2):
+        return []
+    return [
+        f"{lacking} has no treble above {hertz(round(limit, -2))}, half its rate, and {having} "
+        f"goes on to {hertz(round(top, -3))}{' or more' * (top == _HIGHEST_HEARD_HZ)}."
+    ]
 
 
 def _is_chance(own: Figures, gap: BandDifference, channels: int) -> bool:

@@ -49,8 +49,10 @@ def analyze(
         for name in names:
             with batch.item(name):
                 ir = options.load_ir(name, layout, trust)
-                with blame(name):
+                with blame(name), notices.holding_warnings() as held:
                     results[name] = analysis.analyze(ir, channel=channel)
+                for message in held:
+                    notices.warn(f"{name}: {message}")
                 if outputs:
                     shown = analysis.chosen_channel(ir, channel)
                     subjects.append(Subject(names[name], shown, results[name]))

@@ -6,7 +6,7 @@ import scipy.signal
 
 import irforge
 from support.commands import report
-from support.make import decaying, impulse, known_eq, noise, save
+from support.make import decaying, impulse, known_eq, noise, pink, save
 from support.measure import RATE
 
 CABINET = scipy.signal.sosfilt(known_eq(), impulse(frames=RATE // 2))
@@ -48,3 +48,13 @@ def test_a_designed_slap_is_an_echo_as_a_recipe_and_as_a_file():
 def test_a_late_cabinet_is_still_one_after_a_recipe():
     report("render", "file", "--from", save("cab.wav", late(CABINET, 0.2)), "-o", "a.wav")
     assert judged("a.wav") == ("eq", 1)
+
+
+@pytest.mark.parametrize("samples", [noise(1, RATE), noise(2, 20 * RATE), pink(1, 5)])
+def test_steady_noise_is_no_ir(samples):
+    with pytest.warns(irforge.IrforgeWarning, match="probably no IR"):
+        assert irforge.analyze(irforge.IR(samples / 100, RATE)).character == "noise"
+
+
+def test_half_a_second_of_it_is_a_gated_reverb():
+    assert irforge.analyze(irforge.IR(noise(1, RATE // 2) / 100, RATE)).character == "gated"

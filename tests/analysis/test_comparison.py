@@ -97,3 +97,18 @@ def test_a_faster_start_is_named_even_when_the_tails_agree():
     boosted = decaying(2) * (1 + 1.5 * np.exp(-np.arange(tail.size) / (0.15 * RATE)))
     said = " ".join(irforge.compare(irforge.IR(tail, RATE), irforge.IR(boosted, RATE)).sentences)
     assert "falls faster at first (EDT -" in said
+
+
+@pytest.mark.parametrize(("down", "words"), [(6, "above 4 kHz"), (2, "above 12 kHz")])
+def test_treble_that_a_low_rate_has_lost_is_named(down, words):
+    copy = down * scipy.signal.resample_poly(ROOM, 1, down, axis=1)
+    assert f"B has no treble {words}" in compared(ROOM, copy, RATE // down).sentences[0]
+    swapped = irforge.compare(irforge.IR(copy, RATE // down), irforge.IR(ROOM, RATE))
+    assert f"A has no treble {words}" in swapped.sentences[0]
+
+
+def test_a_low_rate_that_loses_nothing_is_not_blamed():
+    dark = scipy.signal.sosfilt(scipy.signal.butter(8, 4000, fs=RATE, output="sos"), ROOM)
+    for samples, up, down in ((dark, 1, 2), (ROOM, 147, 160)):
+        copy = scipy.signal.resample_poly(samples, up, down, axis=1)
+        assert "treble" not in " ".join(compared(samples, copy, RATE * up // down).sentences)
