@@ -155,10 +155,10 @@ class DeviceSetup:
         job = Deconvolution(
             True, self.true_stereo, self.compensate, loopback, self.trim, self._passes
         )
-        return job.run(
-            Recording("The test signal", played),
-            [Recording("The take", Audio(recorded, wiring.sample_rate))],
-        )
+        take = Recording("The take", Audio(recorded, wiring.sample_rate))
+        return [
+            ir for ir in job.run(Recording("The test signal", played), [take]) if ir is not None
+        ]
 
     def _verified(
         self, wiring: Wiring, level_db: float, by_method: list[list[IR]]

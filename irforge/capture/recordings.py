@@ -8,15 +8,24 @@ import numpy as np
 
 from irforge.capture.measuring import faults
 from irforge.capture.measuring.division import compensated
-from irforge.capture.measuring.locating import find_onset
+from irforge.capture.measuring.judging import judged
+from irforge.capture.measuring.locating import find_onset, is_found
 from irforge.capture.measuring.played import Played, recognise
-from irforge.capture.measuring.responses import RawResponse, averaged, responses_in
-from irforge.capture.measuring.trimming import TrimOptions, finished
+from irforge.capture.measuring.raw import RawResponse, averaged, combined
+from irforge.capture.measuring.responses import responses_in
+from irforge.capture.measuring.speakers import speakers_in
+from irforge.capture.measuring.trimming import (
+    Tail,
+    TrimOptions,
+    find_cut,
+    find_tail,
+    with_noise_falling,
+)
 from irforge.core import limits, notices
-from irforge.core.audio import IR, Audio, PathLike, checked_ir
+from irforge.core.audio import IR, Audio, PathLike, Samples, checked_ir
 from irforge.core.errors import IrforgeError, blame
 from irforge.core.options import option
-from irforge.dsp.levels import energy
+from irforge.dsp.levels import energy, gain_to_db, peak, pooled_power
 from irforge.dsp.padding import excerpt
 from irforge.dsp.resampling import resampled, resampled_response
 from irforge.files.paths import user_path
@@ -36,6 +45,7 @@ class Recording:
 class _Pass:
     response: RawResponse
     zero: int  # The lag that is its time zero.
+    speaker: int = 0
 
 
 @dataclass(frozen=True)
@@ -47,47 +57,74 @@ class Deconvolution:
     trim: TrimOptions = field(default_factory=TrimOptions)
     passes: int | None = None  # In each recording, if that is known.
 
-    def run(self, source: Recording, recordings: Sequence[Recording]) -> list[IR]:
+    def of(self, played: Audio | PathLike, recorded: Sequence[Audio | PathLike]) -> list[IR | None]:
+        source = _as_recording(played, "The played audio")
+        return self.run(source, [_as_recording(each, "The recording") for each in recorded])
+
+    def run(self, source: Recording, recordings: Sequence[Recording]) -> list[IR | None]:
+        """Pass after pass, and input after input. An input that heard nothing leaves a gap."""
         with blame(source.name):
             limits.check_rate(source.audio.sample_rate)
-        played = _recognised(source)
-        takes, headroom = [], np.inf
+        speakers = speakers_in(source.audio, source.name, recordings[0].audio)
+        played, takes = speakers[0], []
         for take in recordings:
             _check_order(played, source, take)
-            headroom = min(
-                headroom,
-                faults.check_level(played, take.audio.samples, take.audio.sample_rate, take.name),
-            )
+            faults.check_level(played, take.audio.samples, take.audio.sample_rate, take.name)
             faults.check_dropouts(played, take.audio.samples, take.audio.sample_rate, take.name)
             with blame(take.name):
-                takes.append(self._passes(played, take.audio))
-        irs = []
-        for each in self._grouped(takes):
-            samples, measurement = finished(
-                each.response, played, self.trim, zero=each.zero, headroom_db=headroom
-            )
-            # More than two microphones are not a layout, least of all true stereo.
-            parts = [samples] if self.true_stereo or len(samples) <= 2 else list(samples[:, None])
-            irs += [
-                IR(part, played.sample_rate, measurement=measurement)
-                for part in parts
-                if part.any()
-            ]
+                takes.append(self._passes(speakers, take.audio))
+        recorded = [take.audio.samples for take in recordings]
+        return [
+            ir
+            for each in self._grouped(takes, len(speakers))
+            for ir in self._finished(each, speakers[each.speaker], recorded)
+        ]
+
+    def _finished(self, one: _Pass, played: Played, recorded: list[Samples]) -> list[IR | None]:
+        response, rate = one.response, played.sample_rate
+        tail = find_tail(response, rate)
+        if played.kind == "material":
+            response = replace(response, samples=with_noise_falling(response, tail))
+        cut = find_cut(response, tail, self.trim, one.zero, rate)
+        is_shortened = self.trim.length_seconds is not None and cut.stop < response.lead + tail.end
+
+        def finished(part: RawResponse, tail: Tail, channel: int | None = None) -> IR:
+            name = f"Channel {channel}: " if channel else ""
+            found = judged(part, played, tail, cut, is_shortened=is_shortened, name=name)
+            rows = slice(channel - 1, channel) if channel else slice(None)
+            headroom_db = -gain_to_db(max(peak(take[rows]) for take in recorded))
+            found = replace(found, headroom_db=headroom_db, channel=channel)
+            return IR(cut.of(part.samples), rate, measurement=found)
+
+        if self.true_stereo or len(response.samples) <= 2:
+            return [finished(response, tail)]
+        # More than two microphones are not a layout, least of all true stereo. One cut for all
+        # keeps the timing between them.
+        inputs = range(1, len(response.samples) + 1 + (self.loopback is not None))
+        irs: list[IR | None] = [None] * len(inputs)
+        for row, channel in enumerate(each for each in inputs if each != self.loopback):
+            part = response.of_channels([row])
+            power = pooled_power(part.samples)
+            if is_found(power.max(), 2 * float(np.median(power))):
+                irs[channel - 1] = finished(part, find_tail(part, rate), channel)
+            elif power.any():
+                notices.warn(f"Channel {channel} of the recording holds only noise, so has no IR.")
         return irs
 
-    def _passes(self, played: Played, audio: Audio) -> list[_Pass]:
-        rate = played.sample_rate
+    def _passes(self, speakers: list[Played], audio: Audio) -> list[_Pass]:
+        played, rate = speakers[0], speakers[0].sample_rate
         for silent in np.flatnonzero(~audio.samples.any(axis=1)):
             notices.warn(f"Channel {silent + 1} of the recording is silent.")
         responses = responses_in(
-            played, resampled(audio.samples, audio.sample_rate, rate), self.passes
+            speakers, resampled(audio.samples, audio.sample_rate, rate), self.passes
         )
         passes = []
-        for number, response in enumerate(responses):
-            gap, grid = response.onset - responses[0].onset, number * len(played.whole)
-            passes.append(
-                _Pass(response, grid if abs(gap - grid) < _ON_GRID_SECONDS * rate else gap)
-            )
+        for index, response in enumerate(responses):
+            number, speaker = divmod(index, len(speakers))
+            gap = responses[index - speaker].onset - responses[0].onset
+            grid = number * len(played.whole)
+            zero = grid if abs(gap - grid) < _ON_GRID_SECONDS * rate else gap
+            passes.append(_Pass(response, zero, speaker))
         if self.loopback is not None:
             passes = _without_loopback(passes, self.loopback, rate)
         if self.compensate is not None:
@@ -100,7 +137,7 @@ class Deconvolution:
             ]
         return passes
 
-    def _grouped(self, takes: list[list[_Pass]]) -> list[_Pass]:
+    def _grouped(self, takes: list[list[_Pass]], speakers: int) -> list[_Pass]:
         passes = [each for take in takes for each in take]
         channels = {len(each.response.samples) for each in passes}
         if len(channels) > 1 and (self.average or self.true_stereo):
@@ -108,7 +145,8 @@ class Deconvolution:
                 "The recordings differ in their number of channels. Export them alike."
             )
         if self.true_stereo:
-            if channels != {2} or len(passes) % 2 or (len(passes) > 2 and not self.average):
+            is_pair = len(passes) == 2 or (self.average and len(passes) % 2 == 0)
+            if channels != {2} or not is_pair or speakers > 2:
                 raise IrforgeError(
                     f"{option('--true-stereo')} needs two stereo passes, left input and then "
                     "right, and found "
@@ -116,12 +154,14 @@ class Deconvolution:
                     f"For more pairs, add {option('--average')}."
                 )
             return [_side_by_side([_mean(passes[0::2]), _mean(passes[1::2])])]
+        if self.average:
+            return [_mean(passes[speaker::speakers]) for speaker in range(speakers)]
         if len(takes) == 2 and channels == {1}:  # Two microphones, taken one at a time.
-            left, right = ([_mean(take)] if self.average else take for take in takes)
+            left, right = takes
             if len(left) != len(right):
                 raise IrforgeError(
                     f"The two recordings hold {len(left)} and {len(right)} passes. "
-                    f"Add {option('--average')}."
+                    "Cut them to the same number, or deconvolve each by itself."
                 )
             if self.trim.enabled:
                 left, right = (
@@ -129,21 +169,7 @@ class Deconvolution:
                     for side in (left, right)
                 )
             return [_side_by_side(pair) for pair in zip(left, right, strict=True)]
-        return [_mean(passes)] if self.average else passes
-
-
-def _recognised(source: Recording) -> Played:
-    samples = source.audio.samples
-    loudest = samples[np.square(samples).sum(axis=1).argmax()]
-    if not loudest.any():
-        raise IrforgeError(f"{source.name} is silent.")
-    mixed = samples.mean(axis=0)
-    if energy(samples - loudest) > 0.01 * energy(samples) and samples.any(axis=1).sum() > 1:
-        notices.warn(
-            f"The channels of {source.name} differ, and were mixed down. A mono one is better."
-        )
-        loudest = mixed if mixed.any() else loudest
-    return recognise(loudest, source.audio.sample_rate)
+        return passes
 
 
 def _check_order(played: Played, source: Recording, recording: Recording) -> None:
@@ -159,7 +185,7 @@ def _check_order(played: Played, source: Recording, recording: Recording) -> Non
 
 
 def _mean(passes: Sequence[_Pass]) -> _Pass:
-    return _Pass(averaged([each.response for each in passes]), passes[0].zero)
+    return replace(passes[0], response=averaged([each.response for each in passes]))
 
 
 def _side_by_side(passes: Sequence[_Pass]) -> _Pass:
@@ -174,12 +200,13 @@ def _side_by_side(passes: Sequence[_Pass]) -> _Pass:
         excerpt(each.samples, start - at, frames)
         for at, each in zip(starts, responses, strict=True)
     ]
-    earliest = responses[starts.index(start)]
-    complete = min(each.complete for each in responses)
+    order = np.argsort(starts, kind="stable")
     joined = replace(
-        earliest, samples=np.concatenate(samples), first=start + passes[0].zero, complete=complete
+        combined([responses[at] for at in order], [starts[at] - start for at in order]),
+        samples=np.concatenate(samples),
+        first=start + passes[0].zero,
     )
-    return _Pass(joined, passes[0].zero)
+    return replace(passes[0], response=joined)
 
 
 def _divided(response: RawResponse, known: np.ndarray, known_first: int, rate: int) -> RawResponse:
@@ -191,7 +218,7 @@ def _divided(response: RawResponse, known: np.ndarray, known_first: int, rate: i
     delay = int(np.square(known).sum(axis=0).argmax())
     near = zero + response.lead - delay
     power = np.square(samples).sum(axis=0)
-    top = int(power.argmax())
+    top = int(power[: max(0, near) + rate // 4].argmax())
     onset = find_onset(power, top, max(top - near, 0) + rate // 50)
     kept = excerpt(samples, onset - response.lead, response.samples.shape[1])
     return replace(
@@ -219,13 +246,10 @@ def _without_loopback(passes: list[_Pass], channel: int, rate: int) -> list[_Pas
         excerpt(cable, top - reach // 4, reach),
         strongest.response.first - strongest.zero + top - reach // 4,
     )
-    microphones = [
-        replace(each.response, samples=np.delete(each.response.samples, channel - 1, axis=0))
-        for each in passes
-    ]
+    rows = [row for row in range(channels) if row != channel - 1]
     return [
-        _Pass(_divided(response, known, first, rate), each.zero)
-        for response, each in zip(microphones, passes, strict=True)
+        replace(each, response=_divided(each.response.of_channels(rows), known, first, rate))
+        for each in passes
     ]
 
 
@@ -289,7 +313,4 @@ def deconvolve(
     job = Deconvolution(
         average, true_stereo, compensate, loopback, TrimOptions(trim, pre_ms, length_seconds)
     )
-    return job.run(
-        _as_recording(played, "The played audio"),
-        [_as_recording(each, "The recording") for each in recorded],
-    )
+    return [ir for ir in job.of(played, recorded) if ir is not None]

@@ -9,7 +9,7 @@ import typer
 from irforge.cli import options, text
 from irforge.core import notices
 from irforge.core.plain import plain
-from irforge.core.quantities import sample_count, signed
+from irforge.core.quantities import percent, sample_count, signed
 
 if TYPE_CHECKING:
     from irforge.core.audio import IR, Bits
@@ -135,6 +135,8 @@ def measurement_lines(found: "Measurement", sample_rate: int) -> list[str]:
         facts.append(f"clock drift {signed(found.drift_ppm, 2)} ppm")
     if found.agreement_db is not None:
         facts.append(f"repeats agree to {found.agreement_db:.0f} dB")
+    if found.explained_share is not None and not null:
+        null = f"; the IR explains {percent(found.explained_share)} of the take"
     lines = [f"Verdict: {found.verdict}{null}. {found.advice}".strip(), ", ".join(facts)]
     if found.harmonics_db:
         levels = (

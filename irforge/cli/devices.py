@@ -144,9 +144,11 @@ def device(
             f"Saved the take as {raw[method][1]}, and what was played as {raw[method][0]}."
         )
 
-    for versions, path in zip(setup.capture(keep), paths, strict=False):
-        kept = raw[versions[0].measurement.method if versions[0].measurement else method]
-        results.add(versions, path, played=kept[0], recorded=kept[1])
+    for versions in setup.capture(keep):
+        found = versions[0].measurement
+        assert found
+        kept = raw[found.method]
+        results.add(versions, paths[(found.channel or 1) - 1], played=kept[0], recorded=kept[1])
     results.picture(outputs)
     return Report({"results": results.data}, results.lines)
 

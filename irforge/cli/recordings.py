@@ -96,7 +96,8 @@ def deconvolve(
       irforge deconvolve sweep.wav take.wav -o room.wav
       irforge deconvolve dry-snare.wav wet-snare.wav -o plate.wav
     """
-    from irforge.capture import recordings
+    from irforge.capture.measuring.trimming import TrimOptions
+    from irforge.capture.recordings import Deconvolution
     from irforge.files.writing import claim_name, encoding_for
 
     encoding_for(output, options.bits_of(bits), "float")
@@ -104,21 +105,19 @@ def deconvolve(
         options.outputs(plot, html, on),
         captures.Results(options.bits_of(bits), "deconvolve"),
     )
-    irs = recordings.deconvolve(
-        played,
-        *recorded,
-        average=average,
-        true_stereo=true_stereo,
-        compensate=options.load_ir(compensate, layout, trust) if compensate else None,
-        loopback=loopback,
-        length_seconds=length,
-        pre_ms=pre_ms,
-        trim=not no_trim,
+    job = Deconvolution(
+        average,
+        true_stereo,
+        options.load_ir(compensate, layout, trust) if compensate else None,
+        loopback,
+        TrimOptions(not no_trim, pre_ms, length),
     )
+    irs = job.of(played, recorded)
     paths = captures.numbered(output, len(irs))
-    for path in paths:
+    named = [(ir, path) for ir, path in zip(irs, paths, strict=True) if ir is not None]
+    for _, path in named:
         claim_name(path, "deconvolve", force=force or path == output)
-    for ir, path in zip(irs, paths, strict=True):
+    for ir, path in named:
         results.add([ir], path)
     results.picture(outputs)
     return Report({"results": results.data}, results.lines)

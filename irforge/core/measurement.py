@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-Verdict = Literal["linear", "nonlinear", "time-varying", "noisy", "unchecked"]
+Verdict = Literal["linear", "nonlinear", "time-varying", "noisy", "unreliable", "unchecked"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -12,8 +12,9 @@ class Measurement:
 
     Attributes:
         method: "impulse", "sweep", "mls", or "material" for any other sound.
-        verdict: "linear", "nonlinear", "time-varying", "noisy", or "unchecked" where nothing looks
-            wrong but no other audio was tried.
+        verdict: "linear", "nonlinear", "time-varying", "noisy", "unreliable" where the take is
+            spoilt or the IR does not explain it, or "unchecked" where nothing looks wrong but no
+            other audio was tried.
         latency_samples: The peak, counted from the start of what was played.
         start_samples: Where the IR's first frame lies on that same count.
         peak_to_noise_db: The IR's peak over its noise.
@@ -26,6 +27,9 @@ class Measurement:
         headroom_db: Full scale over the recording's peak.
         agreement_db: The worst null between repeats.
         uncovered_hz: For other material, the ranges that stood under 10 dB above the noise.
+        explained_share: The part of a recording's energy that the IR accounts for, from 0 to 1.
+        explainable_share: The most that the recording's noise allows for that.
+        channel: With three or more microphones, the recorded channel, counted from 1.
         advice: What to try for a better capture.
 
     >>> (room,) = deconvolve("sweep.wav", "take.wav")
@@ -47,4 +51,7 @@ class Measurement:
     headroom_db: float | None = None
     agreement_db: float | None = None
     uncovered_hz: tuple[tuple[int, int], ...] = ()
+    explained_share: float | None = None
+    explainable_share: float | None = None
+    channel: int | None = None
     advice: str = ""

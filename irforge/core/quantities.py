@@ -27,3 +27,9 @@ def figure(value: float | None, digits: int = 2, *, sign: bool = False) -> str:
     if value is None:
         return "-"
     return signed(value, digits) if sign else f"{round(value, digits) + 0.0:.{digits}f}"
+
+
+def percent(share: float) -> str:
+    """With the digits that tell it from none and from all, up to two."""
+    edge = min(share, 1 - share)
+    return f"{100 * share:.{0 if edge >= 0.05 or edge < 5e-5 else 1 if edge >= 0.002 else 2}f}%"

@@ -5,6 +5,7 @@ Results are circular: lag 0 is frame 0, and negative lags, where harmonics land,
 
 import numpy as np
 
+from irforge.capture.measuring.background import CYCLES
 from irforge.core.audio import Samples, Spectrum
 from irforge.dsp.fourier import fast_length
 from irforge.dsp.levels import pooled_power
@@ -17,7 +18,10 @@ _MOST_BOOST = 10 ** (24 / 20)
 
 
 def lags(response: Samples, start: int, stop: int) -> Samples:
-    return np.take(response, np.arange(start, stop), axis=-1, mode="wrap")
+    size = response.shape[-1]
+    start, stop = start % size, start % size + stop - start
+    turns = range(0, max(stop, 1), size)
+    return np.concatenate([response[..., max(0, start - at) : stop - at] for at in turns], axis=-1)
 
 
 def swept_band(smooth: Samples) -> tuple[int, int]:
@@ -28,32 +32,50 @@ def swept_band(smooth: Samples) -> tuple[int, int]:
 
 
 class SpectralDivision:
-    """One recording over one played signal."""
+    """One recording over one played signal.
+
+    A method that returns a pair also gives the gain of power that noise gets at each of `CYCLES`.
+    """
 
     def __init__(self, played: Samples, recorded: Samples, size: int | None = None) -> None:
         self.size = size or fast_length(len(played) + recorded.shape[1])
+        self.frames = recorded.shape[1]
         self.played: Spectrum = np.fft.rfft(played, self.size)
         self.recorded: Spectrum = np.fft.rfft(recorded, self.size)
         self.power = power_of(self.played)
-        self._cross = self.recorded * self.played.conj()
+        self.cross = self.recorded * self.played.conj()
 
     def over(self, denominator: Samples) -> Samples:
-        response: Samples = np.fft.irfft(self._cross / denominator, self.size)
+        response: Samples = np.fft.irfft(self.cross * (1 / denominator), self.size)
         return response
 
-    def matched(self) -> Samples:
-        """Whitened but not inverted, so that repeats in what was played cannot make it ring."""
+    def whitened(self) -> tuple[Samples, Samples]:
+        """Matched but not inverted, so that repeats in what was played cannot make it ring."""
         smooth = smoothed(self.power, 1 / 3)
-        return self.over(
-            smooth + _out_of_band_regularisation(smooth, *swept_band(smooth)) * _USUAL_STRENGTH
-        )
+        return self._with_gains(smooth + _usual_regularisation(smooth))
+
+    def inverted(self) -> tuple[Samples, Samples]:
+        """Within the band of a sweep, and never by much more than its neighbourhood is."""
+        smooth = smoothed(self.power)
+        return self._with_gains(np.maximum(self.power, smooth / 4) + _usual_regularisation(smooth))
+
+    def _with_gains(self, denominator: Samples) -> tuple[Samples, Samples]:
+        return self.over(denominator), self._noise_gains(denominator)
+
+    def _noise_gains(self, denominator: Samples) -> Samples:
+        edges = np.clip((CYCLES - CYCLES[1] / 2) * self.size, 0, len(self.power) - 1).astype(int)
+        sums = np.add.reduceat(self.power / (denominator * denominator), edges)
+        gains: Samples = sums / np.maximum(np.diff(edges, append=len(self.power)), 1)
+        return gains
 
     def wiener(self, noise: Samples) -> Samples:
         """For drums, speech or music, which have holes. `noise` is the recording's, by bin."""
         gain = power_of(self.recorded).sum() / self.power.sum()
         return self.over(self.power + noise / gain + 1e-14 * self.power.mean())
 
-    def swept(self, onset: int, frames: int, markers: Samples | None = None) -> Samples:
+    def swept(
+        self, onset: int, frames: int, markers: Samples | None = None
+    ) -> tuple[Samples, Samples]:
         """For a sweep: exact within its band, and beyond it as far as that adds no noise.
 
         A band limit rings ahead of the peak, so a clean take is better off without one. The IR is
@@ -87,7 +109,7 @@ class SpectralDivision:
         response, denominator, _ = best
         if markers is not None:
             response += self._marker_echoes(response, denominator, markers, onset, frames)
-        return response
+        return response, self._noise_gains(denominator)
 
     def _marker_echoes(
         self, response: Samples, denominator: Samples, markers: Samples, onset: int, frames: int
@@ -99,6 +121,10 @@ class SpectralDivision:
         echoes = np.fft.irfft(np.fft.rfft(harmonics) * share, self.size)
         undone: Samples = np.roll(echoes, onset, axis=1)
         return undone
+
+
+def _usual_regularisation(smooth: Samples) -> Samples:
+    return _out_of_band_regularisation(smooth, *swept_band(smooth)) * _USUAL_STRENGTH
 
 
 def _out_of_band_regularisation(smooth: Samples, low: int, high: int) -> Samples:

@@ -110,7 +110,7 @@ class EffectMeter:
             max(2 * self._tail, _SWEEP_SECONDS[0] * self._rate), _SWEEP_SECONDS[1] * self._rate
         )
         sweep = excitations.exponential_sweep(frames, 1 / self._rate, 0.5).astype(np.float32)
-        response = SpectralDivision(sweep.astype(float), self._excited(source, sweep)).swept(
+        response, _ = SpectralDivision(sweep.astype(float), self._excited(source, sweep)).swept(
             0, 2 * self._tail
         )
         ir = lags(response, 0, self._tail)

@@ -19,8 +19,7 @@ _LOW_DB = -50.0
 _DROPOUT_FRAMES = 32
 
 
-def check_level(played: Played, recorded: Samples, sample_rate: int, name: str) -> float:
-    """Returns the headroom in dB."""
+def check_level(played: Played, recorded: Samples, sample_rate: int, name: str) -> None:
     level = peak(recorded)
     if 0.98 <= level <= 1 and played.kind != "mls":
         size = max(1, round(_BLOCK_SECONDS * sample_rate))
@@ -37,7 +36,6 @@ def check_level(played: Played, recorded: Samples, sample_rate: int, name: str) 
             )
     if gain_to_db(level) < _LOW_DB:
         notices.warn(f"{name} peaks at only {gain_to_db(level):.0f} dBFS. Raise the input gain.")
-    return -gain_to_db(level)
 
 
 def check_dropouts(played: Played, recorded: Samples, sample_rate: int, name: str) -> None:

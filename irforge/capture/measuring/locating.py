@@ -1,65 +1,171 @@
 """Finding what was played in a recording, wherever it starts and however often."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from irforge.capture.measuring.bounds import Timeline
 from irforge.capture.measuring.division import SpectralDivision, lags
 from irforge.capture.measuring.played import Played
+from irforge.core import limits, notices
 from irforge.core.audio import Samples
 from irforge.core.errors import IrforgeError
-from irforge.dsp.levels import pooled_power
+from irforge.dsp.levels import power_to_db
 
 # The peak's power over the mean that all of the response's energy would have across the recording.
 # Noise reaches about 15 dB, and a long reverb 25 dB or more.
 _FOUND = 10 ** (20.5 / 10)
-_WEAKEST_PASS = 10 ** (-20 / 10)
 _CLEAR = 10 ** (16 / 10)
+_QUIET_PASS = 10 ** (-20 / 10)
+_QUIETEST_SWEEP = 10 ** (-60 / 10)
 _BACK_SECONDS = 1.0
+_CELL_SECONDS = 0.05
+_MOST_STRAYS = 50
+# The share of the energy that is worth an earlier start. Distortion scatters an MLS's all over.
+LEAST_SHARES = {"sweep": 2e-5, "impulse": 1e-3, "mls": 3e-3, "material": 3e-2}
+
+
+class NotFoundError(IrforgeError):
+    """What was played is not in the recording."""
 
 
 @dataclass(frozen=True)
 class Arrival:
-    """Lags, in frames, from the played file's start."""
+    """Lags, in frames, from the played file's start.
+
+    The loudest part rises at `attack`. A swell or a delay starts before that, at `onset`.
+    """
 
     onset: int
-    peak: int
+    attack: int
 
 
 def look_back(played: Played) -> int:
-    """How far ahead of its peak a response may start, short of a harmonic or the shot before."""
+    """How far ahead of its peak an attack may be, short of a harmonic or the shot before."""
     frames = _BACK_SECONDS * played.sample_rate
-    if played.neper:
-        frames = min(frames, 0.7 * played.neper * np.log(2))
-    if played.kind != "sweep" and played.spacing:
+    if played.sweep:
+        frames = min(frames, 0.7 * played.sweep.harmonic_lead(2))
+    elif played.spacing:
         frames = min(frames, played.spacing / 4)
     return max(1, round(frames))
 
 
-def find_arrivals(played: Played, recorded: Samples, count: int | None = None) -> list[Arrival]:
-    """Each pass of a test signal, in order. With `count`, the strongest that many, however weak."""
-    first = 1 - len(played.whole)
-    power = pooled_power(
-        lags(SpectralDivision(played.whole, recorded).matched(), first, recorded.shape[1])
-    )
-    strongest, back = power.max(), look_back(played)
-    check_found(strongest, power.sum(), recorded.shape[1])
+def find_arrivals(
+    speakers: Sequence[Played],
+    divisions: Sequence[SpectralDivision],
+    noise: Samples,
+    count: int | None = None,
+) -> list[list[Arrival]]:
+    """For each pass of the file, each speaker's. With `count`, the strongest that many passes."""
+    first, timelines = 1 - len(speakers[0].whole), []
+    for played, division in zip(speakers, divisions, strict=True):
+        is_single = played.kind == "sweep" and len(played.offsets) == 1
+        response, gains = division.inverted() if is_single else division.whitened()
+        samples = lags(response, first, division.frames)
+        timeline = Timeline(samples, noise.sum(axis=0) * gains, played.sample_rate, played.sweep)
+        check_found(timeline.power.max(), timeline.power.sum(), division.frames)
+        timelines.append(timeline)
+    places = _passes(speakers, timelines, count)
+    return [
+        [
+            _arrival(played, timeline, place, previous, first, alone=len(speakers) == 1)
+            for played, timeline in zip(speakers, timelines, strict=True)
+        ]
+        for previous, place in zip([None, *places], places, strict=False)
+    ]
+
+
+def _passes(speakers: Sequence[Played], timelines: list[Timeline], count: int | None) -> list[int]:
+    """About where each peaks, in order."""
+    played, timeline = speakers[0], timelines[0]
+    cell = round(_CELL_SECONDS * played.sample_rate)
+    heights = _heights(timelines, cell)
     apart = max(round(0.9 * len(played.whole)), played.sample_rate // 2)
-    if played.markers or len(played.offsets) > 1:  # A sound that repeats also matches its twins.
-        apart = max(apart, int(np.ptp(np.flatnonzero(played.whole))) + played.sample_rate // 3)
-    arrivals: list[Arrival] = []
-    remaining = power.copy()
-    while len(arrivals) != count and (height := remaining[at := int(remaining.argmax())]):
-        before = power[max(0, at - back) : max(1, at - back * 3 // 4)].mean()
-        if (
-            arrivals
-            and count is None
-            and (height < _WEAKEST_PASS * strongest or height < 3 * _CLEAR * before)
-        ):
+    if played.others or len(played.offsets) > 1:  # A sound that repeats also matches its twins.
+        apart = max(apart, int(np.ptp([*played.spans, *played.others])) + played.sample_rate // 3)
+    reach, strongest = apart // cell, heights.max()
+    weakest = _QUIET_PASS * strongest
+    if played.sweep:
+        weakest = min(weakest, max(_QUIETEST_SWEEP * strongest, 8 * _CLEAR * timeline.floor))
+
+    def is_a_pass(at: int) -> bool:
+        """Not an echo, a tail or a cough: nothing as loud comes before it, and it has a start."""
+        before = heights[max(0, at - reach // 2) : at + 1]
+        since = heights[max([0, *(other for other in found if other < at)]) : at + 1]
+        block = at * cell // timeline.block
+        return bool(
+            before.max() == heights[at] > _CLEAR / 2 * since.min()
+            and timeline.is_response(
+                max(0, block - reach * cell // timeline.block // 4), block + 99
+            )
+        )
+
+    found: list[int] = []
+    remaining, strays = heights.copy(), 0
+    while len(found) != count and (height := remaining[at := int(remaining.argmax())]):
+        if found and count is None and (height < weakest or strays > _MOST_STRAYS):
             break
-        arrivals.append(Arrival(first + find_onset(power, at, back), first + at))
-        remaining[max(0, at - apart) : at + apart] = 0
-    return sorted(arrivals, key=lambda arrival: arrival.onset)
+        if not found or count or is_a_pass(at):
+            found.append(at)
+            remaining[max(0, at - reach) : at + reach] = 0
+        else:
+            strays += 1
+            remaining[max(0, at - reach // 8) : at + reach // 8 + 1] = 0
+    for number, at in enumerate(sorted(found), 1):
+        if heights[at] < _QUIET_PASS * strongest:
+            below = float(power_to_db(strongest / heights[at]))
+            notices.warn(f"Pass {number} is {below:.0f} dB quieter than the loudest.")
+    return [at * cell + cell // 2 for at in sorted(found)]
+
+
+def _heights(timelines: list[Timeline], cell: int) -> Samples:
+    """The peak in each cell. With several speakers, high only where all of them have arrived."""
+    starts = np.arange(0, len(timelines[0].power), cell)
+    peaks = np.array([np.maximum.reduceat(each.power, starts) for each in timelines])
+    if len(peaks) > 1:
+        near = np.lib.stride_tricks.sliding_window_view(np.pad(peaks, ((0, 0), (4, 4))), 9, axis=1)
+        peaks = near.max(axis=2) + peaks
+    heights: Samples = np.exp(np.log(peaks + 1e-300).mean(axis=0))
+    return heights
+
+
+def _arrival(
+    played: Played, timeline: Timeline, place: int, previous: int | None, first: int, *, alone: bool
+) -> Arrival:
+    """`place` and `previous` are where this pass and the one before it are in the timeline."""
+    reach = round(_CELL_SECONDS * played.sample_rate)
+    if not alone:
+        reach = max(5 * reach, len(played.shot) // 2)
+    begin = max(0, place - reach)
+    peak = begin + int(timeline.power[begin : place + reach].argmax())
+    if not alone and timeline.power[peak] < 3 * _CLEAR * timeline.floor:
+        raise IrforgeError(
+            "The played file sounds several speakers in turn, and one of them is not in this "
+            "recording. Record all of it, or export the channel that was played."
+        )
+    attack = find_onset(timeline.power, peak, look_back(played))
+    earliest = max(0, peak - limits.IR_SECONDS * played.sample_rate)
+    if (room := _room_before(played, None if previous is None else peak - previous)) is not None:
+        edge = max(earliest, peak - room)
+        earliest = min(attack, timeline.quiet_after(edge, attack, longest=not played.sweep))
+    onset = timeline.start(attack, peak, earliest, LEAST_SHARES[played.kind])
+    return Arrival(first + onset, first + attack)
+
+
+def _room_before(played: Played, since_last_pass: int | None) -> int | None:
+    """How far ahead of its peak a response can start, before it would be an earlier sound's."""
+    start, length = played.offsets[0], len(played.shot)
+    if played.sweep is None:
+        return played.spacing or min(filter(None, (2 * played.sample_rate, since_last_pass)))
+    rooms = [at - start - length for at in played.offsets[1:2]]
+    if since_last_pass is not None:
+        rooms.append(since_last_pass - int(np.ptp([*played.spans, *played.others])))
+    for begin, end in played.others:
+        if begin < start and not played.holds_markers:
+            # A short sound is mostly treble, which a sweep reaches late.
+            rooms.append(start - end + (length // 2 if 2 * (end - begin) < length else 0))
+    return max(0, min(rooms)) if rooms else None
 
 
 def find_onset(power: Samples, peak: int, back: int, depth_db: float = -35) -> int:
@@ -71,9 +177,13 @@ def find_onset(power: Samples, peak: int, back: int, depth_db: float = -35) -> i
     return start + int(np.argmax(window >= threshold))
 
 
+def is_found(peak_power: float, mean_power: float) -> bool:
+    return bool(peak_power > _FOUND * mean_power)
+
+
 def check_found(peak_power: float, energy: float, frames: int) -> None:
-    if not peak_power * frames > _FOUND * energy:
-        raise IrforgeError(
+    if not is_found(peak_power, energy / frames):
+        raise NotFoundError(
             "What was played is not in this recording. Check that it is the right take and input, "
             "and that PLAYED comes first."
         )

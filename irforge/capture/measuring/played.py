@@ -1,30 +1,40 @@
-"""Working out what a played file holds from its samples alone, so that anybody's file will do."""
+"""Working out what one channel of a played file holds, so that anybody's file will do."""
 
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
-from irforge.capture.measuring.division import swept_band
-from irforge.capture.measuring.excitations import MARKER_SECONDS
+from irforge.capture.measuring.sweeps import Sweep, as_sweep
 from irforge.core.audio import Samples
-from irforge.dsp.fourier import fast_length
+from irforge.dsp.alignment import find_alignment
 from irforge.dsp.levels import peak
-from irforge.dsp.spectra import power_of, smoothed
 
 SignalKind = Literal["sweep", "impulse", "mls", "material"]
+Span = tuple[int, int]
 
 _SILENCE = 2e-4  # Of the peak, which leaves room for 16-bit dither.
+_FAINT = 1e-2  # A sound that stays under this is a burst of dither, to wake a converter.
 _PAUSE_SECONDS = 0.09
 _CLICK_SECONDS = 0.005
+_LONGEST_MARKER_SECONDS = 0.2
+_WEAK_MARKERS = 0.01  # Of the sweep's energy. Stronger ones would put holes in its spectrum.
+
+
+@dataclass(frozen=True)
+class Markers:
+    """One `sound` at two `starts`, between which the clocks can be compared."""
+
+    sound: Samples
+    starts: tuple[int, int]
 
 
 @dataclass(frozen=True)
 class Played:
-    """`shot` sounds at each of `offsets` in `whole`. For an MLS it is one settled period.
+    """What one speaker played: `shot`, at each of `offsets`. For an MLS it is one settled period.
 
-    `markers` are the (start, stop) of two alike sounds around it all. For an exponential sweep,
-    `neper` is the frames in which it rises by a factor of e.
+    `whole` is as long as the file, and holds the shots and any markers that can be divided out with
+    them. `others` are the file's other sounds, markers included, from this speaker or another.
     """
 
     kind: SignalKind
@@ -32,14 +42,23 @@ class Played:
     sample_rate: int
     shot: Samples
     offsets: tuple[int, ...]
-    markers: tuple[tuple[int, int], ...] = ()
-    neper: float | None = None
+    markers: Markers | None = None
+    others: tuple[Span, ...] = ()
+    sweep: Sweep | None = None
+
+    @property
+    def spans(self) -> list[Span]:
+        return [(at, at + len(self.shot)) for at in self.offsets]
 
     @property
     def spacing(self) -> int | None:
         """How long after the start of a shot the next sound comes."""
-        following = [*self.offsets[1:2], *(start for start, _ in self.markers[1:])]
-        return following[0] - self.offsets[0] if following else None
+        starts = [*self.offsets, *(start for start, _ in self.others)]
+        return min((at - own for own in self.offsets for at in starts if at > own), default=None)
+
+    @property
+    def holds_markers(self) -> bool:
+        return bool(self.whole[: self.offsets[0]].any()) and self.markers is not None
 
     @property
     def is_steady(self) -> bool:
@@ -52,45 +71,86 @@ class Played:
 
 def recognise(samples: Samples, sample_rate: int) -> Played:
     """`samples` is one channel."""
-    sounds = _sounds(samples, sample_rate)
-    markers: tuple[tuple[int, int], ...] = ()
-    if len(sounds) > 2 and _is_marker(samples, sounds, sample_rate):
-        markers, sounds = (sounds[0], sounds[-1]), sounds[1:-1]
-    if not all(_alike(samples, sounds[0], other) for other in sounds[1:]):
+    sounds = sounds_in(samples, sample_rate)
+    if found := _as_sweeps(samples, sounds, sample_rate):
+        return found
+    markers = markers_in(samples, sounds) if len(sounds) > 2 else None
+    others: tuple[Span, ...] = ()
+    is_short = markers and len(markers.sound) <= _LONGEST_MARKER_SECONDS * sample_rate
+    if is_short and _twin(samples, *sounds[:2]) is None:
+        others, sounds = (sounds[0], sounds[-1]), sounds[1:-1]
+    else:
+        markers = None
+    if any(_twin(samples, sounds[0], other) is None for other in sounds[1:]):
         sounds = [(sounds[0][0], sounds[-1][1])]
     start, stop = sounds[0]
-    shot, offsets = samples[start:stop], tuple(each for each, _ in sounds)
+    shot = samples[start:stop]
     if period := _mls_period(shot):
-        settled = range(start + period, stop - period + 1, period)
-        return Played(
-            "mls", samples, sample_rate, shot[period : 2 * period], tuple(settled), markers
-        )
+        settled = tuple(range(start + period, stop - period + 1, period))
+        shot = shot[period : 2 * period]
+        return Played("mls", samples, sample_rate, shot, settled, markers, others)
     if len(shot) <= _CLICK_SECONDS * sample_rate:
-        return Played("impulse", samples, sample_rate, shot, offsets, markers)
-    is_sweep, neper = _as_sweep(shot)
-    if is_sweep:
-        # The quiet ends of its fades belong to it, or an exact division would not be exact.
-        reach = min(start, round(_PAUSE_SECONDS * sample_rate / 2))
-        shot, offsets = samples[start - reach : stop + reach], tuple(at - reach for at in offsets)
-        return Played("sweep", samples, sample_rate, shot, offsets, markers, neper)
+        offsets = tuple(start for start, _ in sounds)
+        markers = markers or markers_in(samples, sounds)
+        return Played("impulse", samples, sample_rate, shot, offsets, markers, others)
     return Played("material", samples, sample_rate, samples, (0,))
 
 
-def _sounds(samples: Samples, sample_rate: int) -> list[tuple[int, int]]:
-    loud = np.flatnonzero(np.abs(samples) > _SILENCE * peak(samples))
+def sounds_in(samples: Samples, sample_rate: int) -> list[Span]:
+    level = np.abs(samples)
+    loud = np.flatnonzero(level > _SILENCE * (top := level.max()))
     breaks = np.flatnonzero(np.diff(loud) > _PAUSE_SECONDS * sample_rate)
     starts, stops = loud[np.r_[0, breaks + 1]], loud[np.r_[breaks, -1]] + 1
-    return list(zip(starts.tolist(), stops.tolist(), strict=True))
+    spans = zip(starts.tolist(), stops.tolist(), strict=True)
+    return [span for span in spans if level[slice(*span)].max() > _FAINT * top]
 
 
-def _alike(samples: Samples, first: tuple[int, int], second: tuple[int, int]) -> bool:
-    one, other = (samples[slice(*span)] for span in (first, second))
-    return len(one) == len(other) and peak(one - other) < 1e-2 * peak(one)
+def markers_in(samples: Samples, sounds: list[Span]) -> Markers | None:
+    """The first of these sounds that comes again, and its last copy."""
+    for index, first in enumerate(sounds[:3]):
+        for last in sounds[:index:-1][:3]:
+            if (start := _twin(samples, first, last)) is not None:
+                return Markers(samples[slice(*first)], (first[0], start))
+    return None
 
 
-def _is_marker(samples: Samples, sounds: list[tuple[int, int]], sample_rate: int) -> bool:
-    short = sounds[0][1] - sounds[0][0] <= 4 * MARKER_SECONDS * sample_rate
-    return short and _alike(samples, sounds[0], sounds[-1]) and not _alike(samples, *sounds[:2])
+def _as_sweeps(samples: Samples, sounds: list[Span], rate: int) -> Played | None:
+    """If the longest sound is a sweep, and the rest are copies of it or much shorter."""
+    start, stop = longest = max(sounds, key=lambda span: span[1] - span[0])
+    twins = [_twin(samples, longest, other) for other in sounds]
+    others = [span for span, twin in zip(sounds, twins, strict=True) if twin is None]
+    if stop - start <= _CLICK_SECONDS * rate or any(2 * (b - a) > stop - start for a, b in others):
+        return None
+    starts = [twin for twin in twins if twin is not None]
+    if others and stop - start <= _LONGEST_MARKER_SECONDS * rate and len(starts) > 1:
+        return None  # These are the markers around a train of impulses.
+    # The quiet ends of its fades belong to it, or an exact division would not be exact.
+    reach = min(starts[0], round(_PAUSE_SECONDS * rate / 2))
+    shot, offsets = samples[start - reach : stop + reach], tuple(at - reach for at in starts)
+    if _mls_period(samples[start:stop]) or (sweep := as_sweep(shot)) is None:
+        return None
+    markers = markers_in(samples, others)
+    if markers is None and len(offsets) > 1:
+        markers = Markers(shot, (offsets[0], offsets[-1]))
+    whole = np.zeros(len(samples))
+    kept = [(at, at + len(shot)) for at in offsets]
+    beside = sum(np.square(samples[slice(*span)]).sum() for span in others)
+    if len(offsets) == 1 and markers and beside < _WEAK_MARKERS * (shot @ shot):
+        kept = [(0, len(samples))]
+    for span in kept:
+        whole[slice(*span)] = samples[slice(*span)]
+    return Played("sweep", whole, rate, shot, offsets, markers, tuple(others), sweep)
+
+
+def _twin(samples: Samples, span: Span, other: Span) -> int | None:
+    """Where the copy of `span` starts, if `other` is one. Dither moves the ends of a fade."""
+    one, two = samples[None, slice(*span)], samples[None, slice(*other)]
+    if one.shape == two.shape and peak(one - two) < 1e-2 * peak(one):
+        return other[0]
+    if abs(one.size - two.size) > 0.02 * one.size or abs(peak(two) / peak(one) - 1) > 0.01:
+        return None
+    found = find_alignment(one, two)
+    return other[0] + round(found.delay) if found.correlation > 0.9999 and found.gain > 0 else None
 
 
 def _mls_period(shot: Samples) -> int | None:
@@ -101,24 +161,3 @@ def _mls_period(shot: Samples) -> int | None:
         if np.abs(first).min() > 0.99 * peak(shot) and peak(first - second) < 0.01 * peak(shot):
             return period if abs(np.sign(shot[period : 2 * period]).sum()) == 1 else None
     return None
-
-
-def _as_sweep(shot: Samples) -> tuple[bool, float | None]:
-    """Whether its spectrum is smooth and wide, and its `neper` if it rises exponentially."""
-    size = fast_length(len(shot))
-    power = power_of(np.fft.rfft(shot, size))
-    smooth = smoothed(power)
-    low, high = swept_band(smooth)
-    bins = np.geomspace(max(low, 1), max(high, 1), 500).astype(int)
-    if high < 1.8 * max(low, 8) or np.median(np.abs(power[bins] / smooth[bins] - 1)) > 0.25:
-        return False, None
-    # A sweep passes each frequency when its energy so far equals its spectrum's so far.
-    shares = np.linspace(0.35, 0.9, 12)
-    by_time, by_bin = np.cumsum(shot * shot), np.cumsum(power)
-    frames = np.searchsorted(by_time, shares * by_time[-1])
-    if frames[-1] - frames[0] < len(shot) / 5:  # A drum's spectrum can be as smooth.
-        return False, None
-    log_bins = np.log(np.maximum(np.searchsorted(by_bin, shares * by_bin[-1]), 1))
-    neper, start = np.polyfit(log_bins, frames, 1)
-    straight = np.abs(frames - neper * log_bins - start).max() < 0.005 * len(shot)
-    return True, float(neper) if straight else None
