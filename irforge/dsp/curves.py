@@ -21,3 +21,10 @@ def geometric_over_log_frequency(table: float | Mapping[float, float], hz: Sampl
     return np.exp(
         over_log_frequency({key: float(np.log(each)) for key, each in points.items()}, hz)
     )
+
+
+def robust_line(x: Samples, y: Samples) -> tuple[float, Samples]:
+    """The median slope between all pairs (Theil and Sen), and that line at `x`."""
+    one, other = np.nonzero(x[:, None] < x)
+    slope = float(np.median((y[other] - y[one]) / (x[other] - x[one]))) if len(one) else 0.0
+    return slope, slope * x + np.median(y - slope * x)

@@ -157,7 +157,9 @@ def random_case(seed):
             junk[at : at + len(sound)] += level * between(0.01, 1) * sound
     stop = {"in the tail": len(truth) // 3, "with the sweep": 0}.get(traits["ends"], len(wet))
     take = (drifted(wet, traits["ppm"])[: len(wet) - 50] + junk[:-50])[: begin + frames + stop]
-    band = max(50, 1.5 * low), min(16_000, 0.8 * high)
+    # A linear sweep is through the bass before it has faded in.
+    faded_in = 0.06 / seconds * high * (traits["kind"] == "linear")
+    band = max(50, 1.5 * low + faded_in), min(16_000, 0.8 * high)
     size = scipy.fft.next_fast_len(len(wet), real=True)
     source = np.fft.rfft(played[start : start + frames], size)
     hz = np.fft.rfftfreq(size, 1 / rate)

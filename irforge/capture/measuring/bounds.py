@@ -4,22 +4,49 @@ Deconvolving a sweep puts all the frequencies of an echo at one lag. A cough had
 and so they come out as the sweep backwards. That tells the two apart.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.typing import NDArray
 
 from irforge.capture.measuring.background import CYCLES
 from irforge.capture.measuring.sweeps import Sweep
 from irforge.core.audio import Samples
+from irforge.dsp.curves import robust_line
 from irforge.dsp.fades import faded
 from irforge.dsp.fourier import fast_length
 from irforge.dsp.levels import pooled_power
+from irforge.dsp.spectra import power_of
 
 _BLOCK_SECONDS = 0.005
 _ABOVE_NOISE = 8
 _DEEPEST = 1e-12  # Of the loudest block: the floor of a take that has no noise.
 _MOST_TRIES = 40
 _LEAST_BANDS = 4
-_HARMONIC_ORDERS = range(2, 10)
+_LARGE = 1e-3  # A fainter part must be as wide in band as an echo is, to count as the start.
+
+
+@dataclass(frozen=True)
+class _Sound:
+    """Some blocks of a response, in the third octaves where they stand above the noise.
+
+    `slope` is how its lags follow the sweep's times: 0 for an echo, and -1 for a stray sound, which
+    came `frames` after the sweep's start.
+    """
+
+    energy: float
+    bands: int = 0
+    is_wide: bool = False
+    slope: float = 0.0
+    frames: float = 0.0
+
+    @property
+    def is_stray(self) -> bool:
+        return self.bands >= _LEAST_BANDS and self.slope < -0.5
+
+    @property
+    def is_response(self) -> bool:
+        return self.bands >= _LEAST_BANDS and self.slope >= -0.5
 
 
 class Timeline:
@@ -28,35 +55,49 @@ class Timeline:
     def __init__(self, samples: Samples, noise: Samples, rate: int, sweep: Sweep | None) -> None:
         self._samples, self._noise, self._sweep = samples, noise, sweep
         self.power = pooled_power(samples)
-        self.block = max(1, round(_BLOCK_SECONDS * rate))
-        self.levels = np.add.reduceat(self.power, np.arange(0, len(self.power), self.block))
-        self.floor = max(float(noise.mean()), _DEEPEST * self.levels.max() / self.block)
-        self._threshold = _ABOVE_NOISE * self.floor * self.block
+        self._block = max(1, round(_BLOCK_SECONDS * rate))
+        self._levels = np.add.reduceat(self.power, np.arange(0, len(self.power), self._block))
+        self.floor = max(float(noise.mean()), _DEEPEST * self._levels.max() / self._block)
+        self._threshold = _ABOVE_NOISE * self.floor * self._block
 
-    def start(self, onset: int, peak: int, earliest: int, least_share: float) -> int:
+    def start(
+        self,
+        onset: int,
+        peak: int,
+        earliest: int,
+        least_share: float,
+        *,
+        after_others: bool = False,
+    ) -> int:
         """`onset`, or the start of what belongs to the response between `earliest` and that.
 
         What comes before the result holds under `least_share` of the energy, is no louder than a
-        harmonic, or is a stray sound.
+        harmonic, or is a stray sound. `after_others` if other sounds were played before the sweep.
         """
-        first, top, start = earliest // self.block, peak // self.block, onset
-        excess = np.where(self.levels > self._threshold, self.levels, 0)[: top + 200]
-        least, weakest = least_share * excess[onset // self.block :].sum(), self.levels[top]
+        block, top, start = self._block, peak // self._block, onset
+        excess = np.where(self._levels > self._threshold, self._levels, 0)[: top + 200]
+        total, weakest = excess[onset // block :].sum(), self._levels[top]
+        least, large = least_share * total, np.inf if after_others else _LARGE * total
         # What rings just ahead of the onset is part of its rise.
-        earlier = excess[: max(0, onset // self.block - 2)]
-        earlier[:first] = 0
+        earlier = excess[: max(0, onset // block - 2)]
+        earlier[: earliest // block] = 0
         for _ in range(_MOST_TRIES):
             if earlier.sum() <= least:
                 break
             crest = int(earlier.argmax())
             height = earlier[crest]
             begin, end = _island(earlier > height / 100, crest, gap=10)
-            if height < weakest / 4 and self._is_harmonic((begin, crest), (onset, peak)):
+            is_rising = end > len(earlier) - 10 and crest - begin > end - crest
+            is_harmonic = height < weakest / 4 and self._is_harmonic(begin, crest, onset, peak)
+            if is_harmonic and not is_rising:
                 break
-            is_large = earlier[begin:end].sum() > least / (10 if self._sweep else 1)
-            if is_large and self.is_response(begin, end, least / 10, is_start=True):
-                loud = self.power[begin * self.block :][: self.block] * self.block > height / 100
-                start, weakest = begin * self.block + int(loud.argmax()), height
+            is_a_tail = self._levels[max(0, begin - 4) : begin].max(initial=0) > height / 2
+            sound = self._sound(begin, end, overhang=0)
+            is_part = sound.is_response and (sound.is_wide or sound.energy > large)
+            is_part |= start < onset and is_rising and not sound.is_stray
+            if is_part and not is_a_tail and sound.energy > least / (10 if self._sweep else 1):
+                loud = self.power[begin * block :][:block] * block > height / 100
+                start, weakest = begin * block + int(loud.argmax()), height
                 earlier = earlier[:begin]
             else:
                 earlier[begin:end] = 0
@@ -64,50 +105,64 @@ class Timeline:
 
     def end(self, peak: int) -> tuple[int, int]:
         """Where it sinks into the noise, and where the first stray sound after that starts."""
-        is_loud, clear = self.levels > self._threshold, len(self.power)
-        top, end = peak // self.block, len(self.levels)
+        is_loud, clear = self._levels > self._threshold, len(self.power)
+        top, end = peak // self._block, len(self._levels)
         is_loud[top] = True
         for _ in range(_MOST_TRIES):
             begin, end = _island(is_loud, int(np.flatnonzero(is_loud)[-1]), gap=30)
-            if begin <= top or self.is_response(begin, end):
+            if begin <= top or self._sound(begin, end).is_response:
                 break
-            is_loud[begin:end], clear = False, (begin - 10) * self.block
-        return min(end * self.block, clear), clear
+            is_loud[begin:end], clear = False, (begin - 10) * self._block
+        return min(end * self._block, clear), clear
+
+    def stray_in_tail(self, end: int) -> tuple[float, float] | None:
+        """When in the sweep a sound came that outweighs the tail, and its share of the energy."""
+        top, last = int(self._levels.argmax()), end // self._block
+        fallen = np.flatnonzero(self._levels[top:last] < self._levels[top] / 100)
+        if not len(fallen):
+            return None
+        sound = self._sound(top + int(fallen[0]) + 4, last)
+        if sound.is_stray and abs(sound.slope + 1) < 0.2:
+            return sound.frames, sound.energy / self._levels[:last].sum()
+        return None
+
+    def is_stray(self, begin: int, end: int) -> bool:
+        return self._sound(begin // self._block, end // self._block, overhang=0).is_stray
+
+    def is_response(self, begin: int, end: int) -> bool:
+        return self._sound(begin // self._block, end // self._block).is_response
 
     def quiet_after(self, begin: int, end: int, *, longest: bool) -> int:
         """The first frame of these where an earlier sound is over, or the middle of the longest."""
-        first, last = begin // self.block, max(end // self.block, begin // self.block + 1)
-        levels = self.levels[first:last]
-        quiet = levels <= max(self._threshold, 1e-6 * self.levels.max(), 4 * levels.min())
+        first = begin // self._block
+        levels = self._levels[first : max(end // self._block, first + 1)]
+        quiet = levels <= max(self._threshold, 1e-6 * self._levels.max(), 4 * levels.min())
         edges = np.flatnonzero(np.diff(np.r_[False, quiet, False])).reshape(-1, 2)
         at = edges[np.diff(edges).argmax()].mean() if longest else edges[0, 0]
-        return (first + int(at)) * self.block
+        return (first + int(at)) * self._block
 
-    def is_response(
-        self, begin: int, end: int, least: float = 0, *, is_start: bool = False
-    ) -> bool:
-        """Whether these blocks hold what was played, and over `least` of energy in its band."""
-        if self._sweep is None:
-            return True
+    def _sound(self, begin: int, end: int, overhang: int = 2) -> _Sound:
+        if self._sweep is None:  # Nothing tells a stray sound from an echo.
+            return _Sound(self._levels[begin:end].sum(), _LEAST_BANDS, is_wide=True)
         low, high = self._sweep.band
         # A band limit rings at the ends of the sweep, so they are left out.
         edges = np.geomspace(1.5 * low, 0.9 * high, max(9, round(3 * np.log2(0.6 * high / low))))
-        margin = 2 * self.block
-        first, last = (
-            max(0, begin * self.block - margin),
-            end * self.block + margin * (not is_start),
+        first, last, fade = max(0, begin - 2), end + overhang, 2 * self._block
+        piece = self._samples[:, first * self._block : last * self._block]
+        energies, lags, noise = self._by_band(faded(piece, fade_in=fade, fade_out=fade), edges)
+        density = np.where(energies > 3 * noise, energies, 0) / np.diff(edges)
+        heard = density > 1e-3 * density.max()
+        if heard.sum() < _LEAST_BANDS:
+            return _Sound(energies[heard].sum())
+        strong = density > 0.03 * np.median(density[heard])
+        passed = self._sweep.frames_at(np.sqrt(edges[1:] * edges[:-1]))[strong]
+        return _Sound(
+            energies[heard].sum(),
+            int(heard.sum()),
+            is_wide=bool(strong.mean() > 0.6),
+            slope=robust_line(passed, lags[strong])[0],
+            frames=first * self._block + float(np.median(lags[strong] + passed)),
         )
-        piece = faded(self._samples[:, first:last], fade_in=margin, fade_out=margin)
-        energies, lags, noise = self._by_band(piece, edges)
-        pink = energies / np.diff(edges)
-        heard = (energies > 3 * noise) & (pink > 1e-3 * (pink * (energies > 3 * noise)).max())
-        if heard.sum() < _LEAST_BANDS or energies[heard].sum() < least:
-            return False
-        passed = self._sweep.frames_at(np.sqrt(edges[1:] * edges[:-1]))[heard]
-        weights = np.sqrt(np.minimum(pink[heard] / np.median(pink[heard]), 1))
-        spread = passed - np.average(passed, weights=weights)
-        slope = (weights * spread) @ lags[heard] / max((weights * spread) @ spread, 1e-9)
-        return bool(slope > -0.5)
 
     def _by_band(self, piece: Samples, edges: Samples) -> tuple[Samples, Samples, Samples]:
         """Each band's energy over the noise, its mean lag, and what noise could put there."""
@@ -121,23 +176,19 @@ class Timeline:
             sums: Samples = np.diff(np.r_[0, np.cumsum(values)][bins]) * 2 / size
             return sums
 
-        density = np.interp(np.arange(spectra.shape[1]) / size, CYCLES, self._noise)
-        noise = in_bands(density * frames)
-        energies = in_bands((spectra * spectra.conj()).real.sum(axis=0)) - noise
+        noise = in_bands(frames * np.interp(np.arange(size // 2 + 1) / size, CYCLES, self._noise))
+        energies = in_bands(power_of(spectra)) - noise
         moments = in_bands((timed * spectra.conj()).real.sum(axis=0))
+        lags = frames / 2 + moments / np.where(energies > 0, energies, np.inf)
         # A band that holds few cycles strays further from its mean.
-        scatter = 1 + 2 / np.sqrt(np.maximum(np.diff(edges) * frames, 0.25))
-        return energies, moments / np.maximum(energies, 1e-300), noise * scatter
+        return energies, lags, noise * (1 + 2 / np.sqrt(np.maximum(np.diff(edges) * frames, 0.25)))
 
-    def _is_harmonic(self, blocks: tuple[int, int], frames: tuple[int, int]) -> bool:
-        """Whether a sound's start or peak lies where a harmonic of the response's would."""
-        if self._sweep is None or not self._sweep.neper:
-            return False
-        return any(
-            abs(frame - self._sweep.harmonic_lead(order) - (block + 0.5) * self.block)
-            < 3 * self.block
-            for order in _HARMONIC_ORDERS
-            for block, frame in zip(blocks, frames, strict=True)
+    def _is_harmonic(self, begin: int, crest: int, onset: int, peak: int) -> bool:
+        """Whether a sound's first or loudest block is where one of the response's would be."""
+        return self._sweep is not None and any(
+            abs((frame - self._sweep.harmonic_lead(order)) / self._block - 0.5 - block) < reach
+            for order, reach in ((2, 3), (3, 3), (4, 1), (5, 1))
+            for block, frame in ((begin, onset), (crest, peak))
         )
 
 

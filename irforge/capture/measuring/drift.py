@@ -9,12 +9,12 @@ from irforge.dsp.alignment import find_alignment
 from irforge.dsp.fades import faded
 from irforge.dsp.fourier import convolved, fast_length, filtered, minimum_phase_kernel
 from irforge.dsp.padding import excerpt
-from irforge.dsp.spectra import power_of
 
 _AFTER_SECONDS = 0.25
 _MOST_DRIFT = 2e-3
 _LEAST_CORRELATION = 0.5
 _UNMARKED_DRIFTS = np.arange(-300, 301, 10) * 1e-6
+_MOST_MISFIT = 0.03
 _LEAST_SMEAR = (
     0.003  # The share of the direct sound's energy that drift must have put out of phase.
 )
@@ -27,7 +27,7 @@ def measure_drift(
 
     The two markers went through the same system, so whatever it did to them cancels.
     """
-    (first, second), band = markers.starts, _band_of(markers.sound)
+    (first, second), band = markers.starts, markers.band
     span = second - first
     slack = min(round(_MOST_DRIFT * span), rate // 8) + rate // 100
 
@@ -53,18 +53,10 @@ def marker_misfit(
     assert played.markers
     sound, rate = played.markers.sound, played.sample_rate
     expected = convolved(response[:, : lag - first + rate], sound)
-    shape = len(sound), rate // 100, _band_of(sound), rate
+    shape = len(sound), rate // 100, played.markers.band, rate
     heard = _window(recorded, played.markers.starts[0] + lag, *shape)
     found = find_alignment(heard, _window(expected, lag - first, *shape))
     return max(1 - found.correlation**2, 1e-6)
-
-
-def _band_of(sound: Samples) -> tuple[float, float]:
-    """Where it has most of what times it, in cycles a frame."""
-    size = fast_length(max(len(sound), 256))
-    so_far = np.cumsum(power_of(np.fft.rfft(sound, size)) * np.arange(size // 2 + 1))
-    low, high = np.searchsorted(so_far, so_far[-1] * np.array([0.03, 0.97])) / size
-    return 0.8 * float(low) + 1e-4, 1.2 * float(high) + 2e-4
 
 
 def _window(
@@ -84,7 +76,7 @@ def _window(
 def drift_from_smear(response: Samples, onset: int, sweep: Sweep, rate: int) -> float | None:
     """With no markers: the drift whose removal makes the direct sound as sharp as it can be.
 
-    Drift delays each frequency by a share of the time at which the sweep passed it. A sound is
+    Drift turns each frequency by a share of its cycles up to when the sweep passed it. A sound is
     sharpest at minimum phase, so this is the drift that explains the rest of the phase. None if
     none explains it, as with a crossover or a diffuse start.
     """
@@ -103,7 +95,7 @@ def drift_from_smear(response: Samples, onset: int, sweep: Sweep, rate: int) -> 
     least = np.fft.rfft(minimum_phase_kernel(magnitude))
     weights = np.minimum(magnitude / np.median(magnitude[inside]), 1)[inside] ** 2
     excess = weights * np.exp(1j * np.angle(spectrum * least.conj()))[inside]
-    turn = 2 * np.pi * np.cumsum(sweep.frames_at(cycles))[inside] / size
+    turn = (2 * np.pi * cycles * sweep.frames_at(cycles))[inside]
 
     def misfits(drifts: Samples) -> Samples:
         """What is left out of phase at the best delay."""
@@ -121,6 +113,8 @@ def drift_from_smear(response: Samples, onset: int, sweep: Sweep, rate: int) -> 
     coarse = _UNMARKED_DRIFTS[misfits(_UNMARKED_DRIFTS).argmin()]
     drifts = np.r_[0, coarse + np.linspace(-10e-6, 10e-6, 41)]
     left = misfits(drifts)
-    if left[0] < _LEAST_SMEAR:
-        return 0.0
-    return float(drifts[left.argmin()]) if left.min() < min(0.02, left[0] / 8) else None
+    if left.min() > _MOST_MISFIT:
+        return None
+    if left[0] - left.min() > max(_LEAST_SMEAR, 2 * left.min()):
+        return float(drifts[left.argmin()])
+    return 0.0 if abs(drifts[left.argmin()]) < 3e-6 else None

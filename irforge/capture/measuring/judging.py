@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from irforge.capture.measuring.explaining import Explanation, explain
 from irforge.capture.measuring.harmonics import overlap_db
 from irforge.capture.measuring.played import Played
@@ -12,12 +14,14 @@ from irforge.core import notices
 from irforge.core.measurement import Measurement, Verdict
 from irforge.core.options import option
 from irforge.core.quantities import duration, hertz, percent
-from irforge.dsp.levels import pooled_power, power_to_db
+from irforge.dsp.fourier import fast_length, power_spectrum
+from irforge.dsp.levels import energy, pooled_power, power_to_db
 
 _NOISY_DB = 50.0
 _DISTORTED_DB = -30.0
 _DISTORTED_SHARE = 0.03
 _OVERLAP_DB = -55.0
+_OVERLAP_SHARE = 1e-3
 _DISAGREE_DB = -20.0
 _CUT_SHARE, _SPOILT_SHARE = 1e-4, 1e-2
 _NO_DRIFT_CHECK = (
@@ -125,7 +129,30 @@ def _caveats(response: RawResponse, played: Played, tail: Tail, peak: int) -> li
                 "The harmonics' tails run into the IR. "
                 f"Use a longer sweep ({option('--seconds')}), or a lower level."
             )
+    if _marker_overlap(response, played, tail) > _OVERLAP_SHARE:
+        caveats.append(
+            "The tail of the marker before the sweep runs into the IR. "
+            "Use a longer sweep, or a file from `irforge sweep`."
+        )
     if response.uncovered_hz:
         bands = ", ".join(f"{hertz(low)} to {hertz(high)}" for low, high in response.uncovered_hz)
         caveats.append(f"The material did not cover {bands}, so the IR is unreliable there.")
     return caveats
+
+
+def _marker_overlap(response: RawResponse, played: Played, tail: Tail) -> float:
+    """The share of the IR that outlasts the wait from a marker until the sweep is at its pitch."""
+    markers = played.markers
+    if played.holds_markers or not (played.sweep and markers):
+        return 0.0
+    pause = played.offsets[0] - markers.starts[0] - len(markers.sound)
+    if pause < -len(played.shot) / 2:  # The sweeps are their own markers.
+        return 0.0
+    wait = pause + int(played.sweep.frames_at(np.array(markers.band)).min())
+    kept = response.samples[:, response.lead :][:, : tail.end]
+    # Only the marker's own band counts, which in a room dies sooner than the bass.
+    size = fast_length(kept.shape[1])
+    band = slice(*(round(size * edge) for edge in markers.band))
+    return float(
+        power_spectrum(kept[:, max(0, wait) :], size)[band].sum() * 2 / size / energy(kept)
+    )

@@ -93,12 +93,9 @@ def _passes(speakers: Sequence[Played], timelines: list[Timeline], count: int | 
         """Not an echo, a tail or a cough: nothing as loud comes before it, and it has a start."""
         before = heights[max(0, at - reach // 2) : at + 1]
         since = heights[max([0, *(other for other in found if other < at)]) : at + 1]
-        block = at * cell // timeline.block
         return bool(
             before.max() == heights[at] > _CLEAR / 2 * since.min()
-            and timeline.is_response(
-                max(0, block - reach * cell // timeline.block // 4), block + 99
-            )
+            and timeline.is_response(max(0, at - reach // 4) * cell, (at + 10) * cell)
         )
 
     found: list[int] = []
@@ -145,11 +142,18 @@ def _arrival(
             "recording. Record all of it, or export the channel that was played."
         )
     attack = find_onset(timeline.power, peak, look_back(played))
+    near = find_onset(timeline.power, peak, round(_CELL_SECONDS * played.sample_rate))
+    if near - attack > _CELL_SECONDS * played.sample_rate and timeline.is_stray(attack, near):
+        attack = near
     earliest = max(0, peak - limits.IR_SECONDS * played.sample_rate)
     if (room := _room_before(played, None if previous is None else peak - previous)) is not None:
         edge = max(earliest, peak - room)
-        earliest = min(attack, timeline.quiet_after(edge, attack, longest=not played.sweep))
-    onset = timeline.start(attack, peak, earliest, LEAST_SHARES[played.kind])
+        earliest = min(near, timeline.quiet_after(edge, near, longest=not played.sweep))
+        attack = max(attack, earliest)
+    after_others = bool(played.others) and not played.holds_markers
+    onset = timeline.start(
+        attack, peak, earliest, LEAST_SHARES[played.kind], after_others=after_others
+    )
     return Arrival(first + onset, first + attack)
 
 
@@ -161,10 +165,9 @@ def _room_before(played: Played, since_last_pass: int | None) -> int | None:
     rooms = [at - start - length for at in played.offsets[1:2]]
     if since_last_pass is not None:
         rooms.append(since_last_pass - int(np.ptp([*played.spans, *played.others])))
-    for begin, end in played.others:
-        if begin < start and not played.holds_markers:
-            # A short sound is mostly treble, which a sweep reaches late.
-            rooms.append(start - end + (length // 2 if 2 * (end - begin) < length else 0))
+    rooms += [
+        start - end for begin, end in played.others if begin < start and 2 * (end - begin) > length
+    ]
     return max(0, min(rooms)) if rooms else None
 
 

@@ -6,6 +6,7 @@ from irforge.capture.measuring.division import SpectralDivision, lags
 from irforge.capture.measuring.played import Played
 from irforge.core.audio import Samples
 from irforge.core.quantities import hertz
+from irforge.dsp.curves import robust_line
 from irforge.dsp.fourier import fast_length
 from irforge.dsp.levels import pooled_power
 
@@ -25,7 +26,7 @@ def other_sweep(played: Played, division: SpectralDivision) -> str | None:
         return None
     heard, (low, high) = played.sweep.frames_at(cycles) + late, played.sweep.band
     for kind, scale in (("an exponential", np.log), ("a linear", np.positive)):
-        slope, line = _robust_line(scale(cycles), heard)
+        slope, line = robust_line(scale(cycles), heard)
         skew = np.ptp(line - played.sweep.frames_at(cycles))
         bend = np.quantile(np.abs(heard - line), 0.7)
         if skew > _LEAST_SKEW_SECONDS * rate and bend < _MOST_BEND * skew:
@@ -60,10 +61,3 @@ def _arrivals(played: Played, division: SpectralDivision, rate: int) -> tuple[Sa
             found.append((centre, step * division.size / steps))
     cycles, late = np.reshape(found, (-1, 2)).T
     return cycles, late
-
-
-def _robust_line(x: Samples, y: Samples) -> tuple[float, Samples]:
-    """The median slope between all pairs (Theil and Sen), and the line at `x`."""
-    one, other = np.triu_indices(len(x), 1)
-    slope = float(np.median((y[other] - y[one]) / (x[other] - x[one])))
-    return slope, slope * x + np.median(y - slope * x)

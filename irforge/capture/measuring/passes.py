@@ -26,6 +26,8 @@ from irforge.dsp.levels import energy, pooled_power
 from irforge.dsp.padding import excerpt
 
 _LEAD_SECONDS = 0.25
+_MOST_MOVE_SECONDS = 0.03
+_LOUD_STRAY = 1e-4
 _HEARD_HZ = (30, 18_000)
 
 
@@ -42,6 +44,8 @@ def of_test_signal(
     power = pooled_power(response.samples)
     top = int(power[: lead + look_back(played) + 1].argmax())
     moved = lead - find_onset(power, top, top)
+    if abs(moved) > _MOST_MOVE_SECONDS * played.sample_rate:
+        return response
     return replace(
         response,
         lead=lead - moved,
@@ -104,13 +108,21 @@ def _of_shots(
     # A band that was still sounding would have gone on for about this share of the whole decay.
     lost = float(np.mean(np.maximum(last, 0).sum(axis=0) * gains * inside)) * sounding / 15
     lost_share = lost / (energy(samples[:, lead : lead + sounding]) or 1)
-    if sounding + len(shot) < before_next:  # What sounds at the take's end is something else.
+    if 2 * sounding + len(shot) < before_next:  # What sounds at the take's end is something else.
         lost_share = 0.0
     return replace(
         _with_harmonics(response, circular, arrival.attack - onset, played),
         lost_share=lost_share,
-        flaws=_missing_top(played, recorded_for),
+        flaws=_missing_top(played, recorded_for) + _stray(timeline, sounding, onset, played),
     )
+
+
+def _stray(timeline: Timeline, end: int, onset: int, played: Played) -> tuple[str, ...]:
+    frames, share = timeline.stray_in_tail(end) or (0, 0)
+    if share < _LOUD_STRAY:
+        return ()
+    seconds = (onset + played.offsets[0] + frames) / played.sample_rate
+    return (f"A stray sound or a dropout at about {seconds:.1f} s is in the IR. Record again.",)
 
 
 def _with_harmonics(

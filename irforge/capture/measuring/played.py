@@ -1,6 +1,7 @@
 """Working out what one channel of a played file holds, so that anybody's file will do."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -8,7 +9,9 @@ import numpy as np
 from irforge.capture.measuring.sweeps import Sweep, as_sweep
 from irforge.core.audio import Samples
 from irforge.dsp.alignment import find_alignment
+from irforge.dsp.fourier import fast_length
 from irforge.dsp.levels import peak
+from irforge.dsp.spectra import power_of
 
 SignalKind = Literal["sweep", "impulse", "mls", "material"]
 Span = tuple[int, int]
@@ -18,7 +21,7 @@ _FAINT = 1e-2  # A sound that stays under this is a burst of dither, to wake a c
 _PAUSE_SECONDS = 0.09
 _CLICK_SECONDS = 0.005
 _LONGEST_MARKER_SECONDS = 0.2
-_WEAK_MARKERS = 0.01  # Of the sweep's energy. Stronger ones would put holes in its spectrum.
+_WEAK_MARKER = 0.05  # Of the sweep's power in each bin. More would put holes in the spectrum.
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,14 @@ class Markers:
 
     sound: Samples
     starts: tuple[int, int]
+
+    @cached_property
+    def band(self) -> tuple[float, float]:
+        """Where it has most of what times it, in cycles a frame."""
+        size = fast_length(max(len(self.sound), 256))
+        so_far = np.cumsum(power_of(np.fft.rfft(self.sound, size)) * np.arange(size // 2 + 1))
+        low, high = np.searchsorted(so_far, so_far[-1] * np.array([0.01, 0.99])) / size
+        return 0.8 * float(low) + 1e-4, 1.1 * float(high) + 2e-4
 
 
 @dataclass(frozen=True)
@@ -134,12 +145,21 @@ def _as_sweeps(samples: Samples, sounds: list[Span], rate: int) -> Played | None
         markers = Markers(shot, (offsets[0], offsets[-1]))
     whole = np.zeros(len(samples))
     kept = [(at, at + len(shot)) for at in offsets]
-    beside = sum(np.square(samples[slice(*span)]).sum() for span in others)
-    if len(offsets) == 1 and markers and beside < _WEAK_MARKERS * (shot @ shot):
+    if len(offsets) == 1 and len(others) == 2 and markers and _is_weak(markers, sweep, shot):
         kept = [(0, len(samples))]
     for span in kept:
         whole[slice(*span)] = samples[slice(*span)]
     return Played("sweep", whole, rate, shot, offsets, markers, tuple(others), sweep)
+
+
+def _is_weak(markers: Markers, sweep: Sweep, shot: Samples) -> bool:
+    size = fast_length(max(len(markers.sound), 256))
+    power = power_of(np.fft.rfft(markers.sound, size))
+    cycles = np.flatnonzero(power > power.max() / 100) / size
+    # A sweep's power at a frequency is in proportion to the time that it spends there.
+    dwell = np.abs(sweep.frames_at(1.05 * cycles) - sweep.frames_at(0.95 * cycles))
+    swept = np.mean(shot * shot) / 2 * dwell / np.maximum(0.1 * cycles, 1e-9)
+    return bool((power[power > power.max() / 100] < _WEAK_MARKER * swept).all())
 
 
 def _twin(samples: Samples, span: Span, other: Span) -> int | None:
