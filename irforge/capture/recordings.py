@@ -174,7 +174,7 @@ class Deconvolution:
 
 def _check_order(played: Played, source: Recording, recording: Recording) -> None:
     channel = recording.audio.samples[0]
-    if played.is_steady or played.markers or not channel.any():
+    if played.is_steady or played.kind == "impulse" or not channel.any():
         return
     other = recognise(channel, recording.audio.sample_rate)
     if other.is_steady or (other.kind == "impulse" and played.kind == "material"):

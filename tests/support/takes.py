@@ -156,7 +156,7 @@ def random_case(seed):
             at = random.integers(first, last - len(sound))
             junk[at : at + len(sound)] += level * between(0.01, 1) * sound
     stop = {"in the tail": len(truth) // 3, "with the sweep": 0}.get(traits["ends"], len(wet))
-    take = (drifted(wet, traits["ppm"])[: len(wet) - 50] + junk[:-50])[: begin + frames + stop]
+    take = (drifted(wet, traits["ppm"])[: len(wet) - 200] + junk[:-200])[: begin + frames + stop]
     # A linear sweep is through the bass before it has faded in.
     faded_in = 0.06 / seconds * high * (traits["kind"] == "linear")
     band = max(50, 1.5 * low + faded_in), min(16_000, 0.8 * high)

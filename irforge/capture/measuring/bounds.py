@@ -23,6 +23,7 @@ _ABOVE_NOISE = 8
 _DEEPEST = 1e-12  # Of the loudest block: the floor of a take that has no noise.
 _MOST_TRIES = 40
 _LEAST_BANDS = 4
+_HEAVY_DISTORTION = 0.03
 _LARGE = 1e-3  # A fainter part must be as wide in band as an echo is, to count as the start.
 
 
@@ -119,9 +120,9 @@ class Timeline:
         """When in the sweep a sound came that outweighs the tail, and its share of the energy."""
         top, last = int(self._levels.argmax()), end // self._block
         fallen = np.flatnonzero(self._levels[top:last] < self._levels[top] / 100)
-        if not len(fallen):
+        if not len(fallen) or top + fallen[0] + 12 >= last:
             return None
-        sound = self._sound(top + int(fallen[0]) + 4, last)
+        sound = self._sound(top + int(fallen[0]) + 12, last)
         if sound.is_stray and abs(sound.slope + 1) < 0.2:
             return sound.frames, sound.energy / self._levels[:last].sum()
         return None
@@ -185,11 +186,17 @@ class Timeline:
 
     def _is_harmonic(self, begin: int, crest: int, onset: int, peak: int) -> bool:
         """Whether a sound's first or loudest block is where one of the response's would be."""
-        return self._sweep is not None and any(
-            abs((frame - self._sweep.harmonic_lead(order)) / self._block - 0.5 - block) < reach
-            for order, reach in ((2, 3), (3, 3), (4, 1), (5, 1))
-            for block, frame in ((begin, onset), (crest, peak))
-        )
+        if self._sweep is None or not self._sweep.neper:
+            return False
+        leads = np.array([self._sweep.harmonic_lead(order) for order in range(2, 6)])
+        places = (np.array([[onset], [peak]]) - leads) / self._block - 0.5
+        is_there = (np.abs(places - [[begin], [crest]]) < [3, 3, 1, 1]).any(axis=0)
+        if self._levels[crest] < _HEAVY_DISTORTION * self._levels[peak // self._block]:
+            return bool(is_there.any())
+        # So much distortion has more than one order. Otherwise this is an echo, there by chance.
+        others = [self._levels[max(0, at - 1) : max(1, at + 3)] for at in places[1].astype(int)]
+        heights = np.array([each.max() for each in others])[~is_there]
+        return bool(is_there.any() and heights.max(initial=0) > self._levels[crest] / 100)
 
 
 def _island(is_loud: NDArray[np.bool_], at: int, gap: int) -> tuple[int, int]:

@@ -14,7 +14,8 @@ _AFTER_SECONDS = 0.25
 _MOST_DRIFT = 2e-3
 _LEAST_CORRELATION = 0.5
 _UNMARKED_DRIFTS = np.arange(-300, 301, 10) * 1e-6
-_MOST_MISFIT = 0.03
+# A crossover delays the bass much as a slow clock does, so that way the fit must be closer.
+_MOST_MISFIT_FAST, _MOST_MISFIT_SLOW = 0.015, 0.003
 _LEAST_SMEAR = (
     0.003  # The share of the direct sound's energy that drift must have put out of phase.
 )
@@ -113,8 +114,9 @@ def drift_from_smear(response: Samples, onset: int, sweep: Sweep, rate: int) -> 
     coarse = _UNMARKED_DRIFTS[misfits(_UNMARKED_DRIFTS).argmin()]
     drifts = np.r_[0, coarse + np.linspace(-10e-6, 10e-6, 41)]
     left = misfits(drifts)
-    if left.min() > _MOST_MISFIT:
+    best = float(drifts[left.argmin()])
+    if left.min() > (_MOST_MISFIT_FAST if best > -3e-6 else _MOST_MISFIT_SLOW):
         return None
     if left[0] - left.min() > max(_LEAST_SMEAR, 2 * left.min()):
-        return float(drifts[left.argmin()])
-    return 0.0 if abs(drifts[left.argmin()]) < 3e-6 else None
+        return best
+    return 0.0 if abs(best) < 3e-6 else None

@@ -79,7 +79,7 @@ def find_cut(response: RawResponse, tail: Tail, trim: TrimOptions, zero: int, ra
             if trim.pre_ms is None
             else round(trim.pre_ms * rate / 1000)
         )
-        start, stop = lead - pre, lead + tail.end + max(tail.end // 9, rate // 500)
+        start, stop = lead - pre, lead + tail.end + max(tail.end // 10, rate // 500)
         stop = min(stop, samples.shape[1])
     else:
         start, stop = _untrimmed_start(response, zero, rate), samples.shape[1]
