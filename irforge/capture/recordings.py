@@ -104,8 +104,8 @@ class Deconvolution:
         irs: list[IR | None] = [None] * len(inputs)
         for row, channel in enumerate(each for each in inputs if each != self.loopback):
             part = response.of_channels([row])
-            power = pooled_power(part.samples)
-            if is_found(power.max(), 2 * float(np.median(power))):
+            power = pooled_power(part.samples[:, : part.lead + part.complete])
+            if is_found(power.max(), min(power[: part.lead // 2 + 1].mean(), power.mean())):
                 irs[channel - 1] = finished(part, find_tail(part, rate), channel)
             elif power.any():
                 notices.warn(f"Channel {channel} of the recording holds only noise, so has no IR.")

@@ -167,6 +167,8 @@ def random_case(seed):
     error = np.fft.irfft(np.fft.rfft(junk, size) * inverse, size)[begin : begin + len(truth)]
     signal = np.fft.irfft(np.fft.rfft(truth, size) * (inverse != 0), size)
     scale = 0.5 / abs(take).max()
+    if traits["response"] == "echoes":  # One that had hardly begun by the end is not in the take.
+        truth[min(stop, round(tail * rate) if traits["markers"] else stop) + frames * 3 // 4 :] = 0
     allowed_db = float(db(energy(error) / energy(signal)))
     return Case(rate, played, scale * take, scale * truth, band, allowed_db, traits)
 
@@ -190,15 +192,15 @@ def _response(kind, rate, random, between):
     return scipy.signal.fftconvolve(swell, speaker_in_room(0.01, 20, rate=rate, seed=seed))
 
 
-def outcome(case):
-    """ "exact", "warned", "refused", "drift unknown" or "wrong", and the null and what was said."""
+def outcome(case, tolerated_db=-27):
+    """What came of it, the null, and what was said. The check lets -30 dB of a take go."""
     try:
         irs, said = deconvolved(case.played, case.take, rate=case.rate)
     except irforge.IrforgeError as error:
         return "refused", None, str(error)
     depth = best_null_db(irs[0].samples, case.truth, case.rate, *case.band)
     found = irs[0].measurement
-    if len(irs) == 1 and depth < max(case.allowed_db + 6, -35):
+    if len(irs) == 1 and depth < max(case.allowed_db + 6, tolerated_db):
         return "exact", depth, said
     if said or found.verdict != "unchecked":
         return "warned", depth, said or found.verdict

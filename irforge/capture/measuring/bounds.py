@@ -28,6 +28,14 @@ _LARGE = 1e-3  # A fainter part must be as wide in band as an echo is, to count 
 
 
 @dataclass(frozen=True)
+class Stray:
+    """A sound that was not played: its time less the sweep's start, and its share of the energy."""
+
+    frames: float
+    share: float
+
+
+@dataclass(frozen=True)
 class _Sound:
     """Some blocks of a response, in the third octaves where they stand above the noise.
 
@@ -44,6 +52,11 @@ class _Sound:
     @property
     def is_stray(self) -> bool:
         return self.bands >= _LEAST_BANDS and self.slope < -0.5
+
+    @property
+    def is_surely_stray(self) -> bool:
+        """A laser's or a spring's falling chirp has a slope too, but hardly the sweep's own."""
+        return self.is_stray and abs(self.slope + 1) < 0.2
 
     @property
     def is_response(self) -> bool:
@@ -69,11 +82,12 @@ class Timeline:
         least_share: float,
         *,
         after_others: bool = False,
-    ) -> int:
+    ) -> tuple[int, Stray | None]:
         """`onset`, or the start of what belongs to the response between `earliest` and that.
 
         What comes before the result holds under `least_share` of the energy, is no louder than a
-        harmonic, or is a stray sound. `after_others` if other sounds were played before the sweep.
+        harmonic, or is a stray sound, which is returned too if it runs on into the response.
+        `after_others` if other sounds were played before the sweep.
         """
         block, top, start = self._block, peak // self._block, onset
         excess = np.where(self._levels > self._threshold, self._levels, 0)[: top + 200]
@@ -82,6 +96,7 @@ class Timeline:
         # What rings just ahead of the onset is part of its rise.
         earlier = excess[: max(0, onset // block - 2)]
         earlier[: earliest // block] = 0
+        stray, is_gradual, harmonics = None, False, self._plain_harmonics(top)
         for _ in range(_MOST_TRIES):
             if earlier.sum() <= least:
                 break
@@ -90,55 +105,88 @@ class Timeline:
             begin, end = _island(earlier > height / 100, crest, gap=10)
             is_rising = end > len(earlier) - 10 and crest - begin > end - crest
             is_harmonic = height < weakest / 4 and self._is_harmonic(begin, crest, onset, peak)
-            if is_harmonic and not is_rising:
+            if height <= harmonics or (is_harmonic and not is_rising):
                 break
             is_a_tail = self._levels[max(0, begin - 4) : begin].max(initial=0) > height / 2
             sound = self._sound(begin, end, overhang=0)
             is_part = sound.is_response and (sound.is_wide or sound.energy > large)
-            is_part |= start < onset and is_rising and not sound.is_stray
+            is_part |= is_gradual and is_rising and not sound.is_stray
             if is_part and not is_a_tail and sound.energy > least / (10 if self._sweep else 1):
                 loud = self.power[begin * block :][:block] * block > height / 100
                 start, weakest = begin * block + int(loud.argmax()), height
-                earlier = earlier[:begin]
-            else:
-                earlier[begin:end] = 0
-        return start
+                earlier, is_gradual = earlier[:begin], crest - begin > 3
+                continue
+            if sound.is_surely_stray and np.r_[1, earlier[end:] > 0].mean() > 0.8:
+                stray = stray or Stray(sound.frames, sound.energy / total)
+            earlier[begin:end] = 0
+        return self._soft_start(start, least), stray
+
+    def _soft_start(self, start: int, least: float) -> int:
+        """A little earlier, if a sound sets in there. A band limit's ring has no such start."""
+        reach = 3 * self._block
+        if start < 2 * reach:
+            return start
+        before, ahead = self.power[start - 2 * reach : start].reshape(2, reach)
+        so_far = np.cumsum(ahead)
+        if so_far[-self._block // 2] < max(least, 30 * before.sum()):
+            return start
+        return start - reach + int(np.searchsorted(so_far, 3 * before.sum() + least / 100))
 
     def end(self, peak: int) -> tuple[int, int]:
         """Where it sinks into the noise, and where the first stray sound after that starts."""
         is_loud, clear = self._levels > self._threshold, len(self.power)
         top, end = peak // self._block, len(self._levels)
-        is_loud[top] = True
+        is_loud[top], large = True, _LARGE / 10 * self._levels.sum()
         for _ in range(_MOST_TRIES):
             begin, end = _island(is_loud, int(np.flatnonzero(is_loud)[-1]), gap=30)
-            if begin <= top or self._sound(begin, end).is_response:
+            if (stray := self._stray_at_end(max(begin, top + 1), end)) is not None:
+                is_loud[stray:end], clear = False, stray * self._block
+                continue
+            sound = self._sound(begin, end) if begin > top else None
+            # A thin slice of a stray sound has no slope to tell it by.
+            least = np.inf if clear < min((end + 10) * self._block, len(self.power)) else large
+            if sound is None or (sound.is_response and (sound.is_wide or sound.energy > least)):
                 break
             is_loud[begin:end], clear = False, (begin - 10) * self._block
         return min(end * self._block, clear), clear
 
-    def stray_in_tail(self, end: int) -> tuple[float, float] | None:
-        """When in the sweep a sound came that outweighs the tail, and its share of the energy."""
+    def _stray_at_end(self, begin: int, end: int) -> int | None:
+        """The valley after which these blocks hold only a stray sound, if there is one."""
+        levels = np.convolve(np.r_[self._levels[begin:end], 0], np.ones(4))[1 : end - begin + 1]
+        is_valley = levels < np.maximum.accumulate(levels[::-1])[::-1] / 30
+        for first, last in _runs(is_valley)[::-1][:6]:
+            valley = begin + first + int(levels[first:last].argmin())
+            sound = self._sound(valley, end)
+            if sound.is_surely_stray:
+                return valley
+            if sound.is_response and sound.is_wide:
+                break
+        return None
+
+    def stray_in_tail(self, end: int) -> Stray | None:
+        """A sound that outweighs the response's tail."""
         top, last = int(self._levels.argmax()), end // self._block
         fallen = np.flatnonzero(self._levels[top:last] < self._levels[top] / 100)
         if not len(fallen) or top + fallen[0] + 12 >= last:
             return None
         sound = self._sound(top + int(fallen[0]) + 12, last)
-        if sound.is_stray and abs(sound.slope + 1) < 0.2:
-            return sound.frames, sound.energy / self._levels[:last].sum()
+        if sound.is_surely_stray:
+            return Stray(sound.frames, sound.energy / self._levels[:last].sum())
         return None
 
     def is_stray(self, begin: int, end: int) -> bool:
         return self._sound(begin // self._block, end // self._block, overhang=0).is_stray
 
     def is_response(self, begin: int, end: int) -> bool:
-        return self._sound(begin // self._block, end // self._block).is_response
+        sound = self._sound(begin // self._block, end // self._block)
+        return sound.is_response and sound.is_wide
 
     def quiet_after(self, begin: int, end: int, *, longest: bool) -> int:
         """The first frame of these where an earlier sound is over, or the middle of the longest."""
         first = begin // self._block
         levels = self._levels[first : max(end // self._block, first + 1)]
         quiet = levels <= max(self._threshold, 1e-6 * self._levels.max(), 4 * levels.min())
-        edges = np.flatnonzero(np.diff(np.r_[False, quiet, False])).reshape(-1, 2)
+        edges = np.array(_runs(quiet))
         at = edges[np.diff(edges).argmax()].mean() if longest else edges[0, 0]
         return (first + int(at)) * self._block
 
@@ -184,6 +232,19 @@ class Timeline:
         # A band that holds few cycles strays further from its mean.
         return energies, lags, noise * (1 + 2 / np.sqrt(np.maximum(np.diff(edges) * frames, 0.25)))
 
+    def _plain_harmonics(self, top: int) -> float:
+        """The loudest harmonic of the peak, if two or more stand out just where they should."""
+        if self._sweep is None or not self._sweep.neper:
+            return 0.0
+        heights = []
+        for order in range(2, 8):
+            at = top - round(self._sweep.harmonic_lead(order) / self._block)
+            reach = round(0.45 * self._sweep.neper / (order + 0.5) / self._block)
+            around = self._levels[max(0, at - reach) : max(1, at + reach + 1)]
+            if at > reach > 4 and abs(around.argmax() - reach) <= 1:
+                heights += [around.max()] * bool(around.max() > 30 * np.median(around[:reach]))
+        return max(heights) if len(heights) > 1 and max(heights) < self._levels[top] / 4 else 0.0
+
     def _is_harmonic(self, begin: int, crest: int, onset: int, peak: int) -> bool:
         """Whether a sound's first or loudest block is where one of the response's would be."""
         if self._sweep is None or not self._sweep.neper:
@@ -197,6 +258,12 @@ class Timeline:
         others = [self._levels[max(0, at - 1) : max(1, at + 3)] for at in places[1].astype(int)]
         heights = np.array([each.max() for each in others])[~is_there]
         return bool(is_there.any() and heights.max(initial=0) > self._levels[crest] / 100)
+
+
+def _runs(is_true: NDArray[np.bool_]) -> list[list[int]]:
+    edges = np.flatnonzero(np.diff(np.r_[False, is_true, False]))
+    runs: list[list[int]] = edges.reshape(-1, 2).tolist()
+    return runs
 
 
 def _island(is_loud: NDArray[np.bool_], at: int, gap: int) -> tuple[int, int]:

@@ -79,7 +79,7 @@ def drift_from_smear(response: Samples, onset: int, sweep: Sweep, rate: int) -> 
 
     Drift turns each frequency by a share of its cycles up to when the sweep passed it. A sound is
     sharpest at minimum phase, so this is the drift that explains the rest of the phase. None if
-    none explains it, as with a crossover or a diffuse start.
+    there is none to explain, or none explains it, as with a crossover or a diffuse start.
     """
     reach = round(0.003 * rate)
     piece = excerpt(response, onset - reach, 4 * reach)
@@ -115,8 +115,5 @@ def drift_from_smear(response: Samples, onset: int, sweep: Sweep, rate: int) -> 
     drifts = np.r_[0, coarse + np.linspace(-10e-6, 10e-6, 41)]
     left = misfits(drifts)
     best = float(drifts[left.argmin()])
-    if left.min() > (_MOST_MISFIT_FAST if best > -3e-6 else _MOST_MISFIT_SLOW):
-        return None
-    if left[0] - left.min() > max(_LEAST_SMEAR, 2 * left.min()):
-        return best
-    return 0.0 if abs(best) < 3e-6 else None
+    fits = left.min() < (_MOST_MISFIT_FAST if best > 0 else _MOST_MISFIT_SLOW)
+    return best if fits and left[0] - left.min() > max(_LEAST_SMEAR, 2 * left.min()) else None

@@ -72,7 +72,7 @@ def judged(
         verdict = "nonlinear"
     elif (response.agreement_db or -200) > max(_DISAGREE_DB, noise_db):
         verdict = "time-varying"
-    elif played.sweep and not response.is_drift_known:
+    elif played.sweep and response.drift_ppm is None:
         advice = advice or _NO_DRIFT_CHECK
     return Measurement(
         method=played.kind,

@@ -1,11 +1,11 @@
 """Finding what was played in a recording, wherever it starts and however often."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from irforge.capture.measuring.bounds import Timeline
+from irforge.capture.measuring.bounds import Stray, Timeline
 from irforge.capture.measuring.division import SpectralDivision, lags
 from irforge.capture.measuring.played import Played
 from irforge.core import limits, notices
@@ -34,11 +34,13 @@ class NotFoundError(IrforgeError):
 class Arrival:
     """Lags, in frames, from the played file's start.
 
-    The loudest part rises at `attack`. A swell or a delay starts before that, at `onset`.
+    The loudest part rises at `attack`. A swell or a delay starts before that, at `onset`. A `stray`
+    sound runs into it.
     """
 
     onset: int
     attack: int
+    stray: Stray | None = None
 
 
 def look_back(played: Played) -> int:
@@ -60,8 +62,7 @@ def find_arrivals(
     """For each pass of the file, each speaker's. With `count`, the strongest that many passes."""
     first, timelines = 1 - len(speakers[0].whole), []
     for played, division in zip(speakers, divisions, strict=True):
-        is_single = played.kind == "sweep" and len(played.offsets) == 1
-        response, gains = division.inverted() if is_single else division.whitened()
+        response, gains = division.inverted() if played.sweep else division.whitened()
         samples = lags(response, first, division.frames)
         timeline = Timeline(samples, noise.sum(axis=0) * gains, played.sample_rate, played.sweep)
         check_found(timeline.power.max(), timeline.power.sum(), division.frames)
@@ -69,7 +70,7 @@ def find_arrivals(
     places = _passes(speakers, timelines, count)
     return [
         [
-            _arrival(played, timeline, place, previous, first, alone=len(speakers) == 1)
+            _arrival(played, timeline, place, previous, first, alone=_is_alone(speakers))
             for played, timeline in zip(speakers, timelines, strict=True)
         ]
         for previous, place in zip([None, *places], places, strict=False)
@@ -80,7 +81,7 @@ def _passes(speakers: Sequence[Played], timelines: list[Timeline], count: int | 
     """About where each peaks, in order."""
     played, timeline = speakers[0], timelines[0]
     cell = round(_CELL_SECONDS * played.sample_rate)
-    heights = _heights(timelines, cell)
+    heights = _heights(speakers, timelines, cell)
     apart = max(round(0.9 * len(played.whole)), played.sample_rate // 2)
     if played.others or len(played.offsets) > 1:  # A sound that repeats also matches its twins.
         apart = max(apart, int(np.ptp([*played.spans, *played.others])) + played.sample_rate // 3)
@@ -93,8 +94,10 @@ def _passes(speakers: Sequence[Played], timelines: list[Timeline], count: int | 
         """Not an echo, a tail or a cough: nothing as loud comes before it, and it has a start."""
         before = heights[max(0, at - reach // 2) : at + 1]
         since = heights[max([0, *(other for other in found if other < at)]) : at + 1]
+        is_in_the_take = at * cell + played.spans[0][1] >= len(played.whole)
         return bool(
-            before.max() == heights[at] > _CLEAR / 2 * since.min()
+            is_in_the_take
+            and before.max() == heights[at] > _CLEAR / 2 * since.min()
             and timeline.is_response(max(0, at - reach // 4) * cell, (at + 10) * cell)
         )
 
@@ -116,10 +119,18 @@ def _passes(speakers: Sequence[Played], timelines: list[Timeline], count: int | 
     return [at * cell + cell // 2 for at in sorted(found)]
 
 
-def _heights(timelines: list[Timeline], cell: int) -> Samples:
-    """The peak in each cell. With several speakers, high only where all of them have arrived."""
-    starts = np.arange(0, len(timelines[0].power), cell)
-    peaks = np.array([np.maximum.reduceat(each.power, starts) for each in timelines])
+def _is_alone(speakers: Sequence[Played]) -> bool:
+    return len(speakers) == 1 and not (speakers[0].sweep and len(speakers[0].offsets) > 1)
+
+
+def _heights(speakers: Sequence[Played], timelines: list[Timeline], cell: int) -> Samples:
+    """The peak in each cell. With several sweeps, high only where all of them have arrived."""
+    rows = []
+    for played, timeline in zip(speakers, timelines, strict=True):
+        row = np.maximum.reduceat(timeline.power, np.arange(0, len(timeline.power), cell))
+        shifts = [at - played.offsets[0] for at in played.offsets] if played.sweep else [0]
+        rows += [np.r_[row[at // cell :], np.full(at // cell, timeline.floor)] for at in shifts]
+    peaks = np.array(rows)
     if len(peaks) > 1:
         near = np.lib.stride_tricks.sliding_window_view(np.pad(peaks, ((0, 0), (4, 4))), 9, axis=1)
         peaks = near.max(axis=2) + peaks
@@ -150,11 +161,14 @@ def _arrival(
         edge = max(earliest, peak - room)
         earliest = min(near, timeline.quiet_after(edge, near, longest=not played.sweep))
         attack = max(attack, earliest)
+    if played.kind == "mls":  # Its start is read from the circular response, which is exact.
+        return Arrival(first + attack, first + attack)
     after_others = bool(played.others) and not played.holds_markers
-    onset = timeline.start(
-        attack, peak, earliest, LEAST_SHARES[played.kind], after_others=after_others
+    least = LEAST_SHARES[played.kind]
+    onset, stray = timeline.start(attack, peak, earliest, least, after_others=after_others)
+    return Arrival(
+        first + onset, first + attack, stray and replace(stray, frames=first + stray.frames)
     )
-    return Arrival(first + onset, first + attack)
 
 
 def _room_before(played: Played, since_last_pass: int | None) -> int | None:

@@ -13,7 +13,8 @@ from irforge.dsp.levels import pooled_power
 _BAND_HZ = (150, 10_000)
 _LEAST_BANDS = 8
 _LEAST_SKEW_SECONDS = 0.015
-_MOST_BEND = 0.04  # Of the skew. A spring's or a room's delays lie on no such line.
+# How far off the line arrivals may be, by the skew. A plate's own delays come close, but are small.
+_LEEWAY = ((0.1, 0.5), (0.008, 0.03))
 
 
 def other_sweep(played: Played, division: SpectralDivision) -> str | None:
@@ -28,8 +29,10 @@ def other_sweep(played: Played, division: SpectralDivision) -> str | None:
     for kind, scale in (("an exponential", np.log), ("a linear", np.positive)):
         slope, line = robust_line(scale(cycles), heard)
         skew = np.ptp(line - played.sweep.frames_at(cycles))
-        bend = np.quantile(np.abs(heard - line), 0.7)
-        if skew > _LEAST_SKEW_SECONDS * rate and bend < _MOST_BEND * skew:
+        leeway = np.interp(skew / rate, *_LEEWAY)
+        # A room moves each band's arrival by a cycle or two.
+        bend = np.quantile(np.abs(heard - line) / (leeway * skew + 2 / cycles), 0.8)
+        if skew > _LEAST_SKEW_SECONDS * rate and bend < 1:
             seconds = abs(slope) * (scale(high) - scale(low)) / rate
             if seconds < 0.1:
                 return None

@@ -6,7 +6,7 @@ import numpy as np
 
 from irforge.capture.measuring import faults
 from irforge.capture.measuring.background import BLOCK, CYCLES, spectral_density
-from irforge.capture.measuring.bounds import Timeline
+from irforge.capture.measuring.bounds import Stray, Timeline
 from irforge.capture.measuring.division import SpectralDivision, lags, periodic_response
 from irforge.capture.measuring.harmonics import harmonic_levels
 from irforge.capture.measuring.locating import (
@@ -22,11 +22,13 @@ from irforge.core import limits
 from irforge.core.audio import Samples
 from irforge.core.errors import IrforgeError
 from irforge.core.quantities import hertz
+from irforge.dsp.extent import onset_frame
 from irforge.dsp.levels import energy, pooled_power
 from irforge.dsp.padding import excerpt
 
 _LEAD_SECONDS = 0.25
 _MOST_MOVE_SECONDS = 0.03
+_A_LOST_ECHO = 1e-3
 _LOUD_STRAY = 1e-4
 _HEARD_HZ = (30, 18_000)
 
@@ -36,6 +38,8 @@ def of_test_signal(
 ) -> RawResponse:
     """`recorded` ends where the next pass starts."""
     lead = min(round(_LEAD_SECONDS * played.sample_rate), look_back(played))
+    if played.kind == "mls":
+        arrival = replace(arrival, onset=_start_of_mls(played, recorded, arrival.attack))
     divide = _of_mls if played.kind == "mls" else _of_shots
     response = divide(played, recorded, noise, arrival, lead)
     if arrival.onset < arrival.attack:
@@ -54,12 +58,31 @@ def of_test_signal(
     )
 
 
+def _timeline(response: Samples, rate: int) -> Timeline:
+    """For one whose noise is the same at every lag."""
+    floor = 2 * np.median(pooled_power(response))
+    return Timeline(response, np.full(len(CYCLES), floor), rate, None)
+
+
+def _period(played: Played, recorded: Samples, first: int) -> Samples:
+    heard = [excerpt(recorded, first + at, len(played.shot)) for at in played.offsets]
+    return periodic_response(played.shot, np.mean(heard, axis=0))
+
+
+def _start_of_mls(played: Played, recorded: Samples, attack: int) -> int:
+    """The response goes round in a circle, and starts after its longest silence."""
+    period = len(played.shot)
+    timeline = _timeline(np.tile(_period(played, recorded, attack), 2), played.sample_rate)
+    earliest = timeline.quiet_after(0, period, longest=True)
+    onset, _ = timeline.start(period, period, earliest, LEAST_SHARES["mls"])
+    return attack + onset - period
+
+
 def _of_mls(
     played: Played, recorded: Samples, noise: Samples, arrival: Arrival, lead: int
 ) -> RawResponse:
     first, period = arrival.onset - lead, len(played.shot)
-    heard = np.mean([excerpt(recorded, first + at, period) for at in played.offsets], axis=0)
-    samples = periodic_response(played.shot, heard)[:, : limits.IR_SECONDS * played.sample_rate]
+    samples = _period(played, recorded, first)[:, : limits.IR_SECONDS * played.sample_rate]
     frames, take = samples.shape[1] - lead, Heard(played, recorded, noise, samples, first)
     if first + lead + played.offsets[-1] + period > recorded.shape[1] + period // 100:
         raise _stopped_early()
@@ -103,25 +126,43 @@ def _of_shots(
     if played.sweep is None:
         return response
     end = onset + played.offsets[-1] + before_next
-    last = spectral_density(excerpt(recorded, end - BLOCK, BLOCK)) - 8 * noise
-    inside = (_HEARD_HZ[0] <= CYCLES * rate) & (_HEARD_HZ[1] >= CYCLES * rate)
-    # A band that was still sounding would have gone on for about this share of the whole decay.
-    lost = float(np.mean(np.maximum(last, 0).sum(axis=0) * gains * inside)) * sounding / 15
+    last = spectral_density(excerpt(recorded, end - BLOCK, BLOCK)).sum(axis=0)
+    # A band that was still sounding would have gone on for about a fifteenth of the whole decay.
+    lost = _still_sounding(last, noise.sum(axis=0), gains, rate) * sounding / 15
     lost_share = lost / (energy(samples[:, lead : lead + sounding]) or 1)
     if 2 * sounding + len(shot) < before_next:  # What sounds at the take's end is something else.
         lost_share = 0.0
+    if before_next < 2 * len(shot) and _is_a_late_sweep(last - 8 * noise.sum(axis=0), heard):
+        lost_share = max(lost_share, _A_LOST_ECHO)
+    late = timeline.stray_in_tail(sounding)
+    stray = replace(late, frames=onset + late.frames) if late else arrival.stray
     return replace(
         _with_harmonics(response, circular, arrival.attack - onset, played),
         lost_share=lost_share,
-        flaws=_missing_top(played, recorded_for) + _stray(timeline, sounding, onset, played),
+        flaws=_missing_top(played, recorded_for) + _stray(stray, played, onset),
     )
 
 
-def _stray(timeline: Timeline, end: int, onset: int, played: Played) -> tuple[str, ...]:
-    frames, share = timeline.stray_in_tail(end) or (0, 0)
-    if share < _LOUD_STRAY:
+def _still_sounding(last: Samples, noise: Samples, gains: Samples, rate: int) -> float:
+    """The power in the response of what the take's last block has beyond its noise."""
+    inside = (_HEARD_HZ[0] <= CYCLES * rate) & (_HEARD_HZ[1] >= CYCLES * rate)
+    by_band = np.add.reduceat((last - 3 * noise) * gains * inside, np.arange(0, len(last), 16))
+    return float(np.maximum(by_band, 0).sum() / len(last))
+
+
+def _is_a_late_sweep(last: Samples, heard: Samples) -> bool:
+    """Whether the take ends on a loud tone, as it does when an echo has only just begun."""
+    last = np.maximum(last, 0)
+    top = int(last.argmax())
+    is_a_tone = last[max(0, top - 3) : top + 4].sum() > 0.9 * last.sum()
+    return bool(is_a_tone and last.mean() > 0.02 * pooled_power(heard).mean())
+
+
+def _stray(stray: Stray | None, played: Played, onset: int) -> tuple[str, ...]:
+    """One that came before the sweep did is in no danger of being in the IR."""
+    if stray is None or stray.share < _LOUD_STRAY or stray.frames < onset:
         return ()
-    seconds = (onset + played.offsets[0] + frames) / played.sample_rate
+    seconds = (played.offsets[0] + stray.frames) / played.sample_rate
     return (f"A stray sound or a dropout at about {seconds:.1f} s is in the IR. Record again.",)
 
 
@@ -133,12 +174,18 @@ def _with_harmonics(
         return response
     clear_from = next(n for n in range(2, 7) if n == 6 or neper * np.log(n - 0.25) > rise)
 
-    def levels(samples: Samples) -> dict[int, float]:
-        found = harmonic_levels(samples, response.lead + rise, neper, played.sample_rate)
+    def levels(samples: Samples, attack: int) -> dict[int, float]:
+        found = harmonic_levels(samples, attack, neper, played.sample_rate)
         return {order: db for order, db in found.items() if order >= clear_from}
 
-    each = tuple(levels(row[None]) for row in circular) if len(circular) > 2 else ()
-    return replace(response, harmonics_db=levels(circular), channel_harmonics_db=each)
+    pooled = levels(circular, response.lead + rise)
+    if len(circular) <= 2:
+        return replace(response, harmonics_db=pooled)
+    each = tuple(
+        levels(row[None], onset_frame(own[None]))
+        for row, own in zip(circular, response.samples, strict=True)
+    )
+    return replace(response, harmonics_db=pooled, channel_harmonics_db=each)
 
 
 def _missing_top(played: Played, recorded_for: int) -> tuple[str, ...]:
@@ -168,9 +215,8 @@ def of_material(played: Played, recorded: Samples, quiet: Samples, noise: Sample
     top = int(power.argmax())
     check_found(power[top], power.sum(), len(power))
     onset = find_onset(power, top, look_back(played), depth_db=-20)  # Holes in it ring ahead.
-    timeline = Timeline(response, np.full(len(CYCLES), 2 * np.median(power)), rate, None)
     earliest = max(0, top - limits.IR_SECONDS * rate, min(onset, -first - rate))
-    onset = timeline.start(onset, top, earliest, LEAST_SHARES["material"])
+    onset, _ = _timeline(response, rate).start(onset, top, earliest, LEAST_SHARES["material"])
     lead = min(onset, round(_LEAD_SECONDS * rate))
     samples = response[:, onset - lead :][:, : limits.IR_SECONDS * rate]
     first, length = first + onset - lead, samples.shape[1] - lead

@@ -62,6 +62,13 @@ class Played:
         return [(at, at + len(self.shot)) for at in self.offsets]
 
     @property
+    def sought(self) -> Samples:
+        """What to find it by. Drift would keep repeated sweeps from adding up, so one is enough."""
+        if self.sweep is None or len(self.offsets) == 1:
+            return self.whole
+        return self.whole * (np.arange(len(self.whole)) < self.spans[0][1])
+
+    @property
     def spacing(self) -> int | None:
         """How long after the start of a shot the next sound comes."""
         starts = [*self.offsets, *(start for start, _ in self.others)]

@@ -45,7 +45,6 @@ class RawResponse:
     harmonics_db: dict[int, float] = field(default_factory=dict)
     channel_harmonics_db: tuple[dict[int, float], ...] = ()
     drift_ppm: float | None = None
-    is_drift_known: bool = False
     agreement_db: float | None = None
     uncovered_hz: tuple[tuple[int, int], ...] = ()
     flaws: tuple[str, ...] = ()

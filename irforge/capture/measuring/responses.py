@@ -31,7 +31,7 @@ def responses_in(
     noise = noise_density(recorded)
     if played.kind == "material":
         return [passes.of_material(played, recorded, quiet, noise)]
-    divisions = [SpectralDivision(each.whole, recorded) for each in speakers]
+    divisions = [SpectralDivision(each.sought, recorded) for each in speakers]
     try:
         arrivals = find_arrivals(speakers, divisions, noise, count)
     except NotFoundError as error:
@@ -48,7 +48,7 @@ def responses_in(
 
     def undrifted(drift: float) -> tuple[Samples, list[RawResponse]]:
         steady = resampled(recorded, 1 + drift, 1)
-        again = [SpectralDivision(each.whole, steady) for each in speakers]
+        again = [SpectralDivision(each.sought, steady) for each in speakers]
         found = find_arrivals(speakers, again, noise, len(arrivals))
         return steady, _of_passes(speakers, steady, noise, found)
 
@@ -59,18 +59,18 @@ def responses_in(
             if _is_worse(played, (recorded, responses[0]), (steady, corrected[0])):
                 return [replace(each, flaws=(_SLIPPED,)) for each in responses]
             responses = corrected
-        return [replace(each, drift_ppm=1e6 * drift, is_drift_known=True) for each in responses]
+        return [replace(each, drift_ppm=1e6 * drift) for each in responses]
     if played.sweep is None:
         return responses
     first = responses[0]
     guess = drift_from_smear(first.samples, first.lead, played.sweep, played.sample_rate)
-    if guess:
+    if guess is not None:
         notices.warn(
             f"The direct sound was smeared as {1e6 * guess:+.0f} ppm of clock drift would smear "
             "it, and that was undone. `irforge sweep` writes markers that measure drift exactly."
         )
         responses = [replace(each, drift_ppm=1e6 * guess) for each in undrifted(guess)[1]]
-    return [replace(each, is_drift_known=guess is not None) for each in responses]
+    return responses
 
 
 def _marked_drift(

@@ -96,6 +96,8 @@ def find_cut(response: RawResponse, tail: Tail, trim: TrimOptions, zero: int, ra
     first, last = max(start, 0), min(stop, samples.shape[1])
     fade_in = max(0, lead - first) // 2 if trim.enabled or start < 0 else 0
     fade_out = max(0, last - lead) // (10 if trim.enabled else 50)
+    if trim.enabled and last > lead + tail.end:  # It must not reach back to a last echo.
+        fade_out = min(fade_out, last - lead - tail.end)
     return Cut(start, stop, first, last, fade_in, fade_out)
 
 
