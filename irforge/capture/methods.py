@@ -21,10 +21,10 @@ def methods_of(name: str) -> tuple[Method, ...]:
 def best_first(irs: Iterable[IR]) -> list[IR]:
     """By the depth of their nulls, or, where they were not verified, by their noise."""
 
-    def fault_db(ir: IR) -> float:
-        assert ir.measurement
-        if ir.measurement.null_db is not None:
-            return ir.measurement.null_db
-        return -(ir.measurement.peak_to_noise_db or 0)
+    def faults(ir: IR) -> tuple[bool, float]:
+        found = ir.measurement
+        assert found
+        db = -(found.peak_to_noise_db or 0) if found.null_db is None else found.null_db
+        return found.verdict == "unreliable", db
 
-    return sorted(irs, key=fault_db)
+    return sorted(irs, key=faults)

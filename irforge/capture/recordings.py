@@ -276,13 +276,15 @@ def deconvolve(
 
     The played sound is found in each recording wherever it starts. Harmonics of an exponential
     sweep are kept out, and clock drift is corrected if the played file has a marker at each end,
-    as those from `irforge sweep` do. Clipping, dropouts and a cut tail give an `IrforgeWarning`.
+    as those from `irforge sweep` and REW do. Each IR is then checked against its recording.
+    Clipping, dropouts, a cut tail and an IR that fails the check give an `IrforgeWarning`.
 
     Args:
         played: A sweep, MLS or impulse train from any program, or any dry sound: a path or `Audio`.
+            It may sweep several speakers in turn, or be a sweep's inverse filter.
         *recorded: What came back, each a path or `Audio`, at any rate and up to 30 minutes long.
-            Two mono recordings make one stereo IR.
-        average: Align the passes, and return their mean.
+            Two mono recordings make one stereo IR, unless they are averaged.
+        average: Align the passes, and return their mean for each speaker.
         true_stereo: Take two stereo passes as the left and then the right input of one IR.
         compensate: The response of a speaker, microphone or converter, to divide out. It boosts by
             at most 24 dB.
@@ -291,11 +293,11 @@ def deconvolve(
         length_seconds: The IR's exact length. By default it fades out where it meets the noise.
         pre_ms: How much is kept before the onset. By default 5 ms for a room, and for a cabinet or
             EQ as little as keeps its frequency response.
-        trim: If false, the recording's own time zero and all of the tail are kept.
+        trim: If false, the IR starts at the played file's time zero, and keeps the noise after it.
 
     Returns:
-        A list, even of one: an IR for each pass of the played sound, and with three or more
-        microphones for each of those. Each is at the played rate and at its true gain, and its
+        A list, even of one: an IR for each pass and speaker, and with three or more
+        microphones for each that heard it. Each is at the played rate and at its true gain, and its
         `measurement` says how far to trust it.
 
     Raises:

@@ -39,7 +39,7 @@ PreMs = Annotated[
     ),
 ]
 NoTrim = Annotated[
-    bool, typer.Option("--no-trim", help="Keep the recording's time zero, and all of the tail.")
+    bool, typer.Option("--no-trim", help="Keep the latency before it, and the noise after it.")
 ]
 Compensate = Annotated[
     str | None,

@@ -82,7 +82,9 @@ def test_distortion_is_never_taken_for_the_start(drive, bias, is_last):
 
     take = clipped(through(PLAIN)) if is_last else through(clipped(PLAIN) - clipped(0.0))
     (found,), _ = deconvolved(PLAIN, take)
-    assert found.measurement.start_samples == pytest.approx(200 - 240, abs=60)
+    # Heavy clipping after a room leaves some hash just ahead of it. The harmonics are 0.3 s ahead.
+    slack = RATE // 10 if is_last and drive > 10 else 60
+    assert found.measurement.start_samples == pytest.approx(200 - 240, abs=slack)
 
 
 def test_a_woofers_harmonics_are_reported_and_not_blamed_on_the_take():
@@ -301,3 +303,12 @@ def test_a_length_that_was_asked_for_is_no_fault():
     (found,), said = deconvolved(PLAIN, through(PLAIN), length_seconds=0.05)
     assert (found.measurement.verdict, said) == ("unchecked", "")
     assert "length_seconds leaves out" in found.measurement.advice
+
+
+@pytest.mark.parametrize("name", ["rooms/stairwell_ortf.wav", "irs/emt_140_bright_1.wav"])
+def test_saturation_after_a_reverb_is_not_taken_for_a_swell(corpus, name):
+    played = np.r_[sweep(10), gap(1)]
+    wet = through(played, np.r_[gap(0.005), load(corpus / name)[0, : 2 * RATE]])
+    (found,), said = deconvolved(played, np.tanh(2 * wet / abs(wet).max()) / 2)
+    assert found.measurement.start_samples > -RATE // 10
+    assert "peaks" not in said

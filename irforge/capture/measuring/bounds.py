@@ -233,17 +233,22 @@ class Timeline:
         return energies, lags, noise * (1 + 2 / np.sqrt(np.maximum(np.diff(edges) * frames, 0.25)))
 
     def _plain_harmonics(self, top: int) -> float:
-        """The loudest harmonic of the peak, if two or more stand out just where they should."""
+        """How loud the products of distortion may be, if a harmonic sets in just where it should.
+
+        Distortion after a reverb also leaves a hash that rises towards the onset, as a swell does.
+        """
         if self._sweep is None or not self._sweep.neper:
             return 0.0
-        heights = []
-        for order in range(2, 8):
-            at = top - round(self._sweep.harmonic_lead(order) / self._block)
-            reach = round(0.45 * self._sweep.neper / (order + 0.5) / self._block)
-            around = self._levels[max(0, at - reach) : max(1, at + reach + 1)]
-            if at > reach > 4 and abs(around.argmax() - reach) <= 1:
-                heights += [around.max()] * bool(around.max() > 30 * np.median(around[:reach]))
-        return max(heights) if len(heights) > 1 and max(heights) < self._levels[top] / 4 else 0.0
+        rise = self._levels[max(0, top - 40) : top + 1]
+        attack, heights = top + 1 - len(rise) + int(np.argmax(rise > rise[-1] / 16)), []
+        for order in range(2, 6):
+            at = attack - round(self._sweep.harmonic_lead(order) / self._block)
+            reach = max(4, round(0.3 * self._sweep.neper / (order + 0.5) / self._block))
+            before, after = self._levels[at - 1 - reach : at - 1], self._levels[at - 1 : at + reach]
+            if at > reach and after[:6].max() > max(2.5 * before.max(), self._threshold):
+                heights.append(after.max())
+        is_plain = len(heights) > 1 or sum(heights) < _HEAVY_DISTORTION * self._levels[top]
+        return min(10 * max(heights, default=0), self._levels[top] / 5) if is_plain else 0.0
 
     def _is_harmonic(self, begin: int, crest: int, onset: int, peak: int) -> bool:
         """Whether a sound's first or loudest block is where one of the response's would be."""

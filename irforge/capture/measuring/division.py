@@ -91,9 +91,9 @@ class SpectralDivision:
         def attempt(strength: Samples) -> tuple[Samples, Samples, Samples]:
             denominator = self.power + epsilon * strength + 1e-12 * smooth
             response = self.over(denominator)
-            power = np.roll(pooled_power(response), -onset)
-            middle = (frames + self.size) // 2
-            stray = np.array([power[frames // 2 : middle].sum(), power[middle:].sum()])
+            power, middle = pooled_power(response), onset + (frames + self.size) // 2
+            ahead = power[middle:].sum() + power[:onset].sum()
+            stray = np.array([power[onset + frames // 2 : middle].sum(), ahead])
             return response, denominator, stray + 1e-10 * power.sum()
 
         best = attempt(strength)

@@ -84,7 +84,7 @@ def drift_from_smear(response: Samples, onset: int, sweep: Sweep, rate: int) -> 
     reach = round(0.003 * rate)
     piece = excerpt(response, onset - reach, 4 * reach)
     direct = faded(piece, fade_in=reach // 2, fade_out=2 * reach)[np.square(piece).sum(1).argmax()]
-    size = fast_length(16 * reach) // 2 * 4
+    size = 2 * fast_length(4 * reach)
     spectrum, cycles = np.fft.rfft(direct, size), np.fft.rfftfreq(size)
     low, high = max(2 * sweep.band[0], 500 / rate), min(0.7 * sweep.band[1], 14_000 / rate)
     inside = (cycles > low) & (cycles < high)
@@ -111,8 +111,10 @@ def drift_from_smear(response: Samples, onset: int, sweep: Sweep, rate: int) -> 
         left: Samples = 1 - (sums / weights.sum()) ** 2
         return left
 
-    coarse = _UNMARKED_DRIFTS[misfits(_UNMARKED_DRIFTS).argmin()]
-    drifts = np.r_[0, coarse + np.linspace(-10e-6, 10e-6, 41)]
+    coarse = misfits(_UNMARKED_DRIFTS)
+    if coarse.min() > 0.25:
+        return None
+    drifts = np.r_[0, _UNMARKED_DRIFTS[coarse.argmin()] + np.linspace(-10e-6, 10e-6, 41)]
     left = misfits(drifts)
     best = float(drifts[left.argmin()])
     fits = left.min() < (_MOST_MISFIT_FAST if best > 0 else _MOST_MISFIT_SLOW)

@@ -19,7 +19,7 @@ from irforge.dsp.levels import energy, pooled_power, power_to_db
 
 _NOISY_DB = 50.0
 _DISTORTED_DB = -30.0
-_DISTORTED_SHARE = 0.03
+_DISTORTED_SHARE = 0.01
 _OVERLAP_DB = -55.0
 _OVERLAP_SHARE = 1e-3
 _DISAGREE_DB = -20.0
@@ -55,10 +55,13 @@ def judged(
             "The tail was still sounding when the take ended. "
             f"Leave more silence after the sweep ({option('--tail')}), and record for longer."
         )
-    advice = ""
+    advice, harmonic_db = "", max(harmonics.values(), default=-200)
+    is_distorted = harmonic_db > _DISTORTED_DB or fit.harmonics > _DISTORTED_SHARE
+    # Distortion also leaves products that are no harmonics, and land anywhere.
+    is_hash = is_distorted and fit.unexplained < 3 * max(fit.harmonics, 10 ** (harmonic_db / 10))
     if fit.unexplained and is_shortened:
         advice = f"{option('--length')} leaves out {percent(fit.unexplained)} of the take."
-    elif fit.unexplained and not flaws:
+    elif fit.unexplained and not flaws and not is_hash:
         flaws.append(_shortfall(fit, played, is_cut=is_cut))
     for message in flaws + caveats:
         notices.warn(name + message)
@@ -66,9 +69,9 @@ def judged(
     noise_db = float(power_to_db(8 * tail.noise * len(power) / power.sum()))
     if flaws:
         verdict = "unreliable"
-    elif peak_to_noise < _NOISY_DB and not is_cut:
+    elif peak_to_noise < _NOISY_DB and not is_cut and fit.harmonics < _DISTORTED_SHARE:
         verdict = "noisy"
-    elif max(harmonics.values(), default=-200) > _DISTORTED_DB or fit.harmonics > _DISTORTED_SHARE:
+    elif is_distorted:
         verdict = "nonlinear"
     elif (response.agreement_db or -200) > max(_DISAGREE_DB, noise_db):
         verdict = "time-varying"
