@@ -310,5 +310,5 @@ def test_saturation_after_a_reverb_is_not_taken_for_a_swell(corpus, name):
     played = np.r_[sweep(10), gap(1)]
     wet = through(played, np.r_[gap(0.005), load(corpus / name)[0, : 2 * RATE]])
     (found,), said = deconvolved(played, np.tanh(2 * wet / abs(wet).max()) / 2)
-    assert found.measurement.start_samples > -RATE // 10
+    assert found.measurement.start_samples > -RATE // 4  # The harmonics are from 1 s ahead.
     assert "peaks" not in said

@@ -84,7 +84,7 @@ def drift_from_smear(response: Samples, onset: int, sweep: Sweep, rate: int) -> 
     reach = round(0.003 * rate)
     piece = excerpt(response, onset - reach, 4 * reach)
     direct = faded(piece, fade_in=reach // 2, fade_out=2 * reach)[np.square(piece).sum(1).argmax()]
-    size = 2 * fast_length(4 * reach)
+    size = 4 * fast_length(8 * reach)
     spectrum, cycles = np.fft.rfft(direct, size), np.fft.rfftfreq(size)
     low, high = max(2 * sweep.band[0], 500 / rate), min(0.7 * sweep.band[1], 14_000 / rate)
     inside = (cycles > low) & (cycles < high)
