@@ -87,7 +87,7 @@ def drift_from_smear(response: Samples, onset: int, sweep: Sweep, rate: int) -> 
     size = 4 * fast_length(8 * reach)
     spectrum, cycles = np.fft.rfft(direct, size), np.fft.rfftfreq(size)
     low, high = max(2 * sweep.band[0], 500 / rate), min(0.7 * sweep.band[1], 14_000 / rate)
-    inside = (cycles > low) & (cycles < high)
+    inside = np.flatnonzero((cycles > low) & (cycles < high))[::4]  # Only the cepstrum needs all.
     if high < 4 * low or not spectrum.any():
         return None
     magnitude = np.maximum(np.abs(spectrum), 1e-4 * np.abs(spectrum).max())
