@@ -44,6 +44,7 @@ system-packages:
 	@sh scripts/system-packages.sh
 
 .venv/.synced: pyproject.toml uv.lock
+	@$(BIN)/python scripts/check_python.py 2>/dev/null || { $(PYTHON) scripts/check_python.py && rm -rf .venv; }
 	test -e $(BIN)/uv || { $(PYTHON) -m venv .venv && $(BIN)/python -m pip install --quiet uv; }
 	$(BIN)/uv sync --frozen --inexact --quiet --python .venv
 	@touch $@

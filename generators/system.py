@@ -17,6 +17,7 @@ from irforge.core.errors import IrforgeError
 from irforge.core.fields import ByFrequency, highest
 from irforge.core.parts import Context
 from irforge.core.quantities import hertz
+from irforge.core.runtime import check_runtime
 from irforge.dsp.decay_fit import t30_frames
 from irforge.dsp.filters import octave_centres
 from irforge.dsp.fourier import fast_length, power_spectrum
@@ -111,6 +112,7 @@ class SystemGenerator(SpectrumGenerator):
                 f"That takes {frames * stride:.2g} steps, and the limit is {_MOST_STEPS:.0g}. "
                 "Raise step, or ask for a shorter decay."
             )
+        check_runtime()  # For LLVM.
         from .solver import solve
 
         values = self._parameters_at(1000) if parameters is None else parameters

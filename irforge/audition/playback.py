@@ -10,48 +10,32 @@ from irforge.convolution import Convolver
 from irforge.core import notices
 from irforge.core.audio import Samples, Stream
 from irforge.core.prefetch import prefetched
-from irforge.devices.portaudio import device_faults, find_device, sounddevice, supports_rate
+from irforge.core.runtime import load_pedalboard
+from irforge.devices.portaudio import find_device, rate_to_play_at
+from irforge.devices.speakers import play_blocks
 from irforge.dsp.padding import fix_length
 
-# Python sees Ctrl-C only between writes, so each is short.
-_WRITE_FRAMES = 2048
 _FLUSH_FRAMES = 8192
 
 
 def play(convolver: Convolver, audio: Stream, name: str, device: str | None = None) -> None:
     """Play to the end, through a limiter. An interruption stops the sound at once."""
     output = find_device(device, "output")
-    native = supports_rate(output, "output", audio.sample_rate)
-    rate = audio.sample_rate if native else output.sample_rate
+    rate = rate_to_play_at(output, audio.sample_rate)
     channels = output.channels_to_open("output", convolver.channels(audio))
+    frames = convolver.frames(audio) * rate / audio.sample_rate
     with (
-        device_faults(output.name),
         prefetched(_for_speakers(convolver, audio, rate, channels)) as blocks,
-        notices.progress(
-            f"Playing {name}", convolver.frames(audio) * rate / audio.sample_rate
-        ) as advance,
+        notices.progress(f"Playing {name}", frames) as advance,
     ):
-        stream = sounddevice().OutputStream(
-            rate, device=output.number, channels=channels, dtype="float32", latency="high"
-        )
-        try:
-            for block in blocks:
-                if stream.stopped:
-                    stream.start()
-                for start in range(0, len(block), _WRITE_FRAMES):
-                    stream.write(piece := block[start : start + _WRITE_FRAMES])
-                    advance(len(piece))
-            stream.stop()
-        finally:
-            stream.close()  # Unlike stop, this discards what is still queued.
+        play_blocks(output, rate, channels, blocks, advance)
 
 
 def _for_speakers(
     convolver: Convolver, audio: Stream, rate: int, channels: int
 ) -> Generator[Samples, None, None]:
     """Interleaved blocks at the device's rate and channel count, under full scale."""
-    import pedalboard
-
+    pedalboard = load_pedalboard()
     limiter = pedalboard.BrickwallLimiter(ceiling_db=-1)
     converter = soxr.ResampleStream(audio.sample_rate, rate, channels)
 

@@ -15,7 +15,7 @@ from irforge.core.audio import IR, Audio, Samples
 from irforge.core.errors import EquipmentError, IrforgeError
 from irforge.core.options import option
 from irforge.devices.duplex import Duplex, Wiring
-from irforge.devices.portaudio import find_device
+from irforge.devices.portaudio import find_pair
 from irforge.dsp.filters import butterworth
 from irforge.dsp.levels import db_to_gain, gain_to_db, peak
 from irforge.dsp.padding import padded
@@ -70,11 +70,9 @@ class DeviceSetup:
         return [best_first(versions) for versions in zip(*by_method, strict=False)]
 
     def _wiring(self) -> Wiring:
-        output = find_device(
-            self.device if self.output_device is None else self.output_device, "output"
-        )
-        source = find_device(
-            self.device if self.input_device is None else self.input_device, "input"
+        output, source = find_pair(
+            self.device if self.output_device is None else self.output_device,
+            self.device if self.input_device is None else self.input_device,
         )
         usual = (1, 2) if self.true_stereo else (1,)
         outputs, inputs = self.output_channels or usual, self.input_channels or usual

@@ -9,6 +9,7 @@ from irforge.core import limits
 from irforge.core.audio import IR, Samples
 from irforge.core.errors import IrforgeError
 from irforge.core.parts import Context, Step
+from irforge.core.runtime import load_pedalboard
 from irforge.dsp.extent import without_added_silence
 from irforge.dsp.levels import matching_gains, peak
 from irforge.dsp.padding import stacked
@@ -27,8 +28,7 @@ class BoardStep(Step):
     linear: ClassVar[bool] = True
 
     def plugin(self) -> Any:
-        import pedalboard
-
+        pedalboard = load_pedalboard()
         return getattr(pedalboard, type(self).__name__)(**self.arguments())
 
     def arguments(self) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from irforge.chain.board import BoardStep, check_below_nyquist
 from irforge.core.audio import IR
 from irforge.core.declaration import setting
 from irforge.core.parts import Context, Step
+from irforge.core.runtime import load_pedalboard
 from irforge.dsp.extent import without_added_silence
 from irforge.dsp.filters import butterworth
 
@@ -76,6 +77,5 @@ class LadderFilter(BoardStep):
     drive: float = setting(1.0, within=(1, 100), log=True, help="Saturation")
 
     def arguments(self) -> dict[str, Any]:
-        import pedalboard
-
+        pedalboard = load_pedalboard()
         return super().arguments() | {"mode": getattr(pedalboard.LadderFilter.Mode, self.mode)}

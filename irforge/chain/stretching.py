@@ -6,6 +6,7 @@ from irforge.core import limits
 from irforge.core.audio import IR
 from irforge.core.declaration import setting
 from irforge.core.parts import Context, Step
+from irforge.core.runtime import load_pedalboard
 from irforge.dsp.extent import without_added_silence
 from irforge.dsp.levels import matching_gains, peak
 from irforge.dsp.padding import fix_length, padded
@@ -35,8 +36,7 @@ class PitchShift(Step):
 
 
 def _stretched(ir: IR, ratio: float, semitones: float) -> IR:
-    import pedalboard
-
+    pedalboard = load_pedalboard()
     if (ratio, semitones) == (1, 0):
         return ir
     margin = round(_MARGIN_SECONDS * ir.sample_rate)

@@ -1,5 +1,7 @@
 """`irforge devices` and `irforge capture device`."""
 
+import itertools
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -33,7 +35,7 @@ def devices() -> Report:
             each.host_api,
             f"{each.inputs} in{'*' * each.default_input}",
             f"{each.outputs} out{'*' * each.default_output}",
-            hertz(each.sample_rate),
+            hertz(each.sample_rate) if each.is_rate_known else "",
         )
         for each in found
     ]
@@ -92,7 +94,7 @@ def device(
     """
     from irforge.capture.device import DeviceSetup
     from irforge.capture.measuring.trimming import TrimOptions
-    from irforge.files.writing import encoding_for, write_audio
+    from irforge.files.writing import encoding_for
 
     setup = DeviceSetup(
         device=name,
@@ -138,8 +140,7 @@ def device(
             )
 
     def keep(method: str, *audio: "Audio") -> None:
-        for each, path in zip(audio, raw[method], strict=True):
-            write_audio(each, path, bits="float", command="take")
+        raw[method] = [_kept(each, path) for each, path in zip(audio, raw[method], strict=True)]
         notices.announce(
             f"Saved the take as {raw[method][1]}, and what was played as {raw[method][0]}."
         )
@@ -151,6 +152,20 @@ def device(
         results.add(versions, paths[(found.channel or 1) - 1], played=kept[0], recorded=kept[1])
     results.picture(outputs)
     return Report({"results": results.data}, results.lines)
+
+
+def _kept(audio: "Audio", path: Path) -> Path:
+    """Under another name if a DAW holds that one open, since a take cannot be had back."""
+    from irforge.files.writing import write_audio
+
+    try:
+        return write_audio(audio, path, bits="float", command="take").file
+    except IrforgeError as error:
+        numbered = (path.with_stem(f"{path.stem}-{number}") for number in itertools.count(2))
+        free = next(each for each in numbered if not is_file(each))
+        write_audio(audio, free, bits="float", command="take")
+        notices.warn(f"{error} It was saved as {free} instead.")
+        return free
 
 
 def _channels(given: str | None) -> list[int] | None:

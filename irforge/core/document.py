@@ -40,7 +40,7 @@ class RecipeDocument:
         """The same recipe for another `folder`, with every path relative to that one."""
         tables = copy.deepcopy(self.tables)
         for part, key in self._paths(tables):
-            part[key] = _relative(located(str(part[key]), self.folder), folder)
+            part[key] = relative_path(located(str(part[key]), self.folder), folder)
         return replace(self, tables=tables, folder=folder)
 
     def _paths(self, tables: Table) -> list[tuple[Table, str]]:
@@ -125,8 +125,9 @@ def located(path: str, folder: Path) -> Path:
     return folder / os.path.expanduser(path.replace("\\", "/"))  # noqa: PTH111
 
 
-def _relative(path: Path, folder: Path) -> str:
+def relative_path(path: Path, folder: Path) -> str:
+    """As a recipe in `folder` names it."""
     try:
         return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
     except ValueError:  # Windows has no relative path from one drive to another.
-        return path.name
+        return path.resolve().as_posix()

@@ -12,18 +12,11 @@ import numpy as np
 from irforge.core import notices
 from irforge.core.audio import Samples
 from irforge.core.errors import EquipmentError, IrforgeError
-from irforge.core.options import option
-from irforge.devices.portaudio import (
-    Device,
-    Direction,
-    abandon,
-    device_faults,
-    sounddevice,
-    supports_rate,
-)
+from irforge.devices.device import Device, Direction
+from irforge.devices.portaudio import abandon, check_settings, device_faults, sounddevice
 
 _POLL_SECONDS = 0.03
-_STALL_SECONDS = 5.0
+STALL_SECONDS = 5.0
 
 
 @dataclass(frozen=True)
@@ -54,10 +47,11 @@ class Wiring:
                 raise IrforgeError(
                     f'"{device.name}" has no {direction} {channel}: it has {count}, counted from 1.'
                 )
-        if not supports_rate(device, direction, self.sample_rate):
-            raise IrforgeError(
-                f'"{device.name}" does not run at {self.sample_rate} Hz. '
-                f"Try {option('--rate')} {device.sample_rate}."
+        check_settings(device, direction, self.sample_rate, max(channels))
+        if device.is_reclocked(self.sample_rate):
+            notices.warn(
+                f'"{device.name}" is switched from {device.sample_rate} to {self.sample_rate} Hz, '
+                "for other programs too."
             )
         if device.converts(self.sample_rate):
             notices.warn(
@@ -91,7 +85,7 @@ class Duplex:
     def run(self, label: str) -> Samples:
         wiring = self._wiring
         with (
-            device_faults(wiring.output.name),
+            device_faults(wiring.sample_rate, wiring.output, wiring.input),
             notices.progress(label, len(self._outgoing)) as advance,
         ):
             stream = sounddevice().Stream(
@@ -108,7 +102,7 @@ class Duplex:
                 self._wait(advance)
             finally:
                 self._muted = True
-                _close(stream)
+                close_stream(stream)
         if self._glitches:
             seconds = self._glitches[0] / wiring.sample_rate
             notices.warn(
@@ -124,7 +118,7 @@ class Duplex:
             if (position := self._position) > shown:
                 advance(position - shown)
                 shown, moved = position, time.monotonic()
-            elif time.monotonic() - moved > _STALL_SECONDS:
+            elif time.monotonic() - moved > STALL_SECONDS:
                 raise EquipmentError(
                     f'"{self._wiring.input.name}" stopped {shown / self._wiring.sample_rate:.1f} s '
                     "into the take. Check its cable and power, and capture again."
@@ -143,7 +137,7 @@ class Duplex:
         self._position = start + count
 
 
-def _close(stream: Any) -> None:
+def close_stream(stream: Any) -> None:
     """Closing a stream whose device has gone can block for ever."""
 
     def close() -> None:
@@ -152,6 +146,6 @@ def _close(stream: Any) -> None:
 
     closer = threading.Thread(target=close, daemon=True)
     closer.start()
-    closer.join(_STALL_SECONDS / 2)
+    closer.join(STALL_SECONDS / 2)
     if closer.is_alive():
         abandon()

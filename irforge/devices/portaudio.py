@@ -1,42 +1,29 @@
 """Finding devices, and turning PortAudio's failures into advice."""
 
 import atexit
+import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 from irforge.core.errors import EquipmentError, IrforgeError
+from irforge.core.options import option
 from irforge.core.stderr import stderr_suppressed
+from irforge.devices.device import Device, Direction
+from irforge.devices.windows import with_true_rates_and_names
 
-Direction = Literal["input", "output"]
-
-_CONVERTING_HOSTS = ("Core Audio", "MME", "Windows DirectSound")
-
-
-@dataclass(frozen=True)
-class Device:
-    number: int
-    name: str
-    host_api: str
-    inputs: int
-    outputs: int
-    sample_rate: int
-    default_input: bool
-    default_output: bool
-
-    def channels(self, direction: Direction) -> int:
-        return self.inputs if direction == "input" else self.outputs
-
-    def channels_to_open(self, direction: Direction, highest: int) -> int:
-        """Systems spread a lone channel over both sides, and WASAPI opens all channels or none."""
-        count = self.channels(direction)
-        return count if self.host_api == "Windows WASAPI" else min(count, max(2, highest))
-
-    def converts(self, sample_rate: int) -> bool:
-        """Whether the system would take this rate, and convert it without a word."""
-        return sample_rate != self.sample_rate and self.host_api in _CONVERTING_HOSTS
+# PaErrorCode, from portaudio.h.
+_HOST_ERROR, _BAD_CHANNELS, _BAD_RATE, _BAD_DEVICE = -9999, -9998, -9997, -9996
+_BAD_FORMAT, _BAD_PAIR, _UNAVAILABLE = -9994, -9993, -9985
+_IN_USE = "is in use, or unavailable. Close the DAW or whatever else has it, and check its cable."
+_ADVICE = {
+    _UNAVAILABLE: _IN_USE,
+    _BAD_DEVICE: "is not there any more. Connect it, and look at `irforge devices` again.",
+    _BAD_CHANNELS: "refuses that many channels. Choose fewer, or another host API.",
+    _BAD_FORMAT: "refuses float samples. Choose the same device on another host API.",
+    _BAD_PAIR: "cannot be opened together. Play and record on one interface.",
+}
 
 
 def sounddevice() -> Any:
@@ -63,63 +50,129 @@ def abandon() -> None:
 
 
 @contextmanager
-def device_faults(name: str) -> Iterator[None]:
+def device_faults(sample_rate: int, *devices: Device) -> Iterator[None]:
     try:
         yield
     except sounddevice().PortAudioError as error:
-        raise EquipmentError(
-            f'"{name}" failed: {error.args[0]}. Check that it is connected and not in use.'
-        ) from error
+        raise _explained(error, sample_rate, devices) from error
+
+
+def _explained(error: Exception, sample_rate: int, devices: Sequence[Device]) -> IrforgeError:
+    text, code, host = (*error.args, 0, ())[:3]
+    names = " and ".join(dict.fromkeys(f'"{each.name}"' for each in devices))
+    if code == _BAD_RATE:
+        usual = next((each.sample_rate for each in devices if each.sample_rate != sample_rate), 0)
+        other = usual or (44_100 if sample_rate == 48_000 else 48_000)
+        return IrforgeError(
+            f"{names} does not run at {sample_rate} Hz. Try {option('--rate')} {other}."
+        )
+    detail = str(host[2] if code == _HOST_ERROR and host and host[2] else text)
+    if re.search("in.use|busy|allocated", detail, re.IGNORECASE):
+        advice = _IN_USE
+    elif re.search("denied|permi", detail, re.IGNORECASE):
+        advice = "may not be opened. Let this terminal use the microphone, in the privacy settings."
+    else:
+        advice = _ADVICE.get(code) or f"failed: {detail}. Check its driver, and connect it again."
+    return EquipmentError(f"{names} {advice}")
 
 
 def list_devices() -> list[Device]:
     audio = sounddevice()
     default_input, default_output = audio.default.device
-    return [
-        Device(
-            number=found["index"],
-            name=found["name"],
-            host_api=audio.query_hostapis(found["hostapi"])["name"],
-            inputs=found["max_input_channels"],
-            outputs=found["max_output_channels"],
-            sample_rate=round(found["default_samplerate"]),
-            default_input=found["index"] == default_input,
-            default_output=found["index"] == default_output,
+    devices = []
+    for found in audio.query_devices():
+        host = audio.query_hostapis(found["hostapi"])
+        hosts_own = host.get("default_input_device"), host.get("default_output_device")
+        devices.append(
+            Device(
+                number=found["index"],
+                name=found["name"],
+                host_api=host["name"],
+                inputs=found["max_input_channels"],
+                outputs=found["max_output_channels"],
+                sample_rate=round(found["default_samplerate"]),
+                default_input=found["index"] == default_input,
+                default_output=found["index"] == default_output,
+                is_hosts_default=found["index"] in hosts_own,
+            )
         )
-        for found in audio.query_devices()
-    ]
+    return with_true_rates_and_names(devices)
 
 
-def find_device(wanted: str | int | None, direction: Direction) -> Device:
-    """By number or part of its name; the system's default if neither is given."""
+def find_device(
+    wanted: str | int | None, direction: Direction, host_api: str | None = None
+) -> Device:
+    """By number, or words of its name and host API; the system's default if neither is given.
+
+    Of one device's entries, that on `host_api` is taken, or else that on the default's.
+    """
     devices = [device for device in list_devices() if device.channels(direction)]
     if not devices:
         raise EquipmentError(f"There is no audio {direction} on this machine. Connect a device.")
     default = next((d for d in devices if getattr(d, f"default_{direction}")), devices[0])
     if wanted is None:
-        return default
+        if host_api in (None, default.host_api):
+            return default
+        there = [d for d in devices if d.host_api == host_api]
+        return max(
+            there, key=lambda d: (d.name == default.name, d.is_hosts_default), default=default
+        )
     text = str(wanted).strip().lower()
     if text.isdecimal() and (numbered := [d for d in devices if d.number == int(text)]):
         return numbered[0]
     matches = [d for d in devices if d.name.lower() == text]
     if len(text) > 2 or not text.isdecimal():
         matches = matches or [d for d in devices if text in d.name.lower()]
-    # Windows lists each device once for every host API.
-    matches = [d for d in matches if d.host_api == default.host_api] or matches
+        matches = matches or [
+            d
+            for d in devices
+            if all(word in f"{d.name} {d.host_api}".lower() for word in text.split())
+        ]
+    matches = [d for d in matches if d.host_api == (host_api or default.host_api)] or matches
     if len(matches) == 1:
         return matches[0]
-    listed = ", ".join(f'{device.number} "{device.name}"' for device in matches or devices)
+    listed = ", ".join(map(str, matches or devices))
     problem = "Several {} devices match" if matches else "No {} device matches"
     raise IrforgeError(f'{problem.format(direction)} "{wanted}". Choose by number: {listed}.')
 
 
-def supports_rate(device: Device, direction: Direction, sample_rate: int) -> bool:
-    audio = sounddevice()
+def find_pair(output: str | int | None, source: str | int | None) -> tuple[Device, Device]:
+    """An output and an input, on one host API wherever the choices allow that."""
+    if output == source and str(output).strip().isdecimal():
+        # Windows gives the two ends of an interface different numbers.
+        only = next((d for d in list_devices() if d.number == int(str(output))), None)
+        if only and not (only.inputs and only.outputs):
+            other = _other_end(only)
+            return (only, other) if only.outputs else (other, only)
+    if output is None or (source is not None and str(source).strip().isdecimal()):
+        recording = find_device(source, "input")
+        return find_device(output, "output", recording.host_api), recording
+    playing = find_device(output, "output")
+    return playing, find_device(source, "input", playing.host_api)
+
+
+def _other_end(device: Device) -> Device:
+    """Of "Speakers (Interface)", it is "Line (Interface)"."""
+    interface = re.search(r"\(.*", device.name)
+    direction: Direction = "input" if device.outputs else "output"
+    return find_device(interface[0] if interface else device.name, direction, device.host_api)
+
+
+def check_settings(device: Device, direction: Direction, sample_rate: int, highest: int) -> None:
+    """`highest` is the last channel that will be used, counted from 1."""
+    # ALSA and JACK complain on stderr of devices that are not there.
+    with device_faults(sample_rate, device), stderr_suppressed():
+        check = getattr(sounddevice(), f"check_{direction}_settings")
+        channels = device.channels_to_open(direction, highest)
+        check(device.number, channels=channels, samplerate=sample_rate)
+
+
+def rate_to_play_at(device: Device, wanted: int) -> int:
+    """The device's own, unless it takes `wanted` as it is."""
+    if device.is_reclocked(wanted):
+        return device.sample_rate
     try:
-        with stderr_suppressed():  # ALSA and JACK complain of devices that are not there.
-            check = getattr(audio, f"check_{direction}_settings")
-            channels = device.channels_to_open(direction, 1)
-            check(device.number, channels=channels, samplerate=sample_rate)
-    except audio.PortAudioError:
-        return False
-    return True
+        check_settings(device, "output", wanted, 1)
+    except IrforgeError:  # Any other fault will be met, and named, in opening it.
+        return device.sample_rate
+    return wanted

@@ -22,7 +22,7 @@ class Target:
 
 
 TARGETS = {
-    "pair": Target("Reverberate, REEV-R", least_channels=4, split=True),
+    "pair": Target("Reverberate", least_channels=4, split=True),
     "easyeffects": Target(
         "EasyEffects",
         48_000,

@@ -8,11 +8,11 @@ import threading
 from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import ExitStack, contextmanager
-from queue import SimpleQueue
+from contextlib import ExitStack, contextmanager, suppress
+from queue import Empty, SimpleQueue
 
 from irforge.core.errors import EquipmentError
-from irforge.core.process import configure_process
+from irforge.core.process import POLL_SECONDS, configure_process
 from irforge.packs.members import Job, Record
 
 _MOST_WORKERS = 61  # Windows can wait on no more.
@@ -36,7 +36,7 @@ def results_of(
             for future in futures:
                 future.add_done_callback(done.put)
         for _ in futures:
-            future = done.get()
+            future = _next(done)
             yield futures[future], future.result()
     except BrokenProcessPool as error:
         raise EquipmentError(
@@ -46,6 +46,12 @@ def results_of(
         for child in multiprocessing.active_children():
             child.kill()
         pool.shutdown(cancel_futures=True)
+
+
+def _next(done: SimpleQueue[Future[Record]]) -> Future[Record]:
+    while True:
+        with suppress(Empty):
+            return done.get(timeout=POLL_SECONDS)
 
 
 @contextmanager

@@ -20,7 +20,7 @@ from irforge.chain.controls import Controls
 from irforge.chain.finish import Finish
 from irforge.core import notices
 from irforge.core.audio import IR
-from irforge.core.document import Table
+from irforge.core.document import Table, relative_path
 from irforge.core.errors import IrforgeError
 from irforge.core.names import choose
 from irforge.dsp.sources import SOURCES
@@ -146,10 +146,7 @@ class Actions:
     def path(self, request: Request) -> Table:
         """An upload as this recipe must name it."""
         file, folder = self._workspace.own(request.name), self._text(request).folder
-        try:
-            return {"path": Path(os.path.relpath(file, folder.resolve())).as_posix()}
-        except ValueError:  # On another Windows drive.
-            return {"path": file.as_posix()}
+        return {"path": relative_path(file, folder)}
 
     def capture(self, request: Request) -> Table:
         bundle = find_installed(request.name)
