@@ -53,7 +53,9 @@ def test_what_a_page_shows_works(page):
         Path("shown.toml").write_text(text, encoding="utf-8")
         report("render", "shown.toml")
     for words in command_lines("".join(blocks(page, "sh"))):
-        if {"--play", "device", "devices", "studio"} & set(words):  # These have their own tests.
+        if {"--play", "--editor", "device", "devices", "studio"} & set(
+            words
+        ):  # These have their own tests.
             check_syntax(words)
             continue
         outcome = run(*words, *["--jobs", 1] * (words[0] == "pack"))

@@ -3,9 +3,11 @@
 from collections.abc import Iterable
 
 from irforge.capture.measuring.effects import Method
+from irforge.capture.measuring.likeness import unlikeness
 from irforge.core.audio import IR
 from irforge.core.names import choose
 
+_NEAR_TIE = 0.5
 _METHODS: dict[str, tuple[Method, ...]] = {
     "impulse": ("impulse",),
     "sweep": ("sweep",),
@@ -19,12 +21,15 @@ def methods_of(name: str) -> tuple[Method, ...]:
 
 
 def best_first(irs: Iterable[IR]) -> list[IR]:
-    """By the depth of their nulls, or, where they were not verified, by their noise."""
+    """By likeness where they cannot null, else by their nulls, or else by their noise."""
 
     def faults(ir: IR) -> tuple[bool, float]:
         found = ir.measurement
         assert found
-        db = -(found.peak_to_noise_db or 0) if found.null_db is None else found.null_db
-        return found.verdict == "unreliable", db
+        if found.likeness:  # An impulse is one whole moment of the effect, so it wins a near tie.
+            size = unlikeness(found.likeness) - _NEAR_TIE * (found.method == "impulse")
+        else:
+            size = -(found.peak_to_noise_db or 0) if found.null_db is None else found.null_db
+        return found.verdict == "unreliable", size
 
     return sorted(irs, key=faults)

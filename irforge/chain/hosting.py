@@ -28,7 +28,7 @@ class Plugin(Step):
         {}, help="Its settings, in the units that it shows: { time_ms = 300, feedback = 0.5 }"
     )
     preset: str | None = setting(
-        None, help="A .vstpreset file, loaded before the parameters", file="data"
+        None, help="A .vstpreset or .aupreset, loaded before the parameters", file="data"
     )
     sha256: str | None = sha256_setting()
 

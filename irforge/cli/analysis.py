@@ -1,5 +1,6 @@
 """`irforge analyze`, `irforge compare` and `irforge null`."""
 
+import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -11,6 +12,7 @@ from irforge.core import notices
 from irforge.core.errors import blame
 from irforge.core.plain import plain
 from irforge.core.quantities import signed
+from irforge.files.origin_chunk import StoredOrigin, read_origin
 from irforge.files.paths import user_path
 
 if TYPE_CHECKING:
@@ -57,26 +59,41 @@ def analyze(
                     shown = analysis.chosen_channel(ir, channel)
                     subjects.append(Subject(names[name], shown, results[name]))
             advance(1)
+    origins = {name: read_origin(user_path(name)) for name in results}
     if len(results) == 1 and list(names) == irs:
-        lines = _analysis_lines(*next(iter(results.items())))
+        ((name, found),) = results.items()
+        lines = _analysis_lines(name, found, origins[name])
     else:
         rows = tables.overview([names[name] for name in results], list(results.values()))
         lines = text.table(rows, right_from=3)
     lines += outputs.write(subjects) if outputs and subjects else []
-    data = [{"name": name} | plain(found) for name, found in results.items()]
+    data = [
+        {"name": name} | plain(found) | {"origin": plain(origins[name])}
+        for name, found in results.items()
+    ]
     return Report({"results": data}, lines, batch.failure)
 
 
-def _analysis_lines(name: str, found: "Analysis") -> list[str]:
+def _analysis_lines(name: str, found: "Analysis", origin: StoredOrigin | None) -> list[str]:
     from irforge.reports import tables
 
     octaves = text.table(tables.by_octave(found), right_from=1)
     return [
         f"{name}: {tables.headline(found)}",
+        *(_origin_lines(origin) if origin else ()),
         *tables.facts(found),
         "",
         *octaves,
         *tables.caveats(found),
+    ]
+
+
+def _origin_lines(origin: StoredOrigin) -> list[str]:
+    source = f"{origin.plugin} {origin.version}".strip() if origin.plugin else "a recording"
+    values = ", ".join(f"{name}={value}" for name, value in origin.parameters.items())
+    return [
+        f"Captured from {source} by {origin.method}. Verdict: {origin.verdict}",
+        *textwrap.wrap(values, 100, initial_indent="  ", subsequent_indent="  ", max_lines=6),
     ]
 
 

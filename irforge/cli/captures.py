@@ -13,7 +13,7 @@ from irforge.core.quantities import percent, sample_count, signed
 
 if TYPE_CHECKING:
     from irforge.core.audio import IR, Bits
-    from irforge.core.measurement import Measurement
+    from irforge.core.measurement import Likeness, Measurement
     from irforge.reports.outputs import Outputs
 
 Out = Annotated[Path, options.output_option("The IR to write. Several become OUT-1, OUT-2...")]
@@ -37,6 +37,10 @@ PreMs = Annotated[
         metavar="MS",
         help="Kept before the onset. [default: 5, or the least for an EQ]",
     ),
+]
+Length = Annotated[
+    float | None,
+    options.number_option("--length", unit="s", metavar="SECONDS", help="The IR's exact length."),
 ]
 NoTrim = Annotated[
     bool, typer.Option("--no-trim", help="Keep the latency before it, and the noise after it.")
@@ -100,9 +104,10 @@ class Results:
         self.lines.append(
             f"By {method} (B), not kept: {measurement_lines(other.measurement, ir.sample_rate)[0]}"
         )
-        self.lines.append(
-            f"The two null to {signed(compared.null_db)} dB. {' '.join(compared.sentences)}"
+        null = (
+            "" if other.measurement.likeness else f"The two null to {signed(compared.null_db)} dB. "
         )
+        self.lines.append(null + " ".join(compared.sentences))
         self._shown.append((f"by {method}", other))
         return dict(plain(other.measurement), comparison=plain(compared))
 
@@ -115,7 +120,14 @@ class Results:
             self.lines += outputs.show(self._shown, notes if len(self.data) == 1 else [])
 
 
+def _likeness(found: "Likeness") -> str:
+    decay = "" if found.decay_percent is None else f"{found.decay_percent:.0f}% in decay, "
+    return f"{decay}{found.tone_db:.1f} dB in tone and {abs(found.loudness_db):.1f} dB in loudness"
+
+
 def measurement_lines(found: "Measurement", sample_rate: int) -> list[str]:
+    from irforge.capture.measuring.likeness import is_good
+
     null = (
         ""
         if found.null_db is None
@@ -125,6 +137,14 @@ def measurement_lines(found: "Measurement", sample_rate: int) -> list[str]:
         f"Latency {sample_count(found.latency_samples)} "
         f"({1000 * found.latency_samples / sample_rate:.1f} ms)"
     ]
+    if (
+        found.onset_samples is not None
+        and found.latency_samples - found.onset_samples > sample_rate / 200
+    ):
+        onset, top = (
+            1000 * each / sample_rate for each in (found.onset_samples, found.latency_samples)
+        )
+        facts[0] = f"Peak at {top:.1f} ms, onset at {onset:.1f} ms"
     if found.reported_latency_samples:
         facts[0] += f" beyond the {found.reported_latency_samples} that it reports"
     if found.peak_to_noise_db is not None and found.peak_to_noise_db < 150:
@@ -135,9 +155,15 @@ def measurement_lines(found: "Measurement", sample_rate: int) -> list[str]:
         facts.append(f"clock drift {signed(found.drift_ppm, 2)} ppm")
     if found.agreement_db is not None:
         facts.append(f"repeats agree to {found.agreement_db:.0f} dB")
+    if found.likeness and found.own_likeness:
+        quality = "good" if is_good(found.likeness, found.own_likeness) else "poor"
+        null = f"; the IR is a {quality} likeness"
     if found.explained_share is not None and not null:
         null = f"; the IR explains {percent(found.explained_share)} of the take"
     lines = [f"Verdict: {found.verdict}{null}. {found.advice}".strip(), ", ".join(facts)]
+    if found.likeness and found.own_likeness:
+        lines.append(f"On other audio the IR is off by {_likeness(found.likeness)}")
+        lines.append(f"The effect differs from itself by {_likeness(found.own_likeness)}")
     if found.harmonics_db:
         levels = (
             f"{_ORDINALS.get(n, f'{n}th')} {db:.0f} dB" for n, db in found.harmonics_db.items()

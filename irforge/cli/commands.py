@@ -27,6 +27,7 @@ _COMMANDS = {
     "pack": "packing",
     "export": "exporting",
     "join": "exporting",
+    "doctor": "doctor",
 }
 _CAPTURES = {"plugin": "plugins", "device": "devices"}
 

@@ -1,16 +1,19 @@
 """`irforge plugins` and `irforge capture plugin`."""
 
 import itertools
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from irforge.cli import options, text
+from irforge.cli import captures, options, text
 from irforge.cli.captures import Results
 from irforge.cli.reporting import Batch, Report
-from irforge.core.errors import IrforgeError, blame
+from irforge.core.errors import IrforgeError
 from irforge.files.folders import Input, files_in
 from irforge.files.paths import distinct, safe_name, user_path
 from irforge.files.safety import make_folder
@@ -23,10 +26,18 @@ _MOST_IN_A_SET = 1000
 
 _Parameters = Annotated[
     list[str] | None,
-    typer.Option("--param", metavar="NAME=VALUE", help="Set a parameter, in the units it shows."),
+    typer.Option("--param", metavar="NAME=VALUE", help="In the units it shows, or as raw:0.5."),
 ]
 _Preset = Annotated[
-    Path | None, typer.Option("--preset", metavar="FILE", help="A .vstpreset.", parser=user_path)
+    Path | None,
+    typer.Option("--preset", metavar="FILE", help="A .vstpreset or .aupreset.", parser=user_path),
+]
+_Editor = Annotated[
+    bool, typer.Option("--editor", help="Open the plugin's window, and go on when it is closed.")
+]
+_SavePreset = Annotated[
+    Path | None,
+    typer.Option("--save-preset", metavar="FILE", help="Keep its state.", parser=user_path),
 ]
 _Timeout = Annotated[
     float,
@@ -46,16 +57,22 @@ def plugins(
     parameters: _Parameters = None,
     preset: _Preset = None,
     timeout: _Timeout = 60,
+    editor: _Editor = False,
+    save_preset: _SavePreset = None,
 ) -> Report:
     """List the installed plugins, or one plugin's parameters.
 
     \b
     Example:
       irforge plugins ZamDelay
+      irforge plugins ZamDelay --editor --save-preset slap.vstpreset
     """
-    from irforge.plugins.catalog import find_plugin, installed, plugin_folders
+    from irforge.plugins.catalog import find_plugin, installed
+    from irforge.plugins.folders import plugin_folders
 
     if plugin is None:
+        if parameters or preset or editor or save_preset:
+            raise IrforgeError("Name the plugin, as in `irforge plugins ZamDelay --editor`.")
         found = [
             {"name": each.name, "format": each.format, "path": str(each.path)}
             for each in installed()
@@ -67,19 +84,26 @@ def plugins(
             {"plugins": found},
             text.table([list(each.values()) for each in found]) if found else [nothing],
         )
-    from irforge.plugins.host import read_parameters
+    from irforge.capture.plugin import PluginSetup
 
-    bundle = find_plugin(plugin)
-    with blame(bundle.name):
-        listed = read_parameters(
-            bundle, options.assignments(parameters, "--param"), preset, timeout
-        )
+    bundle, values = find_plugin(plugin), options.assignments(parameters, "--param")
+    setup = PluginSetup(
+        plugin, values, preset, timeout_seconds=timeout, editor=editor, save_preset=save_preset
+    )
+    with setup.hosting() as hosted:
+        if values or preset:
+            hosted.apply_settings()
+        listed = hosted.parameters()
     rows = [
         ("Parameter", "Value", "Takes"),
         *((each.name, each.value, _takes(each)) for each in listed),
     ]
     data = {"name": bundle.name, "path": bundle.path, "parameters": listed}
-    return Report(data, [f"{bundle.name}: {bundle.path}", *text.table(rows)])
+    return Report(data, [f"{bundle.name}: {bundle.path}", *text.table(rows), *_saved(setup)])
+
+
+def _saved(setup: "PluginSetup") -> list[str]:
+    return [f"Wrote {setup.save_preset}"] if setup.save_preset else []
 
 
 def _takes(parameter: "Parameter") -> str:
@@ -114,12 +138,17 @@ def plugin(
     html: options.Html = None,
     on: options.On = None,
     trust: options.Trust = False,
+    wet: Annotated[bool, typer.Option("--wet", help="Take the dry signal out.")] = False,
+    length: captures.Length = None,
+    editor: _Editor = False,
+    save_preset: _SavePreset = None,
     force: options.Force = False,
 ) -> Report:
     """Capture a plugin's IR, and prove it with a null test.
 
     \b
     Example:
+      irforge capture plugin ZamVerb --editor --wet -o verb.wav
       irforge capture plugin ZamVerb --param room=3 -o verb.wav
       irforge capture plugin ZamVerb --vary room=0,1,2 -o rooms/
     """
@@ -127,32 +156,63 @@ def plugin(
     from irforge.files.writing import claim_name, encoding_for
 
     values = options.assignments(parameters, "--param")
-    setup = PluginSetup(name, values, preset, method, level, rate, timeout, trust)
+    setup = PluginSetup(
+        name, values, preset, method, level, rate, timeout, trust, wet, length, editor, save_preset
+    )
     outputs, results = options.outputs(plot, html, on), Results(options.bits_of(bits))
     if not (vary or presets):
         encoding_for(output, options.bits_of(bits), "float")
         results.add(setup.capture(), output)
         results.picture(outputs)
-        return Report({"results": results.data}, results.lines)
+        return Report({"results": results.data}, results.lines + _saved(setup))
     members = _members(setup, vary or [], grid, _presets_in(presets, recursive) if presets else [])
     if outputs:
         outputs.check_count(len(members) * (2 if method == "both" else 1))
     batch = Batch(len(members))
-    for stem, member in members.items():
-        with batch.item(stem):
-            irs, path = member.capture(), output / f"{stem}.wav"
-            make_folder(path.parent)
-            claim_name(path, "capture", force=force)
-            results.add(irs, path, chart=False, parameters=member.parameters, preset=member.preset)
+    with _shared_state(setup) as state:
+        for stem, member in members.items():
+            with batch.item(stem):
+                path = output / f"{stem}.wav"
+                irs = _from_state(member, setup, state).capture()
+                make_folder(path.parent)
+                claim_name(path, "capture", force=force)
+                given = {"parameters": member.parameters, "preset": member.preset}
+                results.add(irs, path, chart=False, **given)
     results.picture(outputs)
-    return Report({"results": results.data}, results.lines, batch.failure)
+    return Report({"results": results.data}, results.lines + _saved(setup), batch.failure)
+
+
+@contextmanager
+def _shared_state(setup: "PluginSetup") -> Iterator[Path | None]:
+    """The preset that a whole set starts from, so that the window opens only once."""
+    from irforge.plugins.catalog import find_plugin
+    from irforge.plugins.host import PRESET_SUFFIXES
+
+    if not (setup.editor or setup.save_preset):
+        yield None
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        suffix = PRESET_SUFFIXES[find_plugin(str(setup.plugin)).format]
+        state = setup.save_preset or Path(folder, f"state{suffix}")
+        with replace(setup, save_preset=state).hosting():
+            pass
+        yield state
+
+
+def _from_state(member: "PluginSetup", setup: "PluginSetup", state: Path | None) -> "PluginSetup":
+    if state is None:
+        return member
+    varied = {
+        key: each for key, each in member.parameters.items() if setup.parameters.get(key) != each
+    }
+    return replace(member, preset=state, parameters=varied, editor=False, save_preset=None)
 
 
 def _presets_in(folder: Path, recursive: bool) -> list[Input]:
     def is_preset(path: Path) -> bool:
-        return path.suffix.lower() == ".vstpreset"
+        return path.suffix.lower() in (".vstpreset", ".aupreset")
 
-    return files_in(folder, is_preset, ".vstpreset files", recursive=recursive)
+    return files_in(folder, is_preset, ".vstpreset or .aupreset files", recursive=recursive)
 
 
 def _members(
@@ -161,8 +221,8 @@ def _members(
     """Every combination of preset and varied values, by file name."""
     from irforge.recipe.vary import grid_of, parse_flags
 
-    if presets and setup.preset:
-        raise IrforgeError("Give --preset or --presets, not both.")
+    if presets and (setup.preset or setup.editor or setup.save_preset):
+        raise IrforgeError("--presets does not go with --preset, --editor or --save-preset.")
     files = presets or [Input(setup.name)]
     ranges = parse_flags(options.assignments(vary, "--vary"))
     grid = grid_of(ranges, steps, most=_MOST_IN_A_SET // len(files))

@@ -75,10 +75,7 @@ def deconvolve(
     ] = False,
     compensate: captures.Compensate = None,
     loopback: captures.Loopback = None,
-    length: Annotated[
-        float | None,
-        options.number_option(unit="s", metavar="SECONDS", help="The IR's exact length."),
-    ] = None,
+    length: captures.Length = None,
     pre_ms: captures.PreMs = None,
     no_trim: captures.NoTrim = False,
     bits: options.BitDepth = None,

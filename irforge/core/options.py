@@ -5,6 +5,7 @@ from irforge.core import notices
 _ARGUMENTS = {
     "--average": "average=True",
     "--debug": "the traceback",
+    "--editor": "editor=True",
     "--input-channels": "input_channels",
     "--layout": "layout",
     "--length": "length_seconds",
@@ -12,7 +13,9 @@ _ARGUMENTS = {
     "--loopback": "loopback",
     "--method sweep": 'method="sweep"',
     "--no-trim": "trim=False",
+    "--param": "parameters",
     "--pre-ms": "pre_ms",
+    "--preset": "preset",
     "--rate": "sample_rate",
     "--repeats": "repeats",
     "--seconds": "seconds",
@@ -21,6 +24,7 @@ _ARGUMENTS = {
     "--true-stereo": "true_stereo=True",
     "--trust": "trust=True",
     "--verify": "verify=True",
+    "--wet": "wet=True",
 }
 
 

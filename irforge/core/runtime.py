@@ -19,6 +19,10 @@ ADVICE = (
 _VERSION_SIGNATURE = struct.pack("<II", 0xFEEF04BD, 0x10000)  # It opens a VS_FIXEDFILEINFO.
 
 
+def is_needed() -> bool:
+    return sys.platform == "win32"
+
+
 def runtime_version() -> tuple[int, int] | None:
     """That of the system's MSVCP140.dll, or None if there is none."""
     library = Path(os.environ.get("SYSTEMROOT", "C:/Windows"), "System32", "msvcp140.dll")
@@ -31,8 +35,7 @@ def runtime_version() -> tuple[int, int] | None:
 
 
 def runtime_fault() -> str | None:
-    is_windows = sys.platform == "win32"
-    version = runtime_version() if is_windows else NEEDED
+    version = runtime_version() if is_needed() else NEEDED
     if version and version >= NEEDED:
         return None
     state = f"version {version[0]}.{version[1]}, which is too old" if version else "missing"

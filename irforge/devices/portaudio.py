@@ -58,7 +58,8 @@ def device_faults(sample_rate: int, *devices: Device) -> Iterator[None]:
 
 
 def _explained(error: Exception, sample_rate: int, devices: Sequence[Device]) -> IrforgeError:
-    text, code, host = (*error.args, 0, ())[:3]
+    arguments: list[Any] = [*error.args, None, None]
+    text, code, host = arguments[:3]
     names = " and ".join(dict.fromkeys(f'"{each.name}"' for each in devices))
     if code == _BAD_RATE:
         usual = next((each.sample_rate for each in devices if each.sample_rate != sample_rate), 0)

@@ -15,6 +15,7 @@ from irforge.core.audio import IR, Audio, Bits, PathLike, Samples
 from irforge.core.errors import EquipmentError, IrforgeError
 from irforge.dsp.levels import CEILING, gain_to_db, peak
 from irforge.files.decoding import SOFTWARE, made_by, native_name
+from irforge.files.origin_chunk import append_origin
 from irforge.files.paths import is_file, user_path
 from irforge.files.pcm24 import packed
 from irforge.files.recipe_chunk import append_recipe
@@ -174,6 +175,8 @@ def write_audio(
                 write(block * gain)
         if recipe and encoding.container == "WAV":
             append_recipe(draft, recipe.moved_to(path.absolute().parent).to_toml())
+        if isinstance(audio, IR) and audio.measurement and encoding.container == "WAV":
+            append_origin(draft, audio.measurement)
     return Written(path, audio.sample_rate, audio.channels, audio.frames, encoding.bits, gain=gain)
 
 

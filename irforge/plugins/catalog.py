@@ -1,17 +1,21 @@
-"""Where plugins are installed, and what a name or path stands for. Nothing is loaded here."""
+"""Which plugins are installed, and what a name or path stands for."""
 
-import os
-import platform
+import difflib
+import math
 import re
 import sys
-from dataclasses import dataclass
+from contextlib import closing
 from pathlib import Path
 
 from irforge.core.errors import IrforgeError
-from irforge.core.names import fold, nearest
+from irforge.core.names import find_name, fold, nearest
 from irforge.files.paths import is_file, is_folder, user_path
+from irforge.plugins.bundle import FORMATS, Bundle
+from irforge.plugins.folders import other_formats_folders, plugin_folders, plugins_under
+from irforge.plugins.scanning import members_of
 
-_FORMATS = {".vst3": "VST3", ".component": "Audio Unit"}
+_MOST_SUGGESTIONS = 6
+_SEARCH_SECONDS = 20.0  # A typing slip must not load a whole collection.
 _OTHER_FORMATS = {
     ".dll": "a VST2",
     ".vst": "a VST2",
@@ -23,65 +27,21 @@ _OTHER_FORMATS = {
 _SYSTEMS = {"linux": "Linux", "win": "Windows", "macos": "macOS"}
 
 
-@dataclass(frozen=True)
-class Bundle:
-    """A plugin on disk. `member` picks one where the bundle holds several."""
-
-    path: Path
-    member: str | None = None
-
-    @property
-    def name(self) -> str:
-        return self.member or self.path.stem
-
-    @property
-    def format(self) -> str:
-        return _FORMATS[self.path.suffix.lower()]
-
-    @property
-    def is_installed(self) -> bool:
-        place = Path(os.path.normpath(self.path.absolute()))
-        return any(place.is_relative_to(folder) for folder in plugin_folders())
-
-    @property
-    def loadable(self) -> Path:
-        """On Windows the host wants the library inside a bundle, not the bundle."""
-        inner = sorted(self.path.glob("Contents/*-win/*.vst3")) if sys.platform == "win32" else []
-        native = "arm" if "arm" in platform.machine().lower() else "x86_64"
-        return next(
-            (each for each in inner if each.parent.name.startswith(native)), self.path
-        ).absolute()
-
-
-def plugin_folders() -> list[Path]:
-    """The system's standard folders, after any in VST3_PATH."""
-    home, system = Path.home(), sys.platform
-    if system == "darwin":
-        roots = [root / "Library/Audio/Plug-Ins" for root in (home, Path("/"))]
-        usual = [root / kind for kind in ("VST3", "Components") for root in roots]
-    elif system == "win32":
-        local = Path(os.environ.get("LOCALAPPDATA", home / "AppData/Local"))
-        common = Path(os.environ.get("COMMONPROGRAMFILES", "C:/Program Files/Common Files"))
-        usual = [local / "Programs/Common/VST3", common / "VST3"]
-    else:
-        usual = [
-            home / ".vst3",
-            *(Path(lib, "vst3") for lib in ("/usr/lib", "/usr/lib64", "/usr/local/lib")),
-        ]
-    extra = os.environ.get("VST3_PATH", "").split(os.pathsep)
-    return [user_path(folder).absolute() for folder in extra if folder] + usual
-
-
-def installed() -> list[Bundle]:
+def bundles() -> list[Bundle]:
     found: dict[Path, Bundle] = {}
-    for root in plugin_folders():
-        for folder, folders, files in os.walk(root):
-            for name in sorted(folders + files):
-                path = Path(folder, name)
-                if path.suffix.lower() in _FORMATS and not name.startswith("."):
-                    found.setdefault(path.resolve(), Bundle(path))
-            folders[:] = [name for name in folders if Path(name).suffix.lower() not in _FORMATS]
+    for path in plugins_under(plugin_folders(), FORMATS):
+        found.setdefault(path.resolve(), Bundle(path))
     return list(found.values())
+
+
+def installed(seconds: float = math.inf) -> list[Bundle]:
+    """With an entry for each member of a bundle of several, as far as `seconds` allow looking."""
+    every = bundles()
+    return [
+        Bundle(bundle.path, member)
+        for bundle, members in zip(every, list(members_of(every, seconds)), strict=True)
+        for member in (members if len(members) > 1 else [None])
+    ]
 
 
 def looks_like_path(given: str) -> bool:
@@ -95,14 +55,38 @@ def split_member(given: str) -> tuple[str, str | None]:
 
 
 def find_installed(given: str) -> Bundle:
+    """By its file's name, or else by the name that a DAW shows."""
     name, member = split_member(given)
-    bundles = installed()
-    for bundle in bundles:
+    every = bundles()
+    for bundle in every:
         if fold(name) in (fold(bundle.path.stem), fold(bundle.path.name)):
             return Bundle(bundle.path, member)
-    close = nearest(name, (bundle.name for bundle in bundles))
-    advice = f'Did you mean "{close}"?' if close else "`irforge plugins` lists those that are."
-    raise IrforgeError(f'No plugin named "{name}" is installed. {advice}')
+    every.sort(key=lambda each: -difflib.SequenceMatcher(None, fold(name), fold(each.name)).ratio())
+    names = []
+    with closing(members_of(every, _SEARCH_SECONDS)) as scanned:
+        for bundle, members in zip(every, scanned, strict=True):
+            if found := find_name(given, members):
+                return Bundle(bundle.path, found if len(members) > 1 else None)
+            names += members if len(members) > 1 else [bundle.name]
+    raise IrforgeError(_not_installed(name, names))
+
+
+def _not_installed(name: str, names: list[str]) -> str:
+    def bare(text: str) -> str:
+        return fold(text).replace("_", "")
+
+    others = plugins_under([*other_formats_folders(), *plugin_folders()], _OTHER_FORMATS | FORMATS)
+    for path in others:
+        if bare(path.stem) == bare(name) and path.suffix.lower() in _OTHER_FORMATS:
+            wanted = "VST3 or Audio Unit" if sys.platform == "darwin" else "VST3"
+            return (
+                f'"{name}" is installed only as {_OTHER_FORMATS[path.suffix.lower()]} plugin, '
+                f"which irforge cannot load. Install its {wanted} version."
+            )
+    close = [each for each in names if bare(name) in bare(each)] or [nearest(name, names) or ""]
+    quoted = " or ".join(f'"{each}"' for each in close[:_MOST_SUGGESTIONS] if each)
+    advice = f"Did you mean {quoted}?" if quoted else "`irforge plugins` lists those that are."
+    return f'No plugin named "{name}" is installed. {advice}'
 
 
 def find_plugin(given: str) -> Bundle:
@@ -113,14 +97,14 @@ def find_plugin(given: str) -> Bundle:
         return find_installed(given)
     if not (is_file(path) or is_folder(path)):
         raise IrforgeError(f"{path} does not exist. `irforge plugins` lists the installed plugins.")
-    path = next((each for each in reversed(path.parents) if each.suffix.lower() in _FORMATS), path)
+    path = next((each for each in reversed(path.parents) if each.suffix.lower() in FORMATS), path)
     _check_format(path)
     return Bundle(path, member)
 
 
 def _check_format(path: Path) -> None:
     suffix = path.suffix.lower()
-    if suffix not in _FORMATS:
+    if suffix not in FORMATS:
         what = f"{_OTHER_FORMATS[suffix]} plugin" if suffix in _OTHER_FORMATS else "not a plugin"
         raise IrforgeError(
             f"{path} is {what}. irforge loads VST3s and Audio Units: use that version."

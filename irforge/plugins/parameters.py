@@ -5,17 +5,21 @@ reloads for each, and takes minutes to open. This is the only code that uses ped
 names, and tests on real plugins hold it.
 """
 
+import itertools
+import math
 import re
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from irforge.core.errors import IrforgeError
 from irforge.core.names import find_name, suggest
+from irforge.plugins.readings import reading_of, shown_number
 
 _MOST_CHOICES = 256
+_POINTS = 256
 _HOST_INTERNALS = re.compile(r"(Buffer Size|Sample Rate|Latency)\0frames$|MIDI (CC|Ch)")
-_NUMBER = re.compile(r"\s*([-+]?(?:\d+\.?\d*(?:e[-+]?\d+)?|\.\d+|inf))\s*(\S*)\s*", re.IGNORECASE)
+_PROGRAM = re.compile(r"((current|factory) )?(program|preset)s?", re.IGNORECASE)
+_RAW = re.compile(r"\s*raw\s*[: ]\s*(.*)", re.IGNORECASE)
 _SWITCH = {"on": 1.0, "true": 1.0, "yes": 1.0, "off": 0.0, "false": 0.0, "no": 0.0}
 
 
@@ -40,112 +44,137 @@ def skip_probe() -> None:
 
 
 def parameters_of(plugin: Any) -> list[Parameter]:
-    return [_described(name, native) for name, native in _natives(plugin).items()]
+    return [knob.described() for knob in knobs_of(plugin)]
 
 
-def set_parameters(plugin: Any, values: Mapping[str, object]) -> list[str]:
-    """Returns a warning for each value that the plugin rounded to another."""
-    natives, warnings = _natives(plugin), []
-    aliases = {_key(native.name): name for name, native in natives.items()} | {
-        n: n for n in natives
-    }
-    for given, value in values.items():
-        if _key(given) not in aliases:
-            listing = suggest(given, natives)
-            if not listing.startswith("Choose"):
-                listing += f" {suggest('', natives)}"
-            raise IrforgeError(f'It has no parameter "{given}". {listing}')
-        name = aliases[_key(given)]
-        native, described = natives[name], _described(name, natives[name])
-        raw = _raw_value(native, described, str(value))
-        native.raw_value = raw
-        asked, got = (
-            _number(text, described.unit)
-            for text in (str(value), native.get_text_for_raw_value(raw))
-        )
-        if asked is not None and got is not None and abs(got - asked) > 0.01 * abs(asked) + 1e-3:
-            warnings.append(f"{name} has no setting of {asked:g}, and was set to {got:g}.")
-    return warnings
+def knobs_of(plugin: Any) -> list["Knob"]:
+    found: dict[str, Knob] = {}
+    for native in plugin._parameters:
+        if _HOST_INTERNALS.match(f"{native.name}\0{native.label}"):
+            continue
+        ends = {native.get_text_for_raw_value(raw) for raw in (0, 1)}
+        if native.name != "Current Program" or len(ends) > 1:
+            name = _key(f"{native.name} {native.label}") or "parameter"
+            name = f"{name}_{native.index}" if name in found else name
+            found[name] = Knob(name, native)
+    return list(found.values())
+
+
+def find_knob(given: str, knobs: list["Knob"]) -> "Knob":
+    """By its name, with or without the unit."""
+    names = {knob.name: knob for knob in knobs}
+    aliases = {_key(knob.native.name): knob for knob in knobs} | names
+    for knob in knobs:
+        if knob.is_program:
+            aliases.setdefault("program", knob)
+    if _key(given) not in aliases:
+        listing = suggest(given, names)
+        if not listing.startswith("Choose"):
+            listing += f" {suggest('', names)}"
+        raise IrforgeError(f'It has no parameter "{given}". {listing}')
+    return aliases[_key(given)]
 
 
 def _key(text: str) -> str:
     return re.sub(r"[\W_]+", "_", text.lower()).strip("_")
 
 
-def _natives(plugin: Any) -> dict[str, Any]:
-    found: dict[str, Any] = {}
-    for native in plugin._parameters:
-        texts = {native.get_text_for_raw_value(raw) for raw in (0, 1)}
-        lone_program = native.name == "Current Program" and len(texts) == 1
-        if not (lone_program or _HOST_INTERNALS.match(f"{native.name}\0{native.label}")):
-            name = _key(f"{native.name} {native.label}") or "parameter"
-            found[f"{name}_{native.index}" if name in found else name] = native
-    return found
+@dataclass(frozen=True, eq=False)
+class Knob:
+    """One of the plugin's parameters. Its raw value runs from 0 to 1."""
 
+    name: str
+    native: Any
 
-def _number(text: str, unit: str) -> float | None:
-    """In one unit throughout, although a plugin may show 900 Hz and then 1.1 kHz."""
-    found = _NUMBER.fullmatch(text.replace("\u2212", "-"))
-    if not found or re.match(r"[,/.\d]", found[2]):
-        return None
-    suffix = found[2].lower()
-    scaled = (suffix in ("k", "khz") and unit.lower() != "khz") or (suffix == "s" and unit == "ms")
-    return float(found[1]) * (1000 if scaled else 1)
+    @property
+    def is_program(self) -> bool:
+        """Whether it sets all the others."""
+        return bool(_PROGRAM.fullmatch(self.native.name.strip()))
 
+    @property
+    def unit(self) -> str:
+        readings = (reading_of(self.text_at(raw)) for raw in (0, 0.5, 1))
+        first = next((each.unit for each in readings if each and each.unit), "")
+        return str(self.native.label.strip() or first)
 
-def _described(name: str, native: Any) -> Parameter:
-    ends = [native.get_text_for_raw_value(raw) for raw in (0, 1)]
-    shown = _NUMBER.fullmatch(ends[0])
-    unit = native.label.strip() or (shown[2] if shown else "")
-    low, high = (_number(text, unit) for text in ends)
-    steps = native.num_steps
-    listed = None in (low, high) and 2 <= steps <= _MOST_CHOICES
-    choices = (
-        [native.get_text_for_raw_value(n / (steps - 1)) for n in range(steps)] if listed else []
-    )
-    value = _number(native.string_value, unit)
-    text = native.string_value if value is None or listed else f"{round(value, 4) + 0.0:g}"
-    return Parameter(name, native.name, unit, text, low, high, tuple(choices))
+    def text_at(self, raw: float) -> str:
+        return str(self.native.get_text_for_raw_value(raw))
 
+    def described(self) -> Parameter:
+        unit, steps = self.unit, self.native.num_steps
+        numbers = [shown_number(self.text_at(n / 16), unit) for n in range(17)]
+        low, high = numbers[0], numbers[-1]
+        listed = None in (low, high) and 2 <= steps <= _MOST_CHOICES
+        choices = [self.text_at(n / (steps - 1)) for n in range(steps)] if listed else []
+        known = [each for each in numbers if each is not None]
+        if low is not None and high is not None and {min(known), max(known)} != {low, high}:
+            low, high = min(known), max(known)
+        value = shown_number(text := self.native.string_value, unit)
+        text = text if value is None or listed else f"{round(value, 4) + 0.0:g}"
+        return Parameter(self.name, self.native.name, unit, text, low, high, tuple(choices))
 
-def _raw_value(native: Any, described: Parameter, text: str) -> float:
-    name, choices, unit = described.name, described.choices, described.unit
-    if choice := find_name(text, choices):
-        return choices.index(choice) / (len(choices) - 1)
-    if native.num_steps == 2 and text.lower() in _SWITCH:
-        return _SWITCH[text.lower()]
-    if choices:
-        raise IrforgeError(f'{name} has no setting "{text}". {suggest(text, choices)}')
-    wanted = _number(text, unit)
-    if wanted is None:
-        raise IrforgeError(f'{name} takes a number, written with a point, not "{text}".')
-    # An end may be shown as a word, such as "Off". The numbers then start just inside it.
-    points = [(n / 256, _number(native.get_text_for_raw_value(n / 256), unit)) for n in range(257)]
-    known = [(raw, value) for raw, value in points if value is not None]
-    if len({value for _, value in known}) < 2:
-        raise IrforgeError(f"{name} does not tell its range. Set it in a preset instead.")
-    (first, at_first), (last, at_last) = known[0], known[-1]
-    lowest, highest = sorted((at_first, at_last))
-    if not lowest - 1e-5 <= wanted <= highest + 1e-5:
-        raise IrforgeError(
-            f"{name} is {wanted:g}, outside its range: {lowest:g} to {highest:g} {unit}"
-        )
-    return _bisected(
-        native, unit, wanted, *((first, last) if at_first < at_last else (last, first))
-    )
+    def raw_value_for(self, text: str) -> tuple[float, str | None]:
+        """And a warning if that is only the nearest setting."""
+        if raw := _RAW.fullmatch(text):
+            return self._checked_raw(raw[1]), None
+        name, unit, choices = self.name, self.unit, self.described().choices
+        if choice := find_name(text, choices):
+            return choices.index(choice) / (len(choices) - 1), None
+        if self.native.num_steps == 2 and text.lower() in _SWITCH:
+            return _SWITCH[text.lower()], None
+        if choices:
+            raise IrforgeError(f'{name} has no setting "{text}". {suggest(text, choices)}')
+        # An end may be shown as a word, such as "Off". The numbers then start just inside it.
+        ends = [self.text_at(0), self.text_at(1)]
+        if (end := find_name(text, ends)) and reading_of(end) is None:
+            return float(ends.index(end)), None
+        if (reading := reading_of(text)) is None:
+            raise IrforgeError(f'{name} takes a number, written with a point, not "{text}".')
+        if (wanted := reading.in_unit(unit)) is None:
+            raise IrforgeError(f'{name} is in {unit}, and "{text}" is not.')
+        found = self._nearest(wanted, unit)
+        got = shown_number(self.text_at(found), unit)
+        if got is None or got == wanted or abs(got - wanted) <= 0.01 * abs(wanted) + 1e-3:
+            return found, None
+        return found, f"{name} has no setting of {wanted:g}, and was set to {got:g}."
 
+    def _checked_raw(self, text: str) -> float:
+        reading = reading_of(text)
+        if reading is None or reading.unit or not 0 <= reading.number <= 1:
+            raise IrforgeError(f'A raw value runs from 0 to 1, and {self.name} was given "{text}".')
+        return reading.number
 
-def _bisected(native: Any, unit: str, wanted: float, below: float, above: float) -> float:
-    """The plugin's own reading of the number if that is right, else the nearest that it shows."""
+    def _nearest(self, wanted: float, unit: str) -> float:
+        """The plugin's own reading of the number if that is right, else the nearest it shows."""
 
-    def shown(raw: float) -> float:
-        value = _number(native.get_text_for_raw_value(raw), unit)
-        return -float("inf") if value is None else value
+        def shown(raw: float) -> float:
+            value = shown_number(self.text_at(raw), unit)
+            return math.nan if value is None else value
 
-    own = native.get_raw_value_for_text(f"{wanted:.10g}")
-    if 0 <= own <= 1 and abs(shown(own) - wanted) <= 1e-4 * max(1, abs(wanted)):
-        return float(own)
-    for _ in range(32):
-        middle = (below + above) / 2
-        below, above = (middle, above) if shown(middle) < wanted else (below, middle)
-    return min((above, below), key=lambda raw: abs(shown(raw) - wanted))
+        points = [(n / _POINTS, shown(n / _POINTS)) for n in range(_POINTS + 1)]
+        known = [(raw, value) for raw, value in points if not math.isnan(value)]
+        values = {value for _, value in known}
+        if len(values) < 2:
+            raise IrforgeError(
+                f"{self.name} does not tell its range. Give it raw:0 to raw:1, along its knob."
+            )
+        if not min(values) - 1e-5 <= wanted <= max(values) + 1e-5:
+            raise IrforgeError(
+                f"{self.name} is {wanted:g}, outside its range: {min(values):g} to "
+                f"{max(values):g} {unit}".strip()
+            )
+        own = self.native.get_raw_value_for_text(f"{wanted:.10g}")
+        if 0 <= own <= 1 and abs(shown(own) - wanted) <= 1e-4 * max(1, abs(wanted)):
+            return float(own)
+        if ends := [raw for raw, value in (points[0], points[-1]) if value == wanted]:
+            return ends[0]  # All the way, and not merely as far as rounds to that.
+        found = [raw for raw, _ in known]
+        # What it shows need not rise steadily, so every stretch that passes the number is tried.
+        for one, other in itertools.pairwise(known):
+            (below, least), (above, most) = sorted((one, other), key=lambda point: point[1])
+            if least < wanted <= most:
+                for _ in range(24):
+                    middle = (below + above) / 2
+                    below, above = (below, middle) if shown(middle) >= wanted else (middle, above)
+                found[:0] = above, below
+        return min(found, key=lambda raw: abs(shown(raw) - wanted) if shown(raw) != wanted else 0)

@@ -11,9 +11,13 @@ from typing import IO, Any
 
 from irforge.core.errors import EquipmentError, IrforgeError
 from irforge.core.names import choose
-from irforge.plugins.catalog import Bundle
-from irforge.plugins.live import LiveEffect
-from irforge.plugins.parameters import parameters_of, set_parameters, skip_probe
+from irforge.core.options import option
+from irforge.core.runtime import load_pedalboard
+from irforge.plugins.bundle import Bundle
+from irforge.plugins.events import tolerate_x_errors
+from irforge.plugins.live import LiveEffect, let_apply
+from irforge.plugins.parameters import parameters_of, skip_probe
+from irforge.plugins.settings import Settings
 
 
 class Worker:
@@ -24,13 +28,15 @@ class Worker:
         pickle.dump((kind, value), self._replies)
         self._replies.flush()
 
-    def load(self, bundle: Bundle) -> None:
-        import pedalboard
+    def members(self, bundle: Bundle) -> list[str]:
+        names: list[str] = _host_of(bundle).get_plugin_names_for_file(str(bundle.loadable))
+        return names
 
+    def load(self, bundle: Bundle, sample_rate: int) -> None:
+        host, self._rate = _host_of(bundle), sample_rate
         skip_probe()
-        host = getattr(pedalboard, "VST3Plugin" if bundle.format == "VST3" else "AudioUnitPlugin")
         try:
-            members = host.get_plugin_names_for_file(str(bundle.loadable))
+            members = self.members(bundle)
             if len(members) > 1 and bundle.member is None:
                 raise IrforgeError(
                     f"It holds {len(members)} plugins: {', '.join(members)}. "
@@ -52,30 +58,61 @@ class Worker:
             raise IrforgeError(
                 "It is an instrument. It takes no audio, so it has no IR: choose an effect."
             )
+        self._settings = Settings(self._plugin, lambda: let_apply(self._plugin, sample_rate))
 
     def configure(self, preset: Path | None, values: Mapping[str, object]) -> list[str]:
         if preset is not None:
-            try:
-                self._plugin.load_preset(str(preset.absolute()))
-            except (AttributeError, RuntimeError) as error:
-                raise IrforgeError(
-                    f"It does not take {preset}. A preset is a .vstpreset saved from the same VST3."
-                ) from error
-        # Twice, since setting one parameter may reset another, or change what it takes.
-        for name, value in values.items() if len(values) > 1 else ():
-            with suppress(IrforgeError):
-                set_parameters(self._plugin, {name: value})
-        return set_parameters(self._plugin, values)
+            self._settings.load_preset(preset)
+        return self._settings.set(values, after_preset=preset is not None)
+
+    def edit(self) -> None:
+        """Returns when the user has closed the plugin's window."""
+        self.apply()
+        tolerate_x_errors()
+        try:
+            self._plugin.show_editor()
+        except RuntimeError as error:
+            lack = "There is no screen" if "display" in str(error) else "It has no window"
+            raise IrforgeError(
+                f"{lack}. Leave {option('--editor')} out, and use {option('--param')} or "
+                f"{option('--preset')}."
+            ) from error
+        self._settings.release()
+        self.apply()
+
+    def apply(self) -> None:
+        with suppress(IrforgeError):  # One that cannot be captured can still be looked at.
+            let_apply(self._plugin, self._rate)
 
     def parameters(self) -> object:
         return parameters_of(self._plugin)
 
-    def start(self, sample_rate: int) -> int:
-        self._effect = LiveEffect(self._plugin, sample_rate, lambda: self.reply("alive"))
+    def identity(self) -> tuple[str, str, str]:
+        return self._plugin.name, self._plugin.version, self._plugin.manufacturer_name
+
+    def preset(self) -> bytes:
+        return self._settings.preset()
+
+    def swap(self, name: str, raw: float) -> float:
+        return self._settings.swap(name, raw)
+
+    def slipped(self) -> list[str]:
+        return self._settings.slipped()
+
+    def start(self) -> int:
+        self._effect = LiveEffect(
+            self._plugin, self._rate, lambda: self.reply("alive"), self._settings.restore
+        )
         return self._effect.channels
 
     def take(self, *arguments: Any) -> object:
         return self._effect.take(*arguments)
+
+
+def _host_of(bundle: Bundle) -> Any:
+    return getattr(
+        load_pedalboard(), "VST3Plugin" if bundle.format == "VST3" else "AudioUnitPlugin"
+    )
 
 
 def _listen(stream: IO[bytes], requests: "queue.Queue[Any]") -> None:

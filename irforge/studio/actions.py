@@ -45,6 +45,7 @@ from irforge.studio.renderer import Renderer
 from irforge.studio.workspace import Workspace
 
 _IRS_KEPT = 4
+_SCAN_SECONDS = 3.0  # Plugins that are left over wait for the next start.
 _REST_SECONDS = 1.5
 
 
@@ -78,7 +79,7 @@ class Actions:
             "recipes": listings(),
             "sounds": list(SOURCES),
             "targets": {name: target.loader for name, target in TARGETS.items()},
-            "plugins": [bundle.name for bundle in installed()],
+            "plugins": [bundle.name for bundle in installed(_SCAN_SECONDS)],
             "first": {"name": self._first.stem, "text": self._first.text},
             "file": self._workspace.read_opened(),
         }

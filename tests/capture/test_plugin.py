@@ -36,7 +36,8 @@ class Late:
 
 @pytest.mark.parametrize("method", ["impulse", "sweep", "mls", "both"])
 def test_pedalboards_reverb_is_true_stereo_and_nulls(method):
-    ir = irforge.capture_plugin(pedalboard.Reverb(), method=method)
+    with pytest.warns(irforge.IrforgeWarning, match="75% of the capture is dry.* dry_level"):
+        ir = irforge.capture_plugin(pedalboard.Reverb(), method=method)
     audio = np.pad(noise(2, RATE) / 20, ((0, 0), (RATE, 0))).astype(np.float32)
     truth = pedalboard.Reverb()(audio, RATE)
     assert (ir.layout, ir.measurement.verdict) == ("true-stereo", "linear")
@@ -96,7 +97,7 @@ def test_long_gaps_are_not_the_end_and_an_endless_tail_stops_at_the_limit():
     ir = irforge.capture_plugin(pedalboard.Delay(6, 0.1, 1), sample_rate=8000)
     assert ir.samples[0, 48_000 * np.arange(1, 6)] == pytest.approx(0.1 ** np.arange(5))
     with pytest.warns(irforge.IrforgeWarning, match="not over after 120 s"):
-        endless = irforge.capture_plugin(pedalboard.Delay(0.7, 1, 0.5), sample_rate=8000)
+        endless = irforge.capture_plugin(pedalboard.Delay(0.7, 1, 1), sample_rate=8000)
     assert endless.seconds == pytest.approx(120, abs=0.7)
 
 

@@ -10,6 +10,7 @@ import pytest
 
 import irforge
 from irforge.plugins import catalog
+from irforge.plugins.bundle import Bundle
 from support.commands import (
     IRFORGE,
     children,
@@ -97,7 +98,7 @@ def test_a_linear_plugin_nulls_against_pedalboard_itself(name, settings, layout,
 def test_the_rest_are_not_called_linear_and_are_still_written(name, settings, verdict):
     (result,) = report("capture", "plugin", zam(name), *flags(settings), "-o", "ir.wav")["results"]
     assert result["verdict"] == verdict
-    assert "Try" in result["advice"]
+    assert ("Try" if verdict == "nonlinear" else "cannot be stilled") in result["advice"]
     assert load("ir.wav").any()
 
 
@@ -232,4 +233,4 @@ def test_each_systems_folders_are_searched(system, place, monkeypatch):
     monkeypatch.setattr(Path, "home", Path.cwd)
     monkeypatch.setenv("COMMONPROGRAMFILES", str(Path("Common Files").absolute()))
     monkeypatch.setattr(catalog.sys, "platform", system)
-    assert catalog.find_plugin("hall:Large") == catalog.Bundle(Path(place).absolute(), "Large")
+    assert catalog.find_plugin("hall:Large") == Bundle(Path(place).absolute(), "Large")

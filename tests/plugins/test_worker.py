@@ -1,16 +1,22 @@
 """What no plugin in Debian's set shows, on stand-ins for pedalboard's classes."""
 
+import ctypes
 import io
+import math
+import plistlib
 from pathlib import Path
 from types import SimpleNamespace
+from unittest.mock import Mock
 
 import pedalboard
 import pytest
 
 from irforge import IrforgeError
-from irforge.plugins import worker
-from irforge.plugins.catalog import Bundle
-from irforge.plugins.parameters import parameters_of, set_parameters
+from irforge.plugins import bundle, events, worker
+from irforge.plugins.bundle import Bundle
+from irforge.plugins.parameters import parameters_of
+from irforge.plugins.settings import Settings
+from support.plugins import Knob
 
 
 class Suite:
@@ -30,7 +36,7 @@ def test_a_bundle_of_several_needs_an_effect_picked(member, words, monkeypatch):
     monkeypatch.setattr(pedalboard, "VST3Plugin", Suite)
     monkeypatch.setattr(worker, "skip_probe", lambda: None)
     with pytest.raises(IrforgeError, match=words):
-        worker.Worker(io.BytesIO()).load(Bundle(Path("Suite.vst3"), member))
+        worker.Worker(io.BytesIO()).load(Bundle(Path("Suite.vst3"), member), 48_000)
 
 
 def test_a_log_knob_that_changes_its_unit_and_cannot_read_text_is_still_set():
@@ -49,5 +55,100 @@ def test_a_log_knob_that_changes_its_unit_and_cannot_read_text_is_still_set():
     plugin = SimpleNamespace(_parameters=[knob])
     (described,) = parameters_of(plugin)
     assert (described.low, described.high, described.unit) == (20, 20_000, "Hz")
-    assert set_parameters(plugin, {"cutoff": "2.5k"}) == []
+    assert Settings(plugin, print).set({"cutoff": "2.5k"}) == []
     assert 20 * 1000**knob.raw_value == pytest.approx(2500, abs=1)
+
+
+def seconds_shown(raw):
+    seconds = 0.05 * 60**raw
+    return f"{1000 * seconds:.0f} ms" if seconds < 1 else f"{seconds:.2f} s"
+
+
+SHOWN = {
+    "switching": seconds_shown,
+    "sec": lambda raw: f"{10 * raw:.2f} sec",
+    "aside": lambda raw: f"{100 * raw:.0f}% ({20 * raw - 23:.1f} dB)",
+    "ratio": lambda raw: f"{1 + 19 * raw:.2f} : 1",
+    "comma": lambda raw: f"{4 * raw:.2f} s".replace(".", ","),
+    "folded": lambda raw: f"{100 - 200 * abs(raw - 0.5):.1f} %",
+    "off": lambda raw: f"{1000 * raw:.0f} Hz" if raw else "Off",
+    "infinite": lambda raw: f"{60 * raw - 60:.1f} dB" if raw else "-inf dB",
+    "mute": lambda raw: "",
+}
+
+
+@pytest.mark.parametrize(
+    ("kind", "span", "typed", "shown"),
+    [
+        ("switching", (50, 3000), "2 s", "2.00 s"),
+        ("switching", (50, 3000), "250", "250 ms"),
+        ("sec", (0, 10), "50ms", "0.05 sec"),
+        ("sec", (0, 10), "2.5 s", "2.50 sec"),
+        ("aside", (0, 100), "70", "70% (-9.1 dB)"),
+        ("ratio", (1, 20), "4:1", "4.00 : 1"),
+        ("comma", (0, 4), "1.5", "1,50 s"),
+        ("folded", (0, 100), "80 %", "80.0 %"),
+        ("off", (None, 1000), "off", "Off"),
+        ("off", (None, 1000), "0.5 kHz", "500 Hz"),
+        ("infinite", (-math.inf, 0), "-inf", "-inf dB"),
+        ("infinite", (-math.inf, 0), "-6dB", "-6.0 dB"),
+        ("sec", (0, 10), "raw:0.25", "2.50 sec"),
+    ],
+)
+def test_values_are_understood_as_plugins_show_them(kind, span, typed, shown):
+    plugin = SimpleNamespace(_parameters=[knob := Knob("It", SHOWN[kind])])
+    (described,) = parameters_of(plugin)
+    assert (described.low, described.high) == pytest.approx(span)
+    assert Settings(plugin, print).set({"it": typed}) == []
+    assert knob.string_value == shown
+
+
+@pytest.mark.parametrize(
+    ("kind", "typed", "words"),
+    [
+        ("sec", "5 Hz", "is in sec"),
+        ("mute", "3", "raw:0 to raw:1"),
+        ("sec", "raw:2", "from 0 to 1"),
+    ],
+)
+def test_a_value_that_cannot_be_meant_is_refused(kind, typed, words):
+    with pytest.raises(IrforgeError, match=words):
+        Settings(SimpleNamespace(_parameters=[Knob("It", SHOWN[kind])]), print).set({"it": typed})
+
+
+def test_an_audio_units_state_is_kept_as_its_property_list():
+    state = plistlib.dumps({"data": b"knobs"}, fmt=plistlib.FMT_BINARY)
+    Path("a.aupreset").write_bytes(Settings(SimpleNamespace(raw_state=state), print).preset())
+    settings = Settings(unit := SimpleNamespace(raw_state=b""), print)
+    settings.load_preset(Path("a.aupreset"))
+    assert unit.raw_state == state
+    Path("a.vstpreset").write_bytes(b"VST3")
+    with pytest.raises(IrforgeError, match="does not take"):
+        settings.load_preset(Path("a.vstpreset"))
+
+
+@pytest.mark.parametrize(
+    ("system", "calls"),
+    [
+        ("darwin", ["CFRunLoopRunInMode"]),
+        ("win32", ["PeekMessageW", "TranslateMessage", "DispatchMessageW", "PeekMessageW"]),
+    ],
+)
+def test_the_systems_event_loop_is_run_while_waiting(monkeypatch, system, calls):
+    library = Mock(**{"PeekMessageW.side_effect": [1, 0]})
+    fake = Mock(wraps=ctypes, CDLL=lambda name: library, c_void_p=Mock())
+    monkeypatch.setattr(events, "ctypes", fake)
+    monkeypatch.setattr(events, "sys", SimpleNamespace(platform=system))
+    events.pump_events(0)
+    assert [name for name, _, _ in library.method_calls] == calls
+
+
+@pytest.mark.parametrize(
+    ("python", "folder"), [("win-amd64", "x86_64-win"), ("win-arm64", "arm64-win")]
+)
+def test_on_windows_the_library_is_that_for_pythons_own_processor(monkeypatch, python, folder):
+    for each in ("arm64-win", "x86_64-win"):
+        Path("A.vst3/Contents", each, "A.vst3").mkdir(parents=True)
+    monkeypatch.setattr(bundle, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(bundle.sysconfig, "get_platform", lambda: python)
+    assert Bundle(Path("A.vst3")).loadable.parent.name == folder

@@ -1,24 +1,29 @@
 """Measuring an effect that can be run at will: a plugin, a board or a chain."""
 
+from collections.abc import Iterable
 from dataclasses import replace
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
 from irforge.capture.measuring import excitations
 from irforge.capture.measuring.division import SpectralDivision, lags, periodic_response
+from irforge.capture.measuring.dry import dry_frame, dry_share, wet_part
 from irforge.capture.measuring.harmonics import harmonic_levels
+from irforge.capture.measuring.kept_alive import KeptAlive
+from irforge.capture.measuring.likeness import ListeningTest
 from irforge.capture.measuring.verdict import LinearityTest, Tolerance, probe
 from irforge.core import limits, notices
 from irforge.core.audio import IR, Samples
 from irforge.core.errors import EquipmentError
 from irforge.core.measurement import Measurement
 from irforge.core.options import option
-from irforge.core.parts import Effect, Take
+from irforge.core.parts import Effect
 from irforge.dsp.extent import audible_frames, frames_above
 from irforge.dsp.fades import faded
 from irforge.dsp.levels import energy, peak, pooled_power, power_to_db
-from irforge.dsp.padding import fix_length, stacked
+from irforge.dsp.padding import fix_length, padded, stacked
 
 Method = Literal["impulse", "sweep", "mls"]
 
@@ -26,6 +31,7 @@ _TOLERANCE = Tolerance(linear_db=-70, quiet_db=-36)
 _OVER_DB = -140.0
 _NOTHING = 1e-12  # As a share of the energy.
 _SILENT = 1e-7
+_ONSET = 1e-4  # Of the peak's power.
 _SWEEP_SECONDS = (5, 30)
 
 
@@ -34,6 +40,7 @@ class EffectMeter:
 
     def __init__(self, effect: Effect, sample_rate: int, level_db: float) -> None:
         self._effect, self._rate = effect, sample_rate
+        self._responses: dict[Method, list[tuple[Samples, dict[int, float]]]] = {}
         self._level = excitations.level_gain(level_db)
         # A burst finds the tail where an impulse would not: it opens a gate.
         audio = self._level * probe(effect.channels, sample_rate)
@@ -52,17 +59,46 @@ class EffectMeter:
                 f"Its tail was not over after {limits.IR_SECONDS} s, the limit, and was faded out. "
                 "Lower its feedback, or turn its freeze off."
             )
-        self._test = LinearityTest(
-            lambda played: self._take(played).output, audio, sample_rate, _TOLERANCE
+        self._test = LinearityTest(self._play, audio, sample_rate, _TOLERANCE)
+
+    @property
+    def is_plainly_linear(self) -> bool:
+        """Whether the null test's audio through it was what its impulse response foretells."""
+        paths = IR(self._paths("impulse")[0], self._rate)
+        return self._test.null_db(paths) < _TOLERANCE.linear_db
+
+    def clears_on_silence(self) -> bool:
+        """Whether its tail needs some input to go on, as that of one which saves work does."""
+        impulse = self._level * np.eye(self._effect.channels, 1)
+        frames = self._rate // 2
+        plain, alive = (
+            energy(each.take(impulse, frames).output[:, :frames])
+            for each in (self._effect, KeptAlive(self._effect, self._rate))
         )
+        return alive > (2 if self._test.varies else 1.001) * plain
+
+    def dry_signal(self, remixed: Iterable[Effect]) -> IR | None:
+        """As an IR that is in time with the takes. `remixed` is the effect at other mixes."""
+        samples = self._paths("impulse")[0]
+        at = dry_frame(samples, self._rate, self._first.latency)
+        if at is None:
+            return None
+        dry = samples[:, at]
+        if not self._test.varies and energy(samples[:, at + 1 : at + 2]) > _NOTHING * energy(
+            samples
+        ):
+            # The wet signal starts at once, so that sample holds some of it too.
+            impulses = self._level * np.eye(self._effect.channels)[:, :, None]
+            others = [
+                stacked([effect.take(each, self._tail).output for each in impulses])
+                for effect in remixed
+            ]
+            dry = dry - wet_part(samples[:, at:], [each[:, at:] for each in others])
+        return IR(padded(dry[:, None], at), self._rate)
 
     def measure(self, method: Method) -> IR:
-        responses = [
-            getattr(self, f"_by_{method}")(source) for source in range(self._effect.channels)
-        ]
-        samples = _simplest(
-            stacked([fix_length(response, self._tail) for response, _ in responses])
-        )
+        paths, harmonics_db, hash_power = self._paths(method)
+        samples = _simplest(paths)
         if peak(samples) < _SILENT and method == "impulse":
             notices.warn("It swallowed the impulse, as a gate does, so a sweep was used.")
             return self.measure("sweep")
@@ -72,34 +108,57 @@ class EffectMeter:
         # Time zero is where a DAW would put it, unless the effect rings ahead of that.
         reported, so_far = self._first.latency, np.cumsum(pooled_power(samples))
         start = int(np.count_nonzero(so_far[:reported] <= _NOTHING * so_far[-1]))
-        noise = self._first.noise_power
+        noise, power = self._first.noise_power, pooled_power(samples)
+        floor = max(noise / self._level**2, hash_power) or 1e-300
+        top = int(power.argmax())
+        sounding = max(_ONSET * power[top], 30 * floor)
         measurement = Measurement(
             method=method,
-            latency_samples=int(pooled_power(samples).argmax()) - reported,
+            latency_samples=top - reported,
+            onset_samples=int(np.argmax(power >= min(sounding, power[top]))) - reported,
             start_samples=start - reported,
             reported_latency_samples=reported,
-            peak_to_noise_db=min(
-                200, float(power_to_db((self._level * peak(samples)) ** 2 / (noise or 1e-300)))
-            ),
-            harmonics_db=responses[0][1],
+            peak_to_noise_db=min(200, float(power_to_db(peak(samples) ** 2 / floor))),
+            harmonics_db=harmonics_db,
+            dry_share=dry_share(samples, self._rate, reported),
         )
         measurement = self._test.judged(measurement, IR(samples, self._rate), noise)
         if not self._first.ended and measurement.verdict == "nonlinear":
             measurement = replace(
                 measurement, verdict="unchecked", advice="The cut tail spoils the null."
             )
+        if measurement.verdict == "time-varying":
+            likeness = self._listening.likeness(IR(samples, self._rate))
+            measurement = replace(
+                measurement, likeness=likeness, own_likeness=self._listening.own_likeness
+            )
         ir = IR(samples[:, start:], self._rate, measurement=measurement)
         if ir.layout == "mono" and energy(ir.samples - np.eye(1, ir.frames)) < 1e-10:
             notices.warn("It passed the audio unchanged. Is it bypassed, or set flat?")
         return ir
 
-    def _take(self, played: Samples) -> Take:
-        return self._effect.take(played, self._tail)
+    @cached_property
+    def _listening(self) -> ListeningTest:
+        return ListeningTest(self._play, self._effect.channels, self._level, self._rate, self._tail)
+
+    def _play(self, played: Samples) -> Samples:
+        return self._effect.take(played, self._tail).output
+
+    def _paths(self, method: Method) -> tuple[Samples, dict[int, float], float]:
+        """From each input to each output, their harmonics, and the power of what follows them."""
+        if method not in self._responses:
+            by_method = getattr(self, f"_by_{method}")
+            self._responses[method] = [by_method(each) for each in range(self._effect.channels)]
+        responses = self._responses[method]
+        paths = stacked([fix_length(response, self._tail) for response, _ in responses])
+        # An MLS spreads whatever is not linear and steady over its whole period.
+        beyond = responses[0][0][:, self._tail :] if method == "mls" else np.zeros(1)
+        return paths, responses[0][1], float(np.mean(beyond**2))
 
     def _excited(self, source: int, signal: Samples) -> Samples:
         played = np.zeros((self._effect.channels, len(signal)))
         played[source] = self._level * signal
-        return self._take(played).output / self._level
+        return self._play(played) / self._level
 
     def _by_impulse(self, source: int) -> tuple[Samples, dict[int, float]]:
         return self._excited(source, np.ones(1)), {}

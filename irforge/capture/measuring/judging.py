@@ -82,6 +82,7 @@ def judged(
         verdict=verdict,
         advice=flaws[0] if flaws else advice_for(verdict) or advice,
         latency_samples=response.first + int(power.argmax()),
+        onset_samples=response.onset,
         start_samples=response.first + cut.start,
         peak_to_noise_db=peak_to_noise,
         drift_ppm=response.drift_ppm,

@@ -28,7 +28,7 @@ def advice_for(verdict: Verdict) -> str:
             "or turn its drive or dynamics off."
         ),
         "time-varying": (
-            "It changes over time, and the IR is one moment of that. Try its modulation off."
+            "It changes over time, and the IR is one moment of that. Try any modulation off."
         ),
         "noisy": (
             f"Noise limits it. Try a higher {level}, a longer sweep, or any hiss or hum turned off."
@@ -70,9 +70,16 @@ class LinearityTest:
         self._level_db = self._null(play(audio * quiet) / quiet)
         self._offset_db = self._null(play(padded(audio, offset))[:, offset:])
 
+    @property
+    def varies(self) -> bool:
+        return self._offset_db > self._tolerance.linear_db
+
+    def null_db(self, ir: IR) -> float:
+        return self._null(convolved_whole(self._audio, ir))
+
     def judged(self, measurement: Measurement, ir: IR, noise_power: float) -> Measurement:
         """`noise_power` is what each frame of the gear's output holds when nothing is played."""
-        depth = self._null(convolved_whole(self._audio, ir))
+        depth = self.null_db(ir)
         linear = self._tolerance.linear_db
         noise = float(power_to_db(4 * noise_power * self._heard.size / (energy(self._heard) or 1)))
         varies = self._offset_db > max(linear, noise)
