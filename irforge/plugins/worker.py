@@ -78,6 +78,7 @@ class Worker:
                 f"{option('--preset')}."
             ) from error
         self._settings.release()
+        self._plugin.reset()  # What was turned in the window reaches its processor only then.
         self.apply()
 
     def apply(self) -> None:

@@ -44,9 +44,8 @@ async function capture() {
     typed,
   });
   await use(name);
-  const verdict = `Verdict: ${measurement.verdict}; it nulls to ${
-    measurement.null_db.toFixed(0)
-  } dB.`;
+  const nulled = measurement.likeness ? "" : `; it nulls to ${measurement.null_db.toFixed(0)} dB`;
+  const verdict = `Verdict: ${measurement.verdict}${nulled}.`;
   const trusted = measurement.verdict === "linear" && !warnings.length;
   say([verdict, measurement.advice, ...warnings].join(" "), trusted ? "note" : "warning");
 }
