@@ -1,7 +1,7 @@
 from irforge.core.audio import IR
 from irforge.core.declaration import setting
+from irforge.core.layouts import FileLayout
 from irforge.core.parts import Context, Generator, sha256_setting
-from irforge.dsp.routing import FileLayout
 
 
 class File(Generator):

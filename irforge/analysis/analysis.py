@@ -13,10 +13,10 @@ from irforge.core import notices
 from irforge.core.audio import IR, Samples, checked_ir
 from irforge.core.errors import IrforgeError
 from irforge.core.layouts import Layout
+from irforge.dsp.converting import to_layout
 from irforge.dsp.extent import audible_frames, onset_frame
 from irforge.dsp.levels import energy, gain_to_db, peak, pooled_power, power_to_db
 from irforge.dsp.loudness import loudness_gain
-from irforge.dsp.routing import to_layout
 from irforge.dsp.tone import smoothed_db
 
 

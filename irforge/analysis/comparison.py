@@ -10,10 +10,10 @@ from irforge.analysis.nulling import RELATED
 from irforge.analysis.sentences import BandDifference, describe
 from irforge.core.audio import IR, Samples, checked_ir
 from irforge.dsp.alignment import Alignment, band_limited, find_alignment, null_db, residual
+from irforge.dsp.converting import to_layout
 from irforge.dsp.levels import db_to_gain, gain_to_db
 from irforge.dsp.padding import padded
 from irforge.dsp.resampling import resampled_response
-from irforge.dsp.routing import to_layout
 from irforge.dsp.tone import smoothed_db
 
 _THIRDS_HZ = 1000 * 2 ** (np.arange(-13, 13) / 3)  # 50 Hz to 16 kHz

@@ -8,14 +8,16 @@ from irforge.core import limits, notices
 from irforge.core.audio import IR
 from irforge.core.declaration import Quality, beats_setting, setting
 from irforge.core.errors import IrforgeError
+from irforge.core.layouts import FileLayout
 from irforge.core.parts import Context, Step, sha256_setting
+from irforge.dsp.converting import to_layout
 from irforge.dsp.convolution import convolved_whole
 from irforge.dsp.levels import db_to_gain
 from irforge.dsp.loudness import loudness_gain
 from irforge.dsp.morphing import morphed
 from irforge.dsp.padding import fix_length, padded
 from irforge.dsp.resampling import at_rate
-from irforge.dsp.routing import FileLayout, output_sets, to_layout
+from irforge.dsp.routing import output_sets
 
 
 class _Combining(Step):

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 Layout = Literal["mono", "stereo", "true-stereo"]
+FileLayout = Literal[Layout, "fuma", "ambix"]
 
 
 @dataclass(frozen=True)

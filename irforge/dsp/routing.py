@@ -1,19 +1,10 @@
-"""Which input reaches which output, and the ways from one layout to another."""
-
-import math
-from dataclasses import replace
-from typing import Literal
+"""Which input reaches which output."""
 
 import numpy as np
 
 from irforge.core.audio import IR, Samples
 from irforge.core.errors import IrforgeError
-from irforge.core.layouts import MONO, ROUTINGS, Layout, Routing
-
-Ambisonic = Literal["fuma", "ambix"]
-FileLayout = Literal[Layout, Ambisonic]
-
-_CARDIOID_ANGLE = math.radians(60)
+from irforge.core.layouts import MONO, Routing
 
 
 def centred_response(ir: IR) -> Samples:
@@ -22,16 +13,6 @@ def centred_response(ir: IR) -> Samples:
         return ir.samples
     outputs = range(len(ir.outputs))
     return np.stack([ir.samples[ir.routing.channels_to(each)].sum(axis=0) for each in outputs])
-
-
-def to_layout(ir: IR, layout: Layout) -> IR:
-    """The IR in another layout. Narrowing keeps what it does to a centred sound."""
-    if ir.layout == layout:
-        return ir
-    routing, heard = ROUTINGS[layout], centred_response(ir)
-    samples = np.zeros((routing.channels, ir.frames))
-    samples[routing.direct_channels] = heard.mean(axis=0) if routing == MONO else heard
-    return replace(ir.with_samples(samples), routing=routing)
 
 
 def output_sets(ir: IR) -> Samples:
@@ -59,15 +40,3 @@ def routes(routing: Routing, audio_channels: int) -> list[list[tuple[int, int]]]
         [(routing.paths[each][0] % audio_channels, each) for each in routing.channels_to(output)]
         for output in range(len(routing.outputs))
     ]
-
-
-def decode_ambisonic(samples: Samples, convention: Ambisonic) -> Samples:
-    """First-order B-format as two cardioids, aimed 60 degrees to either side."""
-    if convention == "fuma":
-        omni, front, left = samples[0] * math.sqrt(2), samples[1], samples[2]
-    else:
-        omni, front, left = samples[0], samples[3], samples[1]
-    mid = omni + front * math.cos(_CARDIOID_ANGLE)
-    side = left * math.sin(_CARDIOID_ANGLE)
-    pair: Samples = np.stack([mid + side, mid - side]) / 2
-    return pair

@@ -10,12 +10,13 @@ from irforge.core.audio import IR, Bits, Samples
 from irforge.core.errors import IrforgeError
 from irforge.core.layouts import Layout
 from irforge.core.quantities import duration
+from irforge.dsp.converting import to_layout
 from irforge.dsp.extent import onset_frame
 from irforge.dsp.fades import faded
 from irforge.dsp.levels import CEILING, energy, peak, pooled_power
 from irforge.dsp.padding import fix_length
 from irforge.dsp.resampling import at_rate, resampled_response
-from irforge.dsp.routing import output_sets, to_layout
+from irforge.dsp.routing import output_sets
 from irforge.exporting.targets import Target
 from irforge.files.writing import Written, write_audio
 

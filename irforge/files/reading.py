@@ -11,8 +11,8 @@ from irforge.core.errors import IrforgeError, blame
 from irforge.core.layouts import ROUTINGS, USUAL_ROUTINGS
 from irforge.core.names import choose
 from irforge.core.options import option
+from irforge.dsp.converting import decode_ambisonic
 from irforge.dsp.levels import peak
-from irforge.dsp.routing import decode_ambisonic
 from irforge.files.decoding import AudioFile, open_audio
 from irforge.files.recipe_chunk import read_recipe
 
