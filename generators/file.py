@@ -11,7 +11,7 @@ class File(Generator):
 
     path: str = setting(help="An IR file or another recipe; --from sets it too", file="sound")
     layout: FileLayout | None = setting(
-        None, help="How to read the file's channels: fuma or ambix for ambisonics", advanced=True
+        None, help="How to read the file's channels, where it does not say", advanced=True
     )
     sha256: str | None = sha256_setting()
 

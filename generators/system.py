@@ -128,6 +128,8 @@ class SystemGenerator(SpectrumGenerator):
         state = self.initial_state(context.seed)
         if self.condition:  # The way onto the attractor would be heard as a boom.
             state = self._settled(state, 0)
+        kept = _DECAYS_KEPT * highest(self.decay_seconds or 0) * context.sample_rate
+        limits.check_ir_length(kept, context.sample_rate, "Lower decay_seconds.")
         bins: int | None
         if self.is_swept or isinstance(self.decay_seconds, dict):
             signals, bins = self._by_frequency(state, count, context)

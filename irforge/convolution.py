@@ -9,21 +9,30 @@ from numpy.typing import DTypeLike
 
 from irforge.core.audio import IR, Audio, Samples, Stream
 from irforge.core.errors import IrforgeError
-from irforge.dsp.convolution import convolved_blocks, with_dry
+from irforge.core.layouts import STEREO, Routing
+from irforge.dsp.converting import conversion
+from irforge.dsp.convolution import convolved_blocks
+from irforge.dsp.paths import output_count, paths_of
 from irforge.dsp.resampling import resampled_response
-from irforge.dsp.routing import routes
 
 
 @dataclass(frozen=True)
 class Convolver:
-    """An IR, and how much of it and of the dry sound is heard."""
+    """An IR, and how much of it and of the dry sound is heard. `downmix` folds it to stereo."""
 
     ir: IR
     mix: float = 1.0
     gain: float = 1.0
+    downmix: bool = False
+
+    @property
+    def routing(self) -> Routing | None:
+        """Of the result, if that is surround or ambisonic."""
+        return self.ir.routing if self.ir.routing.is_immersive and not self.downmix else None
 
     def channels(self, audio: Stream) -> int:
-        return len(routes(self.ir.routing, audio.channels))
+        count = output_count(self.ir.routing, audio.channels)
+        return 2 if self._is_folded else count
 
     def frames(self, audio: Stream) -> int:
         return audio.frames + self._ir_frames(audio) - 1
@@ -34,9 +43,14 @@ class Convolver:
         samples, zero = resampled_response(self.ir.samples, self.ir.sample_rate, audio.sample_rate)
         angle = self.mix * math.pi / 2
         ir = self.ir.with_samples(samples * (self.gain * math.sin(angle)))
-        if self.mix < 1:
-            ir = with_dry(ir, zero=zero, dry_gain=math.cos(angle))
-        return convolved_blocks(audio, ir, zero=zero, ir_frames=self._ir_frames(audio), dtype=dtype)
+        dry = (zero, math.cos(angle)) if self.mix < 1 else None
+        mixdown = conversion(self.ir, STEREO) if self._is_folded else None
+        paths, frames = paths_of(ir, audio.channels, dry, mixdown), self._ir_frames(audio)
+        return convolved_blocks(audio, paths, zero=zero, ir_frames=frames, dtype=dtype)
+
+    @property
+    def _is_folded(self) -> bool:
+        return self.downmix and self.ir.routing.is_immersive
 
     def process(self, audio: Stream) -> Audio:
         return Audio(
@@ -51,8 +65,8 @@ def convolve(audio: Audio, ir: IR) -> Audio:
     """Play audio through an IR, exactly: wet only, and at the IR's true gain.
 
     Args:
-        audio: The dry sound. Mono feeds both sides of a stereo IR. With more than two channels it
-            takes a mono IR only.
+        audio: The dry sound. Mono feeds every channel of the IR, and stereo each side from its own
+            side. With more channels it takes a mono IR, or one in its own layout.
         ir: At any rate: it is converted to the audio's, and keeps its frequency response.
 
     Returns:

@@ -33,17 +33,18 @@ def read_ir(source: PathLike, *, layout: str | None = None, trust: bool = False)
     Args:
         source: An audio file, an IR as text (REW's export, or one sample to a line), a recipe file
             or a factory recipe's name. A WAV that carries a recipe gives its audio.
-        layout: What a file's 4 channels are: "true-stereo", or "fuma" or "ambix" for ambisonics,
-            which is decoded to stereo. By default they are true stereo, with a warning, unless the
-            file is marked as ambisonic.
+        layout: What a file's channels are, where it does not say: any layout, or for ambisonics
+            "ambix", "n3d" or "fuma". Of 4 channels, "fuma" and "ambix" decode to stereo, while
+            "ambisonic-1" and "ambisonic-1-fuma" stay ambisonic. By default 4 channels are true
+            stereo, and 9 or 16 are AmbiX, with a warning.
         trust: Whether a recipe may load a plugin from outside the system's plugin folders.
 
     Returns:
         The IR, at the file's own rate and gain.
 
     Raises:
-        IrforgeError: It cannot be read, is silent, is over 120 s long, or has other than 1, 2 or
-            4 channels.
+        IrforgeError: It cannot be read, is silent, is over 120 s long, or its channels fit no
+            layout.
 
     >>> read_ir("plate.wav").layout
     'mono'

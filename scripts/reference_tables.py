@@ -40,6 +40,10 @@ def sections(kinds: Mapping[str, type[Declaration]], shared: type[Declaration]) 
 
 def target_row(name: str, target: Target) -> tuple[str, ...]:
     channels = "two stereo files" if target.split else f"{target.least_channels} to 4"
+    if target.mono_files:
+        channels = "a file for each"
+    elif "5.1" not in target.layouts or target.fuma:
+        channels = "[by layout](surround.md#targets)"
     rate, frames = str(target.sample_rate or "any"), str(target.frames or "all")
     return (
         f"`{name}`",

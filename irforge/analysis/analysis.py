@@ -1,6 +1,6 @@
 """Everything that is measured of one IR."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -36,7 +36,7 @@ class Analysis:
         sample_rate: The IR's, in hertz.
         channels: How many it has.
         frames: Its length.
-        layout: "mono", "stereo" or "true-stereo".
+        layout: As the IR's.
         character: "reverb", "eq", "echoes", "gated", "rising", or "noise" for a steady sound that
             is no IR. Only a reverb has decay times, and a cabinet whose room rings on past 50 ms.
         onset_seconds: The first frame within 20 dB of the peak. Decay figures count from here.
@@ -46,6 +46,8 @@ class Analysis:
         dc_offset: The largest mean of a channel.
         noise_floor_db: RMS noise against the peak, or None if the IR ends before reaching any.
         correlation: Left against right for a centred sound: 1 is mono, 0 is wide. None in mono.
+            Of surround and ambisonics, it is their downmix's.
+        channel_db: Each channel's energy against the loudest's, by name. None if it is silent.
         echo_density: 0 for bare echoes, 1 for a diffuse field.
         mixing_time_seconds: How long after the onset the density first reaches 0.9.
         broadband: From 35 Hz to 19 kHz: `edt_seconds`, `t20_seconds`, `t30_seconds`, `c50_db`,
@@ -72,6 +74,7 @@ class Analysis:
     dc_offset: float
     noise_floor_db: float | None
     correlation: float | None
+    channel_db: dict[str, float | None] = field(default_factory=dict, kw_only=True)
     echo_density: float | None
     mixing_time_seconds: float | None
     broadband: Figures
@@ -87,7 +90,8 @@ def analyze(ir: IR, *, channel: int | None = None) -> Analysis:
 
     Args:
         ir: The IR.
-        channel: One channel, counted from 1. By default all are pooled by energy.
+        channel: One channel, counted from 1. By default all are pooled by energy, or for
+            ambisonics W is taken.
 
     Returns:
         An `Analysis`.
@@ -99,8 +103,10 @@ def analyze(ir: IR, *, channel: int | None = None) -> Analysis:
     0.4
     """
     chosen = chosen_channel(checked_ir(ir), channel)
-    whole, rate = chosen.samples, ir.sample_rate
-    level = peak(whole)
+    # An ambisonic IR's W is the omnidirectional microphone that the standard asks for.
+    whole, rate = chosen.samples[: 1 if chosen.routing.order else None], ir.sample_rate
+    if not (level := peak(whole)):
+        raise IrforgeError("Its W channel is silent, so it is not AmbiX. Check its layout.")
     # Digital silence at the end is padding, not a noise floor.
     samples = whole[:, : np.flatnonzero(whole.any(axis=0))[-1] + 1] / level
     onset = onset_frame(samples)
@@ -132,12 +138,13 @@ def analyze(ir: IR, *, channel: int | None = None) -> Analysis:
         layout=ir.layout,
         character=character,
         onset_seconds=onset / rate,
-        peak_db=gain_to_db(level),
+        peak_db=gain_to_db(peak(chosen.samples)),
         peak_seconds=float(pooled_power(whole).argmax() / rate),
         loudness_gain_db=gain_to_db(loudness_gain(chosen)),
         dc_offset=float(max(whole.mean(axis=1), key=abs)),
         noise_floor_db=noise_db,
-        correlation=side_correlation(chosen.with_samples(samples)),
+        correlation=side_correlation(chosen),
+        channel_db=_channel_levels(ir),
         echo_density=density,
         mixing_time_seconds=mixing_time,
         broadband=figures,
@@ -145,6 +152,14 @@ def analyze(ir: IR, *, channel: int | None = None) -> Analysis:
         echoes=find_echoes(samples, rate),
         frequency_response=frequency_response(chosen),
     )
+
+
+def _channel_levels(ir: IR) -> dict[str, float | None]:
+    energies = np.square(ir.samples / peak(ir.samples)).sum(axis=1)
+    return {
+        name: float(power_to_db(own / energies.max())) if own else None
+        for name, own in zip(ir.routing.channel_names, energies, strict=True)
+    }
 
 
 def chosen_channel(ir: IR, channel: int | None) -> IR:
@@ -167,6 +182,6 @@ def side_correlation(ir: IR) -> float | None:
     """Between left and right, for a centred sound: 1 is mono, 0 is wide."""
     if ir.layout == "mono":
         return None
-    left, right = to_layout(ir, "stereo").samples
+    left, right = to_layout(ir, "stereo").samples / peak(ir.samples)
     scale = np.sqrt(energy(left[None]) * energy(right[None]))
     return float((left * right).sum() / scale) if scale else None

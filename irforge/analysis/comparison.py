@@ -9,8 +9,9 @@ from irforge.analysis.decay import Figures
 from irforge.analysis.nulling import RELATED
 from irforge.analysis.sentences import BandDifference, describe
 from irforge.core.audio import IR, Samples, checked_ir
+from irforge.core.layouts import MONO
 from irforge.dsp.alignment import Alignment, band_limited, find_alignment, null_db, residual
-from irforge.dsp.converting import to_layout
+from irforge.dsp.converting import downmixed, to_layout
 from irforge.dsp.levels import db_to_gain, gain_to_db
 from irforge.dsp.padding import padded
 from irforge.dsp.resampling import resampled_response
@@ -107,12 +108,14 @@ def compare(a: IR, b: IR) -> Comparison:
         sentences=describe(first, second, broadband, bands, depth),
         a=first,
         b=second,
-        residual=IR(left_over, a.sample_rate),
+        residual=IR(left_over, a.sample_rate, routing=a.routing if a.layout == b.layout else MONO),
     )
 
 
 def _on_common_ground(a: IR, b: IR) -> tuple[Samples, Samples]:
     """Both at A's rate, in the wider layout, and within the band that both rates carry."""
+    if a.layout != b.layout:
+        a, b = downmixed(a), downmixed(b)
     layout = max(a, b, key=lambda ir: ir.channels).layout
     other, zero = resampled_response(to_layout(b, layout).samples, b.sample_rate, a.sample_rate)
     pair = padded(to_layout(a, layout).samples, before=zero), other

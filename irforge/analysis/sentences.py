@@ -77,7 +77,11 @@ def describe(
     sentences += [said for name in _OTHER_FIGURES if (said := _figure(name, pairs))]
     if a.character != b.character:
         sentences.insert(0, f"A is {KINDS[a.character]}, and B is {KINDS[b.character]}.")
-    elif sentences and not groups[2] and all(_is_chance(*pair, a.channels) for pair in pairs):
+    elif (
+        sentences
+        and not groups[2]
+        and all(_is_chance(*pair, 1 if "ambi" in a.layout else a.channels) for pair in pairs)
+    ):
         sentences.insert(0, "B differs from A no more than two takes of one space do.")
     return (*lost, *sentences) or (
         "B differs from A in its fine detail, but not noticeably in its figures.",

@@ -3,6 +3,7 @@
 from irforge.audition.mixing import listening_convolver
 from irforge.core.audio import IR, Audio, Stream
 from irforge.core.document import Table
+from irforge.dsp.converting import downmixed
 from irforge.dsp.padding import padded
 from irforge.dsp.resampling import at_rate, resampled
 
@@ -13,7 +14,7 @@ _LONGEST_LOOP_SECONDS = 60
 
 def packed_ir(ir: IR) -> tuple[Table, bytes]:
     """At the level that an audition gives it."""
-    convolver = listening_convolver(ir)
+    convolver = listening_convolver(downmixed(ir))
     converted = at_rate(convolver.ir, RATE)
     facts, data = _packed(converted.with_samples(converted.samples * convolver.gain))
     return facts | {"mix": convolver.mix}, data

@@ -16,7 +16,7 @@ _REVERB_MIX = 0.3
 _MOST_DC_GAIN_DB = 18.0
 
 
-def listening_convolver(ir: IR, mix: float | None = None) -> Convolver:
+def listening_convolver(ir: IR, mix: float | None = None, *, downmix: bool = False) -> Convolver:
     """The IR made safe and brought to unity loudness, by a gain that no audio has a say in."""
     if mix is not None and not 0 <= mix <= 1:
         raise IrforgeError(f"--mix is {mix:g}, and takes 0 (dry) to 1 (wet). Write 30% as 0.3.")
@@ -28,7 +28,7 @@ def listening_convolver(ir: IR, mix: float | None = None) -> Convolver:
         notices.warn(f"The IR has a DC offset, a gain of {dc_db:.0f} dB at 0 Hz. It was removed.")
         ir = _without_offset(ir)
         loudness = loudness_gain(ir)
-    return Convolver(ir, usual_mix(ir) if mix is None else mix, 1 / (loudness or 1))
+    return Convolver(ir, usual_mix(ir) if mix is None else mix, 1 / (loudness or 1), downmix)
 
 
 def usual_mix(ir: IR) -> float:

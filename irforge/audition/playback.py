@@ -2,6 +2,7 @@
 
 from collections.abc import Generator
 from contextlib import closing
+from dataclasses import replace
 
 import numpy as np
 import soxr
@@ -20,7 +21,7 @@ _FLUSH_FRAMES = 8192
 
 def play(convolver: Convolver, audio: Stream, name: str, device: str | None = None) -> None:
     """Play to the end, through a limiter. An interruption stops the sound at once."""
-    output = find_device(device, "output")
+    output, convolver = find_device(device, "output"), replace(convolver, downmix=True)
     rate = rate_to_play_at(output, audio.sample_rate)
     channels = output.channels_to_open("output", convolver.channels(audio))
     frames = convolver.frames(audio) * rate / audio.sample_rate

@@ -9,11 +9,19 @@ from irforge.core import notices
 from irforge.core.audio import Stream
 from irforge.core.errors import IrforgeError
 from irforge.dsp.levels import gain_to_db, peak
-from irforge.files.decoding import SOFTWARE, AudioFile
+from irforge.files.channel_marks import Marks
+from irforge.files.decoding import AudioFile
 from irforge.files.metadata import carried_chunks
 from irforge.files.riff import append_chunks
 from irforge.files.safety import replacing
-from irforge.files.writing import Encoding, Written, audio_writer, lowered_to_fit
+from irforge.files.writing import (
+    Encoding,
+    Written,
+    audio_writer,
+    is_amb,
+    lowered_to_fit,
+    software_tag,
+)
 
 _COMMAND = "audition"
 
@@ -27,6 +35,8 @@ class Audition(Written):
 def audition_to_file(
     convolver: Convolver, audio: Stream, name: str, path: Path, encoding: Encoding
 ) -> Audition:
+    if is_amb(path):
+        raise IrforgeError(f"Cannot write {path}: an audition is not FuMa. End its name in .wav.")
     tags = _tags_of(audio, convolver, encoding)
     command = "" if tags else _COMMAND  # The tags then say it.
     with replacing(path) as draft:
@@ -45,11 +55,22 @@ def audition_to_file(
     return Audition(path, *shape, gain_to_db(level * gain), gain_to_db(1 / gain), gain=gain)
 
 
+def _marks(convolver: Convolver, audio: Stream) -> Marks | None:
+    """A mono IR leaves surround audio in its layout."""
+    if convolver.routing:
+        return Marks(convolver.routing)
+    if not (isinstance(audio, AudioFile) and convolver.channels(audio) == audio.channels):
+        return None
+    return audio.marks or (Marks(audio.masked) if audio.masked else None)
+
+
 def _tags_of(audio: Stream, convolver: Convolver, encoding: Encoding) -> bytes:
     if not isinstance(audio, AudioFile):
         return b""
     same = convolver.channels(audio) == audio.channels
-    tags = carried_chunks(audio.path, software=f"{SOFTWARE} {_COMMAND}", same_channels=same)
+    tags = carried_chunks(
+        audio.path, software=software_tag(_COMMAND, _marks(convolver, audio)), same_channels=same
+    )
     if tags and encoding.container != "WAV":
         notices.warn(f"The tags in {audio.path} were left out. Write a WAV to keep them.")
         return b""
@@ -75,6 +96,7 @@ def _write(
             channels=convolver.channels(audio),
             frames=total,
             command=command,
+            marks=_marks(convolver, audio),
         ) as write,
         notices.progress(label, total) as advance,
         closing(convolver.blocks(audio)) as blocks,

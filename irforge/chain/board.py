@@ -13,6 +13,7 @@ from irforge.core.runtime import load_pedalboard
 from irforge.dsp.extent import without_added_silence
 from irforge.dsp.levels import matching_gains, peak
 from irforge.dsp.padding import stacked
+from irforge.dsp.panning import diffuse_gains
 from irforge.dsp.ring_out import ring_out
 from irforge.dsp.routing import output_sets
 
@@ -20,6 +21,7 @@ from irforge.dsp.routing import output_sets
 _SETTLE_SECONDS = 0.1
 # JUCE's rounding of tiny values leaves an endless tail at a fixed level, so work far above that.
 _WORKING_PEAK = 4096
+_UNSATURATED = 2.0**-8
 
 
 class BoardStep(Step):
@@ -43,7 +45,9 @@ class BoardStep(Step):
         for name, value in self.arguments().items():
             if name.endswith("_hz"):
                 check_below_nyquist(name, value, ir.sample_rate)
-        pairs = [self._rung_out(pair, ir.sample_rate) for pair in output_sets(ir)]
+        # An effect that saturates would do so on each channel alone, and bend the directions.
+        quiet = 1 if self.linear or not ir.routing.order else _UNSATURATED
+        pairs = [self._rung_out(quiet * each, ir.sample_rate) / quiet for each in output_sets(ir)]
         return ir.with_samples(without_added_silence(stacked(pairs), ir.frames))
 
     def _rung_out(self, samples: Samples, rate: int) -> Samples:
@@ -79,9 +83,15 @@ class LinkedStep(BoardStep):
 
     def apply(self, ir: IR, context: Context) -> IR:
         loudest = np.abs(ir.samples).max(axis=0).astype(np.float32)
+        if ir.routing.order:  # W is nearly always the loudest, and would be held down the most.
+            even = ir.samples / diffuse_gains(ir.routing)[:, None]
+            level = np.abs(even).max(axis=0)
+            loudest = (level * loudest.max() / level.max()).astype(np.float32)
         shaped = self.plugin().process(loudest, ir.sample_rate)
         gain = np.divide(shaped, loudest, out=np.zeros(ir.frames), where=loudest > 1e-30)
         samples = ir.samples * gain
+        if ir.routing.is_immersive:
+            return ir.with_samples(samples)
         # The gain still leans against the channel that drives it, by up to a decibel.
         restoring = matching_gains(samples, ir.samples)
         restoring /= restoring[np.square(samples).sum(axis=1).argmax()] or 1

@@ -17,7 +17,9 @@ from irforge.dsp.loudness import loudness_gain
 from irforge.dsp.morphing import morphed
 from irforge.dsp.padding import fix_length, padded
 from irforge.dsp.resampling import at_rate
-from irforge.dsp.routing import output_sets
+from irforge.dsp.routing import output_sets, width_of
+
+_NARROW = 0.25
 
 
 class _Combining(Step):
@@ -25,13 +27,16 @@ class _Combining(Step):
         help="The other IR: a file, a recipe or a factory recipe's name", file="sound"
     )
     layout: FileLayout | None = setting(
-        None, help="How to read the file's channels: fuma or ambix for ambisonics", advanced=True
+        None, help="How to read the file's channels, where it does not say", advanced=True
     )
     sha256: str | None = sha256_setting()
 
     def _other(self, ir: IR, context: Context, *, in_time: bool) -> IR:
+        return to_layout(self._as_it_is(ir, context, in_time=in_time), ir.layout, context.seed ^ 1)
+
+    def _as_it_is(self, ir: IR, context: Context, *, in_time: bool) -> IR:
         other = context.resources.ir(context.pinned(self.path, self.sha256), self.layout)
-        return to_layout(at_rate(other, ir.sample_rate, in_time=in_time), ir.layout)
+        return at_rate(other, ir.sample_rate, in_time=in_time)
 
 
 class Layer(_Combining):
@@ -72,13 +77,25 @@ class Convolve(_Combining):
     mix: float = setting(1.0, within=(0, 1), help="0 is untouched, 1 is all through the other")
 
     def apply(self, ir: IR, context: Context) -> IR:
-        other = self._other(ir, context, in_time=self.mix < 1)
+        other = self._as_it_is(ir, context, in_time=self.mix < 1)
         frames = ir.frames + other.frames - 1
         limits.check_ir_length(frames, ir.sample_rate, "Trim one of the two.")
+        inputs, layout = output_sets(ir), ir.layout
+        if ir.routing.is_immersive and (width_of(other) < _NARROW or not _is_a_point(ir)):
+            layout = "mono"  # Every channel goes through it alike, so the directions stay.
+        elif ir.routing.is_immersive:  # A sound from one place, played in a space all around.
+            inputs = to_layout(ir, "mono").samples[None]
+        other = to_layout(other, layout, context.seed ^ 1)
         other = other.with_samples(other.samples / (loudness_gain(other) or 1))
-        wet = np.concatenate([convolved_whole(pair, other) for pair in output_sets(ir)])
+        wet = np.concatenate([convolved_whole(each, other) for each in inputs])
         angle = np.pi / 2 * self.mix
         return ir.with_samples(np.sin(angle) * wet + np.cos(angle) * fix_length(ir.samples, frames))
+
+
+def _is_a_point(ir: IR) -> bool:
+    """Whether most of it is one sound, panned."""
+    energies = np.linalg.eigvalsh(ir.samples @ ir.samples.T)
+    return bool(energies[-1] > 0.7 * energies.sum())
 
 
 class Morph(_Combining):

@@ -5,7 +5,6 @@ from typing import ClassVar
 import numpy as np
 
 from irforge.chain.filters import HighpassFilter, LowpassFilter
-from irforge.chain.space import Width
 from irforge.core import limits, notices
 from irforge.core.audio import IR
 from irforge.core.declaration import Declaration, Quality, beats_setting, setting
@@ -15,9 +14,9 @@ from irforge.dsp.curves import geometric_over_log_frequency
 from irforge.dsp.decay_steering import DecayTimes, middle_of, octave_t30s, steered, why_no_decay
 from irforge.dsp.extent import onset_frame, start_frame, starting_at
 from irforge.dsp.fades import faded
-from irforge.dsp.levels import db_to_gain, energy
+from irforge.dsp.levels import db_to_gain
 from irforge.dsp.regrowth import Regrowth
-from irforge.dsp.routing import mid_and_side
+from irforge.dsp.routing import mid_and_side, width_of
 from irforge.dsp.spreading import spread
 from irforge.dsp.tone import tone_db, with_tone
 
@@ -64,7 +63,9 @@ class Controls(Declaration):
         None, within=(50, 40_000), log=True, help="3 dB down here, and 12 dB an octave above"
     )
     width: float | None = setting(
-        None, within=(0, 2), help="Side against mid: 0 is mono, 1 is fully wide, more is phasey"
+        None,
+        within=(0, 2),
+        help="Side against mid: 0 is mono, 1 is fully wide or diffuse, more is phasey",
     )
 
     @property
@@ -79,7 +80,7 @@ class Controls(Declaration):
     def apply(self, ir: IR, context: Context) -> IR:
         """The decay comes late, since the filters and the early level would move it."""
         ir = self._with_decay(self._cut(ir, context), context)
-        ir = self._with_width(ir, context)
+        ir = self._with_width(ir)
         if self.predelay_ms is None:
             return ir
         frame = round(self.predelay_ms * ir.sample_rate / 1000)
@@ -163,11 +164,10 @@ class Controls(Declaration):
             samples = np.concatenate([0 * samples[:, :onset], rising], axis=1)
         return ir.with_samples(samples)
 
-    def _with_width(self, ir: IR, context: Context) -> IR:
+    def _with_width(self, ir: IR) -> IR:
         if self.width is None:
             return ir
-        mid, side = mid_and_side(ir)
-        own = np.sqrt(energy(side) / (energy(mid) or 1e-30))
+        own = width_of(ir)
         if self.width > _MOST_WIDENING * own:
             if own < 1e-3:
                 why = "it is mono" if ir.layout == "mono" else "its left and right are the same"
@@ -175,7 +175,8 @@ class Controls(Declaration):
                 return ir
             notices.warn(f"width reached only {_MOST_WIDENING * own:.2f}: the IR is all but mono.")
         amount = min(self.width / own, _MOST_WIDENING) if own else 0.0
-        scaled = Width.model_construct(amount=amount).apply(ir, context)
+        mid, side = mid_and_side(ir)
+        scaled = ir.with_samples(mid + amount * side)
         # Bass is narrower than treble in most IRs, so a change of width alone would tilt the tone.
         return with_tone(scaled, tone_db(ir)) if scaled.samples.any() else scaled
 

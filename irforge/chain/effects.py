@@ -7,7 +7,11 @@ from pydantic import model_validator
 
 from irforge.chain.board import BoardStep
 from irforge.core import limits
+from irforge.core.audio import IR
 from irforge.core.declaration import beats_setting, setting
+from irforge.core.parts import Context
+from irforge.dsp.converting import downmixed, to_layout
+from irforge.dsp.padding import fix_length
 
 
 def _mix() -> Any:
@@ -83,3 +87,11 @@ class Reverb(BoardStep):
         advanced=True,
         help="Stays off: from 0.5 it would shut the reverb's input, and never end",
     )
+
+    def apply(self, ir: IR, context: Context) -> IR:
+        if not ir.routing.is_immersive:
+            return super().apply(ir, context)
+        # Freeverb is stereo, so its own tail is spread all around, over the IR as it was.
+        wet = self.model_copy(update={"dry_level": 0}).apply(downmixed(ir), context)
+        tail = to_layout(wet, ir.layout, context.seed ^ 1).samples
+        return ir.with_samples(tail + 2 * self.dry_level * fix_length(ir.samples, wet.frames))

@@ -3,6 +3,7 @@
 from typing import Any, ClassVar, Literal
 
 from irforge.chain.board import BoardStep, check_below_nyquist
+from irforge.core import notices
 from irforge.core.audio import IR
 from irforge.core.declaration import setting
 from irforge.core.parts import Context, Step
@@ -75,6 +76,13 @@ class LadderFilter(BoardStep):
     cutoff_hz: float = _frequency(2000.0, "Corner frequency")
     resonance: float = setting(0.0, within=(0, 1), help="Emphasis at the corner; it rings near 1")
     drive: float = setting(1.0, within=(1, 100), log=True, help="Saturation")
+
+    def apply(self, ir: IR, context: Context) -> IR:
+        if ir.routing.order and self.drive > 1:
+            notices.warn(
+                "In ambisonics the ladder filter does not saturate, or directions would bend."
+            )
+        return super().apply(ir, context)
 
     def arguments(self) -> dict[str, Any]:
         pedalboard = load_pedalboard()

@@ -36,6 +36,9 @@ class Finish(Declaration):
             fade = min(max(audible // 20, ir.sample_rate // 50), ir.sample_rate // 5)
             frames = min(audible + fade, longest)
             samples = faded(fix_length(samples, frames), fade_out=frames - audible)
+        with limits.in_channels(ir.channels):
+            frames = min(samples.shape[1], longest) * sample_rate // ir.sample_rate
+            limits.check_ir_length(frames, sample_rate, "")
         ir = at_rate(ir.with_samples(samples), sample_rate)
         return ir.with_samples(ir.samples * self._gain(ir))
 

@@ -12,6 +12,7 @@ from irforge.core.options import option
 from irforge.core.parts import Context, Effect, Step, sha256_setting
 from irforge.dsp.extent import without_added_silence
 from irforge.dsp.padding import stacked
+from irforge.dsp.panning import sides_of
 from irforge.dsp.routing import output_sets
 
 
@@ -46,9 +47,26 @@ class Plugin(Step):
         with context.resources.plugin(
             self.name, self.path, self.parameters, preset, ir.sample_rate
         ) as effect:
-            parts = output_sets(ir) if effect.channels == 2 else ir.samples[:, None]
+            parts = _parts(ir, effect.channels)
             samples = stacked([_through(effect, part) for part in parts])
+        if ir.routing.directions:
+            samples[[each is None for each in ir.routing.directions]] = 0  # Hiss, in the LFE.
         return ir.with_samples(without_added_silence(samples, ir.frames))
+
+
+def _parts(ir: IR, channels: int) -> list[Samples]:
+    """The channels that go through the plugin together."""
+    if channels == 1:
+        return list(ir.samples[:, None])
+    if ir.routing.order:
+        raise IrforgeError(
+            "A stereo plugin would mix channels of ambisonics that are no left and right, and "
+            "scramble its directions. Use a mono one, or put it in a stereo recipe and give that "
+            "to the file generator."
+        )
+    if not ir.routing.directions:
+        return list(output_sets(ir))
+    return np.split(ir.samples, np.flatnonzero(sides_of(ir.routing) >= 0)[1:])
 
 
 def _through(effect: Effect, part: Samples) -> Samples:

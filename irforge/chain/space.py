@@ -13,19 +13,22 @@ from irforge.core.parts import Context, Step
 from irforge.dsp.curves import over_log_frequency
 from irforge.dsp.levels import db_to_gain, power_to_db
 from irforge.dsp.reflections import with_room, with_taps
-from irforge.dsp.routing import mid_and_side
+from irforge.dsp.routing import mid_and_side, width_gains
 from irforge.dsp.subbands import with_gains
 
 _USUAL_METRES = 12.0
 
 
 class Width(Step):
-    """Narrows or widens the stereo image, by frequency if you like. A mono IR stays as it is."""
+    """Narrows or widens the image, by frequency if you like. A mono IR stays as it is."""
 
     qualities: ClassVar = {"*": "width"}
 
     amount: ByFrequency = setting(
-        1.0, within=(0, 2), by_frequency=True, help="0 is mono, 1 is unchanged, 2 is extra wide"
+        1.0,
+        within=(0, 2),
+        by_frequency=True,
+        help="0 is mono or omnidirectional, 1 is unchanged, 2 is extra wide",
     )
 
     @property
@@ -33,14 +36,21 @@ class Width(Step):
         return ("width",) if self.amount == 0 else ()
 
     def apply(self, ir: IR, context: Context) -> IR:
-        mid, side = mid_and_side(ir)
         if not isinstance(self.amount, dict):
-            return ir.with_samples(mid + self.amount * side)
+            (mid, side), gains = mid_and_side(ir), width_gains(ir.routing, self.amount)
+            return ir.with_samples(gains[0] * mid + gains[1] * side)
 
-        def gains_db(hz: float, _: Samples) -> Samples:
-            return power_to_db(over_log_frequency(self.amount, np.array([hz])) ** 2)
+        def scaled(part: Samples, which: int) -> Samples:
+            def gains_db(hz: float, _: Samples) -> Samples:
+                (amount,) = over_log_frequency(self.amount, np.array([hz]))
+                return power_to_db([width_gains(ir.routing, amount)[which] ** 2])
 
-        return ir.with_samples(mid + with_gains(ir.with_samples(side), gains_db).samples)
+            return with_gains(ir.with_samples(part), gains_db).samples
+
+        mid, side = mid_and_side(ir)
+        if ir.routing.is_immersive:  # The mid is one sound, wherever it is.
+            mid = scaled(mid[:1], 0) * mid.any(axis=1, keepdims=True)
+        return ir.with_samples(mid + scaled(side, 1))
 
 
 class Reflection(Declaration):

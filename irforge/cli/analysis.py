@@ -14,9 +14,11 @@ from irforge.core.plain import plain
 from irforge.core.quantities import signed
 from irforge.files.origin_chunk import StoredOrigin, read_origin
 from irforge.files.paths import user_path
+from irforge.recipe.factory import names_recipe
 
 if TYPE_CHECKING:
     from irforge.analysis.analysis import Analysis
+    from irforge.core.audio import IR
 
 
 def analyze(
@@ -50,13 +52,13 @@ def analyze(
     with notices.progress("Analysing", len(names)) as advance:
         for name in names:
             with batch.item(name):
-                ir = options.load_ir(name, layout, trust)
+                ir, chosen = _with_channel(name, layout, trust, channel)
                 with blame(name), notices.holding_warnings() as held:
-                    results[name] = analysis.analyze(ir, channel=channel)
+                    results[name] = analysis.analyze(ir, channel=chosen)
                 for message in held:
                     notices.warn(f"{name}: {message}")
                 if outputs:
-                    shown = analysis.chosen_channel(ir, channel)
+                    shown = analysis.chosen_channel(ir, chosen)
                     subjects.append(Subject(names[name], shown, results[name]))
             advance(1)
     origins = {name: read_origin(user_path(name)) for name in results}
@@ -72,6 +74,20 @@ def analyze(
         for name, found in results.items()
     ]
     return Report({"results": data}, lines, batch.failure)
+
+
+def _with_channel(
+    name: str, layout: str | None, trust: bool, channel: int | None
+) -> tuple["IR", int | None]:
+    """A file that fits no layout is read as that one channel."""
+    from irforge.files.decoding import open_audio
+    from irforge.files.reading import read_ir_file
+
+    if channel is None or names_recipe(name):
+        return options.load_ir(name, layout, trust), channel
+    ir = read_ir_file(user_path(name), layout, channel)
+    with notices.holding_warnings(), open_audio(user_path(name)) as file:
+        return ir, None if ir.channels == 1 < file.channels else channel
 
 
 def _analysis_lines(name: str, found: "Analysis", origin: StoredOrigin | None) -> list[str]:

@@ -1,6 +1,7 @@
 """`irforge audition`."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -33,6 +34,9 @@ def audition(
     ] = None,
     raw: Annotated[
         bool, typer.Option("--raw", help="The exact convolution: wet only, no change of level.")
+    ] = False,
+    downmix: Annotated[
+        bool, typer.Option("--downmix", help="Fold surround or ambisonics to stereo.")
     ] = False,
     play: Annotated[
         bool, typer.Option("--play", help="Play it, and write a file only if -o is given.")
@@ -70,11 +74,16 @@ def audition(
     inputs = options.inputs(given, recursive, output or tag)
     names = [each.name for each in inputs]
     loaded = options.load_ir(ir, layout, trust, overrides, steps, source)
-    convolver = Convolver(loaded) if raw else listening_convolver(loaded, mix)
+    if downmix and not loaded.routing.is_immersive:
+        notices.warn(f"--downmix does nothing to an IR that is {loaded.layout}.")
+    convolver = replace(
+        Convolver(loaded) if raw else listening_convolver(loaded, mix), downmix=downmix
+    )
     paths: Sequence[tuple[Path | None, bool]] = [(None, False)] * len(names)
     if output is not None or not play:
         paths = options.batch_paths(inputs, given, output, tag=tag)
     batch, results = Batch(len(names)), []
+    shape = convolver.routing.layout if convolver.routing else None
     lines = [
         "Exact convolution, wet only" if raw else f"Mix {convolver.mix:g}, IR at unity loudness"
     ]
@@ -85,7 +94,7 @@ def audition(
                 encoding = encoding_for(path, options.bits_of(bits), "float" if raw else 24)
                 done = audition_to_file(convolver, stream, name, path, encoding)
                 results.append(done)
-                lines.append(text.wrote(done, f"peak {signed(done.peak_db)} dBFS"))
+                lines.append(text.wrote(done, f"peak {signed(done.peak_db)} dBFS", layout=shape))
             if play:
                 from irforge.audition import playback
 

@@ -8,11 +8,15 @@ import typer
 
 from irforge.cli import options, text
 from irforge.cli.reporting import Batch, Report
+from irforge.core.layouts import LFE, ROUTINGS
 from irforge.core.names import fold
 from irforge.core.plain import plain
+from irforge.core.quantities import signed
 from irforge.exporting.targets import TARGETS, Target, find_target
+from irforge.recipe.factory import names_recipe
 
 if TYPE_CHECKING:
+    from irforge.core.layouts import Routing
     from irforge.exporting.export import Export
 
 TARGET_OPTION = typer.Option("--for", metavar="TARGET", help=f"The loader: {', '.join(TARGETS)}.")
@@ -44,7 +48,9 @@ def export(
     for name, (path, chosen) in zip(names, paths, strict=True):
         with batch.item(name):
             claim(target, path, chosen=chosen, force=force)
-            results += exporting.export(options.load_ir(name, layout, trust), target, path)
+            ir = options.load_ir(name, layout, trust)
+            claim(target, path, chosen=chosen, force=force, routing=ir.routing)
+            results += exporting.export(ir, target, path)
     return Report({"results": results}, export_lines(results, target), batch.failure)
 
 
@@ -53,11 +59,13 @@ def tag_of(loader: str) -> str:
     return fold(loader).replace("_", "-")
 
 
-def claim(target: Target, output: Path, *, chosen: bool, force: bool) -> None:
+def claim(
+    target: Target, output: Path, *, chosen: bool, force: bool, routing: "Routing | None" = None
+) -> None:
     from irforge.exporting.export import export_paths
     from irforge.files.writing import claim_name
 
-    for path in export_paths(target, output):
+    for path in export_paths(target, output, routing):
         claim_name(path, "export", force=force or (chosen and path == output))
 
 
@@ -65,8 +73,15 @@ def export_lines(exports: Sequence["Export"], target: Target) -> list[str]:
     lines = []
     for each in exports:
         cut = (f"{each.frames} frames", f"{each.energy_lost:.2%} of its energy cut")
-        lines.append(text.wrote(each, *(cut if target.frames else ()), layout=each.layout))
+        gain = [f"{signed(each.gain_db)} dB of gain"] * (abs(each.gain_db) >= 0.05)
+        lines.append(text.wrote(each, *(cut if target.frames else gain), layout=each.layout))
     return lines + [target.advice] * bool(target.advice and exports)
+
+
+def _is_silent(name: str) -> bool:
+    from irforge.reading import read_audio
+
+    return not names_recipe(name) and not read_audio(name).samples.any()
 
 
 def join(
@@ -74,18 +89,28 @@ def join(
         list[str], typer.Argument(metavar="FILE...", help="Left first; for four, LL LR RL RR.")
     ],
     output: Annotated[Path, options.output_option("The file to write.")],
+    layout: Annotated[
+        str | None,
+        typer.Option("--as", metavar="LAYOUT", help="From a mono file for each channel: 5.1..."),
+    ] = None,
     bits: options.BitDepth = None,
     trust: options.Trust = False,
 ) -> Report:
-    """Join two mono IRs as stereo, or two stereo or four mono as true stereo.
+    """Join IRs as the channels of one: stereo, true stereo, surround or ambisonics.
 
     \b
     Example:
       irforge join "hall L.wav" "hall R.wav" -o hall.wav
+      irforge join hall.*.wav --as 5.1 -o hall.wav
     """
-    from irforge.exporting.join import joined
+    from irforge.exporting.join import in_channel_order, joined
     from irforge.files.writing import write_audio
 
-    ir = joined([(name, options.load_ir(name, None, trust)) for name in files])
+    names = in_channel_order(files, layout)
+    if (
+        layout in ROUTINGS and LFE in ROUTINGS[layout].outputs
+    ):  # An LFE's file is silent, and so is no IR.
+        names = [name for name in names if not _is_silent(name)]
+    ir = joined([(name, options.load_ir(name, None, trust)) for name in names], layout)
     written = write_audio(ir, output, bits=options.bits_of(bits), command="join")
     return Report(plain(written) | {"layout": ir.layout}, [text.wrote(written, layout=ir.layout)])

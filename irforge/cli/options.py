@@ -82,7 +82,9 @@ Rate = Annotated[int | None, RATE]
 FileLayout = Annotated[
     str | None,
     typer.Option(
-        "--layout", metavar="NAME", help="What a 4-channel IR is: true-stereo, fuma or ambix."
+        "--layout",
+        metavar="NAME",
+        help="What an IR's channels are: true-stereo, 5.1, ambix, n3d, fuma...",
     ),
 ]
 Trust = Annotated[

@@ -68,6 +68,7 @@ def render(
     if target:
         from irforge.exporting.export import export
 
+        exporting.claim(target, path, chosen=chosen, force=force, routing=ir.routing)
         exports = export(ir, target, path)
         data, lines = (
             plain(exports[0]) | {"results": exports},

@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 
 from irforge.core.document import RecipeDocument
 from irforge.core.errors import IrforgeError
-from irforge.core.layouts import MONO, USUAL_ROUTINGS, Layout, Routing
+from irforge.core.layouts import MONO, ROUTINGS, USUAL_ROUTINGS, Layout, Routing
 from irforge.core.measurement import Measurement
+from irforge.core.names import choose
 
 Samples = NDArray[np.floating[Any]]
 Spectrum = NDArray[np.complexfloating[Any, Any]]
@@ -149,12 +150,13 @@ class IR(Audio):
 
     Args:
         samples: `(channels, frames)`: 1 channel for mono, 2 for stereo, or 4 for true stereo in
-            the order LL, LR, RL, RR (input, then output).
+            the order LL, LR, RL, RR (input, then output). For other layouts, see `in_layout`.
         sample_rate: In whole hertz.
         trajectory: The path of the system that made it, for a phase portrait.
 
     Attributes:
-        layout: "mono", "stereo" or "true-stereo".
+        layout: "mono", "stereo", "true-stereo", "quad", "5.0", "5.1", "7.1", "7.1.4", or
+            "ambisonic-1" to "ambisonic-3".
         inputs: The names of the channels that it takes, such as `("L", "R")`.
         outputs: The names of the channels that it gives.
         recipe: If it was rendered, its `RecipeDocument` with every default filled in.
@@ -182,9 +184,32 @@ class IR(Audio):
         if self.channels not in USUAL_ROUTINGS:
             raise IrforgeError(
                 f"An IR has 1, 2 or 4 channels, and this has {self.channels}. "
-                "Samples are (channels, frames)."
+                "Samples are (channels, frames), and IR.in_layout makes surround and ambisonics."
             )
         object.__setattr__(self, "routing", USUAL_ROUTINGS[self.channels])
+
+    @classmethod
+    def in_layout(cls, samples: Samples, sample_rate: int, layout: str) -> Self:
+        """An IR whose channels are those of a layout.
+
+        Args:
+            samples: `(channels, frames)`, in a WAV's order. Ambisonics is AmbiX (ACN, SN3D).
+            sample_rate: In whole hertz.
+            layout: Any that `layout` can be, such as "5.1" or "ambisonic-1".
+
+        Returns:
+            The IR.
+
+        Raises:
+            IrforgeError: There is no such layout, or it has another number of channels.
+
+        >>> IR.in_layout(np.eye(6, 100), 48_000, "5.1").outputs
+        ('L', 'R', 'C', 'LFE', 'Ls', 'Rs')
+        """
+        routing = ROUTINGS[choose(str(layout), ROUTINGS, "layout")]
+        if (count := len(np.atleast_2d(samples))) != routing.channels:
+            raise IrforgeError(f"{routing.layout} has {routing.channels} channels, not {count}.")
+        return cls(samples, sample_rate, routing=routing)
 
     @property
     def layout(self) -> Layout:

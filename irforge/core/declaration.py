@@ -223,7 +223,8 @@ def _tidied(value: Any, declared: Setting, tempo_bpm: float | None) -> Any:
 
 def _chosen(value: Any, declared: Setting) -> Any:
     choices = {str(choice): choice for choice in declared.choices}
-    found = find_name(value, choices) if isinstance(value, str) else None
+    is_name = isinstance(value, str | float)  # 5.1, typed with no quotes, is a number.
+    found = find_name(str(value), choices) if is_name else None
     return value if found is None else choices[found]
 
 

@@ -1,5 +1,9 @@
 """The stated limits. Each is checked before the memory that it guards is allocated."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
 from irforge.core.errors import IrforgeError
 
 IR_SECONDS = 120
@@ -13,6 +17,19 @@ RECIPE_STEPS = 200
 RECIPE_DEPTH = 8
 UPLOAD_BYTES = 200_000_000
 PACK_IRS = 10_000
+IR_SAMPLES = 4 * IR_SECONDS * HIGHEST_RATE  # Channels times frames: the longest in true stereo.
+
+_channels = ContextVar("channels", default=1)
+
+
+@contextmanager
+def in_channels(count: int) -> Iterator[None]:
+    """Inside this, every length that is checked is to have this many channels in the end."""
+    token = _channels.set(count)
+    try:
+        yield
+    finally:
+        _channels.reset(token)
 
 
 def check_ir_length(frames: float, sample_rate: int, way_out: str) -> None:
@@ -20,6 +37,12 @@ def check_ir_length(frames: float, sample_rate: int, way_out: str) -> None:
         raise IrforgeError(
             f"The IR would be {frames / sample_rate:.5g} s long, and the limit is {IR_SECONDS} s. "
             + way_out
+        )
+    if frames * (channels := _channels.get()) > IR_SAMPLES:
+        raise IrforgeError(
+            f"The IR would have {channels} channels of {frames / sample_rate:.3g} s at "
+            f"{sample_rate} Hz, and the limit is {IR_SAMPLES // 10**6} million samples in all. "
+            "Use a lower rate, a shorter IR or fewer channels."
         )
 
 

@@ -67,7 +67,8 @@ class Context:
 
     Attributes:
         sample_rate: The rate to work at, in hertz.
-        layout: The layout that is wanted, such as "stereo".
+        layout: The layout that is wanted. A generator is asked for "mono", "stereo" or
+            "true-stereo", and irforge makes surround and ambisonics of its stereo.
         channels: How many channels that has.
         seed: The recipe's seed. `random` gives numbers from it.
 

@@ -12,8 +12,7 @@ from numpy.typing import DTypeLike
 
 from irforge.core.audio import IR, Audio, Samples, Spectrum, Stream
 from irforge.core.prefetch import prefetched
-from irforge.dsp.padding import fix_length
-from irforge.dsp.routing import routes
+from irforge.dsp.paths import Paths, paths_of
 
 # More partitions cost more multiplications; fewer need FFTs that fall out of the cache.
 _USUAL_PARTITIONS = 4
@@ -24,14 +23,15 @@ _FFT_ROWS = 4  # numpy's FFT uses vector instructions only across this many rows
 class _Multiplier:
     """From batches of blocks to the spectra of what the IR makes of them."""
 
-    def __init__(self, ir: IR, audio_channels: int, dtype: DTypeLike) -> None:
-        wanted = 1 << ((ir.frames - 1) // _USUAL_PARTITIONS).bit_length()
+    def __init__(self, paths: Paths, audio_channels: int, dtype: DTypeLike) -> None:
+        count, frames = paths.kernels.shape
+        wanted = 1 << ((frames - 1) // _USUAL_PARTITIONS).bit_length()
         self.block = min(max(wanted, SMALLEST_BLOCK), _LARGEST_BLOCK)
         self.batch = -(-_FFT_ROWS // audio_channels)
-        self._routes = routes(ir.routing, audio_channels)
+        self._routes = paths.routes
         self._padded = np.zeros((self.batch, audio_channels, 2 * self.block), dtype)
-        partitions = np.zeros((-(-ir.frames // self.block), ir.channels, 2 * self.block), dtype)
-        self._partitions = self._spectra(ir.samples * (2 * self.block) ** 2, partitions)
+        partitions = np.zeros((-(-frames // self.block), count, 2 * self.block), dtype)
+        self._partitions = self._spectra(paths.kernels * (2 * self.block) ** 2, partitions)
         self._history: deque[Spectrum] = deque(maxlen=len(partitions))
 
     def products(self, samples: Samples) -> Spectrum:
@@ -61,13 +61,13 @@ class _Multiplier:
 
 
 def convolved_blocks(
-    audio: Stream, ir: IR, *, zero: int, ir_frames: int, dtype: DTypeLike
+    audio: Stream, paths: Paths, *, zero: int, ir_frames: int, dtype: DTypeLike
 ) -> Generator[Samples, None, None]:
-    """N + `ir_frames` - 1 frames of `audio` through an IR whose time zero is its frame `zero`.
+    """N + `ir_frames` - 1 frames of `audio` through kernels whose time zero is frame `zero`.
 
     Close it before closing the audio, which it reads ahead in another thread.
     """
-    multiplier = _Multiplier(ir, audio.channels, dtype)
+    multiplier = _Multiplier(paths, audio.channels, dtype)
     block, stride = multiplier.block, multiplier.block * multiplier.batch
 
     def products() -> Generator[tuple[Spectrum, int, int], None, None]:
@@ -92,12 +92,6 @@ def convolved_blocks(
 
 
 def convolved_whole(audio: Samples, ir: IR) -> Samples:
-    blocks = convolved_blocks(Audio(audio, 1), ir, zero=0, ir_frames=ir.frames, dtype=np.float64)
+    paths = paths_of(ir, len(audio))
+    blocks = convolved_blocks(Audio(audio, 1), paths, zero=0, ir_frames=ir.frames, dtype=np.float64)
     return np.concatenate(list(blocks), axis=1)
-
-
-def with_dry(ir: IR, *, zero: int, dry_gain: float) -> IR:
-    """The IR with a direct path from each input to its own side."""
-    mixed = fix_length(ir.samples, max(ir.frames, zero + 1))
-    mixed[ir.routing.direct_channels, zero] += dry_gain
-    return ir.with_samples(mixed)

@@ -5,6 +5,7 @@ import numpy as np
 from irforge.core.audio import IR, Samples
 from irforge.dsp.fourier import fast_length, filtered, frequencies, power_spectrum
 from irforge.dsp.levels import pooled_power, power_to_db
+from irforge.dsp.panning import angles_of
 from irforge.dsp.routing import centred_response
 
 # ITU-R BS.1770-4, tables 1 and 2: the head's shelf and the high-pass, as (b, a) at 48 kHz.
@@ -35,10 +36,23 @@ def loudness_gain(ir: IR) -> float:
     size = fast_length(ir.frames + ir.sample_rate // 4)
     hz = frequencies(size, ir.sample_rate)
     weights = np.where((hz >= 20) & (hz <= 20_000), k_weighting(hz) / np.maximum(hz, 1), 0)
-    power = power_spectrum(ir.samples, size)
+    power = power_at_an_ear(ir, size)
     if ir.routing.is_crossed:
-        power = (power + power_spectrum(centred_response(ir), size)) / 2
-    return float(np.sqrt((power * weights).sum() / weights.sum() / len(ir.outputs)))
+        power = (power + power_spectrum(centred_response(ir), size) / len(ir.outputs)) / 2
+    return float(np.sqrt((power * weights).sum() / weights.sum()))
+
+
+def power_at_an_ear(ir: IR, size: int) -> Samples:
+    """The power spectrum of an average output, or of one side of a stereo IR that is as loud."""
+    routing = ir.routing
+    if routing.order:
+        return power_spectrum(ir.samples[:1], size)
+    if not routing.directions:
+        return power_spectrum(ir.samples, size) / len(ir.outputs)
+    # BS.1770-4, table 4: speakers beside the listener count for 1.5 dB more.
+    azimuths, elevations = angles_of(routing)
+    weights = np.where((np.abs(np.abs(azimuths) - 90) <= 30) & (elevations < 30), 1.41, 1)
+    return power_spectrum(ir.samples[routing.sounding] * np.sqrt(weights[:, None]), size) / 2
 
 
 def integrated_lufs(samples: Samples, sample_rate: int) -> float:

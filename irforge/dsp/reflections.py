@@ -9,6 +9,7 @@ from irforge.dsp.extent import onset_frame, without_added_silence
 from irforge.dsp.fades import faded
 from irforge.dsp.levels import energy, matching_gains, pooled_power
 from irforge.dsp.padding import fix_length
+from irforge.dsp.panning import from_nearest_speaker, panned
 from irforge.dsp.tone import equalised, smoothed_db, tone_grid
 
 _METRES_PER_SECOND = 343.0
@@ -40,7 +41,7 @@ def with_room(
     kept[:, onset : onset + frames] *= np.sqrt(diffuse)
     replaced = ir.samples[:, onset : onset + frames] * np.sqrt(1 - diffuse)
     so_far = np.r_[0, np.cumsum(pooled_power(replaced))]
-    seconds, sides = _image_sources(size_metres, frames / rate, random)
+    seconds, directions = _image_sources(size_metres, frames / rate, random)
     if not (len(seconds) and so_far[-1]):
         return ir
     # Each takes the energy between its neighbours, give or take.
@@ -50,8 +51,20 @@ def with_room(
     levels *= random.choice(
         (-1, 1), len(levels)
     )  # All of one sign, they would pile up in the bass.
-    taps = _coloured(_placed(ir, seconds, levels, sides, _EAR_SECONDS), ir, onset)
-    return _added(ir.with_samples(kept), gain * taps * matching_gains(taps, replaced), onset)
+    ahead, right, up = directions
+    if ir.routing.is_immersive:
+        angles = np.degrees([np.arctan2(-right, ahead), np.arcsin(up)])
+        clicks = _around(ir, seconds, levels * from_nearest_speaker(ir.routing, *angles))
+    else:
+        clicks = _placed(ir, seconds, levels, right, _EAR_SECONDS)
+    taps = _coloured(clicks, ir, onset)
+    gains = matching_gains(taps, replaced)
+    if ir.routing.order:  # One gain for all, or the directions would bend.
+        gains[:] = gains[0]
+    elif ir.routing.directions:  # A speaker that no wall is behind keeps what it had.
+        bare = ~clicks.any(axis=1)
+        kept[bare] = ir.samples[bare]
+    return _added(ir.with_samples(kept), gain * taps * gains, onset)
 
 
 def with_taps(
@@ -59,14 +72,20 @@ def with_taps(
 ) -> IR:
     """With reflections at times after its onset. One with a gain of 1 has the IR's own energy."""
     onset = onset_frame(ir.samples)
-    taps = _placed(ir, np.array(seconds), np.array(gains), np.array(pans), 0)
+    if ir.routing.is_immersive:
+        directions = panned(ir.routing, -90 * np.array(pans))
+        taps = _around(
+            ir, np.array(seconds), gains * directions / np.linalg.norm(directions, axis=0)
+        )
+    else:
+        taps = _placed(ir, np.array(seconds), np.array(gains), np.array(pans), 0)
     return _added(ir, _coloured(taps, ir, onset) * np.sqrt(energy(ir.samples)), onset)
 
 
 def _image_sources(
     size_metres: float, seconds: float, random: np.random.RandomState
 ) -> tuple[Samples, Samples]:
-    """When each reflection follows the direct sound, and how far to the right it comes from."""
+    """When each reflection follows the direct sound, and from how far ahead, right and up."""
     room = size_metres * np.array([1, 0.7, 0.4]) * np.r_[1, random.uniform(0.85, 1.15, 2)]
     source, listener = (
         room * (np.array(place) + random.uniform(-0.08, 0.08, 3))
@@ -83,7 +102,8 @@ def _image_sources(
     distances = np.sqrt(along**2 + across**2 + up**2)
     heard = np.flatnonzero((distances > direct + 1e-6) & (distances < reach))
     heard = heard[np.argsort(distances[heard], kind="stable")]
-    return (distances[heard] - direct) / _METRES_PER_SECOND, across[heard] / distances[heard]
+    directions = np.stack([-along, across, up])[:, heard] / distances[heard]
+    return (distances[heard] - direct) / _METRES_PER_SECOND, directions
 
 
 def _placed(ir: IR, seconds: Samples, gains: Samples, pans: Samples, ear_seconds: float) -> Samples:
@@ -101,6 +121,12 @@ def _placed(ir: IR, seconds: Samples, gains: Samples, pans: Samples, ear_seconds
         shares = np.sin(np.pi / 4 * (1 + towards)) / np.sqrt(1 + routing.is_crossed)
         np.add.at(channel, np.round(late * rate).astype(int), gains * shares)
     return taps
+
+
+def _around(ir: IR, seconds: Samples, gains: Samples) -> Samples:
+    """Clicks, with a row of gains for each channel."""
+    frames = np.round(seconds * ir.sample_rate).astype(int)
+    return np.stack([np.bincount(frames, row, frames.max() + 2) for row in gains]).astype(float)
 
 
 def _coloured(taps: Samples, ir: IR, onset: int) -> Samples:

@@ -63,6 +63,7 @@ class Regrowth:
         """With no noise floor, falling for 95 dB, and with each band's energy as it was."""
         ir, ratios = self._ir, stretches(self.hz)
         frames = self._frames(ratios)
+        limits.check_ir_length(frames, ir.sample_rate, "Ask for a shorter decay.")
         bank = Subbands(max(frames, ir.frames), ir.sample_rate)
         spectrum = bank.spectrum(ir.samples)
         total = np.zeros_like(spectrum)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from irforge.core.audio import IR, Samples
-from irforge.core.errors import IrforgeError
-from irforge.core.layouts import MONO, Routing
+from irforge.core.layouts import Routing
+from irforge.dsp.levels import energy
 
 
 def centred_response(ir: IR) -> Samples:
@@ -22,21 +22,35 @@ def output_sets(ir: IR) -> Samples:
 
 def mid_and_side(ir: IR) -> tuple[Samples, Samples]:
     """For each channel, what all the outputs of its input share, and what is its own."""
+    if ir.routing.is_immersive:
+        shared = [0] if ir.routing.order else ir.routing.sounding
+        mid = np.zeros_like(ir.samples)
+        mid[shared] = ir.samples[shared].mean(axis=0)
+        return mid, ir.samples - mid
     sets = output_sets(ir)
     mid = np.broadcast_to(sets.mean(axis=1, keepdims=True), sets.shape).reshape(ir.samples.shape)
     return mid, ir.samples - mid
 
 
-def routes(routing: Routing, audio_channels: int) -> list[list[tuple[int, int]]]:
-    """For each output, the (audio channel, IR channel) pairs that are summed into it."""
-    if routing == MONO:
-        return [[(channel, 0)] for channel in range(audio_channels)]
-    if audio_channels > len(routing.inputs):
-        raise IrforgeError(
-            f"Audio with {audio_channels} channels takes a mono IR only. "
-            "Use one, or mix the audio down to stereo."
-        )
-    return [
-        [(routing.paths[each][0] % audio_channels, each) for each in routing.channels_to(output)]
-        for output in range(len(routing.outputs))
-    ]
+def width_gains(routing: Routing, amount: float) -> tuple[float, float]:
+    """Of the mid and the side. They leave a diffuse tail at the level that stereo's would have."""
+    if not routing.is_immersive:
+        return 1.0, amount
+    level, count = (1 + amount**2) / 2, len(routing.sounding)
+    # A stereo pair's correlation comes partly from its microphones, so less of a field is coherent.
+    correlation = (1 - amount**2) / (1 + amount**2)
+    diffuse = 1 - correlation * abs(correlation)
+    if routing.order:
+        return level**0.5, (level * diffuse) ** 0.5
+    side = diffuse / (2 - diffuse)
+    mid = level * count / (1 + (count - 1) * side)
+    return mid**0.5, (mid * side) ** 0.5
+
+
+def width_of(ir: IR) -> float:
+    """The amount that would leave a fully diffuse IR as wide as this one."""
+    mid, side = (energy(each) for each in mid_and_side(ir))
+    ratio, routing = side / (mid or 1e-30), ir.routing
+    if routing.is_immersive:
+        ratio /= routing.order or len(routing.sounding) - 1
+    return float(np.sqrt(ratio))

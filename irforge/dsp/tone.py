@@ -9,9 +9,9 @@ from irforge.dsp.fourier import (
     fast_length,
     frequencies,
     minimum_phase_kernel,
-    power_spectrum,
 )
 from irforge.dsp.levels import power_to_db
+from irforge.dsp.loudness import power_at_an_ear
 from irforge.dsp.spectra import band_means
 
 _LOWEST_HZ = 40.0
@@ -22,7 +22,7 @@ _MOST_CORRECTION_DB = 40.0
 def smoothed_db(ir: IR, hz: Samples, *, octaves: float, narrowest_hz: float = 0) -> Samples:
     """The power gain to each output, averaged in a band `octaves` wide around each of `hz`."""
     size = fast_length(ir.frames + ir.sample_rate)
-    power = power_spectrum(ir.samples, size) / len(ir.outputs)
+    power = power_at_an_ear(ir, size)
     return power_to_db(band_means(power, ir.sample_rate / size, hz, octaves, narrowest_hz))
 
 

@@ -1,21 +1,50 @@
 """`join`: one IR from a file for each channel or input."""
 
+import re
 from collections.abc import Sequence
-from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
 
 from irforge.core.audio import IR
 from irforge.core.errors import IrforgeError
+from irforge.core.layouts import LFE, MONO, ROUTINGS, TRUE_STEREO
+from irforge.core.names import choose
 from irforge.dsp.padding import stacked
 
 
-def joined(named: Sequence[tuple[str, IR]]) -> IR:
-    """Two mono IRs as stereo; two stereo or four mono as true stereo. Shorter ones are padded."""
-    irs = [ir for _, ir in named]
-    if [ir.layout for ir in irs] not in (["mono"] * 2, ["stereo"] * 2, ["mono"] * 4):
-        given = ", ".join(f"{name} is {ir.layout}" for name, ir in named)
-        raise IrforgeError(f"join takes two mono, two stereo or four mono files; {given}.")
+def joined(named: Sequence[tuple[str, IR]], layout: str | None = None) -> IR:
+    """By default, two mono IRs as stereo, and two stereo or four mono as true stereo.
+
+    Shorter ones are padded, and an LFE may be left out.
+    """
+    irs, layouts = [ir for _, ir in named], [ir.layout for _, ir in named]
+    given = ", ".join(f"{name} is {ir.layout}" for name, ir in named)
+    routing = ROUTINGS[choose(layout, ROUTINGS, "layout")] if layout else None
+    counts = (routing.channels, len(routing.sounding)) if routing else (2, 4)
+    is_a_pair = layouts == ["stereo"] * 2 and routing in (None, TRUE_STEREO)
+    if not (is_a_pair or (set(layouts) == {"mono"} and len(irs) in counts)):
+        if routing:
+            order = " ".join(routing.channel_names)
+            raise IrforgeError(f"{routing.layout} takes a mono file for each of {order}; {given}.")
+        raise IrforgeError(
+            f"join takes two mono, two stereo or four mono files, or a layout with --as; {given}."
+        )
     rate = max(ir.sample_rate for ir in irs)
     if any(ir.sample_rate != rate for ir in irs):
         given = ", ".join(f"{name} is at {ir.sample_rate} Hz" for name, ir in named)
         raise IrforgeError(f"The files must share a rate to keep their timing; {given}.")
-    return replace(irs[0].with_samples(stacked([ir.samples for ir in irs])), trajectory=None)
+    samples = stacked([ir.samples for ir in irs])
+    if routing and len(samples) < routing.channels:
+        samples = np.insert(samples, routing.outputs.index(LFE), 0, axis=0)
+    return IR(samples, rate, routing=routing or MONO)
+
+
+def in_channel_order(names: Sequence[str], layout: str | None) -> list[str]:
+    """Files that are named as `export --for split` names them may come in any order."""
+    routing = ROUTINGS[choose(layout, ROUTINGS, "layout")] if layout else MONO
+    order = [each.lower() for each in routing.channel_names]
+    ends = {re.split(r"[. _-]", Path(name).stem)[-1].lower(): name for name in names}
+    if len(ends) < len(names) or not ends.keys() <= set(order):
+        return list(names)
+    return [ends[each] for each in order if each in ends]

@@ -15,6 +15,7 @@ from irforge.core.errors import IrforgeError, blame
 from irforge.core.quantities import duration
 from irforge.core.stderr import stderr_suppressed
 from irforge.dsp.levels import peak
+from irforge.files.channel_marks import own_marks, routing_by_mask
 from irforge.files.formats import Format, format_of, is_cut_short, length_is_a_guess
 from irforge.files.paths import check_readable
 from irforge.files.pcm24 import find_pcm24
@@ -46,6 +47,8 @@ class AudioFile:
         self.frames: int = (self._pcm24 or file).frames
         self.ambisonic = path.suffix.lower() == ".amb" or "Ambisonic B" in file.extra_info
         self.written_here: bool = file.software.startswith(SOFTWARE)
+        self.marks = own_marks(file.software, self.channels) if self.written_here else None
+        self.masked = routing_by_mask(raw, self.channels) if self.channels > 2 else None
         if not self.frames:
             raise IrforgeError(f"{path} holds no audio, only a header. Export it again.")
         _check_rate(path, self.sample_rate)

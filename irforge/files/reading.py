@@ -5,19 +5,15 @@ import tomllib
 from contextlib import suppress
 from pathlib import Path
 
-from irforge.core import limits, notices
+from irforge.core import limits
 from irforge.core.audio import IR, Audio
 from irforge.core.errors import IrforgeError, blame
-from irforge.core.layouts import ROUTINGS, USUAL_ROUTINGS
-from irforge.core.names import choose
-from irforge.core.options import option
-from irforge.dsp.converting import decode_ambisonic
 from irforge.dsp.levels import peak
-from irforge.files.decoding import AudioFile, open_audio
+from irforge.files.decoding import open_audio
+from irforge.files.file_layouts import reading_of, say_what_was_guessed
 from irforge.files.recipe_chunk import read_recipe
 
 _SILENCE = 1e-15
-_FILE_LAYOUTS = {name: each.channels for name, each in ROUTINGS.items()} | {"fuma": 4, "ambix": 4}
 
 
 def read_recording(path: Path) -> Audio:
@@ -63,47 +59,26 @@ def source_span(
     return start, frames
 
 
-def read_ir_file(path: Path, layout: str | None = None) -> IR:
-    """An IR file. `layout` says what its channels mean; ambisonics is decoded to stereo."""
+def read_ir_file(path: Path, layout: str | None = None, channel: int | None = None) -> IR:
+    """An IR file. `layout` says what its channels mean.
+
+    If nothing does, and `channel` is given, that one is read alone.
+    """
     with open_audio(path) as file:
-        with blame(str(path)):
+        with blame(str(path)), limits.in_channels(file.channels):
             limits.check_ir_length(file.frames, file.sample_rate, "Is it really an IR?")
-            layout = _layout_of(file, layout)
-        samples = file.read().samples
+            reading = reading_of(file, layout, channel)
+        samples = reading.applied(file.read().samples)
     if peak(samples) < _SILENCE:
         raise IrforgeError(f"{path} is silent, so it is not an IR. Export or capture it again.")
-    if layout in ("fuma", "ambix"):
-        samples = decode_ambisonic(samples, "fuma" if layout == "fuma" else "ambix")
-    return IR(samples, file.sample_rate, generated=file.written_here and _was_generated(path))
+    generated = file.written_here and _was_generated(path)
+    ir = IR(samples, file.sample_rate, routing=reading.routing, generated=generated)
+    if reading.is_a_guess:
+        say_what_was_guessed(file, ir)
+    return ir
 
 
 def _was_generated(path: Path) -> bool:
     with suppress(IrforgeError, KeyError, TypeError, ValueError):
         return bool(tomllib.loads(read_recipe(path) or "")["generator"]["type"] != "file")
     return False
-
-
-def _layout_of(file: AudioFile, given: str | None) -> str:
-    if file.channels not in USUAL_ROUTINGS:
-        raise IrforgeError(
-            f"It has {file.channels} channels, and an IR has 1, 2 or 4. Export the ones you want."
-        )
-    usual = USUAL_ROUTINGS[file.channels].layout
-    layout = given and choose(given, _FILE_LAYOUTS, "layout")
-    # A 4-channel layout says nothing of the mono and stereo files given along with such a one.
-    if layout and not file.channels < _FILE_LAYOUTS[layout] == 4:
-        if _FILE_LAYOUTS[layout] != file.channels:
-            raise IrforgeError(
-                f"It is {usual}, and {layout} needs {_FILE_LAYOUTS[layout]} "
-                f"channel{'s' * (layout != 'mono')}. Leave the layout out."
-            )
-        return layout
-    if file.channels == 4 and file.ambisonic:
-        notices.warn(f"{file.path} is marked as ambisonic (FuMa), and was decoded to stereo.")
-        return "fuma"
-    if file.channels == 4 and not file.written_here:
-        notices.warn(
-            f"{file.path} has 4 channels, taken as true stereo (LL, LR, RL, RR). "
-            f"If it is ambisonic, use {option('--layout')} fuma or ambix."
-        )
-    return usual

@@ -3,7 +3,7 @@
 import io
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +13,9 @@ from numpy.typing import NDArray
 from irforge.core import notices
 from irforge.core.audio import IR, Audio, Bits, PathLike, Samples
 from irforge.core.errors import EquipmentError, IrforgeError
+from irforge.dsp.ambisonics import to_fuma
 from irforge.dsp.levels import CEILING, gain_to_db, peak
+from irforge.files.channel_marks import Marks
 from irforge.files.decoding import SOFTWARE, made_by, native_name
 from irforge.files.origin_chunk import append_origin
 from irforge.files.paths import is_file, user_path
@@ -21,7 +23,14 @@ from irforge.files.pcm24 import packed
 from irforge.files.recipe_chunk import append_recipe
 from irforge.files.safety import check_writable, replacing
 
-_CONTAINERS = {".wav": "WAV", ".irs": "WAV", ".aif": "AIFF", ".aiff": "AIFF", ".flac": "FLAC"}
+_CONTAINERS = {
+    ".wav": "WAV",
+    ".irs": "WAV",
+    ".amb": "WAV",
+    ".aif": "AIFF",
+    ".aiff": "AIFF",
+    ".flac": "FLAC",
+}
 _SUBTYPES: dict[Bits, str] = {16: "PCM_16", 24: "PCM_24", "float": "FLOAT"}
 _LARGEST_RIFF = 2**32 - 2**20
 _BLOCK = 1 << 16
@@ -59,6 +68,10 @@ def encoding_for(path: Path, bits: Bits | None, usual: Bits) -> Encoding:
     return Encoding(container, bits or (24 if container == "FLAC" else usual))
 
 
+def is_amb(path: Path) -> bool:
+    return path.suffix.lower() == ".amb"
+
+
 def claim_name(path: Path, command: str, *, force: bool) -> None:
     """A name that the user did not choose replaces only what the same command wrote before."""
     check_writable(path)
@@ -71,7 +84,14 @@ def claim_name(path: Path, command: str, *, force: bool) -> None:
 
 @contextmanager
 def audio_writer(
-    draft: Path, encoding: Encoding, *, sample_rate: int, channels: int, frames: int, command: str
+    draft: Path,
+    encoding: Encoding,
+    *,
+    sample_rate: int,
+    channels: int,
+    frames: int,
+    command: str,
+    marks: Marks | None = None,
 ) -> Iterator[Callable[[Samples], None]]:
     """Yield a function that appends a block. For integer formats it must lie within full scale."""
     container = encoding.container
@@ -80,6 +100,8 @@ def audio_writer(
         if container == "AIFF":
             raise IrforgeError("An AIFF ends at 4 GB, and this is longer. Write a WAV.")
         container = "RF64"
+    if marks and container == "WAV":
+        container = "WAVEX"
     subtype = _SUBTYPES[encoding.bits]
     try:
         file = soundfile.SoundFile(
@@ -94,12 +116,18 @@ def audio_writer(
     try:
         with file:
             if command:
-                file.software = f"{SOFTWARE} {command}"
+                file.software = software_tag(command, marks)
             lengths: list[int] = []
             yield lambda block: lengths.append(_append(file, block, encoding))
+        if marks and encoding.container == "WAV":
+            marks.write_into(draft)
         _check_whole(draft, sum(lengths))
     except (soundfile.LibsndfileError, AssertionError) as error:
         raise _disk_fault(draft) from error  # soundfile asserts that a write was whole.
+
+
+def software_tag(command: str, marks: Marks | None) -> str:
+    return f"{SOFTWARE} {command} {marks}" if marks else f"{SOFTWARE} {command}"
 
 
 def _check_whole(draft: Path, frames: int) -> None:
@@ -149,12 +177,25 @@ def lowered_to_fit(level: float, path: Path) -> float:
 
 
 def write_audio(
-    audio: Audio, name: PathLike, *, bits: Bits | None, command: str | None = None
+    audio: Audio,
+    name: PathLike,
+    *,
+    bits: Bits | None,
+    command: str | None = None,
+    fuma: bool = False,
 ) -> Written:
+    """Ambisonics is written as FuMa if `fuma` is set, or the name ends in .amb."""
     path, recipe = user_path(name), audio.recipe if isinstance(audio, IR) else None
     if command is None:
         command = "render" if recipe else "write"
     encoding = encoding_for(path, bits, usual=24 if recipe else "float")
+    marks = None
+    if isinstance(audio, IR) and audio.routing.is_immersive:
+        marks = Marks(audio.routing, bool(audio.routing.order) and (fuma or is_amb(path)))
+    if marks and marks.is_fuma:
+        audio = replace(audio, samples=to_fuma(audio.samples))
+    elif is_amb(path):
+        raise IrforgeError(f"Cannot write {path}: that name is for ambisonic IRs. End it in .wav.")
     level, gain = peak(audio.samples), 1.0
     if isinstance(audio, IR) and encoding.bits == 16 and level:
         gain = CEILING / level  # At unity loudness, rounding would be only 45 dB down.
@@ -170,6 +211,7 @@ def write_audio(
             channels=audio.channels,
             frames=audio.frames,
             command=command,
+            marks=marks,
         ) as write:
             for block in audio.blocks(_BLOCK):
                 write(block * gain)

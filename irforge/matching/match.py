@@ -3,7 +3,7 @@
 Each of those disturbs the others, so the recipe is rendered, measured and corrected in rounds.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -15,6 +15,8 @@ from irforge.core import limits, notices
 from irforge.core.audio import IR, Samples, checked_ir
 from irforge.core.document import RecipeDocument, Table
 from irforge.core.errors import IrforgeError
+from irforge.core.layouts import ROUTINGS
+from irforge.dsp.converting import downmixed, to_layout
 from irforge.dsp.decay_steering import middle_of, octave_t30s
 from irforge.dsp.reflections import mixing_seconds
 from irforge.dsp.regrowth import Regrowth
@@ -90,14 +92,24 @@ def match_recipe(
     trust: bool,
     allowed: Callable[[Path], bool] = lambda _: True,
 ) -> tuple[RecipeDocument, IR]:
-    clean = _restored(checked_ir(reference))
+    whole = checked_ir(reference)
+    # Surround is matched in stereo, and ambisonics by its W. The rest of the channels follow.
+    reference = to_layout(whole, "mono") if whole.routing.order else downmixed(whole)
+    clean = _restored(reference)
     times = octave_t30s(clean)
     longest = max(seconds for hz, seconds in times.items() if hz >= JUDGED_HZ[0])
-    base = starting_tables(start, reference, middle_of(times), longest)
+    base = starting_tables(start, whole, middle_of(times), longest)
     base["description"] = f"Matched to a {middle_of(times):.1f} s reverb"
 
-    def rendered(chain: list[Table]) -> tuple[RecipeDocument, IR]:
-        document = document_of(base | {"chain": base["chain"] + chain}, start.folder)
+    routing = ROUTINGS[
+        recipe_from(document_of(base, start.folder), start.name).header.channels or "mono"
+    ]
+    trial = {"channels": "stereo"} if routing.is_immersive else {}
+
+    def rendered(
+        chain: list[Table], top: Mapping[str, object] = trial
+    ) -> tuple[RecipeDocument, IR]:
+        document = document_of({**base, **top, "chain": base["chain"] + chain}, start.folder)
         recipe = recipe_from(document, start.name)
         return document, render_recipe(recipe, trust=trust, allowed=allowed)
 
@@ -119,7 +131,7 @@ def match_recipe(
         notices.warn(
             f"{start.name} cannot be brought close to this reference in every octave.{advice}"
         )
-    return rendered(chain)
+    return rendered(chain, {})
 
 
 def _restored(reference: IR) -> IR:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from irforge.core import limits, notices
 from irforge.core.audio import IR
 from irforge.core.errors import EquipmentError, IrforgeError, blame
-from irforge.core.layouts import Layout
+from irforge.core.layouts import ROUTINGS, Layout
 from irforge.core.options import option
 from irforge.core.parts import Context, Generator, Resources
 from irforge.dsp.converting import to_layout
@@ -24,10 +24,16 @@ def run_stage(
     stage: Stage, before: Rendered | None, header: Header, resources: Resources
 ) -> Rendered:
     """`before` is what the stages ahead of it made. A generator has none."""
-    with blame(stage.place, key=stage.key), notices.noting_warnings() as warnings:
+    routing = before.ir.routing if before else ROUTINGS[header.channels or _USUAL_LAYOUT]
+    with (
+        blame(stage.place, key=stage.key),
+        limits.in_channels(routing.channels),
+        notices.noting_warnings() as warnings,
+    ):
         if isinstance(stage.part, Generator):
-            rate, layout = header.sample_rate or _USUAL_RATE, header.channels or _USUAL_LAYOUT
-            context = Context(rate, layout, header.seed, resources)
+            # A generator knows nothing of surround: its stereo is spread all around afterwards.
+            layout = _USUAL_LAYOUT if routing.is_immersive else routing.layout
+            context = Context(header.sample_rate or _USUAL_RATE, layout, header.seed, resources)
             ir = _conformed(_usable(_generated(stage.part, context)), stage.part, header)
             return Rendered(ir, (context.settled,), tuple(warnings))
         assert before
@@ -42,7 +48,7 @@ def _conformed(ir: IR, generator: Generator, header: Header) -> IR:
     rate, layout = (ir.sample_rate, ir.layout) if as_it_is else (_USUAL_RATE, _USUAL_LAYOUT)
     ir = at_rate(ir.with_samples(ir.samples), header.sample_rate or rate)
     limits.check_rate(ir.sample_rate)
-    ir = _usable(to_layout(ir, header.channels or layout))
+    ir = _usable(to_layout(ir, header.channels or layout, header.seed))
     return ir if as_it_is else replace(ir, samples=ir.samples / peak(ir.samples), generated=True)
 
 

@@ -41,7 +41,7 @@ def matched_clips(dry: Audio, irs: Sequence[IR], mix: float) -> list[Audio]:
     """The dry phrase and then each IR's, at one length and at one loudness as measured."""
     frames = dry.frames + round(_RATE * min(max(ir.seconds for ir in irs), _LONGEST_TAIL_SECONDS))
     clips = []
-    for audio in (dry, *(listening_convolver(ir, mix).process(dry) for ir in irs)):
+    for audio in (dry, *(listening_convolver(ir, mix, downmix=True).process(dry) for ir in irs)):
         stereo = faded(
             fix_length(audio.samples[[0, -1]], frames), fade_out=min(frames - dry.frames, _RATE)
         )

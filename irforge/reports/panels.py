@@ -11,8 +11,9 @@ from irforge.analysis.decay import RANGES_DB
 from irforge.analysis.spectrogram import LOWEST_HZ, spectrogram
 from irforge.core.audio import IR, Samples, Trajectory
 from irforge.core.quantities import duration
+from irforge.dsp.ambisonics import beams
 from irforge.dsp.extent import audible_frames
-from irforge.dsp.levels import envelope_db, peak
+from irforge.dsp.levels import envelope_db, peak, power_to_db
 
 INK, DIM, PAPER, PANEL, GRID = "#e6e4df", "#9097a3", "#14161a", "#1b1e24", "#2c313a"
 COLOURS = ("#f2a65a", "#62b6cb", "#b79ced", "#8fd694", "#ef7a85", "#e9d758")
@@ -174,3 +175,34 @@ def spectrogram_image(axes: Axes, ir: IR, seconds: float, title: str = "Spectrog
 def phase_portrait(axes: Axes, trajectory: Trajectory) -> None:
     axes.plot(trajectory.points[0], trajectory.points[-1], color=COLOURS[1], lw=0.25, alpha=0.8)
     _label(axes, "Phase portrait", trajectory.names[0], trajectory.names[-1])
+
+
+def speaker_levels(axes: Axes, ir: IR, found: Analysis) -> None:
+    """From above, with a disc for each speaker whose area is its energy. Heights are inside."""
+    for (name, db), place in zip(found.channel_db.items(), ir.routing.directions, strict=True):
+        if place is not None:
+            turn, radius = np.radians(place[0]), 0.45 if place[1] else 1.0
+            x, y = -radius * np.sin(turn), radius * np.cos(turn)
+            area = 0 if db is None else 420 * 10 ** (db / 10)
+            axes.scatter(x, y, area, COLOURS[bool(place[1])], lw=0, alpha=0.75)
+            label = f"{name} {'silent' if db is None else f'{db:.0f}'}"
+            axes.text(x, y - 0.2, label, ha="center", va="top", color=INK, size=7)
+    axes.set(xlim=(-1.6, 1.6), ylim=(-1.35, 1.35), xticks=[], yticks=[])
+    axes.set_title("Energy by speaker (dB), front at the top")
+
+
+def direction_map(axes: Axes, ir: IR) -> None:
+    """What a narrow microphone would pick up, aimed each way."""
+    azimuths, elevations = np.meshgrid(np.linspace(180, -180, 73), np.linspace(-90, 90, 37))
+    aimed = beams(azimuths.ravel(), elevations.ravel(), ir.routing.order)
+    energies = np.einsum("bc,cd,bd->b", aimed, ir.samples @ ir.samples.T, aimed)
+    levels = power_to_db(energies / energies.max()).reshape(azimuths.shape)
+    extent = (180, -180, -90, 90)
+    drawn = axes.imshow(
+        levels, "magma", aspect="auto", origin="lower", extent=extent, vmin=-15, vmax=0
+    )
+    axes.set_xticks([180, 90, 0, -90, -180], ["back", "left", "front", "right", "back"])
+    axes.set_yticks([-90, 0, 90], ["down", "level", "up"])
+    axes.grid(False)
+    axes.figure.colorbar(drawn, ax=axes, label="Level (dB)", pad=0.02)
+    axes.set_title("Energy by direction")

@@ -74,12 +74,16 @@ def single_sheet(subject: Subject) -> bytes:
     ir, found = subject.ir, subject.analysis
     seconds, png = panels.shown_seconds(ir), io.BytesIO()
     with _sheet(png, 9, subject.name, [tables.headline(found), *tables.facts(found)]) as figure:
-        top = ["wave", "wave", "portrait" if ir.trajectory else "wave"]
+        top = ["wave", "wave", "corner" if ir.trajectory or ir.routing.is_immersive else "wave"]
         mosaic: Any = [top, ["decay", "response", "octaves"], ["image"] * 3]
         axes = figure.subplot_mosaic(mosaic)
         panels.waveform(axes["wave"], ir, found)
-        if ir.trajectory:
-            panels.phase_portrait(axes["portrait"], ir.trajectory)
+        if ir.routing.order:
+            panels.direction_map(axes["corner"], ir)
+        elif ir.routing.directions:
+            panels.speaker_levels(axes["corner"], ir, found)
+        elif ir.trajectory:
+            panels.phase_portrait(axes["corner"], ir.trajectory)
         panels.envelope(axes["decay"], ir, seconds, DIM, alpha=0.45)
         panels.decay_curve(axes["decay"], found, seconds, COLOURS[0])
         panels.decay_fit(axes["decay"], found)

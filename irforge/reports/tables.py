@@ -6,6 +6,7 @@ from irforge.analysis.analysis import Analysis
 from irforge.analysis.comparison import Comparison
 from irforge.analysis.decay import Figures
 from irforge.analysis.sentences import KINDS, BandDifference
+from irforge.core.layouts import ROUTINGS
 from irforge.core.quantities import duration, figure, hertz, sample_count, signed
 
 Rows = list[list[str]]
@@ -45,6 +46,9 @@ def facts(found: Analysis) -> list[str]:
     if found.mixing_time_seconds is not None:
         space.append(f"diffuse after {duration(found.mixing_time_seconds)}")
     lines = [", ".join(level), ", ".join(space).capitalize()]
+    if ROUTINGS[found.layout].directions:
+        levels = (f"{name} {figure(db, 1)}" for name, db in found.channel_db.items())
+        lines.append(f"Channels, in dB: {', '.join(levels)}")
     if len(found.echoes) > 1:
         echoes = [
             f"{1000 * echo.seconds:.1f} ms ({figure(echo.level_db, 1)} dB"
