@@ -5,6 +5,7 @@ import numpy as np
 from irforge.core import limits
 from irforge.core.audio import IR
 from irforge.core.declaration import setting
+from irforge.core.notices import warn
 from irforge.core.parts import Context, Step
 from irforge.core.runtime import load_pedalboard
 from irforge.dsp.extent import without_added_silence
@@ -39,6 +40,11 @@ def _stretched(ir: IR, ratio: float, semitones: float) -> IR:
     pedalboard = load_pedalboard()
     if (ratio, semitones) == (1, 0):
         return ir
+    if ir.routing.order:
+        warn(
+            "Stretching takes the channels of ambisonics one by one, which blurs directions. "
+            "The size and decay controls keep them."
+        )
     margin = round(_MARGIN_SECONDS * ir.sample_rate)
     frames = max(1, round(ir.frames * ratio))
     pairs = [

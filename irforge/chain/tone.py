@@ -7,6 +7,7 @@ from pydantic import Field
 
 from irforge.core.audio import IR
 from irforge.core.declaration import Quality, setting
+from irforge.core.errors import IrforgeError
 from irforge.core.fields import Hertz, in_unit
 from irforge.core.parts import Context, Step
 from irforge.dsp.curves import over_log_frequency
@@ -54,6 +55,11 @@ class MinimumPhase(Step):
         return ("predelay",)
 
     def apply(self, ir: IR, context: Context) -> IR:
+        if ir.routing.order:
+            raise IrforgeError(
+                "In ambisonics a direction is the phase between channels, which this step would "
+                "discard. Use it in a stereo recipe, and give that to the file generator."
+            )
         # The cepstrum wraps round, and needs the more room the deeper the notches are.
         size = 2 * fast_length(min(max(8 * ir.frames, 1 << 16), max(1 << 22, ir.frames)))
         samples = np.zeros_like(ir.samples)
