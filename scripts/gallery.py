@@ -43,7 +43,7 @@ STRIP = (
 
 
 def row(listing: Listing) -> str:
-    ir, image = irforge.render(listing.name), f"images/gallery/{listing.name}.png"
+    ir, image = irforge.render(listing.name), f"../recipes/pictures/{listing.name}.png"
     (DOCS / image).write_bytes(thumbnail(ir, rows=64, columns=260))
     decay = irforge.analyze(ir).broadband.t30_seconds
     facts = f"{ir.layout}, {duration(ir.seconds)} long" + (f", T30 {decay:.1f} s" if decay else "")
@@ -65,7 +65,6 @@ def strip() -> Image.Image:
 
 
 def write_docs() -> None:
-    (DOCS / "images" / "gallery").mkdir(exist_ok=True)
     page = HEAD
     for category, group in itertools.groupby(listings(), lambda each: each.category):
         page += f"\n## {category.capitalize()}\n\n| Spectrogram | Recipe |\n|---|---|\n"
