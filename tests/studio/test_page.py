@@ -20,7 +20,8 @@ DROP = """([name, encoded]) => {
 
 # The page's own graph, offline: the first recipe's IR, and from `swap` seconds the second's.
 OFFLINE = """async ({ texts, dry, frames, mix, swap }) => {
-  const [{ Graph }, { call, audioBuffer }] = [await import("./graph.js"), await import("./api.js")];
+  const [{ Graph }, { call, audioBuffer }] =
+    [await import("./audio/graph.js"), await import("./state/api.js")];
   const irs = [];
   for (const text of texts) irs.push(audioBuffer(await call("render", { text })));
   const context = new OfflineAudioContext(2, frames, 48000);

@@ -1,15 +1,15 @@
 // Wires the parts together, and holds the keyboard shortcuts.
 
-import { call } from "./api.js";
-import { acceptFiles } from "./files.js";
-import { followFile } from "./follower.js";
-import { showRack } from "./rack.js";
-import { recipe } from "./recipe.js";
-import { startReference } from "./reference.js";
-import { followRecipe, showFault } from "./sound.js";
-import { reporting, sayWarnings } from "./status.js";
-import { openFile, save, showToolbar, startToolbar } from "./toolbar.js";
-import { startTransport, switchSides, togglePlay } from "./transport.js";
+import { call } from "./state/api.js";
+import { acceptFiles } from "./widgets/files.js";
+import { followFile } from "./state/follower.js";
+import { showRack } from "./views/rack.js";
+import { recipe } from "./state/recipe.js";
+import { startReference } from "./views/reference.js";
+import { followRecipe, showFault } from "./state/sound.js";
+import { reporting, sayWarnings } from "./views/status.js";
+import { openFile, save, showToolbar, startToolbar } from "./views/toolbar.js";
+import { startTransport, switchSides, togglePlay } from "./views/transport.js";
 
 function shortcut({ key, ctrlKey, metaKey, shiftKey, altKey, target }) {
   const letter = key?.toLowerCase();

@@ -1,12 +1,12 @@
 // Keeps what is heard and pictured in step with the recipe. Only the newest change counts.
 
 import { audioBuffer, call, Refusal } from "./api.js";
-import { byId } from "./dom.js";
-import { showPictures } from "./pictures.js";
-import { showProblem } from "./problems.js";
+import { byId } from "../widgets/dom.js";
+import { showPictures } from "../views/pictures.js";
+import { showProblem } from "../views/problems.js";
 import { recipe } from "./recipe.js";
-import { sayWarnings } from "./status.js";
-import { graph, suggestMix } from "./transport.js";
+import { sayWarnings } from "../views/status.js";
+import { graph, suggestMix } from "../views/transport.js";
 
 let asked = null;
 let fault = null;

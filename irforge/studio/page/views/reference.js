@@ -1,11 +1,11 @@
 // The reference slot: an IR to see, hear and match the recipe against.
 
-import { audioBuffer, call, upload } from "./api.js";
-import { byId, option } from "./dom.js";
-import { acceptFiles, chooseFile } from "./files.js";
-import { recall, remember } from "./memory.js";
+import { audioBuffer, call, upload } from "../state/api.js";
+import { byId, option } from "../widgets/dom.js";
+import { acceptFiles, chooseFile } from "../widgets/files.js";
+import { recall, remember } from "../state/memory.js";
 import { duration, showPictures } from "./pictures.js";
-import { recipe } from "./recipe.js";
+import { recipe } from "../state/recipe.js";
 import { reporting, say, sayWarnings, whileBusy } from "./status.js";
 import { graph, hear } from "./transport.js";
 

@@ -1,7 +1,7 @@
 // The figures and pictures of the recipe (A), with the reference (B) laid over them.
 
-import { byId, element } from "./dom.js";
-import { colour, kilo, linear, logarithmic, Plot, ticks } from "./plot.js";
+import { byId, element } from "../widgets/dom.js";
+import { colour, kilo, linear, logarithmic, Plot, ticks } from "../widgets/plot.js";
 
 const sides = { a: null, b: null };
 let heard = "a";

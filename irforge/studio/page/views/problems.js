@@ -1,6 +1,6 @@
 // Puts what is wrong beside the control, or else the card or the text, that it is about.
 
-import { byId } from "./dom.js";
+import { byId } from "../widgets/dom.js";
 
 /** Without the part that says where, which the place shows. */
 const local = (message) =>

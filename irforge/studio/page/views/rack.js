@@ -1,9 +1,9 @@
 // The cards: the generator, each step of the chain, and the finish.
 
-import { control, useFileFor } from "./controls.js";
-import { byId, element, option } from "./dom.js";
-import { acceptFiles } from "./files.js";
-import { recipe } from "./recipe.js";
+import { control, useFileFor } from "../widgets/setting.js";
+import { byId, element, option } from "../widgets/dom.js";
+import { acceptFiles } from "../widgets/files.js";
+import { recipe } from "../state/recipe.js";
 import { reporting } from "./status.js";
 
 const MOST_IN_VIEW = 6;

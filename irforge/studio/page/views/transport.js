@@ -1,10 +1,10 @@
 // The loop, the mix, and which of A and B is heard.
 
-import { audioBuffer, call, upload } from "./api.js";
-import { byId, option, showFill } from "./dom.js";
-import { chooseFile } from "./files.js";
-import { Graph } from "./graph.js";
-import { recall, remember } from "./memory.js";
+import { audioBuffer, call, upload } from "../state/api.js";
+import { byId, option, showFill } from "../widgets/dom.js";
+import { chooseFile } from "../widgets/files.js";
+import { Graph } from "../audio/graph.js";
+import { recall, remember } from "../state/memory.js";
 import { showSide } from "./pictures.js";
 import { reporting, say } from "./status.js";
 

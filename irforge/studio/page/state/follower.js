@@ -3,7 +3,7 @@
 import { call, Refusal } from "./api.js";
 import { recall, remember } from "./memory.js";
 import { recipe } from "./recipe.js";
-import { say } from "./status.js";
+import { say } from "../views/status.js";
 
 const POLL_MS = 400;
 

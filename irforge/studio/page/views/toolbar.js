@@ -1,9 +1,9 @@
 // Picking, opening, saving and downloading, and the recipe's text.
 
-import { call, upload } from "./api.js";
-import { byId, element, option } from "./dom.js";
-import { chooseFile, download } from "./files.js";
-import { recipe } from "./recipe.js";
+import { call, upload } from "../state/api.js";
+import { byId, element, option } from "../widgets/dom.js";
+import { chooseFile, download } from "../widgets/files.js";
+import { recipe } from "../state/recipe.js";
 import { reporting, say, sayWarnings, whileBusy } from "./status.js";
 
 const TYPING_PAUSE_MS = 400;

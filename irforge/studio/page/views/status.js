@@ -1,7 +1,7 @@
 // The line at the foot of the page.
 
-import { Refusal } from "./api.js";
-import { byId } from "./dom.js";
+import { Refusal } from "../state/api.js";
+import { byId } from "../widgets/dom.js";
 
 export function say(text, level = "note") {
   byId("status").textContent = text;

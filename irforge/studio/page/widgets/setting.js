@@ -1,10 +1,10 @@
 // One control for each kind of setting, made from its declaration.
 
-import { call, upload } from "./api.js";
+import { call, upload } from "../state/api.js";
 import { element, option, showFill } from "./dom.js";
 import { chooseFile } from "./files.js";
-import { recipe } from "./recipe.js";
-import { reporting, say } from "./status.js";
+import { recipe } from "../state/recipe.js";
+import { reporting, say } from "../views/status.js";
 
 const STEPS = 1000;
 const PAUSE_MS = 140;
