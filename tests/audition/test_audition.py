@@ -31,7 +31,7 @@ def test_raw_is_scipys_convolution(ir_channels, audio_channels):
 def test_surround_audio_takes_a_mono_ir_only():
     audio = 0.01 * noise(6, 1000)
     assert null_db(heard(decaying(), audio, "--raw"), through(audio, decaying())) < -120
-    assert "mono IR only" in refusal("audition", "sun-slap", "dry.wav")
+    assert "takes a mono IR, or one in its own layout" in refusal("audition", "sun-slap", "dry.wav")
 
 
 @pytest.mark.parametrize("rate", [44_100, 48_000, 192_000])

@@ -69,7 +69,7 @@ REAL = [
 
 @pytest.mark.parametrize("name", usually(REAL[:2], of=REAL))
 def test_a_real_reverb_takes_twice_its_decay_and_only_falls(corpus, name):
-    ir = irforge.read_ir(corpus / name)
+    ir = irforge.read_ir(corpus / name, layout="true-stereo" if "true" in name else None)
     wanted = 2 * irforge.analyze(ir).bands[4].t30_seconds
     result = irforge.shape(ir, decay_seconds=wanted).samples
     assert middle_t30(result, ir.sample_rate) == pytest.approx(wanted, rel=0.05)

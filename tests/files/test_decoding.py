@@ -92,7 +92,7 @@ def test_every_real_file_serves_or_is_refused_with_the_reason(corpus, command):
     save("cab.wav", decaying(0.01))
     for path in real_files(corpus):
         outcome = run(*command, path)
-        reasons = ("channels, and an IR has", "frames of sound", "is outside the limits")
+        reasons = ("does not say what they are", "frames of sound", "is outside the limits")
         assert outcome.code == 0 or any(each in outcome.err for each in reasons), outcome.err
 
 

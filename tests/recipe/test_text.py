@@ -82,7 +82,7 @@ def test_a_windows_code_page_is_read_and_owned_up_to():
         ("echo_ms", "echo", 'Did you mean "echo_ms"?'),
         ("[generator]", "[generater]", 'Did you mean "generator"?'),
         ('"gain"', '"compresor"', 'Did you mean "compressor"?'),
-        ("true-stereo", "quad", "Choose from: mono, stereo, true-stereo"),
+        ("true-stereo", "octagon", "Choose from: mono, stereo, true-stereo"),
         ("120.5", "-1", "echo_ms = -1, outside its range: 0.1 to 10000 ms"),
         ("120.5", "nan", "needs a number"),
         ("120.5", "true", "needs a number"),

@@ -56,6 +56,7 @@ def test_a_tail_is_an_even_diffuse_field_with_the_stereo_decay(layout):
         assert db(shares * (2 * orders + 1)) == pytest.approx(0, abs=0.5)
 
 
+@pytest.mark.filterwarnings("ignore:Stretching takes the channels")
 @pytest.mark.parametrize("name", usually(["vocal-booth"], of=[each.name for each in listings()]))
 def test_every_factory_recipe_renders_all_around(name):
     stereo = irforge.analyze(irforge.render(name, overrides={"channels": "stereo"}))
