@@ -39,16 +39,19 @@ class StageCache:
                 self._stages.move_to_end(key)
             return self._stages.get(key)
 
-    def put(self, key: Hashable, stage: Rendered) -> None:
+    def put(self, key: Hashable, stage: Rendered) -> Rendered:
+        """Returns it as `get` will. Sums over another layout in memory would round differently."""
         if stage.ir.samples.nbytes > self._most_bytes:
-            return
+            return stage
         # A copy, since a view would keep alive, and uncounted, the larger array that it is of.
         samples = stage.ir.samples.copy()
         samples.flags.writeable = False
+        stage = replace(stage, ir=replace(stage.ir, samples=samples))
         with self._lock:
-            self._stages[key] = replace(stage, ir=replace(stage.ir, samples=samples))
+            self._stages[key] = stage
             while self.bytes > self._most_bytes or len(self._stages) > _MOST_STAGES:
                 self._stages.popitem(last=False)
+        return stage
 
     def clear(self) -> None:
         with self._lock:

@@ -117,8 +117,7 @@ def _through_stages(recipe: Recipe, resources: RecipeResources) -> Rendered:
     todo = range(len(done.settled) if done else 0, len(stages))
     with notices.progress(f"Rendering {recipe.name}", len(todo)) as advance, blame(recipe.name):
         for index in todo:
-            done = run_stage(stages[index], done, recipe.header, resources)
-            STAGES.put(keys[index], done)
+            done = STAGES.put(keys[index], run_stage(stages[index], done, recipe.header, resources))
             advance(1)
     assert done
     return done
