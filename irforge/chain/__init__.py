@@ -9,6 +9,7 @@ from irforge.chain import (
     effects,
     filters,
     hosting,
+    inline_controls,
     relief,
     space,
     stretching,
@@ -31,6 +32,7 @@ _MODULES = (
     tuning,
     space,
     combining,
+    inline_controls,
 )
 
 STEPS: dict[str, type[Step]] = {

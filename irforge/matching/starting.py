@@ -12,7 +12,7 @@ from irforge.recipe.registry import generator_names
 from irforge.recipe.vary import Span
 
 # Besides those that set one quality: steps whose work the match's own would undo.
-_UNDONE = {"envelope", "fade", "filter_envelope", "gain", "reflections", "relief"}
+_UNDONE = {"controls", "envelope", "fade", "filter_envelope", "gain", "reflections", "relief"}
 
 
 def starting_tables(start: RecipeText, reference: IR, decay: float, longest_decay: float) -> Table:

@@ -50,6 +50,15 @@ def with_steps(text: RecipeText, steps: Sequence[tuple[str, Table]]) -> RecipeTe
     return text
 
 
+def with_step_at(text: RecipeText, index: int, kind: str, settings: Table) -> RecipeText:
+    """With a new step there. Its paths start from the recipe's folder."""
+    order: list[int | str] = [*range(len(text.tables()["chain"]))]
+    order.insert(index, kind)
+    text = replace(text, text=with_order(text, order))
+    values = {f"chain.{index + 1}.{key}": value for key, value in settings.items()}
+    return replace(text, text=with_values(text, values))
+
+
 def with_tables(text: RecipeText, tables: Table) -> str:
     """As these tables, keeping the text of each step that is still the same."""
     old = text.tables()["chain"]

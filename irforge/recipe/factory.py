@@ -43,9 +43,12 @@ class Listing:
         return bool(re.search(rf"(?<![^\W_]){re.escape(stem)}{whole}", text))
 
 
+def factory_folder() -> Path:
+    return Path(str(import_module("irforge.recipes").__file__)).parent
+
+
 def factory_paths() -> dict[str, Path]:
-    folder = Path(str(import_module("irforge.recipes").__file__)).parent
-    return {path.stem: path for path in sorted(folder.glob("*.toml"))}
+    return {path.stem: path for path in sorted(factory_folder().glob("*.toml"))}
 
 
 def listings() -> list[Listing]:

@@ -71,15 +71,22 @@ def with_overrides(
 
 
 def _change_generator(tables: Table, kind: str) -> None:
-    """Keeps the settings that the new generator shares by inheritance, such as the decay time."""
+    """Keeps what the new generator shares with the old: its file, and inherited settings."""
     new, old = generator_type(kind), generator_type(str(tables["generator"].get("type", kind)))
-    shared = next(base for base in new.__mro__ if issubclass(old, base))
-    kept = {
-        k: v for k, v in tables["generator"].items() if k in getattr(shared, "model_fields", ())
+    base = next(base for base in new.__mro__ if issubclass(old, base))
+    shared = {
+        *getattr(base, "model_fields", ()),
+        *({*new.file_settings()} & {*old.file_settings()}),
     }
+    kept = {name: value for name, value in tables["generator"].items() if name in shared}
     tables["generator"] = {"type": kind} | kept
-    if new is not old:
-        tables.pop("vary", None)
+
+    def holds(key: str) -> bool:
+        section, _, rest = key.partition(".")
+        return fold(section) != "generator" or setting_named(rest.split(".")[0], old) in shared
+
+    if new is not old and isinstance(tables.get("vary"), dict):
+        tables["vary"] = {key: each for key, each in tables["vary"].items() if holds(key)}
 
 
 def _with_inner(container: Any, key: str, value: Any) -> Any:
