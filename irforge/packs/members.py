@@ -23,6 +23,7 @@ from irforge.dsp.sources import built_in
 from irforge.files.paths import is_file
 from irforge.files.safety import disk_faults, drafts_marked, write_bytes, write_text
 from irforge.files.writing import mp3_bytes, write_audio
+from irforge.packs.sidecar import sidecar
 from irforge.packs.variations import Member
 from irforge.rendering.hashing import hash_of, recipe_hash
 from irforge.rendering.render import render_recipe, resources_for
@@ -55,10 +56,12 @@ class Job:
     trust: bool
 
     @property
-    def files(self) -> tuple[Path, Path, Path]:
-        """The IR, its preview and its picture."""
+    def files(self) -> tuple[Path, ...]:
+        """The IR, its preview, its picture and its sidecar."""
         name, previews = self.member.name, self.folder / PREVIEWS
-        return self.folder / f"{name}.wav", previews / f"{name}.mp3", previews / f"{name}.png"
+        return self.folder / f"{name}.wav", *(
+            previews / f"{name}.{end}" for end in ("mp3", "png", "js")
+        )
 
     @property
     def record_file(self) -> Path:
@@ -95,13 +98,17 @@ class Job:
             return Record(key, dropped=str(error).removeprefix(f"{self.member.text.name}: "))
         if _is_one_click(ir):
             return Record(key, dropped="It is one click.")
-        audio, preview, picture = self.files
+        audio, preview, picture, script = self.files
         with notices.listening(listener):
-            written = plain(write_audio(ir, audio, bits=self.bits))
+            written = write_audio(ir, audio, bits=self.bits)
             write_bytes(preview, mp3_bytes(matched_clips(_phrase(), [ir], shared_mix([ir]))[1]))
         write_bytes(picture, thumbnail(ir))
-        del written["file"]  # The folder may move.
-        record = Record(key, "", written | _figures(ir), _sketch(ir), listener.warnings)
+        with disk_faults(audio):
+            wav = audio.read_bytes()
+        write_text(script, sidecar(ir.with_samples(ir.samples * written.gain), wav))
+        facts = plain(written)
+        del facts["file"]  # The folder may move.
+        record = Record(key, "", facts | _figures(ir), _sketch(ir), listener.warnings)
         write_text(self.record_file, json.dumps(asdict(record)))
         return record
 

@@ -1,4 +1,5 @@
 import subprocess
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -7,7 +8,8 @@ import pytest
 from irforge.files.safety import replacing
 from irforge.packs.variations import even_points
 from support.commands import IRFORGE, children, is_running, refusal, report, run, spawn, wait_for
-from support.make import decaying, impulse, load, recipe, save
+from support.make import decaying, impulse, load, noise, recipe, save
+from support.measure import null_db
 
 PACK = ("pack", "booth.toml", "sun-slap", "--count", 24, "--seed", 3)
 
@@ -121,6 +123,47 @@ def test_the_index_sorts_plays_and_picks(page):
     page.click("#only")
     assert page.locator("tbody tr:visible a").all_inner_texts() == ["a #1 & 100%-002"]
     assert all(url.startswith(("file:", "data:")) for url in page.requested)
+
+
+OFFLINE = """async ([dry, frames]) => {
+  const context = new OfflineAudioContext(2, frames, 48000);
+  const audio = context.createBuffer(1, dry.length, 48000);
+  audio.copyToChannel(Float32Array.from(dry), 0);
+  (await auditioned(context, audio, await memberOf(rows[0]))).connect(context.destination);
+  const heard = await context.startRendering();
+  return [0, 1].map((side) => Array.from(heard.getChannelData(side)));
+}"""
+
+
+@pytest.mark.parametrize("layout", ["true-stereo", "5.1"])
+def test_the_index_plays_the_users_audio_and_collects_the_picks(page, layout):
+    name = recipe(
+        "salle é.toml", channels=layout, generator={"type": "lorenz", "decay_seconds": 0.2}
+    )
+    report("pack", name, "--count", 3, "--jobs", 1, "-o", "pack")
+    dry = noise(1, 4000) / 10
+    flags = "--downmix", "--bits", "float", "-o", "wet.wav"
+    report("audition", "pack/salle é-001.wav", save("dry.wav", dry), *flags)
+    page.goto(Path("pack/index.html").absolute().as_uri())
+    wanted = load("wet.wav")
+    assert (
+        null_db(np.array(page.evaluate(OFFLINE, [dry[0].tolist(), wanted.shape[1]])), wanted) < -80
+    )
+
+    with page.expect_file_chooser() as chooser:
+        page.click("#own")
+    chooser.value.set_files("dry.wav")
+    page.wait_for_selector("text=plays on dry.wav")
+    page.click(".hear >> nth=1")
+    page.wait_for_function("() => own.output")
+
+    for row in (0, 2):
+        page.check(f"input >> nth={row}")
+    with page.expect_download() as waiting:
+        page.click("#collect")
+    with zipfile.ZipFile(waiting.value.path()) as picks:
+        assert picks.namelist() == ["salle é-001.wav", "salle é-003.wav"]
+        assert all(picks.read(each) == Path("pack", each).read_bytes() for each in picks.namelist())
 
 
 def test_a_pack_leaves_another_runs_drafts_alone():

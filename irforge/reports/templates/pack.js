@@ -5,7 +5,9 @@ const only = document.getElementById("only");
 const storageKey = `irforge-picks:${location.pathname}`;
 const box = (row) => row.querySelector("input");
 const picked = () => rows.filter((row) => box(row).checked).map((row) => row.dataset.file);
+const say = (text) => (document.getElementById("note").textContent = text);
 let playing = null;
+let own = null; // The user's audio, its context, and what is sounding.
 
 function showPicks() {
   const filtering = only.getAttribute("aria-pressed") === "true";
@@ -17,11 +19,40 @@ function hear(button) {
   playing?.setAttribute("aria-pressed", false);
   playing = button === playing ? null : button;
   audio.pause();
+  own?.output?.disconnect();
   if (!playing) return;
   playing.setAttribute("aria-pressed", true);
+  if (own) return hearOwn(playing).catch((error) => say(error.message));
   audio.src = playing.dataset.src;
   // A quick second click interrupts the first, which rejects this promise harmlessly.
   audio.play().catch(() => {});
+}
+
+async function hearOwn(button) {
+  const output = await auditioned(own.context, own.audio, await memberOf(button.closest("tr")));
+  if (button !== playing) return;
+  own.output?.disconnect();
+  own.output = output;
+  output.connect(own.context.destination);
+}
+
+async function useOwn(file) {
+  hear(null);
+  const context = own?.context ?? new AudioContext();
+  try {
+    own = { context, audio: await context.decodeAudioData(await file.arrayBuffer()) };
+    context.resume();
+    say(`Each IR now plays on ${file.name}.`);
+  } catch {
+    say(`The browser cannot play ${file.name}. Try a WAV, FLAC or MP3.`);
+  }
+}
+
+async function collect() {
+  const chosen = rows.filter((row) => box(row).checked);
+  if (!chosen.length) return say("Tick some first.");
+  const href = URL.createObjectURL(zipped(await Promise.all(chosen.map(memberOf))));
+  Object.assign(document.createElement("a"), { href, download: "picks.zip" }).click();
 }
 
 function sortBy(heading) {
@@ -50,6 +81,14 @@ only.addEventListener("click", () => {
 });
 document.getElementById("copy").addEventListener("click", () => {
   navigator.clipboard.writeText(picked().join("\n"));
+});
+document.getElementById("collect").addEventListener("click", () => {
+  collect().catch((error) => say(error.message));
+});
+document.getElementById("own").addEventListener("click", () => {
+  const input = Object.assign(document.createElement("input"), { type: "file" });
+  input.addEventListener("change", () => useOwn(input.files[0]));
+  input.click();
 });
 
 const remembered = new Set(JSON.parse(localStorage.getItem(storageKey) ?? "[]"));
