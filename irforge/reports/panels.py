@@ -130,6 +130,12 @@ def difference(axes: Axes, hz: Samples, db: Samples, colour: str) -> None:
     axes.set_ylim(np.clip(drawn.min() - 2, -40, -6), np.clip(drawn.max() + 2, 6, 40))
 
 
+def compared_colour(index: int) -> str:
+    """The first is the reference, which is blue here as it is in the studio."""
+    order = (COLOURS[1], COLOURS[0], *COLOURS[2:])
+    return order[index % len(order)]
+
+
 def decay_by_octave(axes: Axes, results: Sequence[Analysis], *, with_edt: bool = False) -> None:
     keys = (("t30_seconds", "T30", "o-"), ("edt_seconds", "EDT", "s:"))[: 1 + with_edt]
     longest = 0.0
@@ -137,7 +143,8 @@ def decay_by_octave(axes: Axes, results: Sequence[Analysis], *, with_edt: bool =
         for key, name, style in keys:
             times = [getattr(band, key) or np.nan for band in found.bands]
             longest = max([longest, *(time for time in times if np.isfinite(time))])
-            colour = COLOURS[index % len(COLOURS)] if key == "t30_seconds" else DIM
+            own = compared_colour(index) if len(results) > 1 else COLOURS[0]
+            colour = own if key == "t30_seconds" else DIM
             axes.plot(
                 [band.hz or 0 for band in found.bands], times, style, color=colour, ms=4, label=name
             )

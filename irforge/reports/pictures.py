@@ -7,13 +7,15 @@ import numpy as np
 from irforge.analysis.analysis import analyze
 from irforge.analysis.sentences import KINDS
 from irforge.analysis.spectrogram import LOWEST_HZ
-from irforge.core.audio import IR
+from irforge.core.audio import IR, Stream
 from irforge.core.document import Table
 from irforge.core.plain import plain
-from irforge.dsp.levels import envelope_db
-from irforge.reports.thumbnails import thumbnail
+from irforge.dsp.levels import envelope_db, peak
+from irforge.reports.pages import data_url
+from irforge.reports.thumbnails import RANGE_DB, coloured_png, shades
 
 _PORTRAIT_POINTS = 6000
+_WAVEFORM_POINTS = 400
 
 
 def pictures(ir: IR) -> Table:
@@ -22,7 +24,7 @@ def pictures(ir: IR) -> Table:
     if ir.trajectory is not None:
         x, *_, y = np.round(ir.trajectory.points[:, :_PORTRAIT_POINTS], 3)
         portrait = {"names": [ir.trajectory.names[0], ir.trajectory.names[-1]], "x": x, "y": y}
-    image = base64.b64encode(thumbnail(ir, rows=160, columns=480)).decode("ascii")
+    levels = shades(ir, rows=160, columns=480)
     described: Table = plain(
         {
             "seconds": ir.seconds,
@@ -36,10 +38,19 @@ def pictures(ir: IR) -> Table:
             "octaves": [(band.hz, band.t30_seconds) for band in found.bands],
             "tone": np.column_stack([tone.hz, tone.db - found.loudness_gain_db]).round(2),
             "spectrogram": {
-                "image": f"data:image/png;base64,{image}",
+                "image": data_url("image/png", coloured_png(levels)),
+                "shades": base64.b64encode(levels.tobytes()).decode("ascii"),
+                "range_db": RANGE_DB,
                 "hz": (LOWEST_HZ, min(20_000, ir.sample_rate / 2)),
             },
             "portrait": portrait,
         }
     )
     return described
+
+
+def waveform(stream: Stream) -> Table:
+    size = max(1, -(-stream.frames // _WAVEFORM_POINTS))
+    peaks = np.array([peak(block) for block in stream.blocks(size)])
+    relative = (peaks / (peaks.max() or 1)).round(3)
+    return {"seconds": stream.frames / stream.sample_rate, "peaks": relative.tolist()}

@@ -16,7 +16,7 @@ from matplotlib.lines import Line2D
 from irforge.analysis.analysis import frequency_response
 from irforge.analysis.comparison import Comparison
 from irforge.reports import panels, tables
-from irforge.reports.panels import COLOURS, DIM, GRID, INK, PANEL, PAPER
+from irforge.reports.panels import COLOURS, DIM, GRID, INK, PANEL, PAPER, compared_colour
 from irforge.reports.subject import Subject, letter
 
 _STYLE: Any = {
@@ -118,7 +118,7 @@ def analysis_sheet(subjects: Sequence[Subject]) -> bytes:
 def comparison_sheet(subjects: Sequence[Subject], comparisons: Sequence[Comparison]) -> bytes:
     """The reference and the others overlaid, how they differ, and a spectrogram of each."""
     seconds, png = max(panels.shown_seconds(subject.ir) for subject in subjects), io.BytesIO()
-    colours = [COLOURS[index % len(COLOURS)] for index in range(len(subjects))]
+    colours = [compared_colour(index) for index in range(len(subjects))]
     lines = tables.verdict(comparisons[0]) if len(comparisons) == 1 else []
     image_rows = -(-len(subjects) // 2)
     title = f"{_shortened(subjects[0].name, 40)} against " + (

@@ -3,18 +3,28 @@
 import io
 
 import numpy as np
+from numpy.typing import NDArray
 from PIL import Image
 
 from irforge.analysis.spectrogram import spectrogram
 from irforge.core.audio import IR
 
-_RANGE_DB = 70
+RANGE_DB = 70
 _STOPS = np.array([(20, 22, 26), (58, 28, 92), (168, 52, 104), (242, 140, 80), (252, 240, 190)])
 
 
 def thumbnail(ir: IR, *, rows: int = 56, columns: int = 220) -> bytes:
+    return coloured_png(shades(ir, rows=rows, columns=columns))
+
+
+def shades(ir: IR, *, rows: int, columns: int) -> NDArray[np.uint8]:
+    """From the top row down. 255 is the loudest, and 0 is `RANGE_DB` under it or less."""
     levels = spectrogram(ir.samples, ir.sample_rate, rows=rows, columns=columns).db[::-1]
-    image = Image.fromarray((255 * np.clip(1 + levels / _RANGE_DB, 0, 1)).astype(np.uint8))
+    return (255 * np.clip(1 + levels / RANGE_DB, 0, 1)).astype(np.uint8)
+
+
+def coloured_png(levels: NDArray[np.uint8]) -> bytes:
+    image = Image.fromarray(levels)
     ramp = [np.interp(range(256), np.linspace(0, 255, len(_STOPS)), colour) for colour in _STOPS.T]
     image.putpalette(np.transpose(ramp).astype(np.uint8).tobytes())
     png = io.BytesIO()
