@@ -14,8 +14,11 @@ from irforge.recipe.factory import names_recipe
 
 def studio(
     recipe: Annotated[
-        str, options.ir_argument("[RECIPE]", "A file to edit and follow, or a factory recipe.")
-    ] = "concert-hall",
+        str | None,
+        options.ir_argument(
+            "[RECIPE]", "A file to edit and follow, or a factory recipe. [default: your last work]"
+        ),
+    ] = None,
     port: Annotated[
         int, typer.Option(metavar="N", min=0, max=65_535, help="0 takes any that is free.")
     ] = 0,
@@ -28,6 +31,15 @@ def studio(
             "--folder", metavar="FOLDER", help="For what you save and drop.", parser=user_path
         ),
     ] = Path("irforge-studio"),
+    export_to: Annotated[
+        Path | None,
+        typer.Option(
+            "--export-to",
+            metavar="FOLDER",
+            help="Keep the IR up to date there, as irforge-studio.wav, for a DAW's convolver.",
+            parser=user_path,
+        ),
+    ] = None,
     trust: options.Trust = False,
 ) -> Report:
     """Turn knobs on a recipe in your browser, while a loop plays through it.
@@ -38,16 +50,23 @@ def studio(
     """
     import webbrowser
 
+    from irforge.files.safety import make_folder
     from irforge.recipe.loading import find_recipe
     from irforge.studio.server import Studio
+    from irforge.studio.session import Session
     from irforge.studio.workspace import Workspace
 
-    first = find_recipe(recipe)
+    first = find_recipe(recipe or "concert-hall")
     opened = first.path if first.path and names_recipe(first.path) else None
     workspace = Workspace(folder, opened)
     if first.path and not opened:
         first = workspace.adopted(first)
-    started = Studio(workspace, first, port=port, trust=trust)
+    if export_to:
+        make_folder(export_to)
+    session = Session(
+        workspace, first, is_first_chosen=bool(recipe), export_folder=export_to, trust=trust
+    )
+    started = Studio(session, port)
 
     def serve() -> None:
         if not no_browser:  # In a thread, since a terminal's browser does not return.

@@ -3,7 +3,7 @@
 import secrets
 
 from starlette.datastructures import Headers, MutableHeaders
-from starlette.responses import JSONResponse
+from starlette.responses import JSONResponse, PlainTextResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 _HEADERS = {
@@ -25,8 +25,12 @@ class Guard:
                 MutableHeaders(scope=message).update(_HEADERS)
             await send(message)
 
-        refusal = self._refusal(scope)
-        app = JSONResponse({"error": refusal}, 403) if refusal else self._app
+        app = self._app
+        if refusal := self._refusal(scope):
+            is_tab = "text/html" in Headers(scope=scope).get("accept", "")
+            app = (
+                PlainTextResponse(refusal, 403) if is_tab else JSONResponse({"error": refusal}, 403)
+            )
         await app(scope, receive, send_guarded)
 
     def _refusal(self, scope: Scope) -> str | None:
@@ -38,5 +42,8 @@ class Guard:
             return "The studio answers only to its own page."
         given = scope["path"].lstrip("/").partition("/")[0]
         if not secrets.compare_digest(given.encode(errors="replace"), self._token):
-            return "Use the whole address that `irforge studio` printed. It changes at each start."
+            return (
+                "This address is from an earlier start of the studio, or is cut short. Use the "
+                "whole address that `irforge studio` printed. Your work is there."
+            )
         return None

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from irforge.core import notices
 from irforge.core.audio import IR
+from irforge.core.document import Table
 from irforge.recipe.loading import RecipeText
 from irforge.rendering.render import render_recipe
 
@@ -38,8 +39,15 @@ class Renderer:
         # Two, so that the newest need not wait for one that is on its way out.
         self._slots = threading.Semaphore(2)
 
-    def render(self, text: RecipeText) -> IR:
-        return render_recipe(text.recipe(), trust=self._trust, allowed=self._allowed)
+    def render(
+        self, text: RecipeText, overrides: Table | None = None, sample_rate: int | None = None
+    ) -> IR:
+        return render_recipe(
+            text.recipe(overrides),
+            sample_rate=sample_rate,
+            trust=self._trust,
+            allowed=self._allowed,
+        )
 
     def render_newest(self, text: RecipeText, warn: Callable[[str], None]) -> IR:
         self._newest = ticket = object()

@@ -22,11 +22,12 @@ from irforge.core import limits, notices
 from irforge.core.document import Table
 from irforge.core.errors import IrforgeError
 from irforge.core.plain import plain
-from irforge.recipe.loading import RecipeText
-from irforge.studio.actions import Actions, Binary, Request
+from irforge.recipe.factory import factory_folder
+from irforge.studio.actions import ACTIONS
 from irforge.studio.guard import Guard
+from irforge.studio.messages import Binary, Request
 from irforge.studio.renderer import SupersededError
-from irforge.studio.workspace import Workspace
+from irforge.studio.session import Session
 
 
 class _TooLargeError(IrforgeError):
@@ -36,8 +37,8 @@ class _TooLargeError(IrforgeError):
 class Studio:
     """Listening from the moment it is made, so that its address can be handed out at once."""
 
-    def __init__(self, workspace: Workspace, first: RecipeText, *, port: int, trust: bool) -> None:
-        self._workspace, self._actions = workspace, Actions(workspace, first, trust=trust)
+    def __init__(self, session: Session, port: int) -> None:
+        self._session = session
         try:
             self._socket = socket.create_server(("127.0.0.1", port))
         except OSError as error:
@@ -51,6 +52,7 @@ class Studio:
         routes = [
             Route("/api/upload", self._upload, methods=["POST"]),
             Route("/api/{action}", self._act, methods=["POST"]),
+            Mount("/thumbnails", StaticFiles(directory=factory_folder() / "pictures")),
             Mount("/", StaticFiles(directory=Path(__file__).parent / "page", html=True)),
         ]
         app = Starlette(
@@ -65,18 +67,18 @@ class Studio:
 
     async def _act(self, http: HttpRequest) -> Response:
         name = http.path_params["action"]
-        if name.startswith("_") or name not in vars(Actions):
+        if name not in ACTIONS:
             return JSONResponse({"error": f"There is no action {name}."}, 404)
         try:
             request = Request.model_validate_json(await _body(http, limits.RECIPE_BYTES) or b"{}")
         except pydantic.ValidationError:
             return JSONResponse({"error": "The request is malformed."}, 400)
-        return await run_in_threadpool(_answer, lambda: getattr(self._actions, name)(request))
+        return await run_in_threadpool(_answer, lambda: ACTIONS[name](self._session, request))
 
     async def _upload(self, http: HttpRequest) -> Response:
         name, data = http.query_params.get("name", ""), await _body(http, limits.UPLOAD_BYTES)
         return await run_in_threadpool(
-            _answer, lambda: {"name": self._workspace.store(name, data).name}
+            _answer, lambda: {"name": self._session.workspace.store(name, data).name}
         )
 
 

@@ -2,7 +2,9 @@
 
 import hashlib
 import os
-from contextlib import suppress
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,6 +12,7 @@ from irforge.core.document import Table
 from irforge.core.errors import IrforgeError
 from irforge.files.paths import AUDIO_SUFFIXES, is_file, safe_name
 from irforge.files.safety import make_folder, write_bytes, write_text
+from irforge.files.text import read_text
 from irforge.recipe.factory import names_recipe
 from irforge.recipe.loading import RecipeText, find_recipe
 
@@ -53,7 +56,8 @@ class Workspace:
         path = self.folder / _UPLOADS / f"{stem}{suffix}"
         if is_file(path) and path.read_bytes() != data:
             path = path.with_stem(f"{stem}-{hashlib.sha256(data).hexdigest()[:8]}")
-        write_bytes(path, data)
+        if not is_file(path):
+            write_bytes(path, data)
         return path
 
     def read_opened(self) -> Table | None:
@@ -69,13 +73,33 @@ class Workspace:
         self._admit(text, set())
         return replace(text, text=text.text_for(self.folder), folder=self.folder)
 
-    def save(self, text: str, name: str, *, bound: bool) -> Path:
+    def recipes(self) -> dict[str, Path]:
+        """Those that the user has saved here, by name."""
+        found = sorted(self.folder.glob("*.toml"))
+        return {path.stem: path for path in found if self.allows(path) and is_file(path)}
+
+    def snapshot(self, text: RecipeText, name: str) -> Path:
+        """A recipe as an upload, for another one to refer to."""
+        return self.store(f"{name}.toml", text.text_for(self.folder / _UPLOADS).encode())
+
+    def preset_for(self, plugin: str, suffix: str) -> Path:
+        make_folder(self.folder / _UPLOADS)
+        return self.folder / _UPLOADS / f"{safe_name(plugin)}{suffix}"
+
+    @contextmanager
+    def scratch(self) -> Iterator[Path]:
+        make_folder(self.folder)
+        with tempfile.TemporaryDirectory(prefix=".", dir=self.folder) as name:
+            yield Path(name)
+
+    def save(self, text: str, name: str, *, bound: bool, over: str | None = None) -> Path:
+        """A file of that name is replaced only if it holds the text `over`."""
         if bound and self.opened is not None:
-            crlf = is_file(self.opened) and b"\r\n" in self.opened.read_bytes().replace(b"\0", b"")
-            write_text(self.opened, text.replace("\n", "\r\n") if crlf else text)
-            return self.opened
+            return _rewrite(self.opened, text)
         make_folder(self.folder)
         stem = safe_name(name.removesuffix(".toml"))
+        if (own := self.recipes().get(name)) and over is not None and read_text(own) == over:
+            return _rewrite(own, text)
         stem = self._numbered.get(stem, stem)
         path, number = self.folder / f"{stem}.toml", 1
         # Never over another sound.
@@ -94,3 +118,10 @@ class Workspace:
                 seen.add(path)
                 if names_recipe(path) and is_file(path):
                     self._admit(find_recipe(path), seen)
+
+
+def _rewrite(path: Path, text: str) -> Path:
+    """With the line ends that it had."""
+    crlf = is_file(path) and b"\r\n" in path.read_bytes().replace(b"\0", b"")
+    write_text(path, text.replace("\n", "\r\n") if crlf else text)
+    return path

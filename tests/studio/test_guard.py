@@ -26,7 +26,10 @@ def test_only_the_studios_own_page_is_answered():
             {"Origin": "null"},
         ):
             assert request(address, "api/setup", headers=headers)[0] == 403
-        assert request(address, "../server.py")[0] == 404
+        old_tab = request(address, "/earlier/", headers={"Accept": "text/html"})[1]
+        assert old_tab.startswith(b"This address is from an earlier start")
+        for route in ("../server.py", "thumbnails/../concert-hall.toml"):
+            assert request(address, route)[0] == 404
         assert request(address, "api/_files")[0] == 404
         assert (
             request(address, "api/upload?name=a.wav", b"", {"Content-Length": "200000001"})[0]
@@ -55,12 +58,23 @@ def test_it_opens_only_its_own_files_and_those_that_the_user_opened():
             Path("private.wav").absolute().as_posix(),
             "files/inner.toml",
         ):
-            for action in ("render", "download"):
+            for action in ("render", "download", "preview", "variations", "process", "pack"):
                 assert (
                     "not one of the files"
                     in request(address, f"api/{action}", text=from_file(path))[1]["error"]
                 )
-        for action in ("reference", "sound", "open", "match"):
+            assert "not one of the" in request(address, "api/waveform", name=path)[1]["error"]
+        roaming = (
+            from_file("concert-hall") + '[vary]\n"generator.path" = { values = ["../private.wav"] }'
+        )
+        assert "not one of the files" in request(address, "api/pack", text=roaming)[1]["error"]
+        fields = {"text": from_file("concert-hall"), "generator": "file"}
+        fields |= {"upload": "../../private.wav", "uploads": ["../../private.wav"]}
+        for action in ("use_source", "process"):
+            assert (
+                "not one of the studio's" in request(address, f"api/{action}", **fields)[1]["error"]
+            )
+        for action in ("reference", "sound", "open", "match", "own", "own_thumbnail"):
             assert (
                 "not one of the studio's"
                 in request(address, f"api/{action}", name="../../private.wav")[1]["error"]
@@ -75,7 +89,8 @@ def test_a_plugin_by_path_is_refused(folder):
     text = f'[generator]\ntype = "periodic"\n[[chain]]\ntype = "plugin"\npath = "{plugin}"'
     with running_studio() as address:
         assert "ZamPhono.vst3" in request(address, "api/render", text=text)[1]["error"]
-        assert "No plugin named" in request(address, "api/capture", name=str(plugin))[1]["error"]
+        for route in ("api/capture", "api/plugin"):
+            assert "No plugin named" in request(address, route, name=str(plugin))[1]["error"]
 
 
 def test_a_second_sound_under_one_name_gets_a_number():

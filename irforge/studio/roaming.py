@@ -1,0 +1,53 @@
+"""Variations of the sound in hand, whether or not its recipe says how far it may roam."""
+
+import random
+
+from irforge.core import limits
+from irforge.core.audio import IR
+from irforge.core.document import Table
+from irforge.dsp.decay_steering import middle_of, octave_t30s, why_no_decay
+from irforge.dsp.regrowth import Regrowth
+from irforge.dsp.routing import width_of
+from irforge.packs.variations import drawn
+from irforge.recipe.keys import locate
+from irforge.recipe.loading import RecipeText
+from irforge.recipe.vary import Range, Span
+
+_NEAR = 0.25  # The part of the way from where a setting is to where chance would put it.
+
+
+def roaming_ranges(text: RecipeText, ir: IR) -> dict[str, Range]:
+    """The recipe's own [vary], and ranges for the controls that suit this IR."""
+    recipe = text.recipe()
+    ranges: dict[str, Range] = {"controls.high_cut_hz": _span(2500, 0.45 * ir.sample_rate)}
+    if width_of(ir) > 0.1:
+        ranges["controls.width"] = _span(0.5, 1.2)
+    if recipe.generator_name == "sample":
+        ranges["generator.pitch_semitones"] = _span(-12, 12)
+    if not why_no_decay(Regrowth(ir), ir) and (times := octave_t30s(ir)):
+        ranges["controls.high_decay_ratio"] = _span(0.25, 1.2)
+        if not any("decay_seconds" in key or "t60" in key for key in recipe.vary):
+            decay = min(max(middle_of(times), 0.15), limits.DECAY_SECONDS / 5)
+            ranges["controls.decay_seconds"] = _span(decay / 2.5, decay * 2.5)
+    return ranges | recipe.vary
+
+
+def far_values(text: RecipeText, ranges: dict[str, Range]) -> Table:
+    position = [random.random() for _ in ranges]
+    return {"seed": random.randrange(1, 10_000)} | drawn(text, ranges, position)
+
+
+def near_values(text: RecipeText, ranges: dict[str, Range], readings: Table) -> Table:
+    """Each number moves a little from where it is. `readings` stand for controls that are unset."""
+    tables, values = text.recipe().document().tables, far_values(text, ranges)
+    for key, varied in ranges.items():
+        far, at = values.pop(key), locate(tables, key)
+        own = at.table.get(at.name, readings.get(at.name) if key.startswith("controls.") else None)
+        if isinstance(varied, Span) and isinstance(own, int | float):
+            near = own + _NEAR * (far - own)
+            values[key] = round(near) if at.setting.kind == "integer" else float(f"{near:.3g}")
+    return values
+
+
+def _span(low: float, high: float) -> Span:
+    return Span.model_validate({"from": low, "to": high, "scale": "log" if low > 0 else "linear"})

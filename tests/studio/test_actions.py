@@ -1,0 +1,68 @@
+"""What the page asks for, with no page."""
+
+import tomllib
+from pathlib import Path
+
+import pytest
+
+import irforge
+from irforge.chain import STEPS
+from irforge.recipe.loading import find_recipe
+from irforge.studio.actions import ACTIONS
+from irforge.studio.messages import Request
+from irforge.studio.session import Session
+from irforge.studio.workspace import Workspace
+from support.make import decaying, save
+from support.measure import OCTAVES, band_levels, middle_t30, null_db
+
+ROOM = '[generator]\ntype = "lorenz"\ndecay_seconds = 0.6\n'
+
+
+@pytest.fixture
+def ask():
+    workspace = Workspace(Path("studio"), None)
+    session = Session(
+        workspace, find_recipe("lorenz"), is_first_chosen=False, export_folder=None, trust=False
+    )
+    workspace.store("plate.wav", Path(save("plate.wav", decaying(0.5, 2))).read_bytes())
+    return lambda action, **fields: ACTIONS[action](session, Request(**fields))
+
+
+def samples(text):
+    return irforge.render(irforge.parse_recipe(text, folder="studio")).samples
+
+
+@pytest.mark.parametrize("kind", STEPS)
+def test_a_new_step_works_and_changes_little(ask, kind):
+    before, after = samples(ROOM), samples(ask("edit", text=ROOM, add=kind)["text"])
+    assert band_levels(after, OCTAVES) == pytest.approx(band_levels(before, OCTAVES), abs=3)
+    if kind not in ("reverse", "minimum_phase"):  # There is no little of these.
+        assert middle_t30(after) == pytest.approx(middle_t30(before), rel=0.35)
+
+
+@pytest.mark.parametrize("generator", ["sample", "file"])
+def test_the_users_own_sound_has_near_and_far_variations(ask, generator):
+    text = ask("use_source", text=ROOM, upload="plate.wav", generator=generator)["text"]
+    text = ask("edit", text=text, values={"controls.high_cut_hz": 6000})["text"]
+    found = ask("variations", text=text)
+    assert len({samples(each).tobytes() for each in found["near"] + found["far"]}) == 8
+    assert all(
+        5000 < tomllib.loads(each)["controls"]["high_cut_hz"] < 1e4 for each in found["near"]
+    )
+
+
+def test_the_controls_as_a_step_give_the_same_sound(ask):
+    values = {"controls.decay_seconds": 0.9, "controls.size": 1.3}
+    text = ask("edit", text=ROOM, values=values)["text"]
+    drawn = ask("edit", text=text, drawn={"envelope": {"points": [[0, 0]]}})
+    assert [step["type"] for step in drawn["tables"]["chain"]] == ["controls", "envelope"]
+    assert null_db(samples(drawn["text"]), samples(text)) < -200
+    cleared = ask("edit", text=drawn["text"], values=dict.fromkeys(values))["text"]
+    assert null_db(samples(cleared), samples(ROOM)) < -200
+
+
+def test_damaged_work_is_no_work(ask):
+    ask("remember", work={"mix": 0.5})
+    assert ask("setup")["work"] == {"mix": 0.5}
+    Path("studio/work.json").write_text('{"work": [', encoding="utf-8")
+    assert ask("setup")["work"] == {}
