@@ -22,6 +22,7 @@ lint: setup
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	DENO_NO_UPDATE_CHECK=1 $(BIN)/deno lint --quiet
+	DENO_NO_UPDATE_CHECK=1 $(BIN)/deno check --quiet irforge/studio/page
 	DENO_NO_UPDATE_CHECK=1 $(BIN)/deno fmt --quiet --check
 
 bench: setup system-packages

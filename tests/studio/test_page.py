@@ -1,146 +1,149 @@
-import base64
-import tomllib
-import zipfile
+"""The page's editing, its keys and its files."""
+
+import re
+import subprocess
 from pathlib import Path
 
-import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from support.commands import report, zam
-from support.make import decaying, load, noise, recipe, save
-from support.measure import RATE, db, energy, null_db
-from support.studio import running_studio, settle
-
-DROP = """([name, encoded]) => {
-  const transfer = new DataTransfer();
-  transfer.items.add(new File([Uint8Array.from(atob(encoded), (c) => c.charCodeAt(0))], name));
-  return transfer;
-}"""
-
-# The page's own graph, offline: the first recipe's IR, and from `swap` seconds the second's.
-OFFLINE = """async ({ texts, dry, frames, mix, swap }) => {
-  const [{ Graph }, { call, audioBuffer }] =
-    [await import("./audio/graph.js"), await import("./state/api.js")];
-  const irs = [];
-  for (const text of texts) irs.push(audioBuffer(await call("render", { text })));
-  const context = new OfflineAudioContext(2, frames, 48000);
-  const graph = new Graph(context, mix);
-  const buffer = context.createBuffer(dry.length, dry[0].length, 48000);
-  dry.forEach((channel, index) => buffer.copyToChannel(Float32Array.from(channel), index));
-  graph.slots.a.load(irs[0]);
-  graph.play(buffer, { loop: false });
-  if (swap) context.suspend(swap).then(() => (graph.slots.a.load(irs[1]), context.resume()));
-  const rendered = await context.startRendering();
-  return [0, 1].map((channel) => Array.from(rendered.getChannelData(channel)));
-}"""
+from support.commands import need, report, wait_for, zam
+from support.make import decaying, load, noise, save
+from support.measure import t30
+from support.studio import (
+    decay,
+    downloaded,
+    drop,
+    enter,
+    opened,
+    running_studio,
+    settle,
+    steps,
+    tables,
+)
 
 
-def drop(page, selector, path):
-    transfer = page.evaluate_handle(
-        DROP, [path, base64.b64encode(Path(path).read_bytes()).decode()]
-    )
-    page.dispatch_event(selector, "drop", {"dataTransfer": transfer})
-
-
-def tables(page):
-    return tomllib.loads(page.input_value("#toml"))
-
-
-def steps(page):
-    return [step["type"] for step in tables(page).get("chain", [])]
-
-
-def decay(page):
-    return float(page.inner_text("#decay").split()[0])
-
-
-def enter(page, key, text):
-    page.fill(f'[id="{key}"]', text)
-    page.keyboard.press("Enter")
-
-
-def downloaded(page):
-    with page.expect_download() as waiting:
-        page.click("#download")
-    return Path(waiting.value.path())
-
-
-def test_a_whole_session(page):
-    with running_studio() as address:
-        page.goto(address)
-        settle(page)
-        page.click("#play")
-        settle(page, lambda: page.select_option("#recipes", "small-hours"))
-        assert decay(page) == pytest.approx(0.45, abs=0.03)
-
-        slider = page.locator('[data-key="generator.decay_seconds"] [type=range]')
-        settle(page, lambda: slider.fill("450"))
-        assert decay(page) == pytest.approx(0.05 * 1200**0.45, rel=0.05)
-
+def test_the_chain_is_edited_with_its_comments_and_ranges_and_renders_the_same_bytes(page):
+    with opened(page, "small-hours") as address:
+        expect(page.locator("[id='controls.decay_seconds']")).to_have_value(re.compile(r"0\.4"))
         settle(page, lambda: page.select_option("#add-step", "compressor"))
         settle(page, lambda: page.click("#Raise-3"))
         settle(page, lambda: page.keyboard.press("Enter"))  # The focus has moved with the step.
         assert steps(page) == ["high_shelf_filter", "compressor", "width", "predelay"]
         settle(page, lambda: page.uncheck("#on-1"))
         settle(page, lambda: page.click("#Remove-0"))
-        assert tables(page)["chain"][0] == {"type": "compressor", "bypass": True}
+        assert tables(page)["chain"][0]["bypass"] is True
         assert list(tables(page)["vary"]) == ["generator.decay_seconds"]
         assert "holds up in mono" in page.input_value("#toml")
 
-        drop(page, "#reference", save("plate.wav", decaying(0.8, channels=2)))
-        settle(page, lambda: page.click("#match"))
-        assert decay(page) == pytest.approx(0.8, rel=0.05)
-        page.keyboard.press("b")
-        expect(page.locator("#hear-b")).to_have_attribute("aria-pressed", "true")
-        settle(page, lambda: page.keyboard.press("Control+z"))
-        assert steps(page) == ["compressor", "width", "predelay"]
-
         settle(page, lambda: drop(page, ".generator", save("my voice.wav", decaying(2))))
         assert tables(page)["generator"] == {"type": "sample", "path": "files/my voice.wav"}
-        drop(page, "main", save("loop.wav", noise() / 9))
-        expect(page.locator("#sounds")).to_have_value("loop.wav")
+        settle(page, lambda: page.select_option("#generator-type", "file"))
+        assert tables(page)["generator"] == {"type": "file", "path": "files/my voice.wav"}
+        drop(page, "#reference", save("plate.wav", decaying(0.8, channels=2)))
+        expect(page.locator("#hear-reference")).to_be_enabled()
+        page.click("#blurb")
+        page.keyboard.press("r")
+        expect(page.locator("#hear-reference")).to_have_attribute("aria-pressed", "true")
 
         before = page.input_value("#toml")
+        wait_for(
+            lambda: "plate.wav" in Path("irforge-studio/work.json").read_text(encoding="utf-8")
+        )
         page.reload()
         settle(page)
         assert page.input_value("#toml") == before
         expect(page.locator("#choose-reference")).to_have_text("plate.wav")
-        expect(page.locator("#sounds")).to_have_value("loop.wav")
-        settle(page, lambda: page.click("#undo"))
+        settle(page, lambda: page.keyboard.press("Control+z"))
         settle(page, lambda: page.click("#redo"))
-        settle(page, lambda: page.click("#surprise"))
-        assert tables(page)["seed"] != 5
-
         page.click("#save")
         expect(page.locator("#status")).to_contain_text("Saved")
-        report("render", "irforge-studio/small-hours.toml", "-o", "irforge-studio/ours.wav")
+        report("render", "irforge-studio/my voice.toml", "-o", "irforge-studio/ours.wav")
         assert downloaded(page).read_bytes() == Path("irforge-studio/ours.wav").read_bytes()
-        page.select_option("#target", "pair")
-        with zipfile.ZipFile(downloaded(page)) as pair:
-            assert pair.namelist() == ["small-hours-pair L.wav", "small-hours-pair R.wav"]
         assert all(url.startswith((address, "data:", "blob:")) for url in page.requested)
 
 
-def test_a_bad_value_is_explained_in_place_while_the_last_sound_plays_on(page):
-    with running_studio("small-hours") as address:
-        page.goto(address)
-        settle(page)
+def test_a_bad_value_is_explained_in_place_and_nothing_moves(page):
+    with opened(page, "small-hours"):
         playing = page.get_attribute("body", "data-playing")
+        below = page.locator("[id='chain.3.delay_ms']")
+        below.scroll_into_view_if_needed()
+        place = below.bounding_box()
         enter(page, "chain.2.amount", "7")
-        expect(page.locator('[data-key="chain.2.amount"] .problem')).to_contain_text("0 to 2")
+        expect(page.locator('[data-key="chain.2.amount"] #problem')).to_contain_text("0 to 2")
+        assert below.bounding_box() == place
         enter(page, "generator.rho", "5")
         enter(page, "chain.2.amount", "1")
-        expect(page.locator(".generator > .problem")).to_contain_text("settles")
+        expect(page.locator("#problem")).to_contain_text("settles")
         assert page.get_attribute("body", "data-playing") == playing
         settle(page, lambda: enter(page, "generator.rho", ""))
-        expect(page.locator(".problem:visible")).to_have_count(0)
+        expect(page.locator("#problem")).to_be_hidden()
+
+        page.click("#tab-text")
+        text = page.input_value("#toml")
+        page.fill("#toml", text + "[")
+        page.keyboard.press("Control+s")
+        expect(page.locator("#status")).to_contain_text("not valid TOML")
+        page.fill("#toml", text)
+        expect(page.locator("#status")).to_be_empty()
+
+
+def test_space_plays_and_stops_everywhere_but_in_text(page):
+    with opened(page, "small-hours"):
+        text, label = page.input_value("#toml"), "Play"
+        for place in ("#surprise", "#on-0", "#add-step", "[id='controls.size']", ".knob", ".sound"):
+            page.focus(f"{place} >> nth=0")
+            page.keyboard.press("Space")
+            expect(page.locator("#play")).to_have_text(label := {"Play": "Stop"}.get(label, "Play"))
+        page.focus("#search")
+        page.keyboard.type("a b")
+        expect(page.locator("#play")).to_have_text(label)
+        assert (page.input_value("#search"), page.input_value("#toml")) == ("a b", text)
+        expect(page.locator("dialog[open]")).to_have_count(0)
+
+
+def test_own_recipes_are_listed_and_saved_over_themselves_alone(page):
+    with opened(page, "small-hours"):
+        page.fill("#name", "my room")
+        page.keyboard.press("Enter")
+        page.click("#save")
+        page.click("#categories >> text=mine")
+        expect(page.locator(".sound img")).to_have_attribute("src", re.compile("^data:image/png"))
+        page.click("#categories >> text=all")
+        settle(page, lambda: page.click("#found >> text=drum-room"))
+        settle(page, lambda: drop(page, "main", "irforge-studio/my room.toml"))
+        for seed in ("8", "9"):
+            settle(page, lambda seed=seed: enter(page, "seed", seed))
+            page.click("#save")
+            expect(page.locator("#unsaved")).to_be_hidden()
+        assert [each.name for each in Path("irforge-studio").glob("*.toml")] == ["my room.toml"]
+        settle(page, lambda: page.click("#found >> text=drum-room"))
+        page.fill("#name", "my room")
+        page.keyboard.press("Enter")
+        page.click("#save")
+        expect(page.locator("#name")).to_have_value("my room-2")
+        settle(page, lambda: page.click(".sound[data-name='my room']"))
+        assert tables(page)["seed"] == 9
+
+
+def test_no_dropped_file_is_lost_or_mistaken_in_silence(page):
+    Path("notes.txt").write_text("Buy strings.\nThe generator hums.", encoding="utf-8")
+    sounds = [save(f"{name}.wav", noise(1, 9000) / 9) for name in "abc"]
+    with opened(page, "small-hours"):
+        text = page.input_value("#toml")
+        drop(page, "main", "notes.txt")
+        expect(page.locator("#status")).to_contain_text("notes.txt is not a recipe")
+        assert page.input_value("#toml") == text
+        drop(page, "main", *sounds)
+        page.click("text=Play it through")
+        expect(page.locator("#status")).to_contain_text("b.wav, c.wav")
+        assert {*sounds} < {*page.locator("#loops option").all_inner_texts()}
+        drop(page, ".generator", *sounds)
+        expect(page.locator("#status")).to_contain_text("left out b.wav, c.wav")
 
 
 def test_a_slow_render_gives_way_to_a_newer_change(page):
-    with running_studio("small-hours") as address:
-        page.goto(address)
-        settle(page)
+    with opened(page, "small-hours"):
         enter(page, "generator.decay_seconds", "40")
         expect(page.locator("#busy")).to_be_visible()
         with page.expect_response(
@@ -158,9 +161,7 @@ def test_an_opened_file_is_followed_and_saved_with_its_comments(page):
     )
     path = Path("mine.toml")
     path.write_bytes(text.replace("\n", "\r\n").encode())
-    with running_studio("mine.toml") as address:
-        page.goto(address)
-        settle(page)
+    with opened(page, "mine.toml"):
         assert page.inner_text("#blurb") == "<img src=x onerror=alert(1)>"
         settle(page, lambda: path.write_bytes(path.read_bytes().replace(b"0.4", b"0.9")))
         assert decay(page) == pytest.approx(0.9, rel=0.1)
@@ -168,54 +169,61 @@ def test_an_opened_file_is_followed_and_saved_with_its_comments(page):
         page.keyboard.press("Control+s")
         expect(page.locator("#status")).to_contain_text("Saved")
     assert path.read_bytes() == text.replace("0.4", "0.6").replace("\n", "\r\n").encode()
+    Path("other.toml").write_text(other := text.replace("Mine", "Other"), encoding="utf-8")
+    with opened(page, "other.toml"):  # The first file's slot is no longer bound to any file.
+        settle(page, lambda: page.keyboard.press("1"))
+        page.keyboard.press("Control+s")
+        expect(page.locator("#status")).to_contain_text("irforge-studio")
+    assert Path("other.toml").read_text(encoding="utf-8") == other
 
 
-def test_a_plugin_is_captured_into_the_reference(page):
+def test_a_plugin_or_a_recipe_is_the_reference(page):
     zam("ZamDelay")
-    with running_studio("small-hours") as address:
-        page.goto(address)
+    with opened(page, "small-hours"):
+        page.click("#tab-reference")
+        page.click("#hold-reference")
+        expect(page.locator("#reference-facts")).to_contain_text("true-stereo, decay 0.4")
         page.select_option("#plugins", "ZamDelay")
-        page.fill("#plugin-parameters", "time=300, feedback=0.5")
+        enter(page, "parameter-time_ms", "300")
+        enter(page, "parameter-feedback", "0.5")
+        page.check("#wet")
         page.click("#capture")
         expect(page.locator("#status")).to_contain_text("Verdict: linear", timeout=60_000)
-        expect(page.locator("#reference-facts")).to_contain_text("a train of echoes")
+    captured = load("irforge-studio/files/ZamDelay.wav")
+    assert abs(captured[0]).argmax() == pytest.approx(14_400, abs=10)
 
 
-def test_the_graph_is_an_audition_and_changes_ir_without_a_click(page):
-    def text(**top):
-        return Path(recipe(generator={"type": "lorenz", "decay_seconds": 0.3}, **top)).read_text(
-            encoding="utf-8"
-        )
+NAMELESS = """() => [...document.querySelectorAll("button, input, select, textarea, [tabindex], meter")]
+  .filter((each) => !(each.ariaLabel || each.labels?.length || /\\w/.test(each.textContent)))
+  .map((each) => each.outerHTML)"""
 
-    with running_studio("sun-slap") as address:
-        page.goto(address)
-        settle(page)
-        for layout, channels in (
-            ("true-stereo", 2),
-            ("true-stereo", 1),
-            ("stereo", 1),
-            ("mono", 2),
-        ):
-            texts, dry = [text(channels=layout)], noise(channels, 5000) / 10
-            report(
-                "audition", "recipe.toml", save("dry.wav", dry), "--bits", "float", "-o", "wet.wav"
-            )
-            wanted = load("wet.wav")
-            heard = page.evaluate(
-                OFFLINE,
-                {"texts": texts, "dry": dry.tolist(), "frames": wanted.shape[1], "mix": 0.3},
-            )
-            assert null_db(np.array(heard), wanted) < -100, layout
+CUT_OFF = """() => [...document.querySelectorAll(":is(header, footer) > *, .cell *, #figures div")]
+  .filter((each) => each.checkVisibility())
+  .filter((each) => each.getBoundingClientRect().right > innerWidth
+    || (!each.matches("input") && each.scrollWidth > each.clientWidth + 6))
+  .map((each) => each.outerHTML)"""
 
-        tone = (np.sin(2 * np.pi * 200 * np.arange(RATE) / RATE) / 4)[None]
-        given = {
-            "texts": [text(seed=1), text(seed=2)],
-            "dry": tone.tolist(),
-            "frames": RATE,
-            "mix": 1,
-            "swap": 0.6,
-        }
-        heard = np.array(page.evaluate(OFFLINE, given))[0, RATE // 2 :]
-        spectrum = abs(np.fft.rfft(heard * np.hanning(len(heard))))
-        assert db(energy(spectrum[1000:]) / energy(spectrum)) < -70
-        assert energy(heard[-2400:]) > 0.01 * energy(heard[:2400])
+
+def test_everything_has_a_name_and_fits_at_every_width(page):
+    with opened(page, "concert-hall"):
+        assert page.evaluate(NAMELESS) == []
+        for width in (700, 960, 1440, 1920):
+            page.set_viewport_size({"width": width, "height": 800})
+            assert page.evaluate(CUT_OFF) == []
+            assert page.evaluate("document.documentElement.scrollWidth") == width
+
+
+@pytest.mark.thorough
+def test_it_loads_and_renders_in_firefox():
+    need("firefox-esr")
+    Path("profile").mkdir()
+    # It looks up no names, so it reaches nothing but the studio.
+    Path("profile/user.js").write_text('user_pref("network.dns.disabled", true);', encoding="utf-8")
+    with running_studio("small-hours", "--export-to", "daw") as address:
+        command = ["firefox-esr", "--headless", "--no-remote", "--profile", "profile", address]
+        with subprocess.Popen(command, stderr=subprocess.DEVNULL) as firefox:
+            try:  # The page asks for this file once it has the sound to play.
+                wait_for(Path("daw/irforge-studio.wav").exists, 120)
+            finally:
+                firefox.terminate()
+    assert t30(load("daw/irforge-studio.wav")) == pytest.approx(0.45, rel=0.1)

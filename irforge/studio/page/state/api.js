@@ -1,22 +1,29 @@
 // Calls to the studio's server.
 
+/** @import { Table } from "../types.js" */
+
 const UPLOAD_LIMIT_MB = 200;
 
+/** Something that the user can mend. `key` names the setting that it is about. */
 export class Refusal extends Error {
-  constructor({ error, key }) {
-    super(error);
-    this.key = key ?? "";
+  /** @param {string} message */
+  constructor(message, key = "") {
+    super(message);
+    this.key = key;
   }
 }
 
+/**
+ * @param {string} route
+ * @param {BodyInit} body
+ * @returns {Promise<any>}
+ */
 async function post(route, body) {
   const response = await fetch(`api/${route}`, { method: "POST", body }).catch(() => {
-    throw new Refusal({
-      error: "The studio has stopped. Copy the recipe's text, and start it again.",
-    });
+    throw new Refusal("The studio has stopped. Start it again, and it has your work.");
   });
   if (response.status >= 500) {
-    throw new Refusal({ error: "irforge hit a fault. Its terminal has the details." });
+    throw new Refusal("irforge hit a fault. Its terminal has the details.");
   }
   if (response.headers.get("content-type") === "application/octet-stream") {
     const bytes = await response.arrayBuffer();
@@ -24,24 +31,51 @@ async function post(route, body) {
     return { ...JSON.parse(new TextDecoder().decode(bytes.slice(4, start))), bytes, start };
   }
   const answer = await response.json();
-  if (answer.error) throw new Refusal(answer);
+  if (answer.error) throw new Refusal(answer.error, answer.key ?? "");
   return answer;
 }
 
+/** @type {(action: string, request?: Table) => Promise<any>} */
 export const call = (action, request = {}) => post(action, JSON.stringify(request));
 
-/** Returns the name under which the studio keeps the file. */
+/**
+ * @param {File} file
+ * @returns {Promise<string>} The name under which the studio keeps it.
+ */
 export async function upload(file) {
   if (file.size > UPLOAD_LIMIT_MB * 1e6) {
-    throw new Refusal({ error: `${file.name} is over ${UPLOAD_LIMIT_MB} MB, the studio's limit.` });
+    throw new Refusal(`${file.name} is over ${UPLOAD_LIMIT_MB} MB, the studio's limit.`);
   }
   return (await post(`upload?name=${encodeURIComponent(file.name)}`, file)).name;
 }
 
+/** @param {{bytes: ArrayBuffer, start: number, channels: number, frames: number}} answer */
 export function audioBuffer({ bytes, start, channels, frames }) {
   const buffer = new AudioBuffer({ numberOfChannels: channels, length: frames, sampleRate: 48000 });
   for (let channel = 0; channel < channels; channel++) {
     buffer.copyToChannel(new Float32Array(bytes, start + 4 * channel * frames, frames), channel);
   }
   return buffer;
+}
+
+/**
+ * A function that runs `work`, one run at a time. Calls made meanwhile cause just one more.
+ * @param {() => Promise<unknown>} work
+ */
+export function coalescing(work) {
+  let [isWanted, running] = [false, /** @type {Promise<void> | null} */ (null)];
+  async function run() {
+    try {
+      while (isWanted) {
+        isWanted = false;
+        await work();
+      }
+    } finally {
+      running = null;
+    }
+  }
+  return () => {
+    isWanted = true;
+    return running ??= run();
+  };
 }

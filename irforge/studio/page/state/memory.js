@@ -1,17 +1,28 @@
-// What outlasts a reload. The address changes at each start, so older starts are cleared away.
+// What outlasts a restart. The server keeps it, since the page's address changes each time.
 
-const prefix = `irforge${location.pathname}`;
+import { call, coalescing } from "./api.js";
+import { setup } from "./setup.js";
+import { Signal } from "./signal.js";
+import { reporting } from "./status.js";
 
-for (const key of Object.keys(localStorage)) {
-  if (key.startsWith("irforge/") && !key.startsWith(prefix)) localStorage.removeItem(key);
+const store = coalescing(reporting(() => call("remember", { work: setup.work })));
+
+/** @type {(name: string, value: unknown) => void} */
+export function remember(name, value) {
+  if (JSON.stringify(value) === JSON.stringify(setup.work[name])) return;
+  setup.work[name] = structuredClone(value);
+  store();
 }
 
-export const recall = (name) => JSON.parse(localStorage.getItem(prefix + name));
-
-export function remember(name, value) {
-  try {
-    localStorage.setItem(prefix + name, JSON.stringify(value));
-  } catch {
-    // Storage is full. The work is still on the page.
-  }
+/**
+ * A signal that starts as it was left.
+ * @template T
+ * @param {string} name
+ * @param {T} usual
+ * @returns {Signal<T>}
+ */
+export function remembered(name, usual) {
+  const signal = new Signal(setup.work[name] ?? usual);
+  signal.watchers.push(() => remember(name, signal.value));
+  return signal;
 }

@@ -1,74 +1,49 @@
-// The reference slot: an IR to see, hear and match the recipe against.
+// Choosing the reference, and matching the recipe to it.
 
-import { audioBuffer, call, upload } from "../state/api.js";
-import { byId, option } from "../widgets/dom.js";
-import { acceptFiles, chooseFile } from "../widgets/files.js";
-import { recall, remember } from "../state/memory.js";
-import { duration, showPictures } from "./pictures.js";
+import { call } from "../state/api.js";
+import { stem, useFileAsReference } from "../state/files.js";
 import { recipe } from "../state/recipe.js";
-import { reporting, say, sayWarnings, whileBusy } from "./status.js";
-import { graph, hear } from "./transport.js";
+import {
+  clearReference,
+  hearsReference,
+  reference,
+  referenceName,
+  useRecipeAsReference,
+} from "../state/reference.js";
+import { watch } from "../state/signal.js";
+import { reporting, say, sayWarnings } from "../state/status.js";
+import { buttonById, byId, whileBusy } from "../widgets/dom.js";
+import { acceptFiles, chooseFiles } from "../widgets/files.js";
+import { duration } from "../widgets/words.js";
+import { usingFirst } from "./several.js";
 
-const invitation = byId("choose-reference").textContent;
+const chooser = byId("choose-reference");
+const invitation = chooser.textContent;
 
-function show(name, pictures) {
-  remember("reference", name);
-  if (!name) hear("a");
-  byId("choose-reference").textContent = name ?? invitation;
-  byId("choose-reference").classList.toggle("filled", Boolean(name));
-  for (const id of ["hear-b", "match"]) byId(id).disabled = !name;
-  for (const id of ["clear-reference", "reference-facts"]) byId(id).hidden = !name;
-  if (pictures) {
-    const decay = pictures.t30_seconds ? `decay ${duration(pictures.t30_seconds)}` : pictures.kind;
-    byId("reference-facts").textContent = `${pictures.layout}, ${decay}. The B key switches to it.`;
-  }
-  showPictures("b", pictures);
-}
+export const match = () =>
+  whileBusy(byId("match"), "Matching…", () =>
+    recipe.replace(async () => {
+      const name = referenceName.value;
+      say(`Matching ${name}…`);
+      const { text, warnings } = await call("match", { ...recipe.request, name });
+      hearsReference.value = false;
+      sayWarnings(warnings, "Matched. Undo goes back.");
+      return recipe.now.bound ? { text } : { text, saved: "", name: `${stem(name)}-match` };
+    }));
 
-async function use(name) {
-  const ir = await call("reference", { name });
-  graph.slots.b.load(audioBuffer(ir));
-  show(name, (await call("pictures", { name: ir.name })).pictures);
-  sayWarnings(ir.warnings);
-}
+acceptFiles(byId("reference"), usingFirst(useFileAsReference));
+chooser.onclick = () => chooseFiles(usingFirst(useFileAsReference));
+byId("hold-reference").onclick = reporting(() => useRecipeAsReference(recipe.now));
+byId("clear-reference").onclick = clearReference;
+byId("match").onclick = reporting(match);
 
-async function capture() {
-  const pairs = byId("plugin-parameters").value.split(/,\s*(?=[^,]*=)/).filter((pair) =>
-    pair.trim()
-  );
-  const typed = Object.fromEntries(
-    pairs.map((pair) => [...pair.split("="), ""].map((part) => part.trim())),
-  );
-  const { name, measurement, warnings } = await call("capture", {
-    name: byId("plugins").value,
-    typed,
-  });
-  await use(name);
-  const nulled = measurement.likeness ? "" : `; it nulls to ${measurement.null_db.toFixed(0)} dB`;
-  const verdict = `Verdict: ${measurement.verdict}${nulled}.`;
-  const trusted = measurement.verdict === "linear" && !warnings.length;
-  say([verdict, measurement.advice, ...warnings].join(" "), trusted ? "note" : "warning");
-}
-
-function match() {
-  return recipe.replace(async (request) => {
-    const { text, warnings } = await call("match", { ...request, name: recall("reference") });
-    sayWarnings(warnings, "Matched. Undo goes back.");
-    return { text };
-  });
-}
-
-export function startReference(setup) {
-  const useFile = reporting(async (file) => await use(await upload(file)));
-  acceptFiles(byId("reference"), useFile);
-  byId("choose-reference").onclick = () => chooseFile(useFile);
-  byId("clear-reference").onclick = () => show(null, null);
-  byId("match").onclick = reporting(() => whileBusy(byId("match"), "Matching…", match));
-  byId("plugins").append(...setup.plugins.map((name) => option(name)));
-  byId("plugin-form").hidden = !setup.plugins.length;
-  byId("plugin-form").onsubmit = reporting((event) => {
-    event.preventDefault();
-    return whileBusy(byId("capture"), "Capturing…", capture);
-  });
-  if (recall("reference")) reporting(use)(recall("reference"));
-}
+watch([reference], () => {
+  const pictures = reference.value?.pictures;
+  chooser.textContent = pictures ? referenceName.value : invitation;
+  chooser.classList.toggle("filled", Boolean(pictures));
+  buttonById("match").disabled = !pictures;
+  for (const id of ["clear-reference", "reference-facts"]) byId(id).hidden = !pictures;
+  if (!pictures) return;
+  const decay = pictures.t30_seconds ? `decay ${duration(pictures.t30_seconds)}` : pictures.kind;
+  byId("reference-facts").textContent = `${pictures.layout}, ${decay}. The R key switches to it.`;
+});

@@ -1,79 +1,87 @@
-// The loop, the mix, and which of A and B is heard.
+// What plays, how wet it is, and how loud.
 
-import { audioBuffer, call, upload } from "../state/api.js";
-import { byId, option, showFill } from "../widgets/dom.js";
-import { chooseFile } from "../widgets/files.js";
-import { Graph } from "../audio/graph.js";
-import { recall, remember } from "../state/memory.js";
-import { showSide } from "./pictures.js";
-import { reporting, say } from "./status.js";
+import {
+  addLoops,
+  chosenMix,
+  graph,
+  isDry,
+  isLive,
+  isPlaying,
+  listenLive,
+  loopName,
+  mix,
+  ownLoops,
+  play,
+  useLoop,
+} from "../audio/player.js";
+import { hearsReference, reference } from "../state/reference.js";
+import { setup } from "../state/setup.js";
+import { watch } from "../state/signal.js";
+import { ir } from "../state/sound.js";
+import { reporting } from "../state/status.js";
+import {
+  buttonById,
+  byId,
+  dialogById,
+  inputById,
+  option,
+  selectById,
+  showPressed,
+} from "../widgets/dom.js";
+import { acceptFiles, chooseFiles } from "../widgets/files.js";
 
-const context = new AudioContext({ sampleRate: 48000, latencyHint: "balanced" });
-export const graph = new Graph(context, 0.3);
-let loop = null;
-let stop = null;
+const METER_MS = 40;
+const FALL_DB = 1.2; // At each reading.
 
-export function togglePlay() {
-  if (stop) {
-    stop();
-    stop = null;
-  } else if (loop) {
-    context.resume();
-    stop = graph.play(loop, { loop: true });
+const [loops, slider, warning] = [selectById("loops"), inputById("mix"), dialogById("feedback")];
+
+byId("play").onclick = () => play(!isPlaying.value);
+watch([isPlaying], () => (byId("play").textContent = isPlaying.value ? "Stop" : "Play"));
+
+loops.onchange = reporting(() => useLoop(loops.value));
+byId("choose-loop").onclick = () => chooseFiles(addLoops, true);
+acceptFiles(/** @type {HTMLElement} */ (document.querySelector("footer")), addLoops);
+watch([ownLoops, loopName], () => {
+  loops.replaceChildren(...[...setup.sounds, ...ownLoops.value].map((name) => option(name)));
+  loops.value = loopName.value;
+});
+
+byId("live").onclick = () => {
+  warning.returnValue = "";
+  if (isLive.value) listenLive(false);
+  else warning.showModal();
+};
+warning.onclose = reporting(() => listenLive(warning.returnValue === "live"));
+watch([isLive], () => showPressed(byId("live"), isLive.value));
+
+slider.oninput = () => (chosenMix.value = slider.valueAsNumber);
+watch([chosenMix, ir], () => {
+  slider.valueAsNumber = mix();
+  slider.style.setProperty("--along", String(mix()));
+  byId("mix-value").textContent = slider.ariaValueText = `${Math.round(100 * mix())}%`;
+});
+
+byId("dry").onclick = () => (isDry.value = !isDry.value);
+watch([isDry], () => showPressed(byId("dry"), isDry.value));
+
+byId("hear-recipe").onclick = () => (hearsReference.value = false);
+byId("hear-reference").onclick = () => (hearsReference.value = true);
+watch([hearsReference, reference], () => {
+  buttonById("hear-reference").disabled = !reference.value;
+  showPressed(byId("hear-recipe"), !hearsReference.value);
+  showPressed(byId("hear-reference"), hearsReference.value);
+});
+
+// One for each side, since an analyser mixes what it is given to mono.
+const sides = graph.output.connect(new ChannelSplitterNode(graph.context, { numberOfOutputs: 2 }));
+const analysers = [0, 1].map((side) => sides.connect(new AnalyserNode(graph.context), side));
+const [meter, block] = [/** @type {HTMLMeterElement} */ (byId("meter")), new Float32Array(2048)];
+setInterval(() => {
+  let peak = 1e-6;
+  for (const analyser of analysers) {
+    /** @type {AnalyserNode} */ (analyser).getFloatTimeDomainData(block);
+    for (const sample of block) peak = Math.max(peak, Math.abs(sample));
   }
-  byId("play").textContent = stop ? "Stop" : "Play";
-}
-
-export function hear(side) {
-  if (byId(`hear-${side}`).disabled) return;
-  graph.hear(side);
-  for (const each of "ab") byId(`hear-${each}`).setAttribute("aria-pressed", each === side);
-  showSide(side);
-}
-
-export const switchSides = () =>
-  hear(byId("hear-a").getAttribute("aria-pressed") === "true" ? "b" : "a");
-
-/** The mix that an audition would choose, until the user has chosen one. */
-export function suggestMix(mix) {
-  showMix(recall("mix") ?? mix);
-}
-
-function showMix(mix) {
-  byId("mix").value = mix;
-  byId("mix-value").value = `${Math.round(100 * mix)}%`;
-  showFill(byId("mix"));
-  graph.setMix(mix);
-}
-
-async function useLoop(name) {
-  loop = audioBuffer(await call("sound", { name }));
-  const list = byId("sounds");
-  if (![...list.options].some((each) => each.value === name)) list.append(option(name));
-  list.value = name;
-  remember("loop", name);
-  if (stop) {
-    stop();
-    stop = graph.play(loop, { loop: true });
-  }
-}
-
-/** Returns the function that makes a file the loop. */
-export function startTransport(setup) {
-  const useFile = reporting(async (file) => {
-    await useLoop(await upload(file));
-    say(`${file.name} is the loop.`);
-  });
-  byId("sounds").append(...setup.sounds.map((name) => option(name)));
-  byId("sounds").onchange = reporting(({ target }) => useLoop(target.value));
-  byId("choose-loop").onclick = () => chooseFile(useFile);
-  byId("play").onclick = togglePlay;
-  for (const side of "ab") byId(`hear-${side}`).onclick = () => hear(side);
-  byId("mix").oninput = ({ target }) => {
-    remember("mix", target.valueAsNumber);
-    showMix(target.valueAsNumber);
-  };
-  suggestMix(0.3);
-  reporting(useLoop)(recall("loop") ?? setup.sounds[0]);
-  return useFile;
-}
+  const level = Math.max(20 * Math.log10(peak), meter.value - FALL_DB, meter.min);
+  if (level !== meter.value) meter.value = level;
+}, METER_MS);

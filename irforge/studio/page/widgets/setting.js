@@ -1,204 +1,200 @@
-// One control for each kind of setting, made from its declaration.
+// A labelled row for one setting, made from its declaration.
 
-import { call, upload } from "../state/api.js";
-import { element, option, showFill } from "./dom.js";
-import { chooseFile } from "./files.js";
+/** @import { Point, Setting } from "../types.js" */
+/** @import { Axes } from "./curve.js" */
+/** @import { Dial } from "./dial.js" */
+/** @import { Child } from "./dom.js" */
+
+import { useFileFor } from "../state/files.js";
 import { recipe } from "../state/recipe.js";
-import { reporting, say } from "../views/status.js";
+import { reporting, say } from "../state/status.js";
+import { curve } from "./curve.js";
+import { element, iconButton, option } from "./dom.js";
+import { chooseFiles } from "./files.js";
+import { enter, numberField, scaleOf } from "./number.js";
+import { AUDIBLE, interpolated, linear, logarithmic, significant } from "./scale.js";
+import { asToml, decibels, folded, hertz, words } from "./words.js";
 
-const STEPS = 1000;
-const PAUSE_MS = 140;
+/**
+ * `show` takes the value as it is written, if it is, and as it counts.
+ * @typedef {{nodes: Child[], show: (written: any, value: any) => void, dial?: Dial | null}} Field
+ */
+
 const UNIT = /_(db_per_octave|db|hz|ms|seconds|cents|semitones|metres|bpm)$/;
-// Past this many values, a slider is no way to pick a whole number.
-const MOST_SLIDER_INTEGERS = 1000;
+const FIRST_CURVE_HZ = [125, 1000, 8000];
 
-const edit = reporting((change, gesture) => recipe.edit(change, gesture));
-const type = (key, text) =>
-  edit(text.trim() ? { typed: { [key]: text } } : { values: { [key]: null } });
+/** @type {Record<string, Axes | undefined>} By a step's type and its setting. */
+const CURVES = {
+  "envelope.points": { across: "time", up: () => linear(-80, 20), format: decibels },
+  "filter_envelope.points": { across: "time", up: () => AUDIBLE, format: hertz },
+  "tone.curve": { across: "frequency", up: () => linear(-36, 36), format: decibels },
+};
 
-export const useFileFor = (key) =>
-  reporting(async (file) => {
-    const name = await upload(file);
-    const { path } = await call("path", { ...recipe.request, name });
-    const kind = key === "generator.path" &&
-      !["sample", "file"].includes(recipe.tables.generator.type);
-    await recipe.edit({ values: { ...(kind && { "generator.type": "sample" }), [key]: path } });
-    say(`${file.name} is the source.`);
+/** @type {(key: string, value: unknown) => Promise<void>} */
+const set = reporting((key, value) => recipe.edit({ values: { [key]: value } }));
+
+/** @param {unknown} value */
+export const isTable = (value) => value?.constructor === Object;
+
+/** @type {(table: object) => Point[]} */
+const pointsOf = (table) =>
+  Object.entries(table)
+    .map(([hz, value]) => /** @type {Point} */ ([Number(hz), Number(value)]))
+    .filter((point) => point.every(Number.isFinite))
+    .sort(([first], [second]) => first - second);
+
+/** @type {(key: string, setting: Setting, label: string) => Field} */
+function number(key, setting, label) {
+  const { unit } = setting;
+  const { dial, box, show } = numberField(key, {
+    label,
+    unit,
+    scale: scaleOf(setting),
+    look: "slider",
   });
-
-function asToml(value) {
-  if (Array.isArray(value)) return `[${value.map(asToml).join(", ")}]`;
-  if (typeof value !== "object") return JSON.stringify(value);
-  const pair = ([key, item]) =>
-    `${/^[\w-]+$/.test(key) ? key : JSON.stringify(key)} = ${asToml(item)}`;
-  return `{ ${Object.entries(value).map(pair).join(", ")} }`;
-}
-
-/** Between a value and the slider's travel. A range from 0 whose use is mostly low is cubic. */
-function scaleOf({ low, high, log, kind, default: usual }) {
-  const power = !log && low === 0 && high > 1 && usual < high / 8 ? 3 : 1;
-  const along = (value) =>
-    log
-      ? Math.log(value / low) / Math.log(high / low)
-      : ((value - low) / (high - low)) ** (1 / power);
-  return {
-    position: (value) => STEPS * along(Math.min(Math.max(value, low), high)),
-    value(position) {
-      const share = position / STEPS;
-      const exact = log ? low * (high / low) ** share : low + (high - low) * share ** power;
-      const digits = log || power > 1
-        ? 2 - Math.floor(Math.log10(exact || 1))
-        : 2 - Math.floor(Math.log10(high - low));
-      const rounded = kind === "integer"
-        ? Math.round(exact)
-        : Number((Math.round(exact * 10 ** digits) / 10 ** digits).toPrecision(6));
-      return Math.min(Math.max(rounded, low), high);
-    },
-  };
-}
-
-function numberControl(key, setting, label) {
-  const scale = scaleOf(setting);
-  const field = element("input", {
-    type: "text",
-    id: key,
-    className: "number",
-    inputMode: "decimal",
-    placeholder: "auto",
+  box.placeholder = "auto";
+  let current = 1;
+  const toCurve = setting.by_frequency && iconButton(`Draw ${label} by frequency`, "∿", {
+    onclick: () => set(key, Object.fromEntries(FIRST_CURVE_HZ.map((hz) => [hz, current]))),
   });
-  const slider = element("input", {
-    type: "range",
-    min: 0,
-    max: STEPS,
-    step: 5,
-    "aria-label": label,
-  });
-  let gesture = null;
-  let timer = null;
-  const send = () => {
-    clearTimeout(timer);
-    edit({ values: { [key]: scale.value(slider.valueAsNumber) } }, gesture);
-  };
-  slider.oninput = () => {
-    gesture ??= Symbol();
-    field.value = scale.value(slider.valueAsNumber);
-    slider.setAttribute("aria-valuetext", `${field.value} ${setting.unit}`);
-    showFill(slider);
-    clearTimeout(timer);
-    timer = setTimeout(send, PAUSE_MS);
-  };
-  slider.onchange = () => {
-    send();
-    gesture = null;
-  };
-  slider.ondblclick = () => type(key, "");
-  field.onchange = () => type(key, field.value);
-  const slides = setting.low !== null &&
-    !(setting.kind === "integer" && setting.high - setting.low > MOST_SLIDER_INTEGERS);
   return {
     nodes: [
-      slides ? slider : element("span"),
-      field,
-      element("span", { className: "unit" }, setting.unit),
+      dial?.node ?? element("span"),
+      box,
+      element("span", { className: "unit" }, unit, toCurve),
     ],
-    show(value) {
-      if (gesture) return;
-      field.value = typeof value === "number"
-        ? Number(value.toPrecision(value === setting.default ? 4 : 10))
-        : value ?? "";
-      if (!slides || scale.value(slider.valueAsNumber) === value) return;
-      slider.value = Number.isFinite(Number(value)) && value !== null
-        ? scale.position(Number(value))
-        : 0;
-      slider.setAttribute("aria-valuetext", `${field.value || "auto"} ${setting.unit}`);
+    dial,
+    show(written, value) {
+      current = typeof value === "number" ? significant(value, 6) : setting.default;
+      show(written, value);
     },
-    slider,
   };
 }
 
-function choiceControl(key, setting) {
-  const list = element("select", {
-    id: key,
-    className: "whole",
-    onchange: () => type(key, list.value),
+/** @type {(key: string, setting: Setting, label: string) => Field} */
+function byFrequency(key, setting, label) {
+  /** @type {Point[]} */
+  let points = [];
+  // Around the values that it has, so that a small picture can still be set finely.
+  const up = () => {
+    const [low, high] = [setting.low ?? 0, setting.high ?? 1];
+    const values = points.map(([, value]) => value);
+    if (!setting.log || !values.length) return scaleOf(setting) ?? linear(low, high);
+    return logarithmic(
+      Math.max(low, Math.min(...values) / 3),
+      Math.min(high, Math.max(...values) * 3),
+    );
+  };
+  const format = (/** @type {number} */ value) => `${value} ${setting.unit}`.trim();
+  const drawn = curve(label, { across: "frequency", up, format }, (moved) => ({
+    values: { [key]: Object.fromEntries(moved) },
+  }));
+  const { nodes: [box], show } = text(key, setting);
+  /** @type {HTMLElement} */ (box).className = "most";
+  const toNumber = iconButton(`One ${label} for all frequencies`, "—", {
+    onclick: () => set(key, significant(interpolated(points, 1000))),
   });
-  list.append(
-    option("", "auto"),
-    ...setting.choices.map((choice) => option(choice, `${choice} ${setting.unit}`)),
+  return {
+    nodes: [box, element("span", { className: "unit" }, setting.unit, toNumber), drawn.node],
+    show(written, value) {
+      show(written, value);
+      drawn.show(points = isTable(value) ? pointsOf(value) : []);
+    },
+  };
+}
+
+/** @type {(key: string, setting: Setting, label: string, axes: Axes) => Field} */
+function pointList(key, setting, label, axes) {
+  const drawn = curve(label, axes, (points) => ({ values: { [key]: points } }));
+  const { nodes, show } = text(key, setting);
+  return {
+    nodes: [...nodes, drawn.node],
+    show(written, value) {
+      show(written, value);
+      /** @type {Point[]} */
+      const points = Array.isArray(value) && value.flat().every(Number.isFinite) ? value : [];
+      drawn.show(points.length ? points.toSorted(([a], [b]) => a - b) : [[1000, 0]]);
+    },
+  };
+}
+
+/** @type {(key: string, setting: Setting) => Field} */
+function choice(key, setting) {
+  const list = element(
+    "select",
+    { id: key, className: "whole", onchange: () => enter(key, list.value) },
+    Object.assign(option("", "auto"), { hidden: setting.default !== null }),
+    ...setting.choices.map((each) => option(each, `${each} ${setting.unit}`)),
   );
-  list.options[0].hidden = setting.default !== null;
-  const folded = (text) => String(text).toLowerCase().replaceAll(/[\s_-]+/g, "_");
   return {
     nodes: [list],
-    show: (
-      value,
-    ) => (list.value = setting.choices.find((each) => folded(each) === folded(value)) ?? ""),
+    show(written, value) {
+      const chosen = setting.choices.find((each) => folded(each) === folded(value ?? written));
+      list.value = String(chosen ?? "");
+    },
   };
 }
 
-function switchControl(key) {
+/** @type {(key: string) => Field} */
+function toggle(key) {
   const box = element("input", {
     type: "checkbox",
     id: key,
-    onchange: () => edit({ values: { [key]: box.checked } }),
+    onchange: () => set(key, box.checked),
   });
-  return { nodes: [box], show: (value) => (box.checked = value === true) };
+  return { nodes: [box], show: (_, value) => (box.checked = value === true) };
 }
 
-function textControl(key, setting) {
-  const isPath = setting.file === "sound" || (setting.file && key.startsWith("generator."));
-  const field = element("input", {
-    type: "text",
+/** @type {(key: string, setting: Setting) => Field} */
+function text(key, setting) {
+  const isPath = setting.file === "sound" || Boolean(setting.file && key.startsWith("generator."));
+  const box = element("input", {
     id: key,
     className: isPath ? "most" : "whole",
     spellcheck: false,
   });
-  field.onchange = () =>
-    setting.kind === "text"
-      ? edit({ values: { [key]: field.value || null } })
-      : type(key, field.value);
-  const browse = element("button", {
-    type: "button",
-    className: "browse",
-    "aria-label": "Choose a file",
-  }, "…");
-  browse.onclick = () => chooseFile(useFileFor(key));
+  box.onfocus = () => setting.kind === "text" && box.value.length < 4 && box.select();
+  box.onchange = () =>
+    setting.kind === "text" ? set(key, box.value || null) : enter(key, box.value);
+  const onclick = () => chooseFiles(reporting(([file]) => useFileFor(file, key)));
+  let shown = "";
   return {
-    nodes: [field, isPath && browse],
-    show: (
-      value,
-    ) => (field.value = value === null || typeof value === "string" ? value ?? "" : asToml(value)),
+    nodes: [box, isPath && element("button", { "aria-label": "Choose a file", onclick }, "…")],
+    show(written, value) {
+      const given = written ?? value ?? "";
+      const now = typeof given === "string" ? given : asToml(given);
+      if (now !== shown || document.activeElement !== box) box.value = shown = now;
+    },
   };
 }
 
-const BUILDERS = {
-  number: numberControl,
-  integer: numberControl,
-  choice: choiceControl,
-  switch: switchControl,
-};
-
-/** A labelled row. Its `show` takes the value, or null where the recipe leaves it open. */
-export function control(key, setting, label = setting.name.replace(UNIT, "").replaceAll("_", " ")) {
-  const built = (BUILDERS[setting.kind] ?? textControl)(key, setting, label);
-  const range = setting.low === null
-    ? ""
-    : ` (${setting.low} to ${setting.high} ${setting.unit})`.replace(" )", ")");
-  const help = `${setting.name}: ${setting.help}${range}`;
+/**
+ * @param {string} key
+ * @param {Setting} setting
+ * @param {{type?: string, written?: unknown}} context Its part's type, and its value now.
+ */
+export function settingRow(key, setting, { type, written }) {
+  const label = words(setting.name.replace(UNIT, ""));
+  const axes = CURVES[`${type}.${setting.name}`];
+  const plain = { number, integer: number, choice, switch: toggle }[setting.kind] ?? text;
+  const builder = setting.by_frequency && isTable(written) ? byFrequency : plain;
+  const field = axes ? pointList(key, setting, label, axes) : builder(key, setting, label);
+  const range = setting.low === null ? "" : ` (${setting.low} to ${setting.high} ${setting.unit})`;
+  const title = `${setting.name}: ${setting.help}${range.replace(" )", ")")}`;
   const row = element(
     "div",
-    { className: "control", "data-key": key, title: help },
+    { className: "control", "data-key": key, title },
     element("label", { htmlFor: key }, label),
-    ...built.nodes,
-    element("p", { className: "problem", role: "alert", hidden: true }),
+    ...field.nodes,
   );
-  row.addEventListener("focusin", () => say(help));
+  row.addEventListener("focusin", () => say(title));
   return {
     row,
-    show(value) {
-      built.show(value);
-      if (built.slider) showFill(built.slider);
-      row.classList.toggle("unset", value === null);
+    dial: field.dial,
+    /** @type {Field["show"]} */
+    show(written, value) {
+      field.show(written, value);
+      row.classList.toggle("unset", (written ?? value ?? null) === null);
     },
   };
 }

@@ -1,0 +1,68 @@
+// One movement of the hand: many changes, heard as fast as they render, and undone as one.
+
+/** @import { Change } from "../types.js" */
+
+import { coalescing } from "./api.js";
+import { recipe } from "./recipe.js";
+import { hand, heard } from "./sound.js";
+import { reporting } from "./status.js";
+
+const BURST_MS = 400;
+// Each new IR starts a convolver while the last few ring out, so they may not come faster.
+const SHORTEST_TURN_MS = 50;
+
+export class Gesture {
+  /** @type {Change} */
+  #change = {};
+  #ended = Promise.withResolvers();
+  #sent = Promise.resolve();
+  #timer = 0;
+  isOver = false;
+
+  // The next change waits until this one is heard, so nothing queues up. The last does not wait.
+  #send = coalescing(async () => {
+    const turn = new Promise((resolve) => setTimeout(resolve, SHORTEST_TURN_MS));
+    await reporting(() => recipe.edit(this.#change, this))();
+    await Promise.race([Promise.all([heard(), turn]), this.#ended.promise]);
+  });
+
+  /** @param {Change} change */
+  move(change) {
+    if (hand.value !== this) hand.value = this;
+    this.#change = change;
+    this.#sent = this.#send();
+  }
+
+  /**
+   * For the wheel and the keys, which end by pausing.
+   * @param {Change} change
+   */
+  nudge(change) {
+    this.move(change);
+    clearTimeout(this.#timer);
+    this.#timer = setTimeout(() => this.end(), BURST_MS);
+  }
+
+  async end() {
+    this.isOver = true;
+    this.#ended.resolve(null);
+    await this.#sent;
+    if (hand.value === this) hand.value = null;
+  }
+}
+
+/** A widget's gestures, one after another. */
+export class Grip {
+  /** @type {Gesture | null} */
+  #gesture = null;
+
+  get gesture() {
+    if (!this.#gesture || this.#gesture.isOver) this.#gesture = new Gesture();
+    return this.#gesture;
+  }
+
+  /** While it is, the widget shows what the hand says, not what the recipe has caught up with. */
+  get isHeld() {
+    return hand.value !== null && hand.value === this.#gesture;
+  }
+}

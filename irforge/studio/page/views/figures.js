@@ -1,0 +1,20 @@
+// The sound's main figures.
+
+import { byId, element } from "../widgets/dom.js";
+import { decibels, duration } from "../widgets/words.js";
+import { drawing } from "./pictured.js";
+
+drawing(({ readings, onset_seconds, c80_db, correlation, seconds, layout }) => {
+  const figures = {
+    Decay: readings.decay_seconds ? duration(readings.decay_seconds) : "–",
+    Onset: duration(onset_seconds),
+    Clarity: c80_db === null ? "–" : decibels(c80_db),
+    Correlation: correlation === null ? "–" : (Math.round(100 * correlation) / 100 + 0).toFixed(2),
+    Length: duration(seconds),
+    Layout: layout,
+  };
+  const pairs = Object.entries(figures).map(([name, value]) =>
+    element("div", {}, element("dt", {}, name), element("dd", { "data-figure": name }, value))
+  );
+  byId("figures").replaceChildren(...pairs);
+});

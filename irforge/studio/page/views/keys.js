@@ -1,0 +1,47 @@
+// The keyboard shortcuts.
+
+import { isDry, isPlaying, play } from "../audio/player.js";
+import { save } from "../state/files.js";
+import { recipe, SLOTS } from "../state/recipe.js";
+import { switchSides } from "../state/reference.js";
+import { reporting } from "../state/status.js";
+import { useTypedText } from "./text.js";
+
+const BOX = "textarea, input:not([type=range], [type=checkbox], [type=radio])";
+
+/**
+ * A number's box holds text only while something such as "300 ms" is being typed in it.
+ * @param {Element} target
+ */
+const isText = (target) => target.matches(BOX) && !target.matches(".number:not(.typing)");
+
+/** @type {(event: KeyboardEvent, target: HTMLElement) => (() => unknown) | null} */
+function shortcut({ key = "", ctrlKey, metaKey, shiftKey, altKey, repeat }, target) {
+  const letter = key.toLowerCase();
+  const isInDialog = target.closest("dialog");
+  if (ctrlKey || metaKey) {
+    if (letter === "s") return () => useTypedText().then(save);
+    if (isText(target) || isInDialog || !["y", "z"].includes(letter)) return null;
+    return letter === "y" || shiftKey ? recipe.redo : recipe.undo;
+  }
+  if (key === " " && !isText(target)) return () => repeat || play(!isPlaying.value);
+  // Space is taken, so Enter ticks a box.
+  if (key === "Enter" && target.matches("[type=checkbox]")) return () => target.click();
+  if (altKey || target.matches(`${BOX}, select`)) return null;
+  if (letter === "d") return () => (isDry.value = !isDry.value);
+  if (letter === "r" || letter === "b") return switchSides;
+  const slot = Number(key);
+  return !isInDialog && slot >= 1 && slot <= SLOTS ? () => recipe.select(slot - 1) : null;
+}
+
+document.addEventListener("keydown", (event) => {
+  const action = shortcut(event, /** @type {HTMLElement} */ (event.target));
+  if (!action) return;
+  event.preventDefault();
+  reporting(action)();
+});
+
+// Firefox presses a button when Space comes up, whatever became of its going down.
+document.addEventListener("keyup", (event) => {
+  if (event.key === " " && !isText(/** @type {Element} */ (event.target))) event.preventDefault();
+});

@@ -1,0 +1,68 @@
+// The front panel: a knob for each control. One that is unset shows what the sound measures.
+
+/** @import { Scale } from "../widgets/scale.js" */
+
+import { recipe } from "../state/recipe.js";
+import { setup } from "../state/setup.js";
+import { watch } from "../state/signal.js";
+import { hand, pictures } from "../state/sound.js";
+import { say } from "../state/status.js";
+import { byId, element } from "../widgets/dom.js";
+import { numberField } from "../widgets/number.js";
+import { cubic, linear, logarithmic } from "../widgets/scale.js";
+
+/** @type {(scale: Scale) => Scale} */
+const whole = (scale) => ({ ...scale, at: (share) => Math.round(scale.at(share)) });
+
+/** @type {[string, string, Scale][]} A knob has the useful range, and its box takes all of it. */
+const KNOBS = [
+  ["decay_seconds", "Decay", logarithmic(0.1, 30)],
+  ["low_decay_ratio", "Low decay", logarithmic(0.25, 4)],
+  ["high_decay_ratio", "High decay", logarithmic(0.1, 2)],
+  ["size", "Size", logarithmic(0.25, 4)],
+  ["predelay_ms", "Predelay", whole(cubic(1000))],
+  ["attack_ms", "Attack", whole(cubic(2000))],
+  ["early_db", "Early", linear(-24, 12)],
+  ["low_cut_hz", "Low cut", logarithmic(20, 2000)],
+  ["high_cut_hz", "High cut", logarithmic(500, 20000)],
+  ["width", "Width", linear(0, 2)],
+];
+
+/** @param {Record<string, any>} tables */
+const controlsIn = ({ chain, controls }) => ({
+  ...chain.find((/** @type {{id?: string}} */ step) => step.id === "before-drawing"),
+  ...controls,
+});
+
+for (const [name, label, scale] of KNOBS) {
+  const key = `controls.${name}`;
+  const { unit = "", help = "" } = setup.sections[2].parameters.find((each) =>
+    each.name === name
+  ) ?? {};
+  const { dial, box, show } = numberField(key, { label, unit, scale, look: "knob" });
+  const title = `${label}: ${help}. A double click unsets it.`;
+  const cell = element(
+    "div",
+    { className: "cell", "data-key": key, title },
+    element("label", { htmlFor: key }, label),
+    dial?.node,
+    element(
+      "span",
+      { className: "value" },
+      box,
+      element("span", { className: "unit" }, unit || "×"),
+    ),
+  );
+  cell.addEventListener("focusin", () => say(title));
+  box.placeholder = name.endsWith("cut_hz") ? "off" : "–";
+  byId("panel").append(cell);
+
+  watch([recipe.changed, pictures, hand], () => {
+    const written = controlsIn(recipe.tables);
+    const inBeats = written[name.replace(/_(ms|seconds)$/, "_beats")];
+    const value = controlsIn(recipe.resolved)[name] ?? pictures.value?.readings[name];
+    show(written[name], value);
+    if (value === undefined && name === "high_cut_hz") dial?.show(scale.high);
+    cell.classList.toggle("unset", (written[name] ?? inBeats) === undefined && !dial?.grip.isHeld);
+  });
+}

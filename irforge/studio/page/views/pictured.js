@@ -1,0 +1,51 @@
+// What the pictures share: their two subjects, their time axis, and when they are drawn.
+
+/** @import { Pictures, Table } from "../types.js" */
+
+import { recipe } from "../state/recipe.js";
+import { hearsReference, reference } from "../state/reference.js";
+import { hand, pictures } from "../state/sound.js";
+import { linear, roundedUp } from "../widgets/scale.js";
+
+let seconds = 1;
+
+/**
+ * Each with its colour's name. The reference comes first, to lie underneath.
+ * @returns {[Pictures, string][]}
+ */
+export const subjects = () => /** @type {[Pictures, string][]} */ (
+  [[reference.value?.pictures, "reference"], [pictures.value, "recipe"]].filter(([each]) => each)
+);
+
+/** It holds still under the hand. */
+export function timeAxis() {
+  if (!hand.value) {
+    seconds = roundedUp(Math.max(0.002, ...subjects().map(([each]) => each.seconds)));
+  }
+  return linear(0, seconds);
+}
+
+/** @param {(own: Pictures) => void} draw */
+export function drawing(draw) {
+  const redraw = () => void (pictures.value && draw(pictures.value));
+  for (const signal of [pictures, reference, hearsReference, recipe.changed, hand]) {
+    signal.watchers.push(redraw);
+  }
+  return redraw;
+}
+
+/**
+ * How much later, in seconds, the sound is in the picture than at this step.
+ * @param {string} id A step that is not there yet would go at the end.
+ */
+export function lateness(id) {
+  /** @type {Table[]} */
+  const chain = recipe.resolved.chain;
+  /** @type {(steps: Table[]) => number} */
+  const predelay = (steps) =>
+    steps.filter(({ type, bypass }) => type === "predelay" && !bypass)
+      .reduce((sum, step) => sum + (Number(step.delay_ms) || 0), 0);
+  const index = chain.findIndex((step) => step.id === id);
+  const inAll = Number(recipe.resolved.controls.predelay_ms ?? predelay(chain)) || 0;
+  return (inAll - predelay(index < 0 ? chain : chain.slice(0, index))) / 1000;
+}

@@ -1,0 +1,81 @@
+// "Surprise me": near and far variations, to hear before one is taken.
+
+import { audition, trial } from "../audio/player.js";
+import { audioBuffer, call, Refusal } from "../state/api.js";
+import { recipe } from "../state/recipe.js";
+import { hearsReference } from "../state/reference.js";
+import { heard } from "../state/sound.js";
+import { reporting } from "../state/status.js";
+import { buttonById, byId, dialogById, element, whileBusy } from "../widgets/dom.js";
+import { duration } from "../widgets/words.js";
+
+const dialog = dialogById("variations");
+let round = 0;
+let chosen = "";
+
+/** @type {(label: string, text: string) => {node: HTMLElement, load: () => Promise<void>}} */
+function cell(label, text) {
+  const radio = element("input", { type: "radio", name: "variation", disabled: true });
+  const [picture, caption] = [element("img", { alt: "" }), element("span", {}, label)];
+  const node = element(
+    "label",
+    { ondblclick: () => byId("take").click() },
+    picture,
+    radio,
+    caption,
+  );
+  async function load() {
+    try {
+      const answer = await call("preview", { ...recipe.request, text });
+      const decay = answer.decay_seconds ?? answer.frames / 48000;
+      picture.src = answer.image;
+      caption.append(element("i", {}, duration(decay)));
+      radio.disabled = false;
+      radio.onchange = () => {
+        [chosen, trial.value, hearsReference.value] = [text, audioBuffer(answer), false];
+        buttonById("take").disabled = false;
+        audition();
+      };
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      caption.append(element("i", { title: error.message }, "no sound"));
+    }
+  }
+  return { node, load };
+}
+
+async function roll() {
+  const own = ++round;
+  await recipe.settled();
+  const { near, far } = await call("variations", recipe.request);
+  const cells = Object.entries({ Near: near, Far: far }).flatMap(([kind, texts]) =>
+    /** @type {string[]} */ (texts).map((text, index) => cell(`${kind} ${index + 1}`, text))
+  );
+  byId("grid").replaceChildren(...cells.map(({ node }) => node));
+  buttonById("take").disabled = true;
+  if (!dialog.open) dialog.showModal();
+  dialog.returnValue = "";
+  fill(cells, own);
+}
+
+/** @type {(cells: ReturnType<typeof cell>[], own: number) => Promise<void>} */
+async function fill(cells, own) {
+  for (const { node, load } of cells) {
+    if (own !== round) return;
+    await load();
+    if (node === cells[0].node) node.querySelector("input")?.focus();
+  }
+}
+
+byId("surprise").onclick = reporting(() => whileBusy(byId("surprise"), "Rolling…", roll));
+byId("roll").onclick = reporting(roll);
+byId("leave").onclick = () => dialog.close();
+dialog.onclose = reporting(async () => {
+  round++;
+  try {
+    if (dialog.returnValue === "take") await recipe.replace({ text: chosen });
+    await heard();
+  } finally {
+    trial.value = null;
+  }
+});
