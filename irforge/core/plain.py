@@ -9,6 +9,8 @@ from typing import Any
 
 def plain(value: Any) -> Any:
     """Dicts, lists, text and finite numbers. A dataclass's fields that it hides are left out."""
+    if isinstance(value, float):  # By far the most are.
+        return float(value) if math.isfinite(value) else None
     if dataclasses.is_dataclass(value):
         shown = [field.name for field in dataclasses.fields(value) if field.repr]
         return {name: plain(getattr(value, name)) for name in shown}
@@ -18,6 +20,4 @@ def plain(value: Any) -> Any:
         return [plain(item) for item in value]
     if hasattr(value, "tolist"):
         return plain(value.tolist())
-    if isinstance(value, float):
-        return value if math.isfinite(value) else None
     return str(value) if isinstance(value, PurePath) else value

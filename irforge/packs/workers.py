@@ -12,6 +12,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from queue import Empty, SimpleQueue
 
 from irforge.core.errors import EquipmentError
+from irforge.core.parallel import cores
 from irforge.core.process import POLL_SECONDS, configure_process
 from irforge.packs.members import Job, Record
 
@@ -22,7 +23,7 @@ def results_of(
     jobs: Sequence[Job], workers: int | None, pack_id: str
 ) -> Generator[tuple[Job, Record], None, None]:
     """Each job with its record, as it is done. With no `workers`, on every core."""
-    workers = min(workers or _cores(), len(jobs), _MOST_WORKERS)
+    workers = min(workers or cores(), len(jobs), _MOST_WORKERS)
     if workers <= 1:
         yield from ((job, job.run(pack_id)) for job in jobs)
         return
@@ -83,7 +84,3 @@ def _start_worker() -> None:
             os._exit(1)
 
     threading.Thread(target=wait, daemon=True).start()
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
