@@ -8,6 +8,7 @@ import numpy as np
 from irforge.core.audio import Samples
 from irforge.core.errors import IrforgeError
 from irforge.core.fields import ByFrequency
+from irforge.core.parallel import in_parallel
 from irforge.dsp.curves import geometric_over_log_frequency, over_log_frequency
 
 # 0 Hz, and 24 to the octave from 8 Hz to past the highest Nyquist frequency.
@@ -63,7 +64,12 @@ def read_at(signal: np.ndarray, clock: Samples, *, periodic: bool) -> np.ndarray
     """At fractional frames. Up to half of Nyquist, this quintic spline is good to -57 dB."""
     from scipy.ndimage import map_coordinates
 
-    read: np.ndarray = map_coordinates(
-        signal, clock[None], order=5, mode="grid-wrap" if periodic else "mirror"
-    )
-    return read
+    def read(part: Samples) -> Samples:
+        mode = "grid-wrap" if periodic else "mirror"
+        values: Samples = map_coordinates(part, clock[None], order=5, mode=mode)
+        return values
+
+    if not np.iscomplexobj(signal):
+        return read(signal)
+    real, imaginary = in_parallel(read, (signal.real, signal.imag))
+    return real + 1j * imaginary

@@ -6,11 +6,13 @@ system keeps its own step, and is read back faster or slower. Stored recipes dep
 
 import math
 from collections.abc import Callable, Collection, Sequence
+from functools import partial
 
 import numpy as np
 
 from irforge.core.audio import IR, Samples
 from irforge.core.fields import ByFrequency
+from irforge.core.parallel import in_parallel
 from irforge.dsp.curves import geometric_over_log_frequency
 from irforge.dsp.decay_steering import octave_t30s
 from irforge.dsp.fourier import fast_length
@@ -48,7 +50,8 @@ class Glide:
 
     def source(self, rising: Samples, falling: Samples) -> Samples:
         """Two runs, both from bass to treble, as one source with the second backwards."""
-        first, second = (read_at(run, self._clock, periodic=False) for run in (rising, falling))
+        read = partial(read_at, clock=self._clock, periodic=False)
+        first, second = in_parallel(read, (rising, falling))
         first, second = tapered(np.stack([first, _centred(second, first)]))
         source: Samples = np.r_[first[:-1], second[:0:-1]]
         return source

@@ -13,6 +13,7 @@ from irforge.core.declaration import setting
 from irforge.core.errors import IrforgeError
 from irforge.core.parts import Context, Generator
 from irforge.dsp.fades import faded
+from irforge.dsp.fourier import spectrum_of
 from irforge.dsp.levels import peak
 from irforge.dsp.tone import equalised, flattening_db, tone_grid
 
@@ -156,7 +157,7 @@ class SpectrumGenerator(Generator):
         low = min(round(self.slice[0] * half), half - 1)
         high = max(round(self.slice[1] * half), low + 1)
         limits.check_ir_length(high - low, context.sample_rate, "Shorten the source or its slice.")
-        spectra = np.stack([np.fft.rfft(signal)[low:high] for signal in signals])
+        spectra = spectrum_of(signals, signals.shape[1])[:, low:high]
         if np.abs(spectra).max() < 1e-9 * peak(signals):
             raise IrforgeError(f"The spectrum is empty in slice = {list(self.slice)}. Widen it.")
         if self.part == "complex":

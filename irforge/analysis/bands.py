@@ -1,15 +1,16 @@
 """An IR's power over time, broadband and by octave, counted from its onset."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from irforge.core.audio import Samples
+from irforge.core.parallel import in_parallel
 from irforge.dsp.fades import faded
 from irforge.dsp.filters import octave_centres, octave_gains
-from irforge.dsp.fourier import fast_length
+from irforge.dsp.fourier import fast_length, spectrum_of
 from irforge.dsp.padding import fix_length
+from irforge.dsp.spectra import power_of
 
 _ORDER = 7
 _REACH = 3  # At three times its centre, a band is 80 dB down.
@@ -46,7 +47,7 @@ class FilterBank:
         kept = np.concatenate([samples[:, onset - lead :], easing], axis=1)
         # The onset is put at frame 0, so that what rings ahead of it wraps round to the end.
         whole = fix_length(kept, self._size)
-        self._spectra = np.fft.rfft(np.roll(whole, -lead, axis=1))
+        self._spectra = spectrum_of(np.roll(whole, -lead, axis=1), self._size)
 
     def broadband(self) -> BandPower:
         """The audible range. Real IRs often hold more rumble or ultrasonic noise than tail."""
@@ -54,11 +55,12 @@ class FilterBank:
         gains = (hz / low) ** 4 / np.sqrt(1 + (hz / low) ** 8) / np.sqrt(1 + (hz / high) ** 128)
         return self._band_power(gains, None)
 
-    def octaves(self) -> Iterator[BandPower]:
-        for centre in octave_centres(self._rate):
-            yield self._band_power(
-                octave_gains(self._hz(_REACH * centre), centre, order=_ORDER), centre
-            )
+    def octaves(self) -> list[BandPower]:
+        def octave(centre: int) -> BandPower:
+            gains = octave_gains(self._hz(_REACH * centre), centre, order=_ORDER)
+            return self._band_power(gains, centre)
+
+        return in_parallel(octave, octave_centres(self._rate))
 
     def _hz(self, highest: float) -> Samples:
         spacing = self._rate / self._size
@@ -68,9 +70,9 @@ class FilterBank:
     def _band_power(self, gains: Samples, hz: int | None) -> BandPower:
         steps = fast_length(max(len(gains), _LOWEST_RATE * self._size // self._rate))
         power = np.zeros(steps)
-        for spectrum in self._spectra:
-            envelope = np.fft.ifft(spectrum[: len(gains)] * gains, steps)
-            power += envelope.real**2 + envelope.imag**2
+        for first in range(0, len(self._spectra), 2):
+            band = self._spectra[first : first + 2, : len(gains)] * gains
+            power += power_of(np.fft.ifft(fix_length(band, steps)))
         power *= 2 * steps / self._size
         power[0] += power[-self._margin * steps // self._size :].sum()
         kept = max(1, self._frames * steps // self._size)

@@ -3,9 +3,10 @@
 import numpy as np
 
 from irforge.core import limits
-from irforge.core.audio import IR
+from irforge.core.audio import IR, Samples
 from irforge.core.declaration import setting
 from irforge.core.notices import warn
+from irforge.core.parallel import in_parallel
 from irforge.core.parts import Context, Step
 from irforge.core.runtime import load_pedalboard
 from irforge.dsp.extent import without_added_silence
@@ -47,8 +48,9 @@ def _stretched(ir: IR, ratio: float, semitones: float) -> IR:
         )
     margin = round(_MARGIN_SECONDS * ir.sample_rate)
     frames = max(1, round(ir.frames * ratio))
-    pairs = [
-        pedalboard.time_stretch(
+
+    def stretch(pair: Samples) -> Samples:
+        stretched: Samples = pedalboard.time_stretch(
             padded(pair / peak(ir.samples), margin, 2 * margin).astype(np.float32),
             ir.sample_rate,
             stretch_factor=1 / ratio,
@@ -56,8 +58,9 @@ def _stretched(ir: IR, ratio: float, semitones: float) -> IR:
             transient_mode="smooth",
             preserve_formants=False,
         )
-        for pair in output_sets(ir)
-    ]
+        return stretched
+
+    pairs = in_parallel(stretch, output_sets(ir))
     start = round(margin * ratio)
     samples = np.concatenate([fix_length(pair[:, start:], frames + margin) for pair in pairs])
     # A phase vocoder loses a few decibels of noise, and not the same few in each channel.

@@ -1,16 +1,19 @@
 """Setting decay time by frequency: an exponential gain on each bin of a short-time spectrum."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from irforge.core.audio import Samples
+from irforge.core.parallel import in_parallel
 from irforge.dsp.decay_fit import t30_frames
 from irforge.dsp.extent import onset_frame
 from irforge.dsp.filters import octave_centres, octave_gains
 from irforge.dsp.fourier import fast_length, frequencies
-from irforge.dsp.levels import remaining_energy
+from irforge.dsp.levels import peak, remaining_energy
 from irforge.dsp.padding import padded
 
 _OVERLAP = 4
@@ -20,20 +23,29 @@ _ROUNDS = 6
 _MOST_DEVIATION = 0.3
 _CORRECTION = 0.7  # Neighbouring bands overlap, so a full correction would overshoot.
 _MOST_LIFT_DB = 60.0
+_HARMLESS_LIFT = 1.4
+
+
+@dataclass(frozen=True)
+class Reshaped:
+    samples: Samples
+    reached: dict[float, float]  # T30 by octave.
+    lifts: bool  # Whether any part was made louder, as a noise floor then would be.
 
 
 def with_decay(
     samples: Samples, sample_rate: int, wanted_seconds: Callable[[Samples], Samples]
-) -> tuple[Samples, dict[int, float]]:
-    """The IR with the wanted T30 in each octave, and the T30s that it reached, by octave."""
+) -> Reshaped:
+    """The IR with the wanted T30 in each octave."""
     hop = fast_length(round(_HOP_SECONDS * sample_rate))
     hz = frequencies(hop * _OVERLAP, sample_rate)
     centres = np.array(octave_centres(sample_rate), dtype=float)
     bands = np.stack([octave_gains(hz, centre, order=7) ** 2 for centre in centres])
     power = np.zeros((samples.shape[1] // hop + _OVERLAP, len(hz)), np.float32)
-    level = np.abs(samples).max() or 1.0
-    for channel in samples:
-        power += np.abs(np.fft.rfft(_segments(channel / level, hop))) ** 2
+    level = peak(samples) or 1.0
+    for first in range(0, len(samples), 2):
+        for own in in_parallel(partial(_cell_powers, hop=hop), samples[first : first + 2] / level):
+            power += own
     # Time runs from the onset, so that a predelay does not change the tone.
     starts = (np.arange(len(power)) + 1 - _OVERLAP / 2) * hop
     seconds = (np.maximum(starts - onset_frame(samples), 0) / sample_rate).astype(np.float32)
@@ -63,8 +75,9 @@ def with_decay(
         rates = np.clip(rates, alone - _MOST_DEVIATION / wanted, alone + _MOST_DEVIATION / wanted)
     rates, reached = min(tries, key=lambda each: np.nansum(np.log(each[1] / wanted) ** 2))
     final = gains(rates.round(4), 1)  # A matrix product's last bits vary with the threads.
-    shaped = np.stack([_scaled(channel, final, hop) for channel in samples])
-    return shaped, dict(zip(map(int, centres), reached.tolist(), strict=True))
+    shaped = np.stack(in_parallel(partial(_scaled, gains=final, hop=hop), samples))
+    times = dict(zip(centres.tolist(), reached.tolist(), strict=True))
+    return Reshaped(shaped, times, lifts=bool(final.max() > _HARMLESS_LIFT))
 
 
 def _rate_for(power: Samples, seconds: Samples, hops: float, wanted: float) -> float:
@@ -95,6 +108,12 @@ def _segments(channel: Samples, hop: int) -> Samples:
     extended = padded(channel[None], size - hop, size)[0]
     segments: Samples = sliding_window_view(extended, size)[::hop] * _window(hop)
     return segments
+
+
+def _cell_powers(channel: Samples, hop: int) -> Samples:
+    spectra = np.fft.rfft(_segments(channel, hop))
+    powers: Samples = spectra.real**2 + spectra.imag**2
+    return powers
 
 
 def _scaled(channel: Samples, gains: Samples, hop: int) -> Samples:

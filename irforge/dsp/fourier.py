@@ -1,13 +1,17 @@
 """FFT sizes, and filtering by way of the FFT."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 import numpy as np
 
 from irforge.core.audio import Samples, Spectrum
+from irforge.core.parallel import in_parallel
 from irforge.dsp.padding import fix_length
+from irforge.dsp.spectra import power_of
 
 TransferFunction = Callable[[Samples], Spectrum | Samples]
+
+_THREADED_SIZE, _PAIRED_SIZE = 100_000, 500_000
 
 
 def fast_length(least: int) -> int:
@@ -30,12 +34,39 @@ def frequencies(size: int, sample_rate: int) -> Samples:
     return np.arange(size // 2 + 1) * (sample_rate / size)
 
 
+def spectrum_of(samples: Samples, size: int) -> Spectrum:
+    """Each channel's FFT, of this size."""
+    spectra = np.empty((len(samples), size // 2 + 1), complex)
+
+    def transform(rows: slice) -> None:
+        np.fft.rfft(fix_length(samples[rows], size).astype(float, copy=False), out=spectra[rows])
+
+    _by_rows(transform, len(samples), size)
+    return spectra
+
+
+def samples_of(spectra: Spectrum, size: int, frames: int) -> Samples:
+    """The inverse, cut to `frames`."""
+    samples = np.empty((len(spectra), size))
+    _by_rows(lambda rows: np.fft.irfft(spectra[rows], size, out=samples[rows]), len(spectra), size)
+    return samples[:, :frames]
+
+
+def _by_rows(transform: Callable[[slice], object], count: int, size: int) -> None:
+    """numpy does two rows for little more than the cost of one, while they fit in the cache."""
+    if size < _THREADED_SIZE:
+        transform(slice(None))
+        return
+    together = 1 if count == 2 or size > _PAIRED_SIZE else 2
+    in_parallel(transform, (slice(row, row + together) for row in range(0, count, together)))
+
+
 def power_spectrum(samples: Samples, size: int) -> Samples:
     """|FFT|², summed over the channels."""
-    power = np.zeros(size // 2 + 1)
-    for pair in _spectra_in_pairs(samples, size):
-        for spectrum in pair:
-            power += spectrum.real**2 + spectrum.imag**2
+    first, *others = _in_fours(samples)
+    power = power_of(spectrum_of(first, size))
+    for rows in others:
+        power += power_of(spectrum_of(rows, size))
     return power
 
 
@@ -57,20 +88,15 @@ def convolved(samples: Samples, kernel: Samples) -> Samples:
 
 def _multiplied(samples: Samples, gains: Spectrum | Samples, size: int, frames: int) -> Samples:
     result = np.empty((len(samples), frames))
-    for rows, pair in zip(_pairs(result), _spectra_in_pairs(samples, size), strict=True):
-        rows[:] = np.fft.irfft(np.multiply(pair, gains, out=pair), size)[:, :frames]
+    for given, rows in zip(_in_fours(samples), _in_fours(result), strict=True):
+        spectra = spectrum_of(given, size)
+        rows[:] = samples_of(np.multiply(spectra, gains, out=spectra), size, frames)
     return result
 
 
-def _pairs(samples: Samples) -> list[Samples]:
-    return [samples[first : first + 2] for first in range(0, len(samples), 2)]
-
-
-def _spectra_in_pairs(samples: Samples, size: int) -> Iterator[Spectrum]:
-    """numpy does two padded rows for little more than the cost of one. More only take memory."""
-    return (
-        np.fft.rfft(fix_length(pair, size).astype(float, copy=False)) for pair in _pairs(samples)
-    )
+def _in_fours(samples: Samples) -> list[Samples]:
+    """More channels at once would only take memory."""
+    return [samples[first : first + 4] for first in range(0, len(samples), 4)]
 
 
 def minimum_phase_kernel(magnitude: Samples) -> Samples:

@@ -1,17 +1,22 @@
 """Cutting and padding samples to a length."""
 
 from collections.abc import Sequence
+from typing import TypeVar
 
 import numpy as np
 
-from irforge.core.audio import Samples
+from irforge.core.audio import Samples, Spectrum
+
+Rows = TypeVar("Rows", Samples, Spectrum)
 
 
-def padded(samples: Samples, before: int = 0, after: int = 0) -> Samples:
-    return np.pad(samples, ((0, 0), (before, after)))
+def padded(samples: Rows, before: int = 0, after: int = 0) -> Rows:
+    result: Rows = np.zeros((len(samples), before + samples.shape[1] + after), samples.dtype)
+    result[:, before : before + samples.shape[1]] = samples
+    return result
 
 
-def fix_length(samples: Samples, frames: int) -> Samples:
+def fix_length(samples: Rows, frames: int) -> Rows:
     """Cut or padded at the end, to exactly `frames`."""
     return padded(samples[:, :frames], after=max(0, frames - samples.shape[1]))
 

@@ -4,6 +4,7 @@ Recipes use them as raw material, so a sound never changes once it is released: 
 """
 
 from collections.abc import Callable, Sequence
+from functools import cache
 
 import numpy as np
 
@@ -149,6 +150,9 @@ SOURCES: dict[str, Callable[[], Samples]] = {
 }
 
 
+@cache
 def built_in(name: str) -> Audio:
     sound = SOURCES[name]()[None]
-    return Audio(sound * (_PEAK / peak(sound)), RATE)
+    sound = sound * (_PEAK / peak(sound))
+    sound.flags.writeable = False  # Every caller gets the same one.
+    return Audio(sound, RATE)

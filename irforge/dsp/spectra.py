@@ -3,11 +3,13 @@
 import numpy as np
 
 from irforge.core.audio import Samples, Spectrum
+from irforge.dsp.levels import pooled_power
 
 
 def power_of(spectrum: Spectrum) -> Samples:
     """Summed over the channels, if there are several."""
-    power: Samples = np.atleast_2d(spectrum.real**2 + spectrum.imag**2).sum(axis=0)
+    rows = np.atleast_2d(spectrum)
+    power: Samples = pooled_power(rows.real) + pooled_power(rows.imag)
     return power
 
 
