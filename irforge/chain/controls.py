@@ -11,11 +11,10 @@ from irforge.core.declaration import Declaration, Quality, beats_setting, settin
 from irforge.core.errors import blame
 from irforge.core.parts import Context
 from irforge.dsp.curves import geometric_over_log_frequency
-from irforge.dsp.decay_steering import DecayTimes, middle_of, octave_t30s, steered, why_no_decay
+from irforge.dsp.decay_steering import DecayTimes, decay_of, middle_of, steered
 from irforge.dsp.extent import onset_frame, start_frame, starting_at
 from irforge.dsp.fades import faded
 from irforge.dsp.levels import db_to_gain
-from irforge.dsp.regrowth import Regrowth
 from irforge.dsp.routing import mid_and_side, width_of
 from irforge.dsp.spreading import spread
 from irforge.dsp.tone import tone_db, with_tone
@@ -24,6 +23,7 @@ _LOW_HZ, _HIGH_HZ = 125, 8000
 _EARLY_SECONDS, _EARLY_RAMP_SECONDS = 0.08, 0.006
 _MOST_WIDENING = 16.0
 _MOST_MISS = 0.1
+_LATER = (("low_cut_hz",), ("high_cut_hz",), ("width",), ("predelay_ms",))
 
 
 class Controls(Declaration):
@@ -77,9 +77,14 @@ class Controls(Declaration):
         }
         return tuple(quality for quality, value in values.items() if value is not None)
 
+    def in_stages(self) -> list["Controls"]:
+        """Those that are set, in groups that do the same in turn, so that each can be cached."""
+        given = self.table()
+        groups = [{name: given.pop(name) for name in names if name in given} for names in _LATER]
+        return [Controls(**group) for group in (given, *groups) if group]
+
     def apply(self, ir: IR, context: Context) -> IR:
-        """The decay comes late, since the filters and the early level would move it."""
-        ir = self._with_decay(self._cut(ir, context), context)
+        ir = self._cut(self._with_decay(ir, context), context)
         ir = self._with_width(ir)
         if self.predelay_ms is None:
             return ir
@@ -100,28 +105,18 @@ class Controls(Declaration):
     def _with_decay(self, ir: IR, context: Context) -> IR:
         names = ("decay_seconds", "high_decay_ratio", "low_decay_ratio")
         asked = [name for name in names if getattr(self, name) is not None]
-        resized = self.size not in (None, 1)
-        if not (asked or resized):
+        size = self.size or 1
+        if not asked and size == 1:
             return self._with_start(ir)
-        regrowth = Regrowth(ir, context.seed)
-        if why := why_no_decay(regrowth, ir):
+        own = decay_of(ir, context.seed)
+        if own.why_none:
             for name in asked:
-                _say_unused(name, why)
-            return self._with_start(self._spread(ir))
-        clean = regrowth.grown()
-        own = octave_t30s(clean)
-        wanted = self._decay_times(own)
-        if resized and (larger := Regrowth(self._spread(clean), context.seed)).has_decay:
-            regrowth = larger.decaying_like(regrowth)
-        result = steered(regrowth, own, wanted, self._with_start)
+                _say_unused(name, own.why_none)
+            return self._with_start(ir if size == 1 else spread(ir, size))
+        wanted = self._decay_times(own.t30s)
+        result = steered(own.resized(size), own.t30s, wanted, self._with_start)
         self._check(result.reached, wanted)
         return result.ir
-
-    def _spread(self, ir: IR) -> IR:
-        if self.size is None or self.size == 1:
-            return ir
-        longest = int(limits.IR_SECONDS * ir.sample_rate / self.size)
-        return spread(ir.with_samples(ir.samples[:, :longest]), self.size)
 
     def _decay_times(self, own: DecayTimes) -> DecayTimes:
         middle, factors = middle_of(own), {500.0: 1.0, 1000.0: 1.0}

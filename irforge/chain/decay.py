@@ -11,7 +11,14 @@ from irforge.core.fields import ByFrequency
 from irforge.core.parts import Context, Step
 from irforge.dsp.curves import geometric_over_log_frequency
 from irforge.dsp.decay_shaping import with_decay
-from irforge.dsp.decay_steering import DecayTimes, climb_db, octave_t30s, steered, why_no_decay
+from irforge.dsp.decay_steering import (
+    DecayTimes,
+    OwnDecay,
+    climb_db,
+    decay_of,
+    octave_t30s,
+    steered,
+)
 from irforge.dsp.extent import onset_frame, start_frame, starting_at
 from irforge.dsp.fades import faded
 from irforge.dsp.filters import octave_centres
@@ -46,30 +53,34 @@ class Decay(Step):
     def apply(self, ir: IR, context: Context) -> IR:
         hz = octave_centres(ir.sample_rate)
         wanted = dict(zip(map(float, hz), self._seconds(np.array(hz)).tolist(), strict=True))
-        regrowth = Regrowth(ir, context.seed)
-        can_regrow = why_no_decay(regrowth, ir) is None
-        if not (self.regrow and can_regrow):
-            samples, reached = with_decay(ir.samples, ir.sample_rate, self._seconds)
-            result = ir.with_samples(samples)
-            if not (can_regrow and _is_misled(ir, regrowth, result, wanted, context.seed)):
-                self._check({float(hz): each for hz, each in reached.items()}, wanted, can_regrow)
+        own = decay_of(ir, context.seed)
+        if not self.regrow or own.why_none:
+            plain = with_decay(ir.samples, ir.sample_rate, self._seconds)
+            result = ir.with_samples(plain.samples)
+            is_safe = ir.generated and not plain.lifts
+            if (
+                is_safe
+                or own.why_none
+                or not _is_misled(ir, own.regrowth, result, wanted, context.seed)
+            ):
+                self._check(plain.reached, wanted, own)
                 return result
-        result = steered(regrowth, octave_t30s(regrowth.grown()), wanted).ir
+        result = steered(own.regrowth, own.t30s, wanted).ir
         if not self.regrow and result.frames > ir.frames:
             cut = faded(result.samples[:, : ir.frames], fade_out=ir.frames // 10)
             result = ir.with_samples(cut)
-        self._check(octave_t30s(result), wanted, can_regrow)
+        self._check(octave_t30s(result), wanted, own)
         return result
 
     def _seconds(self, hz: Samples) -> Samples:
         return geometric_over_log_frequency(self.t60_seconds or 1, hz)
 
-    def _check(self, reached: DecayTimes, wanted: DecayTimes, can_regrow: bool) -> None:
+    def _check(self, reached: DecayTimes, wanted: DecayTimes, own: OwnDecay) -> None:
         short = [hz for hz in reached if 125 <= hz <= 8000 and reached[hz] < 0.85 * wanted[hz]]
         if not short:
             return
         advice = "Start from a longer one"
-        if can_regrow and not self.regrow:
+        if not (self.regrow or own.why_none):
             advice += ", or set regrow = true"
         notices.warn(
             f"The decay step reached {reached[short[0]]:.2f} s at {short[0]:g} Hz, not "
@@ -102,11 +113,10 @@ class Restore(Step):
     def apply(self, ir: IR, context: Context) -> IR:
         start = start_frame(ir.samples)
         lead = min(start, round(_PRE_ONSET_SECONDS * ir.sample_rate))
-        regrowth = Regrowth(ir, context.seed)
-        if why := why_no_decay(regrowth, ir):
-            notices.warn(f"The restore step found no decay to carry on: {why}.")
+        if (own := decay_of(ir, context.seed)).why_none:
+            notices.warn(f"The restore step found no decay to carry on: {own.why_none}.")
         else:
-            ir = regrowth.grown()
+            ir = own.restored
         samples = starting_at(ir.samples, start, lead)
         return ir.with_samples(samples * self._direct_gains(samples, ir.sample_rate))
 

@@ -3,26 +3,31 @@
 It measures with code of its own, apart from `analyze`: stored recipes depend on every detail.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 
 from irforge.core.audio import IR, Samples
+from irforge.core.parallel import in_parallel
 from irforge.dsp.curves import geometric_over_log_frequency
 from irforge.dsp.decay_fit import t30_frames
 from irforge.dsp.extent import onset_frame
 from irforge.dsp.filters import octave_centres, octave_gains
-from irforge.dsp.fourier import fast_length, frequencies
+from irforge.dsp.fourier import fast_length, frequencies, spectrum_of
 from irforge.dsp.levels import pooled_power, power_to_db, remaining_energy
+from irforge.dsp.padding import fix_length
 from irforge.dsp.regrowth import Regrowth
+from irforge.dsp.spectra import power_of
+from irforge.dsp.spreading import spread
 
 DecayTimes = dict[float, float]  # T30 in seconds, by octave.
 
 _ROUNDS, _MOST_ROUNDS = 5, 14
 _CLOSE_ENOUGH = 0.012
 _FURTHEST = 2.5  # From the first guess. Past that, the T30 is not following the decay at all.
+_MOST_KEPT_SAMPLES = 2_000_000
 _MIDDLE_HZ = (500, 1000)
 _WEIGHTS = {63: 0.1, 125: 0.5, 16_000: 0.1}  # The outer octaves are ragged, and matter less.
 
@@ -33,20 +38,22 @@ class Steered:
     reached: DecayTimes
 
 
-def octave_powers(ir: IR) -> Iterator[tuple[int, Samples, float]]:
+def octave_powers(ir: IR) -> list[tuple[int, Samples, float]]:
     """Each octave's centre, its power from the onset on, and that power's rate."""
     onset, margin = onset_frame(ir.samples), ir.sample_rate // 4
     size = fast_length(ir.frames + 2 * margin)
-    spectra, hz = np.fft.rfft(ir.samples, size), frequencies(size, ir.sample_rate)
-    for centre in octave_centres(ir.sample_rate):
+    spectra, hz = spectrum_of(ir.samples, size), frequencies(size, ir.sample_rate)
+
+    def octave(centre: int) -> tuple[int, Samples, float]:
         bins = slice(*np.searchsorted(hz, [centre / 2.5, centre * 2.5]))
         band = spectra[:, bins] * octave_gains(hz[bins], centre, order=7)
         steps = fast_length(max(band.shape[1], 2000 * size // ir.sample_rate))
-        envelopes = np.fft.ifft(band, steps)
-        power = (envelopes.real**2 + envelopes.imag**2).sum(axis=0) * steps / size
+        power = power_of(np.fft.ifft(fix_length(band, steps))) * (steps / size)
         first, stop = (frame * steps // size for frame in (onset, ir.frames + margin))
         power[first] += power[:first].sum() + power[stop:].sum()  # What rings ahead of the onset.
-        yield centre, power[first:stop], ir.sample_rate * steps / size
+        return centre, power[first:stop], ir.sample_rate * steps / size
+
+    return in_parallel(octave, octave_centres(ir.sample_rate))
 
 
 def octave_t30s(ir: IR) -> DecayTimes:
@@ -75,6 +82,49 @@ def why_no_decay(regrowth: Regrowth, ir: IR) -> str | None:
     if early > 0.58 * end or (stops_dead and regrowth.noise_from_seconds is None):
         return "it holds its level and then stops, like a gated reverb"
     return None if regrowth.has_decay else "no decay stands out from its noise"
+
+
+class OwnDecay:
+    """What is worked out about an IR's decay before it is changed. `decay_of` gives one."""
+
+    def __init__(self, ir: IR, seed: int) -> None:
+        self._ir, self._seed = ir, seed
+        self._resized: tuple[float, Regrowth] | None = None
+
+    @cached_property
+    def regrowth(self) -> Regrowth:
+        return Regrowth(self._ir, self._seed)
+
+    @cached_property
+    def why_none(self) -> str | None:
+        return why_no_decay(self.regrowth, self._ir)
+
+    @cached_property
+    def restored(self) -> IR:
+        return self.regrowth.grown()
+
+    @cached_property
+    def t30s(self) -> DecayTimes:
+        return octave_t30s(self.restored)
+
+    def resized(self, ratio: float) -> Regrowth:
+        """With its reflections spread in time, under the levels that it had."""
+        if ratio == 1:
+            return self.regrowth
+        if (last := self._resized) is None or last[0] != ratio:
+            larger = Regrowth(spread(self.restored, ratio), self._seed)
+            kept = larger.decaying_like(self.regrowth) if larger.has_decay else self.regrowth
+            self._resized = last = ratio, kept
+        return last[1]
+
+
+_remembered = lru_cache(maxsize=1)(OwnDecay)
+
+
+def decay_of(ir: IR, seed: int) -> OwnDecay:
+    """A cached stage cannot change, so the work on one is kept while a knob after it turns."""
+    can_be_kept = not ir.samples.flags.writeable and ir.samples.size < _MOST_KEPT_SAMPLES
+    return (_remembered if can_be_kept else OwnDecay)(ir, seed)
 
 
 def steered(

@@ -109,14 +109,15 @@ def _usable_part(energy: _Energy, edges: Samples, end: float) -> tuple[float, fl
     steady = np.convolve(np.pad(means, 1, "edge"), np.ones(3) / 3, "valid")
     top = int(steady.argmax())
     last, noise = max(top, int(np.searchsorted(edges, 0.85 * end)) - 2), 0.0
-    for cell in range(top + 1, len(means)):
-        # Most of what is left, but not its end, which may be faded. The median ignores a cough.
-        rest = end - edges[cell]
-        floor = float(np.median(energy.means(edges[cell] + np.linspace(0, 0.6 * rest, 8))))
+    # Most of what is left, but not its end, which may be faded. The median ignores a cough.
+    rests = end - edges[:-1, None]
+    floors = np.median(energy.means(edges[:-1, None] + np.linspace(0, 0.6, 8) * rests), axis=1)
+    # A gap between two reflections is not the floor.
+    is_level = (steady < 2 * floors) & (2 * floors < steady[top] / 2)
+    for cell in map(int, top + 1 + np.flatnonzero(is_level[top + 1 :])):
+        floor, rest = floors[cell], end - edges[cell]
         above = np.maximum(means - 3 * floor, 0) * widths
-        # A gap between two reflections is not the floor.
-        is_level = steady[cell] < 2 * floor < steady[top] / 2
-        if is_level and above[cell:].sum() <= 0.03 * above.sum():
+        if above[cell:].sum() <= 0.03 * above.sum():
             slope = power_to_db(steady[top] / floor) / (edges[cell] - edges[top])
             if slope * rest > 18:  # Otherwise the file just ends, with the decay still going.
                 noise = float(

@@ -5,10 +5,9 @@ from functools import partial
 import numpy as np
 
 from irforge.core.audio import IR
-from irforge.dsp.decay_steering import octave_t30s, steered, why_no_decay
+from irforge.dsp.decay_steering import decay_of, steered
 from irforge.dsp.extent import onset_frame, starting_at
 from irforge.dsp.padding import stacked
-from irforge.dsp.regrowth import Regrowth
 from irforge.dsp.tone import tone_db, with_tone
 
 
@@ -17,17 +16,15 @@ def morphed(own: IR, other: IR, amount: float, seed: int) -> tuple[IR, str | Non
     pair, shares = [own, other], np.array([1 - amount, amount])
     tone = shares @ np.stack([tone_db(ir) for ir in pair])
     onset = round(shares @ [onset_frame(ir.samples) for ir in pair])
-    regrowths = [Regrowth(ir, seed + index) for index, ir in enumerate(pair)]
-    why = why_no_decay(regrowths[0], own) or why_no_decay(regrowths[1], other)
+    decays = [decay_of(ir, seed + index) for index, ir in enumerate(pair)]
+    why = decays[0].why_none or decays[1].why_none
     if why is None:
-        first, second = times = [octave_t30s(each.grown()) for each in regrowths]
+        first, second = (each.t30s for each in decays)
         wanted = {
             hz: first[hz] ** shares[0] * second[hz] ** shares[1] for hz in first if hz in second
         }
-        pair = [
-            steered(regrowth, each, wanted, partial(with_tone, wanted_db=tone)).ir
-            for regrowth, each in zip(regrowths, times, strict=True)
-        ]
+        toned = partial(with_tone, wanted_db=tone)
+        pair = [steered(each.regrowth, each.t30s, wanted, toned).ir for each in decays]
     else:
         pair = [with_tone(ir, tone) for ir in pair]
     # With one envelope between them, what is blended is only the grain: echoes, density and width.

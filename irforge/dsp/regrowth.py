@@ -6,17 +6,22 @@ is then put back, as it was or slower or faster. Stored recipes depend on every 
 """
 
 import copy
+import math
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from irforge.core import limits
 from irforge.core.audio import IR, Samples, Spectrum
+from irforge.core.parallel import in_parallel
 from irforge.dsp.decay_trace import Trace, trace_decay
 from irforge.dsp.extent import first_sound, onset_frame
 from irforge.dsp.fades import faded
 from irforge.dsp.levels import power_to_db
+from irforge.dsp.spectra import power_of
 from irforge.dsp.subbands import Subband, Subbands, amplitudes
 
 Stretches = Callable[[Samples], Samples]  # For these frequencies, how many times as long.
@@ -26,6 +31,21 @@ _LONGEST_GRAIN_SECONDS = 0.4
 _SLOWEST = 3.0  # A band's late decay time over the middle's. Anything slower is rumble or hum.
 _MOST_EVENING_DB = 6.0
 _SOURCE = (0.3, 0.92)  # The part of the way to the seam from which grains are taken.
+_SIZES_PER_OCTAVE = 3  # Of the transform, so that nearby lengths share their textures.
+_MOST_KEPT_SAMPLES = 1_500_000  # About 100 MB of textures.
+
+
+@dataclass(frozen=True)
+class _Texture:
+    """One band at a steady level: its own sound, and the grains that take over from it."""
+
+    kept: Spectrum
+    added: Spectrum
+    seconds: Samples
+    own: Samples  # The traced power, which it was divided by.
+    direct_share: Samples
+    tail: Samples  # Its power, less the direct sound's.
+    waves_db: Samples
 
 
 class Regrowth:
@@ -33,14 +53,21 @@ class Regrowth:
 
     def __init__(self, ir: IR, seed: int = 0) -> None:
         self._ir, self._seed = ir, seed
+        self._kept: tuple[int, Subbands, Callable[[int], _Texture]] | None = None
         self._onset = onset_frame(ir.samples) / ir.sample_rate
         end = (np.flatnonzero(ir.samples.any(axis=0))[-1] + 1) / ir.sample_rate
         bank = Subbands(ir.frames, ir.sample_rate)
-        traces, powers = [], []
-        for band, envelope in bank.split(bank.spectrum(ir.samples)):
-            power = _power(envelope)[round(self._onset * band.rate) : int(end * band.rate)]
-            traces.append(trace_decay(power, band.rate, band.width_hz))
-            powers.append((power, band.rate))
+        spectrum = bank.spectrum(ir.samples)
+
+        def heard(band: Subband) -> tuple[Samples, float]:
+            power = power_of(band.envelope(spectrum))
+            return power[round(self._onset * band.rate) : int(end * band.rate)], band.rate
+
+        powers = in_parallel(heard, bank.bands)
+        traces = [
+            trace_decay(*power, band.width_hz)
+            for power, band in zip(powers, bank.bands, strict=True)
+        ]
         self.hz = np.array([band.hz for band in bank.bands])
         self.traces = self._goals = _with_gaps_filled(
             _with_steadier_slopes(traces, self.hz), powers
@@ -64,13 +91,16 @@ class Regrowth:
         ir, ratios = self._ir, stretches(self.hz)
         frames = self._frames(ratios)
         limits.check_ir_length(frames, ir.sample_rate, "Ask for a shorter decay.")
-        bank = Subbands(max(frames, ir.frames), ir.sample_rate)
-        spectrum = bank.spectrum(ir.samples)
-        total = np.zeros_like(spectrum)
-        for index, (band, envelope) in enumerate(bank.split(spectrum)):
-            kept, added = self._regrown(index, band, envelope, ratios[index])
-            bank.add(total, band, kept)
-            bank.add_unrelated(total, band, added)
+        bank, texture_of = self._textures(max(frames, ir.frames))
+
+        def regrown(index: int, band: Subband) -> Spectrum:
+            texture = texture_of(index)
+            gains = self._gains(index, texture, ratios[index])
+            bins = band.bins_of(texture.kept * gains)
+            bins += band.bins_of(texture.added * gains, is_unrelated=True)
+            return bins
+
+        total = bank.joined(ir.channels, regrown)
         samples = bank.samples(bank.without_dc(total), frames)
         samples[:, : first_sound(ir.samples)] = 0
         return ir.with_samples(faded(samples, fade_out=frames // 50))
@@ -78,7 +108,7 @@ class Regrowth:
     def decaying_like(self, other: "Regrowth") -> "Regrowth":
         """The same texture under another IR's levels. The two share a rate."""
         twin = copy.copy(self)
-        twin._goals, twin._crest = other.traces, other._crest
+        twin._goals, twin._crest, twin._kept = other.traces, other._crest, None
         return twin
 
     def _unstretched(self, seconds: Samples, ratio: float) -> Samples:
@@ -101,32 +131,50 @@ class Regrowth:
             seconds = max(seconds, float(f"{self._crest + ratio * lasts:.2g}"))
         return round(min(self._onset + seconds, limits.IR_SECONDS) * self._ir.sample_rate)
 
-    def _regrown(
-        self, index: int, band: Subband, envelope: Spectrum, ratio: float
-    ) -> tuple[Spectrum, Spectrum]:
-        """The band's own sound, and the grains that take over from it."""
+    def _textures(self, frames: int) -> tuple[Subbands, Callable[[int], _Texture]]:
+        """The last are kept if they are small: steering and a knob both ask again and again."""
+        room = math.ceil(
+            2 ** (math.ceil(_SIZES_PER_OCTAVE * math.log2(frames)) / _SIZES_PER_OCTAVE)
+        )
+        if (kept := self._kept) and kept[0] == room:
+            return kept[1:]
+        bank = Subbands(room, self._ir.sample_rate)
+        spectrum = bank.spectrum(self._ir.samples)
+
+        def texture_of(index: int) -> _Texture:
+            return self._texture(index, bank.bands[index], bank.bands[index].envelope(spectrum))
+
+        if room * self._ir.channels > _MOST_KEPT_SAMPLES:
+            return bank, texture_of
+        self._kept = kept = room, bank, cache(texture_of)
+        return kept[1:]
+
+    def _texture(self, index: int, band: Subband, envelope: Spectrum) -> _Texture:
         seconds, trace = band.seconds - self._onset, self.traces[index]
         own = amplitudes(2 * trace.level_db(seconds))
         traced = own.max() if trace.borrowed else np.maximum(own, own[seconds < trace.seam].min())
-        texture = envelope / np.sqrt(traced + trace.noise)
+        steady = envelope * (1 / np.sqrt(traced + trace.noise))
         grain = min(_LONGEST_GRAIN_SECONDS, trace.seam * (_SOURCE[1] - _SOURCE[0]) / 2)
         handover = np.pi / 2 * np.clip((seconds - trace.seam) / (grain / 2) + 1, 0, 1)
-        kept = texture * np.where(seconds < trace.seam, np.cos(handover), 0)
-        added = self._grains(index, band, texture, trace, grain) * np.sin(handover)
-        power = _power(kept) + _power(added)
-        goal = self._goals[index]
-        wanted = amplitudes(2 * goal.level_db(self._unstretched(seconds, ratio)))
-        wanted *= _evening(power, seconds - trace.start - self._crest, band, ratio) ** 2
-
-        # A longer tail is quieter by as much, which keeps the tone and the decay curve's shape.
+        kept = steady * np.where(seconds < trace.seam, np.cos(handover), 0)
+        added = self._grains(index, band, steady, trace, grain) * np.sin(handover)
+        power = power_of(kept) + power_of(added)
         # The direct sound is no part of the tail, so its share of the start stays as it is.
         near = np.abs(seconds) < trace.start
         direct = max(0, 1 - trace.start * band.rate / max(power[near].sum(), 1e-30))
         at_start = np.clip(3 - 2 * seconds / trace.start, 0, 1) * direct
-        tail = power * (1 - at_start)
-        wanted *= float(tail @ own) / max(float(tail @ wanted), 1e-300)
-        gains = np.sqrt(at_start * own + (1 - at_start) * wanted)
-        return kept * gains, added * gains
+        waves = _waves_db(power, seconds - trace.start - self._crest, band)
+        return _Texture(kept, added, seconds, own, at_start, power * (1 - at_start), waves)
+
+    def _gains(self, index: int, texture: _Texture, ratio: float) -> Samples:
+        levels = self._goals[index].level_db(self._unstretched(texture.seconds, ratio))
+        if ratio > 1:  # A slower decay would turn the texture's waves into swells.
+            levels -= (1 - 1 / ratio) * texture.waves_db
+        wanted, own, at_start = amplitudes(2 * levels), texture.own, texture.direct_share
+        # A longer tail is quieter by as much, which keeps the tone and the decay curve's shape.
+        wanted *= float(texture.tail @ own) / max(float(texture.tail @ wanted), 1e-300)
+        gains: Samples = np.sqrt(at_start * own + (1 - at_start) * wanted)
+        return gains
 
     def _grains(
         self, index: int, band: Subband, texture: Spectrum, trace: Trace, grain_seconds: float
@@ -142,8 +190,8 @@ class Regrowth:
         places %= source.shape[1] - 2 * hop + 1
         turns = np.random.RandomState([self._seed, 201 + index]).random_sample(count)
         window = np.sin(np.pi * (np.arange(2 * hop) + 0.5) / (2 * hop))
-        grains = source[:, places[:, None] + np.arange(2 * hop)] * window
-        grains *= np.exp(2j * np.pi * turns)[:, None]
+        grains: Spectrum = sliding_window_view(source, 2 * hop, axis=1)[:, places]
+        grains *= np.exp(2j * np.pi * turns)[:, None] * window
         joined: Spectrum = grains[:, 1:, :hop] + grains[:, :-1, hop:]
         return joined.reshape(len(source), -1)[:, : band.steps]
 
@@ -152,34 +200,28 @@ class Regrowth:
         return max(trace.seam for trace in self.traces)
 
 
-def _power(envelope: Spectrum) -> Samples:
-    power: Samples = (envelope.real**2 + envelope.imag**2).sum(axis=0)
-    return power
-
-
 def _local_means(power: Samples, band: Subband) -> Samples:
     """Over a tenth of a second, or longer in a band so narrow that chance would rule that."""
     steps, reach = np.arange(len(power)), round(max(0.05, 5 / band.width_hz) * band.rate)
-    sums = np.r_[0, np.cumsum(power)]
-    lows, highs = np.maximum(steps - reach, 0), np.minimum(steps + reach, len(power))
-    means: Samples = (sums[highs] - sums[lows]) / (highs - lows)
+    sums = np.cumsum(np.concatenate([np.zeros(reach + 1), power, np.zeros(reach)]))
+    counts = np.minimum(steps + reach, len(power)) - np.maximum(steps - reach, 0)
+    means: Samples = (sums[2 * reach : -1] - sums[: len(power)]) / counts
     return means.clip(min=1e-4 * means.max() + 1e-30)
 
 
 def _levelled(texture: Spectrum, band: Subband) -> Spectrum:
     """At a power of 1 all along, or a late echo would come back in grain after grain."""
-    level = texture / np.sqrt(_local_means(_power(texture), band))
-    unit: Spectrum = level / np.sqrt(_power(level).mean() + 1e-30)
+    power = power_of(texture)
+    means = _local_means(power, band)
+    unit: Spectrum = texture * (1 / np.sqrt(means * ((power / means).mean() + 1e-30)))
     return unit
 
 
-def _evening(power: Samples, seconds: Samples, band: Subband, ratio: float) -> Samples:
-    """Gains that flatten the texture's waves, which a slower decay would turn into swells."""
-    if ratio <= 1:
-        return np.ones(len(power))
+def _waves_db(power: Samples, seconds: Samples, band: Subband) -> Samples:
+    """How far the texture's level wanders. `seconds` count from where its decay starts."""
     waves_db = power_to_db(_local_means(np.where(seconds > 0, power, 1), band))
-    strength = (1 - 1 / ratio) * np.clip(seconds / 0.1 - 0.5, 0, 1)
-    return amplitudes(strength * np.minimum(-waves_db, _MOST_EVENING_DB))
+    faded_in: Samples = np.clip(seconds / 0.1 - 0.5, 0, 1) * np.maximum(waves_db, -_MOST_EVENING_DB)
+    return faded_in
 
 
 def _with_steadier_slopes(traces: list[Trace | None], hz: Samples) -> list[Trace | None]:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from irforge.core import limits
 from irforge.core.audio import IR, Samples
 from irforge.dsp.extent import onset_frame, starting_at
 from irforge.dsp.fourier import fast_length, frequencies
@@ -13,6 +14,7 @@ _DEAD_DB = 25.0  # Under the middle's level, the top of a spectrum holds more no
 
 def spread(ir: IR, ratio: float) -> IR:
     """Everything after the onset comes `ratio` times as late, and so the decay is that long too."""
+    ir = ir.with_samples(ir.samples[:, : int(limits.IR_SECONDS * ir.sample_rate / ratio)])
     onset, tone = onset_frame(ir.samples), tone_db(ir)
     played = ir.with_samples(at_rate(ir, round(ir.sample_rate * ratio)).samples)
     if ratio > 1:

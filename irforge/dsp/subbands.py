@@ -5,14 +5,15 @@ bands are narrow, moves no faster than it can. Stored recipes depend on every de
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from irforge.core.audio import IR, Samples, Spectrum
+from irforge.core.parallel import in_parallel
 from irforge.dsp.extent import first_sound
-from irforge.dsp.fourier import fast_length, frequencies
+from irforge.dsp.fourier import fast_length, frequencies, samples_of, spectrum_of
 
 _KNEE_HZ = 100.0  # Below it, bands are of equal width.
 _DC_HZ = 7.0
@@ -35,6 +36,18 @@ class Subband:
         steps = np.arange(self.steps, dtype=float)
         steps[self.steps - self.early_steps :] -= self.steps
         return steps / self.rate
+
+    def envelope(self, spectrum: Spectrum) -> Spectrum:
+        """Its share of a spectrum, as a complex envelope of `(channels, steps)`."""
+        steps = np.zeros((len(spectrum), self.steps), complex)
+        np.multiply(spectrum[:, self.bins], self.window, out=steps[:, : len(self.window)])
+        return np.fft.ifft(steps, norm="forward", out=steps)
+
+    def bins_of(self, envelope: Spectrum, *, is_unrelated: bool = False) -> Spectrum:
+        """The way back. Where neighbours no longer agree in phase, a second window would notch."""
+        window = np.minimum(10 * self.window, 1) if is_unrelated else self.window
+        bins: Spectrum = np.fft.fft(envelope, norm="forward")[:, : len(window)] * window
+        return bins
 
 
 class Subbands:
@@ -65,44 +78,39 @@ class Subbands:
             )
 
     def spectrum(self, samples: Samples) -> Spectrum:
-        return np.fft.rfft(samples, self._size, norm="forward")
+        return spectrum_of(samples, self._size) * (1 / self._size)
 
-    def split(self, spectrum: Spectrum) -> Iterator[tuple[Subband, Spectrum]]:
-        """Each band with its complex envelope, as `(channels, steps)`."""
-        for band in self.bands:
-            yield (
-                band,
-                np.fft.ifft(spectrum[:, band.bins] * band.window, band.steps, norm="forward"),
-            )
+    def joined(self, channels: int, bins_of: Callable[[int, Subband], Spectrum]) -> Spectrum:
+        """The sum of the bands, from a function that gives the bins of each, with its number."""
+        total = np.zeros((channels, len(self._hz)), complex)
 
-    def add(self, total: Spectrum, band: Subband, envelope: Spectrum) -> None:
-        """Add one band's envelope to a spectrum."""
-        total[:, band.bins] += self._bins(band, envelope) * band.window
+        def add(number: int) -> None:
+            total[:, self.bands[number].bins] += bins_of(number, self.bands[number])
 
-    def add_unrelated(self, total: Spectrum, band: Subband, envelope: Spectrum) -> None:
-        """The same where neighbours no longer agree in phase, and a second window would notch."""
-        total[:, band.bins] += self._bins(band, envelope) * np.minimum(10 * band.window, 1)
+        # Only neighbours overlap, so every other band can be added at once.
+        for first in (0, 1):
+            in_parallel(add, range(first, len(self.bands), 2))
+        return total
 
     def without_dc(self, spectrum: Spectrum) -> Spectrum:
-        """A changed band that stops dead at 0 Hz would ring on, 75 dB down, for seconds."""
-        eased: Spectrum = spectrum * -np.expm1(-(np.minimum(self._hz / _DC_HZ, 8) ** 2))
-        return eased
+        """In place. A changed band that stops dead at 0 Hz would ring on faintly for seconds."""
+        low = self._hz[: np.searchsorted(self._hz, 8 * _DC_HZ)]
+        spectrum[:, : len(low)] *= -np.expm1(-((low / _DC_HZ) ** 2))
+        return spectrum
 
     def samples(self, spectrum: Spectrum, frames: int) -> Samples:
-        return np.fft.irfft(spectrum, self._size, norm="forward")[:, :frames]
-
-    def _bins(self, band: Subband, envelope: Spectrum) -> Spectrum:
-        return np.fft.fft(envelope, norm="forward")[:, : len(band.window)]
+        return samples_of(spectrum, self._size, frames) * self._size
 
 
 def with_gains(ir: IR, gains_db: Callable[[float, Samples], Samples], per_octave: int = 3) -> IR:
     """With a gain, of zero phase, for each frequency at each of some times."""
     bank = Subbands(ir.frames, ir.sample_rate, per_octave)
     spectrum = bank.spectrum(ir.samples)
-    total = np.zeros_like(spectrum)
-    for band, envelope in bank.split(spectrum):
-        bank.add(total, band, envelope * amplitudes(gains_db(band.hz, band.seconds)))
-    samples = bank.samples(total, ir.frames)
+
+    def scaled(_: int, band: Subband) -> Spectrum:
+        return band.bins_of(band.envelope(spectrum) * amplitudes(gains_db(band.hz, band.seconds)))
+
+    samples = bank.samples(bank.joined(ir.channels, scaled), ir.frames)
     samples[:, : first_sound(ir.samples)] = 0  # Nothing rings ahead, into a predelay.
     return ir.with_samples(samples)
 

@@ -33,26 +33,29 @@ def upmixed(ir: IR, routing: Routing, seed: int) -> IR:
         limits.check_ir_length(ir.frames, rate, "Shorten it first.")
     bank = Subbands(ir.frames, rate)
     spectrum = bank.spectrum(pair)
-    total = np.zeros((routing.channels, spectrum.shape[1]), complex)
     block = max(1, rate // 1000)
     blocks = np.add.reduceat(pooled_power(pair), np.arange(0, ir.frames, block))
     sparse = _sparseness(blocks, rate / block)
     gain = 0.5**0.5 if routing.order else 1
     pans, levels = gain * _stage(routing), gain * diffuse_gains(routing)[routing.sounding, None]
-    for number, (band, sides) in enumerate(bank.split(spectrum)):
+
+    def spread(number: int, band: Subband) -> Spectrum:
+        sides = band.envelope(spectrum)
         broadband = np.interp(band.seconds * rate / block, np.arange(len(sparse)), sparse)
         share, pan = _echoes(sides, band, broadband)
-        if share.any():
-            angle = _PANS[pan]
-            echoes = np.sqrt(share) * (np.cos(angle) * sides[0] + np.sin(angle) * sides[1])
-            bank.add(total, band, echoes * pans[:, pan])
         random = np.random.RandomState([seed, 400 + number])
         tails = np.zeros((routing.channels, band.steps), np.complex64)
         tails[routing.sounding] = levels * _takes(
             sides * np.sqrt(1 - share), band, len(levels), random
         )
-        bank.add_unrelated(total, band, tails)
-    samples = bank.samples(bank.without_dc(total), ir.frames)
+        bins = band.bins_of(tails, is_unrelated=True)
+        if share.any():
+            angle = _PANS[pan]
+            echoes = np.sqrt(share) * (np.cos(angle) * sides[0] + np.sin(angle) * sides[1])
+            bins += band.bins_of(echoes * pans[:, pan])
+        return bins
+
+    samples = bank.samples(bank.without_dc(bank.joined(routing.channels, spread)), ir.frames)
     samples[:, : first_sound(pair)] = 0
     return replace(ir, samples=samples, routing=routing, recipe=None, measurement=None)
 

@@ -109,15 +109,14 @@ def step_type(name: str) -> type[Step]:
 def shaping_stages(
     chain: Sequence[Step], controls: Controls, tempo_bpm: float | None
 ) -> list[Stage]:
-    """The steps that are not bypassed, and the controls if any is set."""
+    """The steps that are not bypassed, and the controls that are set."""
     stages = [
         Stage(in_real_time(step, tempo_bpm), step_place(number, step_name(step)), f"chain.{number}")
         for number, step in enumerate(chain, 1)
         if not step.bypass
     ]
-    if controls.table():
-        stages.append(Stage(in_real_time(controls, tempo_bpm), "[controls]", "controls"))
-    return stages
+    groups = in_real_time(controls, tempo_bpm).in_stages()
+    return stages + [Stage(group, "[controls]", "controls") for group in groups]
 
 
 def step_name(step: Step) -> str:

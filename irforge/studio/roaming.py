@@ -5,8 +5,7 @@ import random
 from irforge.core import limits
 from irforge.core.audio import IR
 from irforge.core.document import Table
-from irforge.dsp.decay_steering import middle_of, octave_t30s, why_no_decay
-from irforge.dsp.regrowth import Regrowth
+from irforge.dsp.decay_steering import decay_of, middle_of, octave_t30s
 from irforge.dsp.routing import width_of
 from irforge.packs.variations import drawn
 from irforge.recipe.keys import locate
@@ -24,7 +23,7 @@ def roaming_ranges(text: RecipeText, ir: IR) -> dict[str, Range]:
         ranges["controls.width"] = _span(0.5, 1.2)
     if recipe.generator_name == "sample":
         ranges["generator.pitch_semitones"] = _span(-12, 12)
-    if not why_no_decay(Regrowth(ir), ir) and (times := octave_t30s(ir)):
+    if not decay_of(ir, 0).why_none and (times := octave_t30s(ir)):
         ranges["controls.high_decay_ratio"] = _span(0.25, 1.2)
         if not any("decay_seconds" in key or "t60" in key for key in recipe.vary):
             decay = min(max(middle_of(times), 0.15), limits.DECAY_SECONDS / 5)

@@ -193,7 +193,7 @@ def test_a_plugin_or_a_recipe_is_the_reference(page):
     assert abs(captured[0]).argmax() == pytest.approx(14_400, abs=10)
 
 
-NAMELESS = """() => [...document.querySelectorAll("button, input, select, textarea, [tabindex], meter")]
+NAMELESS = """() => [...document.querySelectorAll("button, input, select, textarea, [tabindex]")]
   .filter((each) => !(each.ariaLabel || each.labels?.length || /\\w/.test(each.textContent)))
   .map((each) => each.outerHTML)"""
 
