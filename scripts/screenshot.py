@@ -26,10 +26,17 @@ def main() -> None:
             page = browser.new_page(viewport={"width": 1440, "height": 860})
             page.goto(server.stdout.readline().split()[-1])
             page.wait_for_function("() => document.body.dataset.pictured")
+            page.click("#tab-reference")
             with page.expect_file_chooser() as chooser:
                 page.click("#choose-reference")
             chooser.value.set_files(irforge.render("tidal-cave").write(Path(folder, "cave.wav")))
-            page.wait_for_selector("#hear-b:enabled")
+            page.wait_for_selector("#hear-reference:enabled")
+            page.click("#tab-chain")
+            page.click("#categories >> text=hall")
+            for name, value in {"decay_seconds": "3.2", "high_cut_hz": "7k"}.items():
+                page.fill(f"[id='controls.{name}']", value)
+                page.keyboard.press("Enter")
+            page.click("#blurb")
             page.wait_for_timeout(1500)
             page.screenshot(path=IMAGE)
         finally:
