@@ -17,6 +17,12 @@ _DECAY = ("decay_seconds", "decay_beats", "high_decay_ratio", "low_decay_ratio")
 _STRETCHING = (*_DECAY, "size")
 
 
+def controls_in(tables: Table) -> Table:
+    """The knobs' values, whether they are ahead of the drawings or not."""
+    ahead = next((step for step in tables.get("chain", ()) if step.get("id") == _AHEAD), {})
+    return {**ahead, **tables.get("controls", {})}
+
+
 def with_values(text: RecipeText, values: Table) -> RecipeText:
     """With these settings, and the drawings still where they were drawn."""
     if _index(text, _AHEAD) is not None:

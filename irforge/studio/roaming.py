@@ -11,8 +11,9 @@ from irforge.packs.variations import drawn
 from irforge.recipe.keys import locate
 from irforge.recipe.loading import RecipeText
 from irforge.recipe.vary import Range, Span
+from irforge.studio.drawing import controls_in
 
-_NEAR = 0.25  # The part of the way from where a setting is to where chance would put it.
+_NEAR = 0.4  # Of a far variation's distance from the middle of its range.
 
 
 def roaming_ranges(text: RecipeText, ir: IR) -> dict[str, Range]:
@@ -39,12 +40,19 @@ def far_values(text: RecipeText, ranges: dict[str, Range]) -> Table:
 def near_values(text: RecipeText, ranges: dict[str, Range], readings: Table) -> Table:
     """Each number moves a little from where it is. `readings` stand for controls that are unset."""
     tables, values = text.recipe().document().tables, far_values(text, ranges)
+    controls = readings | controls_in(tables)
     for key, varied in ranges.items():
         far, at = values.pop(key), locate(tables, key)
-        own = at.table.get(at.name, readings.get(at.name) if key.startswith("controls.") else None)
-        if isinstance(varied, Span) and isinstance(own, int | float):
-            near = own + _NEAR * (far - own)
-            values[key] = round(near) if at.setting.kind == "integer" else float(f"{near:.3g}")
+        own = (controls if key.startswith("controls.") else at.table).get(at.name)
+        if not (isinstance(varied, Span) and isinstance(own, int | float)):
+            continue
+        middle = varied.at(0.5)
+        near = (
+            own * (far / middle) ** _NEAR if varied.scale == "log" else own + _NEAR * (far - middle)
+        )
+        if at.setting.low is not None and at.setting.high is not None:
+            near = min(max(near, at.setting.low), at.setting.high)
+        values[key] = round(near) if at.setting.kind == "integer" else float(f"{near:.3g}")
     return values
 
 

@@ -47,7 +47,7 @@ def test_the_users_own_sound_has_near_and_far_variations(ask, generator):
     found = ask("variations", text=text)
     assert len({samples(each).tobytes() for each in found["near"] + found["far"]}) == 8
     assert all(
-        5000 < tomllib.loads(each)["controls"]["high_cut_hz"] < 1e4 for each in found["near"]
+        3500 < tomllib.loads(each)["controls"]["high_cut_hz"] < 1e4 for each in found["near"]
     )
 
 

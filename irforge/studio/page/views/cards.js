@@ -50,7 +50,12 @@ function rowsOf(prefix, declaration, part) {
     }
     const row = settingRow(prefix + name, setting, { type, written });
     const isInView = written !== undefined || (!setting.advanced && index < MOST_IN_VIEW);
-    const update = () => row.show(part(recipe.tables)?.[name], part(recipe.resolved)?.[name]);
+    // A recipe with a mistake in it has no defaults filled in.
+    const update = () =>
+      row.show(
+        part(recipe.tables)?.[name],
+        part(recipe.resolved)?.[name] ?? (recipe.problem ? setting.default : null),
+      );
     return [{ ...row, name, isInView, update }];
   });
 }
