@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
-from irforge.core import limits, notices
+from irforge.core import limits, notices, sketching
 from irforge.core.audio import Samples, Trajectory
 from irforge.core.declaration import beats_setting, setting
 from irforge.core.errors import IrforgeError
@@ -32,6 +32,7 @@ _MOST_STEPS = 1_000_000_000
 _PILOT_FRAMES = 1 << 17
 _PORTRAIT_STEPS = 12_000
 _DECAYS_KEPT = 2  # The IR ends about 120 dB down.
+_SKETCH_DECAYS_KEPT = 1.1
 _CLOSE_ENOUGH = 0.04
 _TRIES = 4
 _NOT_CHAOTIC = "The system is not chaotic here: it repeats, which gives bare echoes and no tail."
@@ -161,12 +162,15 @@ class SystemGenerator(SpectrumGenerator):
         wanted = asked * (2 if self.part == "power" else 1)  # Squaring halves a decay time.
         frames, stride = _PILOT_FRAMES, self._pilot_stride
         _, decay = self._measured_take(state, count, frames, stride)
-        takes = []
+        is_sketch, takes = sketching.take_shortcut(), []
+        kept = _SKETCH_DECAYS_KEPT if is_sketch else _DECAYS_KEPT
         for _ in range(_TRIES):
             # Three digits: an FFT's last bits differ between machines, and must not reach this.
             steps = float(f"{frames * stride * wanted / decay:.3g}")
-            stride = max(1, int(steps / (2 * _DECAYS_KEPT * wanted)))
+            stride = max(1, int(steps / (2 * kept * wanted)))
             frames = fast_length(math.ceil(0.99 * steps / stride))
+            if is_sketch:
+                return self._take(state, count, frames, stride)[0], round(kept * asked)
             signals, decay = self._measured_take(state, count, frames, stride)
             takes.append((round(abs(decay / wanted - 1), 3), signals))
             if takes[-1][0] <= _CLOSE_ENOUGH:
@@ -191,16 +195,17 @@ class SystemGenerator(SpectrumGenerator):
             return self._glided(
                 state, count, Glide(at_knots(steps / rate), 1, steps // 2, rate)
             ), None
-        usual, bins = (
-            self._pace_for_a_second(state, rate),
-            round(_DECAYS_KEPT * highest(decay) * rate),
-        )
+        is_sketch = sketching.take_shortcut()
+        kept = _SKETCH_DECAYS_KEPT if is_sketch else _DECAYS_KEPT
+        usual, bins = self._pace_for_a_second(state, rate), round(kept * highest(decay) * rate)
 
         def take(corrections: Samples) -> Samples:
-            stride = max(1, int(usual * corrections.min() / (2 * _DECAYS_KEPT)))
+            stride = max(1, int(usual * corrections.min() / (2 * kept)))
             paces = usual * corrections * at_knots(decay, log=True)
             return self._glided(state, count, Glide(paces, stride, fast_length(bins), rate))
 
+        if is_sketch:
+            return take(at_knots(1.0)), bins
         signals, ratios = steered_sources(
             take, decay, rate, context.channels, chaotic_at=chaotic_at, driven=self.flow.is_driven
         )

@@ -5,7 +5,7 @@ from typing import ClassVar
 import numpy as np
 
 from irforge.chain.filters import HighpassFilter, LowpassFilter
-from irforge.core import limits, notices
+from irforge.core import limits, notices, sketching
 from irforge.core.audio import IR
 from irforge.core.declaration import Declaration, Quality, beats_setting, setting
 from irforge.core.errors import blame
@@ -114,6 +114,9 @@ class Controls(Declaration):
                 _say_unused(name, own.why_none)
             return self._with_start(ir if size == 1 else spread(ir, size))
         wanted = self._decay_times(own.t30s)
+        if not own.is_ready_for(size) and sketching.take_shortcut():
+            shorter = {hz: seconds / size for hz, seconds in wanted.items()}
+            return self._with_start(spread(steered(own.regrowth, own.t30s, shorter).ir, size))
         result = steered(own.resized(size), own.t30s, wanted, self._with_start)
         self._check(result.reached, wanted)
         return result.ir

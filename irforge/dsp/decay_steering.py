@@ -9,6 +9,7 @@ from functools import cached_property, lru_cache, partial
 
 import numpy as np
 
+from irforge.core import sketching
 from irforge.core.audio import IR, Samples
 from irforge.core.parallel import in_parallel
 from irforge.dsp.curves import geometric_over_log_frequency
@@ -28,6 +29,7 @@ _ROUNDS, _MOST_ROUNDS = 5, 14
 _CLOSE_ENOUGH = 0.012
 _FURTHEST = 2.5  # From the first guess. Past that, the T30 is not following the decay at all.
 _MOST_KEPT_SAMPLES = 2_000_000
+_SKETCH_RANGE_DB = 60.0
 _MIDDLE_HZ = (500, 1000)
 _WEIGHTS = {63: 0.1, 125: 0.5, 16_000: 0.1}  # The outer octaves are ragged, and matter less.
 
@@ -107,6 +109,10 @@ class OwnDecay:
     def t30s(self) -> DecayTimes:
         return octave_t30s(self.restored)
 
+    def is_ready_for(self, ratio: float) -> bool:
+        """Whether `resized` has nothing to work out."""
+        return ratio == 1 or (self._resized is not None and self._resized[0] == ratio)
+
     def resized(self, ratio: float) -> Regrowth:
         """With its reflections spread in time, under the levels that it had."""
         if ratio == 1:
@@ -142,7 +148,10 @@ def steered(
     previous: tuple[Samples, Samples] | None = None
     for rounds in range(1, _MOST_ROUNDS + 1):
         table = dict(zip(hz, np.exp(logs).round(4), strict=True))
-        ir = afterwards(regrowth.grown(partial(geometric_over_log_frequency, table)))
+        stretches = partial(geometric_over_log_frequency, table)
+        if sketching.take_shortcut():
+            return Steered(afterwards(regrowth.grown(stretches, _SKETCH_RANGE_DB)), wanted)
+        ir = afterwards(regrowth.grown(stretches))
         reached = octave_t30s(ir) or wanted
         misses = goal - np.log(geometric_over_log_frequency(reached, hz))
         middle = abs(np.log(middle_of(reached) / middle_of(wanted)))

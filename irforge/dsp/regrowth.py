@@ -86,10 +86,10 @@ class Regrowth:
         seam = float(np.median(seams)) if seams else np.inf
         return self._onset + seam if np.isfinite(seam) else None
 
-    def grown(self, stretches: Stretches = np.ones_like) -> IR:
-        """With no noise floor, falling for 95 dB, and with each band's energy as it was."""
+    def grown(self, stretches: Stretches = np.ones_like, range_db: float = _RANGE_DB) -> IR:
+        """With no noise floor, falling for `range_db`, and with each band's energy as it was."""
         ir, ratios = self._ir, stretches(self.hz)
-        frames = self._frames(ratios)
+        frames = self._frames(ratios, range_db)
         limits.check_ir_length(frames, ir.sample_rate, "Ask for a shorter decay.")
         bank, texture_of = self._textures(max(frames, ir.frames))
 
@@ -120,9 +120,9 @@ class Regrowth:
         pairs = zip(self.hz, self.traces, strict=False)
         return [trace for hz, trace in pairs if not trace.borrowed and 200 < hz < 4000]
 
-    def _frames(self, ratios: Samples) -> int:
+    def _frames(self, ratios: Samples, range_db: float) -> int:
         traced = list(zip(self._goals, ratios, strict=True))
-        floor = max(trace.db[0] - power_to_db(ratio) for trace, ratio in traced) - _RANGE_DB
+        floor = max(trace.db[0] - power_to_db(ratio) for trace, ratio in traced) - range_db
         seconds = 0.1
         for trace, ratio in traced:
             far = trace.seconds[-1] + 400 / -trace.slope

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from irforge.core import sketching
 from irforge.core.audio import IR, Samples
 from irforge.dsp.extent import without_added_silence
 from irforge.dsp.fourier import (
@@ -55,7 +56,7 @@ def tone_db(ir: IR) -> Samples:
 
 def with_tone(ir: IR, wanted_db: Samples) -> IR:
     """Equalised to these levels, on `tone_grid`. Twice, since the bands overlap."""
-    for _ in range(2):
+    for _ in range(1 if sketching.take_shortcut() else 2):
         gains = np.clip(wanted_db - tone_db(ir), -2 * _MOST_CORRECTION_DB, _MOST_CORRECTION_DB)
         samples = equalised(ir.samples, ir.sample_rate, tone_grid(ir.sample_rate), gains)
         ir = ir.with_samples(without_added_silence(samples, ir.frames))

@@ -1,11 +1,11 @@
 """Generator, chain, finish."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from irforge.core import limits, notices
+from irforge.core import limits, notices, sketching
 from irforge.core.audio import IR
 from irforge.core.errors import IrforgeError, blame
 from irforge.core.names import find_name
@@ -111,16 +111,27 @@ def _through_stages(recipe: Recipe, resources: RecipeResources) -> Rendered:
     stages = recipe.stages()
     # What a trusted plugin made must not reach a caller that does not trust it.
     keys = [(each, resources.trust) for each in stage_hashes(recipe, resources)]
-    done = next(filter(None, map(STAGES.get, reversed(keys))), None)
+    done = _latest(keys)
     for warning in done.warnings if done else ():
         notices.warn(warning)
     todo = range(len(done.settled) if done else 0, len(stages))
     with notices.progress(f"Rendering {recipe.name}", len(todo)) as advance, blame(recipe.name):
         for index in todo:
-            done = STAGES.put(keys[index], run_stage(stages[index], done, recipe.header, resources))
+            made = run_stage(stages[index], done, recipe.header, resources)
+            done = STAGES.put((keys[index], sketching.is_rough()), made)
             advance(1)
     assert done
     return done
+
+
+def _latest(keys: Sequence[Hashable]) -> Rendered | None:
+    """The furthest stage that is cached. A rough one will do for a sketch."""
+    for key in reversed(keys):
+        if exact := STAGES.get((key, False)):
+            return exact
+        if (rough := STAGES.get((key, True))) and sketching.take_shortcut():
+            return rough
+    return None
 
 
 def _filled_in(recipe: Recipe, done: Rendered) -> Recipe:

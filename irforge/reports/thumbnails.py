@@ -23,10 +23,10 @@ def shades(ir: IR, *, rows: int, columns: int) -> NDArray[np.uint8]:
     return (255 * np.clip(1 + levels / RANGE_DB, 0, 1)).astype(np.uint8)
 
 
-def coloured_png(levels: NDArray[np.uint8]) -> bytes:
+def coloured_png(levels: NDArray[np.uint8], compression: int = 6) -> bytes:
     image = Image.fromarray(levels)
     ramp = [np.interp(range(256), np.linspace(0, 255, len(_STOPS)), colour) for colour in _STOPS.T]
     image.putpalette(np.transpose(ramp).astype(np.uint8).tobytes())
     png = io.BytesIO()
-    image.save(png, "PNG")
+    image.save(png, "PNG", compress_level=compression)
     return png.getvalue()

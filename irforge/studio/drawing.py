@@ -19,7 +19,7 @@ _STRETCHING = (*_DECAY, "size")
 
 def controls_in(tables: Table) -> Table:
     """The knobs' values, whether they are ahead of the drawings or not."""
-    ahead = next((step for step in tables.get("chain", ()) if step.get("id") == _AHEAD), {})
+    ahead: Table = next((step for step in tables.get("chain", ()) if step.get("id") == _AHEAD), {})
     return {**ahead, **tables.get("controls", {})}
 
 

@@ -48,6 +48,8 @@ class Request(Sound):
     editor: bool = False
     preset: bool = False  # Whether to start from how its window was left.
 
+    sketch: bool = False  # Whether a rough sound or picture will do, since another is coming.
+    portrait: bool = True  # It is large, and changes only with the generator.
     work: Table | None = None
 
 

@@ -5,6 +5,7 @@ import mimetypes
 import secrets
 import socket
 import struct
+import sys
 from collections.abc import Callable
 from pathlib import Path
 
@@ -48,6 +49,9 @@ class Studio:
         self.address = f"http://127.0.0.1:{self._port}/{self._token}/"
 
     def serve(self) -> None:
+        # A render takes Python's lock back after each of its many array operations. At the usual
+        # 5 ms, it would spend most of its time waiting for the thread that makes the pictures.
+        sys.setswitchinterval(0.0002)
         mimetypes.add_type("text/javascript", ".js")  # The Windows registry may say otherwise.
         routes = [
             Route("/api/upload", self._upload, methods=["POST"]),

@@ -43,7 +43,7 @@ class Session:
         path = self.workspace.own(upload)
         return self.renderer.render(find_recipe(path)) if names_recipe(path) else read_ir_file(path)
 
-    def sounding(self, ir: IR) -> Binary:
+    def sounding(self, ir: IR, *, is_rough: bool = False) -> Binary:
         """The audio first. The pictures follow, when the page asks for them by this name."""
         name = os.urandom(8).hex()
         with self._lock:
@@ -51,7 +51,7 @@ class Session:
             while len(self._irs) > _IRS_KEPT:
                 self._irs.popitem(last=False)
         facts, data = live.packed_ir(ir)
-        return Binary(facts | {"name": name}, data)
+        return Binary(facts | {"name": name, "is_rough": is_rough}, data)
 
     def sounded(self, name: str) -> IR | None:
         return self._irs.get(name)

@@ -3,11 +3,13 @@
 import tomllib
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import irforge
 from irforge.chain import STEPS
 from irforge.recipe.loading import find_recipe
+from irforge.rendering.cache import STAGES
 from irforge.studio.actions import ACTIONS
 from irforge.studio.messages import Request
 from irforge.studio.session import Session
@@ -59,6 +61,20 @@ def test_the_controls_as_a_step_give_the_same_sound(ask):
     assert null_db(samples(drawn["text"]), samples(text)) < -200
     cleared = ask("edit", text=drawn["text"], values=dict.fromkeys(values))["text"]
     assert null_db(samples(cleared), samples(ROOM)) < -200
+
+
+@pytest.mark.parametrize("decay", ["0.6", "{ 125 = 0.7, 8000 = 0.4 }"])
+def test_a_sketch_is_near_the_sound_and_never_takes_its_place(ask, decay):
+    text = ROOM.replace("0.6", decay) + "[controls]\ndecay_seconds = 0.9\nsize = 1.3\nwidth = 0.5"
+    exact = ask("render", text=text)
+    STAGES.clear()
+    sketch, after = ask("render", text=text, sketch=True), ask("render", text=text)
+    assert (sketch.facts["is_rough"], after.facts["is_rough"]) == (True, False)
+    assert after.data == exact.data
+    rough, fine = (np.frombuffer(each.data, "<f4").reshape(2, -1) for each in (sketch, exact))
+    assert middle_t30(rough) == pytest.approx(0.9, rel=0.1)
+    assert band_levels(rough, OCTAVES) == pytest.approx(band_levels(fine, OCTAVES), abs=2.5)
+    assert not ask("render", text=text, sketch=True).facts["is_rough"]
 
 
 def test_damaged_work_is_no_work(ask):

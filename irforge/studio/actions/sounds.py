@@ -1,12 +1,14 @@
 """Audio for the page to play, and its pictures."""
 
 from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
 
 from irforge.audition import live
 from irforge.audition.sources import open_source
 from irforge.core import notices
 from irforge.core.audio import Stream
 from irforge.core.document import Table
+from irforge.core.sketching import sketching
 from irforge.dsp.sources import SOURCES
 from irforge.files.decoding import open_audio
 from irforge.recipe.factory import names_recipe
@@ -25,17 +27,19 @@ _REST_SECONDS = 1.5
 
 
 def render(session: Session, request: Request) -> Binary:
-    with notices.holding_warnings() as warnings:
+    with notices.holding_warnings() as warnings, sketching(request.sketch) as sketch:
         ir = session.renderer.render_newest(session.text(request), warnings.append)
     for warning in warnings:
         notices.warn(warning)
-    return session.sounding(ir)
+    return session.sounding(ir, is_rough=sketch.is_rough)
 
 
 def pictures(session: Session, request: Request) -> Table:
     if (ir := session.sounded(request.name)) is None:
         return {"pictures": None}
-    found = drawn.pictures(ir)
+    if request.sketch:
+        return {"pictures": drawn.quick_pictures(ir)}
+    found = drawn.pictures(ir if request.portrait else replace(ir, trajectory=None))
     return {"pictures": found | {"readings": control_readings(ir, dict(found["octaves"]))}}
 
 

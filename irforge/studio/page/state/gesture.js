@@ -4,12 +4,12 @@
 
 import { coalescing } from "./api.js";
 import { recipe } from "./recipe.js";
-import { hand, heard } from "./sound.js";
+import { hand } from "./sound.js";
 import { reporting } from "./status.js";
 
 const BURST_MS = 400;
 // Each new IR starts a convolver while the last few ring out, so they may not come faster.
-const SHORTEST_TURN_MS = 50;
+const SHORTEST_TURN_MS = 70;
 
 export class Gesture {
   /** @type {Change} */
@@ -19,11 +19,11 @@ export class Gesture {
   #timer = 0;
   isOver = false;
 
-  // The next change waits until this one is heard, so nothing queues up. The last does not wait.
+  // Only the newest change is sent at each turn, and the last does not wait for one.
   #send = coalescing(async () => {
     const turn = new Promise((resolve) => setTimeout(resolve, SHORTEST_TURN_MS));
     await reporting(() => recipe.edit(this.#change, this))();
-    await Promise.race([Promise.all([heard(), turn]), this.#ended.promise]);
+    await Promise.race([turn, this.#ended.promise]);
   });
 
   /** @param {Change} change */

@@ -5,7 +5,7 @@
 import { audioBuffer, call } from "./api.js";
 import { remembered } from "./memory.js";
 import { Signal } from "./signal.js";
-import { picturesOf } from "./sound.js";
+import { picturesOf } from "./pictures.js";
 import { sayWarnings } from "./status.js";
 
 export const referenceName = remembered("reference", "");

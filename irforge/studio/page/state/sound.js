@@ -1,84 +1,75 @@
-// Keeps what is heard and pictured in step with the recipe. Only the newest change counts.
+// Keeps what is heard in step with the recipe. Only the newest change counts.
+//
+// During a gesture each render is a quick sketch, and runs to its end before the next begins.
+// Any other change, and a gesture's last, takes the place of the render that is under way.
 
-/** @import { Pictures, Problem } from "../types.js" */
+/** @import { Problem } from "../types.js" */
 
-import { audioBuffer, call, coalescing, Refusal } from "./api.js";
+import { audioBuffer, call, Refusal } from "./api.js";
 import { recipe } from "./recipe.js";
 import { Signal } from "./signal.js";
-import { reporting, say, sayWarnings, status } from "./status.js";
+import { say, sayWarnings, status } from "./status.js";
 
 /** The gesture that is under way. */
 export const hand = new Signal(/** @type {object | null} */ (null));
 
+/** `source` stands for its generator. */
 export const ir = new Signal(
-  /** @type {{name: string, buffer: AudioBuffer, mix: number} | null} */ (null),
+  /** @type {{name: string, buffer: AudioBuffer, mix: number, source: string} | null} */ (null),
 );
-export const pictures = new Signal(/** @type {Pictures | null} */ (null));
 export const fault = new Signal(/** @type {Problem | null} */ (null));
 export const isRendering = new Signal(false);
 
-let asked = "";
+/** @typedef {{request: string, isRough: boolean, isDone: boolean}} Job */
+
+/** @type {Job} The newest. `isRough` is what was asked for, and then what came. */
+let job = { request: "", isRough: false, isDone: true };
 let rendering = Promise.resolve();
 let warned = "";
 
 /** Resolves once the newest change can be heard. */
 export const heard = () => rendering;
 
-/**
- * @param {string} name As the server gave it, with the IR's audio.
- * @returns {Promise<Pictures | null>}
- */
-export async function picturesOf(name) {
-  const { pictures } = await call("pictures", { name });
-  if (!pictures) return null;
-  const image = Object.assign(new Image(), { src: pictures.spectrogram.image });
-  await image.decode();
-  return { ...pictures, image };
-}
-
-const picture = coalescing(reporting(async () => {
-  const name = ir.value?.name ?? "";
-  pictures.value = await picturesOf(name) ?? pictures.value;
-  document.body.dataset.pictured = name;
-}));
-
 /** @param {string[]} warnings */
 function sayOnly(warnings) {
-  const { text, level } = status.value;
   if (warnings.length) sayWarnings(warnings);
-  else if (level === "error" || text === warned) say("");
+  else if (status.value.text === warned) say("");
   warned = warnings.join(" ");
 }
 
-/** @param {string} request */
-async function render(request) {
-  isRendering.value = true;
-  try {
-    const answer = await call("render", JSON.parse(request));
-    if (asked !== request) return;
-    if (answer.superseded) { // By another tab.
-      asked = "";
-      return;
-    }
-    ir.value = { name: answer.name, buffer: audioBuffer(answer), mix: answer.mix };
+/** @param {Job} own */
+async function render(own) {
+  const source = JSON.stringify([recipe.resolved.seed, recipe.resolved.generator]);
+  const answer = await call("render", { ...recipe.request, sketch: own.isRough }).catch((error) =>
+    error instanceof Refusal ? error : Promise.reject(error)
+  );
+  if (own !== job) return;
+  Object.assign(own, { isDone: true, isRough: Boolean(answer.is_rough) });
+  if (answer.superseded) own.request = ""; // By another tab.
+  else follow(); // First, so that the server works while the browser takes in this IR.
+  if (answer instanceof Refusal) {
+    if (own === job) fault.value = { error: answer.message, key: answer.key };
+  } else if (!answer.superseded) {
+    ir.value = { name: answer.name, buffer: audioBuffer(answer), mix: answer.mix, source };
     document.body.dataset.playing = answer.name;
     sayOnly(answer.warnings);
-    picture();
-  } catch (error) {
-    if (!(error instanceof Refusal)) throw error;
-    if (asked === request) fault.value = { error: error.message, key: error.key };
-  } finally {
-    if (!asked || asked === request) isRendering.value = false;
   }
+  isRendering.value = !job.isDone;
 }
 
-// The first watcher, so that the server renders while the views are redrawn.
-recipe.changed.watchers.push(() => {
-  const request = JSON.stringify(recipe.request);
-  if (recipe.problem) return;
-  if (status.value.level === "error") say("");
-  if (request === asked) return;
-  asked = request;
-  fault.value = null;
-  rendering = render(request);
+function follow() {
+  const [request, isRough] = [JSON.stringify(recipe.request), hand.value !== null];
+  if (recipe.problem || (isRough && !job.isDone)) return;
+  // A sketch of the right recipe is let finish, since it will be heard sooner.
+  if (request === job.request && (isRough || !job.isRough || !job.isDone)) return;
+  job = { request, isRough, isDone: false };
+  rendering = render(job);
+  isRendering.value = true;
+  if (fault.value) fault.value = null;
+}
+
+// The first watchers, so that the server renders while the views are redrawn.
+hand.watchers.push(follow);
+recipe.changed.watchers.push(follow, () => {
+  if (!recipe.problem && status.value.level === "error") say("");
 });

@@ -11,6 +11,7 @@ import "./envelope.js";
 import "./exports.js";
 import "./figures.js";
 import "./keys.js";
+import "./meter.js";
 import "./octaves.js";
 import "./panel.js";
 import "./plugin.js";

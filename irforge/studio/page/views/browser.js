@@ -10,7 +10,7 @@ import { recipe } from "../state/recipe.js";
 import { hearsReference } from "../state/reference.js";
 import { setup } from "../state/setup.js";
 import { Signal, watch } from "../state/signal.js";
-import { heard } from "../state/sound.js";
+import { hand, heard } from "../state/sound.js";
 import { reporting } from "../state/status.js";
 import { byId, element, iconButton, inputById, showPressed } from "../widgets/dom.js";
 
@@ -162,7 +162,7 @@ for (const name of ["all", "favourites", "mine", ...setup.categories]) {
   watch([category], () => showPressed(button, category.value === name));
 }
 category.watchers.push(showList);
-recipe.changed.watchers.push(showCurrent);
+recipe.changed.watchers.push(() => hand.value || showCurrent());
 watch([saves], () => {
   ownPictures.delete(recipe.slot?.now.name);
   find();

@@ -2,7 +2,7 @@
 
 /** @import { Point } from "../types.js" */
 
-import { pictures } from "../state/sound.js";
+import { pictures } from "../state/pictures.js";
 import { byId } from "../widgets/dom.js";
 import { Plot } from "../widgets/plot.js";
 import { linear, significant, ticks } from "../widgets/scale.js";

@@ -5,7 +5,8 @@
 import { recipe } from "../state/recipe.js";
 import { setup } from "../state/setup.js";
 import { watch } from "../state/signal.js";
-import { hand, pictures } from "../state/sound.js";
+import { pictures } from "../state/pictures.js";
+import { hand } from "../state/sound.js";
 import { say } from "../state/status.js";
 import { byId, element } from "../widgets/dom.js";
 import { numberField } from "../widgets/number.js";

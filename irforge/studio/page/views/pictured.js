@@ -4,7 +4,8 @@
 
 import { recipe } from "../state/recipe.js";
 import { hearsReference, reference } from "../state/reference.js";
-import { hand, pictures } from "../state/sound.js";
+import { pictures } from "../state/pictures.js";
+import { hand } from "../state/sound.js";
 import { linear, roundedUp } from "../widgets/scale.js";
 
 let seconds = 1;
@@ -28,9 +29,9 @@ export function timeAxis() {
 /** @param {(own: Pictures) => void} draw */
 export function drawing(draw) {
   const redraw = () => void (pictures.value && draw(pictures.value));
-  for (const signal of [pictures, reference, hearsReference, recipe.changed, hand]) {
-    signal.watchers.push(redraw);
-  }
+  for (const signal of [pictures, reference, hearsReference]) signal.watchers.push(redraw);
+  // During a gesture, a change shows only once its pictures have come.
+  for (const signal of [recipe.changed, hand]) signal.watchers.push(() => hand.value || redraw());
   return redraw;
 }
 

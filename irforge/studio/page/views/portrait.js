@@ -3,7 +3,7 @@
 import { byId } from "../widgets/dom.js";
 import { Plot } from "../widgets/plot.js";
 import { linear } from "../widgets/scale.js";
-import { pictures } from "../state/sound.js";
+import { pictures } from "../state/pictures.js";
 
 function draw() {
   const portrait = pictures.value?.portrait;
@@ -17,11 +17,12 @@ function draw() {
 }
 
 const plot = new Plot(draw, () => "", { left: 10, right: 10, top: 8, bottom: 10 });
-let drawn = "";
+/** @type {unknown} */
+let drawn = null;
 
 // Thousands of points are slow to draw, and most changes leave them as they are.
 pictures.watchers.push(() => {
-  const now = String(pictures.value?.portrait?.x.slice(-4));
+  const now = pictures.value?.portrait;
   if (now !== drawn) draw();
   drawn = now;
 });

@@ -78,10 +78,12 @@ const shapeOf = (part) => [
 function show() {
   const { generator, chain } = recipe.tables;
   const now = JSON.stringify([generator, ...chain].map(shapeOf));
-  if (now !== shape || name !== recipe.now.name || nextFocus) rebuild();
+  const isRebuilt = now !== shape || name !== recipe.now.name || nextFocus;
+  if (isRebuilt) rebuild();
   if (name !== recipe.now.name) byId("chain").scrollTop = 0;
   [shape, name] = [now, recipe.now.name];
-  for (const card of cards) card.show();
+  // A dial under the hand shows itself. The rest can wait until it is let go.
+  if (!hand.value || isRebuilt) { for (const card of cards) card.show(); }
 }
 
 recipe.changed.watchers.push(show);

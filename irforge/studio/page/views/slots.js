@@ -19,6 +19,7 @@ const morph = new Dial("slider", "Morph", linear(0, 1), (amount) => ({
 }));
 
 function show() {
+  if (hand.value) return;
   buttons.forEach((button, index) => {
     const slot = recipe.slots[index];
     button.title = `Slot ${index + 1}: ${slot?.now.name ?? "empty, and starts as a copy"}`;

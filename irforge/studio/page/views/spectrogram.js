@@ -5,7 +5,7 @@
 import { recipe, stepWithId } from "../state/recipe.js";
 import { hearsReference, reference } from "../state/reference.js";
 import { Signal, watch } from "../state/signal.js";
-import { pictures } from "../state/sound.js";
+import { pictures } from "../state/pictures.js";
 import { Brush } from "../widgets/brush.js";
 import { byId, element, showPressed } from "../widgets/dom.js";
 import { Plot } from "../widgets/plot.js";

@@ -3,7 +3,7 @@
 /** @import { Point } from "../types.js" */
 
 import { recipe, stepWithId } from "../state/recipe.js";
-import { pictures } from "../state/sound.js";
+import { pictures } from "../state/pictures.js";
 import { byId } from "../widgets/dom.js";
 import { Handles } from "../widgets/handles.js";
 import { Plot } from "../widgets/plot.js";

@@ -3,7 +3,6 @@
 import {
   addLoops,
   chosenMix,
-  graph,
   isDry,
   isLive,
   isPlaying,
@@ -29,9 +28,6 @@ import {
   showPressed,
 } from "../widgets/dom.js";
 import { acceptFiles, chooseFiles } from "../widgets/files.js";
-
-const METER_MS = 40;
-const FALL_DB = 1.2; // At each reading.
 
 const [loops, slider, warning] = [selectById("loops"), inputById("mix"), dialogById("feedback")];
 
@@ -71,17 +67,3 @@ watch([hearsReference, reference], () => {
   showPressed(byId("hear-recipe"), !hearsReference.value);
   showPressed(byId("hear-reference"), hearsReference.value);
 });
-
-// One for each side, since an analyser mixes what it is given to mono.
-const sides = graph.output.connect(new ChannelSplitterNode(graph.context, { numberOfOutputs: 2 }));
-const analysers = [0, 1].map((side) => sides.connect(new AnalyserNode(graph.context), side));
-const [meter, block] = [/** @type {HTMLMeterElement} */ (byId("meter")), new Float32Array(2048)];
-setInterval(() => {
-  let peak = 1e-6;
-  for (const analyser of analysers) {
-    /** @type {AnalyserNode} */ (analyser).getFloatTimeDomainData(block);
-    for (const sample of block) peak = Math.max(peak, Math.abs(sample));
-  }
-  const level = Math.max(20 * Math.log10(peak), meter.value - FALL_DB, meter.min);
-  if (level !== meter.value) meter.value = level;
-}, METER_MS);

@@ -9,13 +9,17 @@ import { linear } from "./scale.js";
 
 const style = getComputedStyle(document.documentElement);
 
+/** @type {Record<string, string>} Asking again would make the browser work out the page's styles. */
+const colours = {};
+
 /** @param {string} name */
-export const colour = (name) => style.getPropertyValue(`--${name}`);
+export const colour = (name) => colours[name] ??= style.getPropertyValue(`--${name}`);
 
 export class Plot {
   across = linear(0, 1);
   up = linear(0, 1);
   box = { left: 0, top: 0, width: 1, height: 1 };
+  #size = { width: 0, height: 0 };
   #canvas = element("canvas", { "aria-hidden": true });
   #readout = element("span", { className: "readout", "aria-hidden": true });
   node = element("div", { className: "plot" }, this.#canvas, this.#readout);
@@ -27,7 +31,12 @@ export class Plot {
    */
   constructor(draw, describe, margins = { left: 34, right: 12, top: 10, bottom: 20 }) {
     this.margins = margins;
-    new ResizeObserver(draw).observe(this.node);
+    new ResizeObserver(([{ contentRect: { width, height } }]) => {
+      this.#size = { width, height };
+      this.#canvas.width = width * devicePixelRatio;
+      this.#canvas.height = height * devicePixelRatio;
+      draw();
+    }).observe(this.node);
     this.node.onpointermove = (event) => this.read(describe(this.pointAt(event)));
     this.node.onpointerleave = () => this.read("");
   }
@@ -42,18 +51,17 @@ export class Plot {
    * @type {(across: Scale, up: Scale) => void}
    */
   begin(across, up) {
-    const { clientWidth, clientHeight } = this.node;
+    const { width, height } = this.#size;
     const { left, right, top, bottom } = this.margins;
     [this.across, this.up] = [across, up];
-    this.#canvas.width = clientWidth * devicePixelRatio;
-    this.#canvas.height = clientHeight * devicePixelRatio;
+    this.pen.reset();
     this.pen.scale(devicePixelRatio, devicePixelRatio);
     this.pen.font = "10.5px system-ui, sans-serif";
     this.box = {
       left,
       top,
-      width: clientWidth - left - right,
-      height: clientHeight - top - bottom,
+      width: width - left - right,
+      height: height - top - bottom,
     };
   }
 
