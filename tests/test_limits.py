@@ -4,8 +4,12 @@ import os
 import struct
 from pathlib import Path
 
+import numpy as np
 import pytest
 
+import irforge
+from irforge.chain import STEPS
+from irforge.studio.new_steps import first_settings
 from support.commands import capped, refusal, spawn
 from support.make import decaying, recipe, save
 
@@ -62,3 +66,18 @@ def test_a_limit_is_refused_in_little_memory_and_time(command, words):
         chained(f"{depth}.toml", {"type": "layer", "path": f"{depth + 1}.toml"})
     caps = capped(AS=1_000_000_000, CPU=20)
     assert words in refusal(*command.split(), runner=spawn, preexec_fn=caps)
+
+
+def test_a_length_that_can_be_foreseen_is_refused_before_any_step_runs(monkeypatch):
+    monkeypatch.setattr("irforge.chain.stretching._stretched", None)
+    chain = [{"type": "time_stretch"}, {"type": "lowpass_filter"}] * 12
+    name = recipe(generator={"type": "lorenz", "decay_seconds": 1}, chain=chain)
+    assert "chain step 11 (time_stretch)" in refusal("render", name)
+
+
+@pytest.mark.parametrize("kind", [name for name, step in STEPS.items() if not step.may_shorten])
+def test_a_step_leaves_an_ir_at_least_as_long_as_it_foresees(kind):
+    ir = irforge.IR(np.pad(decaying(0.1, 2), ((0, 0), (0, 20_000))), 48_000)
+    settings = first_settings(kind, lambda: ir)
+    foreseen = STEPS[kind](**settings).least_seconds(ir.seconds, 48_000)
+    assert irforge.shape(ir, {"type": kind} | settings).frames >= round(foreseen * 48_000)

@@ -101,6 +101,8 @@ def _is_a_point(ir: IR) -> bool:
 class Morph(_Combining):
     """Something between this IR and another, in decay, tone and shape: not a mix of the two."""
 
+    may_shorten = True
+
     amount: float = setting(0.5, within=(0, 1), help="0 is this IR, 1 is the other")
 
     @property

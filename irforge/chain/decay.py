@@ -33,6 +33,8 @@ _MOST_MISS = 0.15
 class Decay(Step):
     """Sets the decay time, by frequency if you like: highs that die first sound like air."""
 
+    may_shorten = True
+
     alternatives = (("t60_seconds", "t60_beats"),)
     qualities: ClassVar = dict.fromkeys(alternatives[0], "decay")
 
@@ -105,6 +107,8 @@ def _is_misled(ir: IR, regrowth: Regrowth, result: IR, wanted: DecayTimes, seed:
 
 class Restore(Step):
     """Makes a measured IR, a clap or a balloon fit to use: no wait, no noise, and a whole tail."""
+
+    may_shorten = True
 
     direct_db: float = setting(
         0.0, within=(-120, 24), help="Gain of the direct sound; -120 removes it, for a send"

@@ -19,6 +19,8 @@ from irforge.dsp.routing import output_sets
 class Plugin(Step):
     """Runs the IR through a VST3 or Audio Unit, and keeps its tail."""
 
+    may_shorten = True
+
     alternatives = (("name", "path"),)
 
     name: str | None = setting(None, help="An installed plugin, as `irforge plugins` lists it")

@@ -79,6 +79,8 @@ class Reflection(Declaration):
 class Reflections(Step):
     """Gives the IR early reflections, and an echo density that builds as a room's does."""
 
+    may_shorten = True
+
     size_metres: float | None = setting(
         None, within=(1, 300), log=True, help="The room's length (12, or no room if there are taps)"
     )

@@ -23,8 +23,13 @@ class TimeStretch(Step):
 
     length_ratio: float = setting(2.0, within=(0.1, 16), log=True, help="2 is twice as long")
 
+    def least_seconds(self, before: float, sample_rate: int) -> float:
+        seconds = before * self.length_ratio
+        limits.check_ir_length(round(seconds * sample_rate), sample_rate, "Lower length_ratio.")
+        return seconds
+
     def apply(self, ir: IR, context: Context) -> IR:
-        limits.check_ir_length(ir.frames * self.length_ratio, ir.sample_rate, "Lower length_ratio.")
+        self.least_seconds(ir.seconds, ir.sample_rate)
         return _stretched(ir, self.length_ratio, 0)
 
 

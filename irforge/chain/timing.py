@@ -31,6 +31,8 @@ def _frames(ms: float, ir: IR) -> int:
 class Trim(Step):
     """Keeps one stretch of the IR."""
 
+    may_shorten = True
+
     start_seconds: float = setting(0.0, within=(0, limits.IR_SECONDS), help="Where it starts")
     end_seconds: float | None = setting(
         None, within=(0.0001, limits.IR_SECONDS), log=True, help="Where it ends (the IR's end)"
@@ -92,6 +94,8 @@ class Envelope(Step):
 class Reverse(Step):
     """Plays the IR backwards, so that it swells up to its end."""
 
+    may_shorten = True
+
     range_db: float = setting(
         60.0, within=(6, 200), help="How far down the swell starts; the quieter tail is dropped"
     )
@@ -137,6 +141,11 @@ class Size(Step):
         1.5, within=(0.1, 16), log=True, help="2 is twice as long and an octave lower"
     )
 
+    def least_seconds(self, before: float, sample_rate: int) -> float:
+        seconds = before * self.length_ratio
+        limits.check_ir_length(round(seconds * sample_rate), sample_rate, "Lower length_ratio.")
+        return seconds
+
     def apply(self, ir: IR, context: Context) -> IR:
-        limits.check_ir_length(ir.frames * self.length_ratio, ir.sample_rate, "Lower length_ratio.")
+        self.least_seconds(ir.seconds, ir.sample_rate)
         return ir.with_samples(at_rate(ir, round(ir.sample_rate * self.length_ratio)).samples)

@@ -46,6 +46,8 @@ _C1, _A4 = 24, 69  # MIDI note numbers.
 class Tune(Step):
     """Makes the tail ring on the notes of a chord or scale, in every octave."""
 
+    may_shorten = True
+
     alternatives = (("root", "notes"), ("scale", "notes"))
 
     root: str | None = setting("C", help="The key note, such as D, F# or Bb")

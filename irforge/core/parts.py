@@ -135,8 +135,14 @@ class Generator(Declaration):
 class Step(Declaration):
     """Turns one IR into another, at the same rate and in the same layout."""
 
+    may_shorten: ClassVar[bool] = False
+
     id: str | None = setting(None, help="A name for this step, for --set and [vary]", advanced=True)
     bypass: bool = setting(False, help="Skip this step", advanced=True)
+
+    def least_seconds(self, before: float, sample_rate: int) -> float:
+        """The shortest that it can leave an IR this long. It raises if it would refuse that one."""
+        return 0.0 if self.may_shorten else before
 
     @abstractmethod
     def apply(self, ir: IR, context: Context) -> IR: ...

@@ -18,7 +18,7 @@ from irforge.recipe.registry import generator_type
 from irforge.rendering.cache import STAGES, Rendered
 from irforge.rendering.hashing import stage_hashes
 from irforge.rendering.resources import RecipeResources
-from irforge.rendering.stages import run_stage
+from irforge.rendering.stages import foresee_length, run_stage
 
 
 def render(
@@ -117,6 +117,8 @@ def _through_stages(recipe: Recipe, resources: RecipeResources) -> Rendered:
     todo = range(len(done.settled) if done else 0, len(stages))
     with notices.progress(f"Rendering {recipe.name}", len(todo)) as advance, blame(recipe.name):
         for index in todo:
+            if done:
+                foresee_length(stages[index:], done.ir)
             made = run_stage(stages[index], done, recipe.header, resources)
             done = STAGES.put((keys[index], sketching.is_rough()), made)
             advance(1)

@@ -14,7 +14,7 @@ from irforge.recipe.validation import build
 from irforge.rendering.cache import Rendered
 from irforge.rendering.hashing import check_references
 from irforge.rendering.render import resources_for
-from irforge.rendering.stages import run_stage
+from irforge.rendering.stages import foresee_length, run_stage
 
 
 def shape(
@@ -60,6 +60,7 @@ def shape(
     resources = resources_for(Path.cwd(), trust=trust)
     check_references(stages, resources)
     done = Rendered(ir.with_samples(ir.samples.copy()))
-    for stage in stages:
+    for index, stage in enumerate(stages):
+        foresee_length(stages[index:], done.ir)
         done = run_stage(stage, done, header, resources)
     return done.ir

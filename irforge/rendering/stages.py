@@ -1,5 +1,6 @@
 """Running one generator or step, and checking what comes out of it."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from irforge.core import limits, notices
@@ -7,7 +8,7 @@ from irforge.core.audio import IR
 from irforge.core.errors import EquipmentError, IrforgeError, blame
 from irforge.core.layouts import ROUTINGS, Layout
 from irforge.core.options import option
-from irforge.core.parts import Context, Generator, Resources
+from irforge.core.parts import Context, Generator, Resources, Step
 from irforge.dsp.converting import to_layout
 from irforge.dsp.extent import audible_frames
 from irforge.dsp.levels import peak
@@ -40,6 +41,16 @@ def run_stage(
         context = Context(before.ir.sample_rate, before.ir.layout, header.seed, resources)
         ir = _usable(stage.part.apply(before.ir, context))
         return Rendered(ir, (*before.settled, context.settled), (*before.warnings, *warnings))
+
+
+def foresee_length(stages: Sequence[Stage], ir: IR) -> None:
+    """Refuse at once what one of these steps would refuse only after those ahead of it had run."""
+    seconds = ir.seconds
+    for stage in stages:
+        if not isinstance(stage.part, Step):
+            return
+        with blame(stage.place, key=stage.key), limits.in_channels(ir.channels):
+            seconds = stage.part.least_seconds(seconds, ir.sample_rate)
 
 
 def _conformed(ir: IR, generator: Generator, header: Header) -> IR:

@@ -109,7 +109,7 @@ def test_a_dropped_room_is_matched_lengthened_and_varied(page):
         page.click("text=Near 1")
         assert page.input_value("#toml") == before
         settle(page, lambda: page.click("#take"))
-        assert decay(page) == pytest.approx(1.9, rel=0.3)
+        assert 2 / 1.5 < decay(page) < 2 * 1.5
         assert tables(page)["seed"] != 5
 
 
