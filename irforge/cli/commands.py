@@ -1,35 +1,53 @@
 """Every command, and the module that it is in."""
 
 from importlib import import_module
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 import irforge
 from irforge.cli.reporting import command
 
-_COMMANDS = {
-    "render": "render",
-    "audition": "audition",
-    "studio": "studio",
-    "recipes": "listings",
-    "generators": "listings",
-    "steps": "listings",
-    "analyze": "analysis",
-    "compare": "analysis",
-    "null": "analysis",
-    "plugins": "plugins",
-    "devices": "devices",
-    "sweep": "recordings",
-    "deconvolve": "recordings",
-    "match": "matching",
-    "fit": "matching",
-    "pack": "packing",
-    "export": "exporting",
-    "join": "exporting",
-    "doctor": "doctor",
+_GROUPS = {
+    "Make a reverb": {
+        "studio": "studio",
+        "recipes": "listings",
+        "render": "render",
+        "match": "matching",
+        "pack": "packing",
+    },
+    "Hear and judge": {
+        "audition": "audition",
+        "analyze": "analysis",
+        "compare": "analysis",
+        "null": "analysis",
+    },
+    "Capture a plugin, gear or a room": {
+        "capture": "",  # A group of its own.
+        "sweep": "recordings",
+        "deconvolve": "recordings",
+        "fit": "matching",
+    },
+    "Deliver": {"export": "exporting", "join": "exporting"},
+    "Look up": {
+        "generators": "listings",
+        "steps": "listings",
+        "plugins": "plugins",
+        "devices": "devices",
+        "doctor": "doctor",
+    },
 }
+_COMMANDS = {name: home for group in _GROUPS.values() for name, home in group.items() if home}
 _CAPTURES = {"plugin": "plugins", "device": "devices"}
+
+
+class _ByTask(TyperGroup):
+    def format_commands(self, _: Any, formatter: Any) -> None:
+        for title, names in _GROUPS.items():
+            helps = ((name, self.commands[name].get_short_help_str(100)) for name in names)
+            with formatter.section(title):
+                formatter.write_dl([(name.ljust(10), line) for name, line in helps])
 
 
 def build_app(first_word: str | None = None) -> typer.Typer:
@@ -37,6 +55,7 @@ def build_app(first_word: str | None = None) -> typer.Typer:
     alone = first_word in _COMMANDS
     app = typer.Typer(
         name="irforge",
+        cls=_ByTask,
         add_completion=not alone,
         rich_markup_mode=None,
         pretty_exceptions_enable=False,
@@ -65,6 +84,7 @@ def overview(
 
     \b
     Example:
+      irforge studio
       irforge audition concert-hall --play
       irforge render concert-hall -o hall.wav
     """

@@ -42,7 +42,7 @@ def studio(
     ] = None,
     trust: options.Trust = False,
 ) -> Report:
-    """Turn knobs on a recipe in your browser, while a loop plays through it.
+    """Find, turn and draw a reverb in your browser, while it plays.
 
     \b
     Example:
