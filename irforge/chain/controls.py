@@ -12,7 +12,7 @@ from irforge.core.errors import blame
 from irforge.core.parts import Context
 from irforge.dsp.curves import geometric_over_log_frequency
 from irforge.dsp.decay_steering import DecayTimes, decay_of, middle_of, steered
-from irforge.dsp.extent import onset_frame, start_frame, starting_at
+from irforge.dsp.extent import onset_frame, start_of, starting_at
 from irforge.dsp.fades import faded
 from irforge.dsp.levels import db_to_gain
 from irforge.dsp.routing import mid_and_side, width_of
@@ -89,7 +89,7 @@ class Controls(Declaration):
         if self.predelay_ms is None:
             return ir
         frame = round(self.predelay_ms * ir.sample_rate / 1000)
-        return ir.with_samples(starting_at(ir.samples, start_frame(ir.samples), frame))
+        return ir.with_samples(starting_at(ir.samples, start_of(ir), frame))
 
     def _cut(self, ir: IR, context: Context) -> IR:
         for name, kind in (("low_cut_hz", HighpassFilter), ("high_cut_hz", LowpassFilter)):

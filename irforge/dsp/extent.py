@@ -2,10 +2,12 @@
 
 import numpy as np
 
-from irforge.core.audio import Samples
+from irforge.core.audio import IR, Samples
 from irforge.dsp.fades import faded
 from irforge.dsp.levels import pooled_power, remaining_energy
 from irforge.dsp.padding import padded
+
+_SHORTEST_SWELL_SECONDS = 0.02
 
 
 def onset_frame(samples: Samples) -> int:
@@ -53,6 +55,16 @@ def start_frame(samples: Samples) -> int:
     noise = np.median(power[: onset // 4 + 1]) * 3
     so_far = np.cumsum(power[:onset] - noise)
     return int(np.flatnonzero(np.r_[True, so_far < 0.003 * power.sum()])[-1])
+
+
+def start_of(ir: IR) -> int:
+    """A designed swell has no noise ahead of it, so all of it counts, however quiet."""
+    start, power = start_frame(ir.samples), pooled_power(ir.samples)
+    first = int(np.count_nonzero(np.cumsum(power) < 1e-9 * power.sum()))
+    if not ir.generated or start - first < _SHORTEST_SWELL_SECONDS * ir.sample_rate:
+        return start
+    early, _, _, late = (np.median(part) for part in np.array_split(power[first:start], 4))
+    return first if late > 4 * early else start
 
 
 def starting_at(samples: Samples, start: int, frame: int) -> Samples:

@@ -57,7 +57,7 @@ class Regrowth:
         self._onset = onset_frame(ir.samples) / ir.sample_rate
         end = (np.flatnonzero(ir.samples.any(axis=0))[-1] + 1) / ir.sample_rate
         bank = Subbands(ir.frames, ir.sample_rate)
-        spectrum = bank.spectrum(ir.samples)
+        spectrum = bank.eased_at_nyquist(bank.spectrum(ir.samples))
 
         def heard(band: Subband) -> tuple[Samples, float]:
             power = power_of(band.envelope(spectrum))
@@ -101,7 +101,7 @@ class Regrowth:
             return bins
 
         total = bank.joined(ir.channels, regrown)
-        samples = bank.samples(bank.without_dc(total), frames)
+        samples = bank.samples(bank.eased(total), frames)
         samples[:, : first_sound(ir.samples)] = 0
         return ir.with_samples(faded(samples, fade_out=frames // 50))
 
@@ -139,7 +139,7 @@ class Regrowth:
         if (kept := self._kept) and kept[0] == room:
             return kept[1:]
         bank = Subbands(room, self._ir.sample_rate)
-        spectrum = bank.spectrum(self._ir.samples)
+        spectrum = bank.eased_at_nyquist(bank.spectrum(self._ir.samples))
 
         def texture_of(index: int) -> _Texture:
             return self._texture(index, bank.bands[index], bank.bands[index].envelope(spectrum))
@@ -172,7 +172,7 @@ class Regrowth:
             levels -= (1 - 1 / ratio) * texture.waves_db
         wanted, own, at_start = amplitudes(2 * levels), texture.own, texture.direct_share
         # A longer tail is quieter by as much, which keeps the tone and the decay curve's shape.
-        wanted *= float(texture.tail @ own) / max(float(texture.tail @ wanted), 1e-300)
+        wanted *= (texture.tail * own).sum() / max((texture.tail * wanted).sum(), 1e-300)
         gains: Samples = np.sqrt(at_start * own + (1 - at_start) * wanted)
         return gains
 

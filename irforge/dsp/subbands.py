@@ -17,6 +17,7 @@ from irforge.dsp.fourier import fast_length, frequencies, samples_of, spectrum_o
 
 _KNEE_HZ = 100.0  # Below it, bands are of equal width.
 _DC_HZ = 7.0
+_NYQUIST_SHARE = 0.004
 _RING_CYCLES = 10  # Room for the narrowest band to ring, on both sides together.
 
 
@@ -92,10 +93,16 @@ class Subbands:
             in_parallel(add, range(first, len(self.bands), 2))
         return total
 
-    def without_dc(self, spectrum: Spectrum) -> Spectrum:
-        """In place. A changed band that stops dead at 0 Hz would ring on faintly for seconds."""
+    def eased(self, spectrum: Spectrum) -> Spectrum:
+        """In place. A band that stops dead at 0 Hz or at Nyquist rings on there for seconds."""
         low = self._hz[: np.searchsorted(self._hz, 8 * _DC_HZ)]
         spectrum[:, : len(low)] *= -np.expm1(-((low / _DC_HZ) ** 2))
+        return self.eased_at_nyquist(spectrum)
+
+    def eased_at_nyquist(self, spectrum: Spectrum) -> Spectrum:
+        width = _NYQUIST_SHARE * self._size / 2
+        below = self._size / 2 - np.arange(len(self._hz) - round(8 * width), len(self._hz))
+        spectrum[:, -len(below) :] *= -np.expm1(-((below / width) ** 2))
         return spectrum
 
     def samples(self, spectrum: Spectrum, frames: int) -> Samples:

@@ -55,7 +55,7 @@ def upmixed(ir: IR, routing: Routing, seed: int) -> IR:
             bins += band.bins_of(echoes * pans[:, pan])
         return bins
 
-    samples = bank.samples(bank.without_dc(bank.joined(routing.channels, spread)), ir.frames)
+    samples = bank.samples(bank.eased(bank.joined(routing.channels, spread)), ir.frames)
     samples[:, : first_sound(pair)] = 0
     return replace(ir, samples=samples, routing=routing, recipe=None, measurement=None)
 

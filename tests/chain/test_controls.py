@@ -161,3 +161,19 @@ def test_all_controls_together_still_state_the_result():
 def test_a_control_that_cannot_apply_says_so(given, controls, why):
     with pytest.warns(IrforgeWarning, match=f"{next(iter(controls))} does nothing.*{why}"):
         assert (shaped(given, **controls) == given).all()
+
+
+def test_a_longer_decay_leaves_no_whistle_at_nyquist():
+    samples = irforge.render("concert-hall", overrides={"decay": 6}).samples
+    levels = levels_db(samples, 0.5)
+    assert (np.diff(levels) < -3).all()
+    last = abs(np.fft.rfft(samples[0, -RATE:]))
+    assert last[-50:].max() < 1e-3 * last.max()
+
+
+def test_a_predelay_keeps_all_of_a_designed_swell():
+    swell = {"type": "envelope", "points": [[0, -60], [0.6, 20]]}
+    tables = {"generator": {"type": "lorenz", "decay_seconds": 2}, "chain": [swell]}
+    plain, later = (irforge.render(tables, overrides=each) for each in ({}, {"predelay": 30}))
+    peaks = [abs(each.samples[0]).argmax() / RATE for each in (plain, later)]
+    assert peaks[1] - peaks[0] == pytest.approx(0.03, abs=0.004)
