@@ -16,6 +16,8 @@ CATEGORIES = (
     *("tuned", "swell", "texture", "object", "sci-fi"),
 )
 
+_IDLE_WORDS = {"a", "an", "and", "for", "ir", "reverb", "reverbs", "the", "with"}
+
 # Notepad adds .txt to a name unless it is told not to.
 _RECIPE_SUFFIXES = (".toml", ".txt")
 
@@ -37,6 +39,8 @@ class Listing:
 
     def holds(self, word: str) -> bool:
         """At the start of a word, so that "ring" finds "rings" but not every "spring"."""
+        if fold(word) in _IDLE_WORDS:
+            return True
         text = fold(" ".join((self.name, self.generator, self.description, *self.tags)))
         stem = fold(word).removesuffix("s") if len(word) > 4 else fold(word)
         whole = r"s?(?![^\W_])" * ("_" in stem)  # "liquid-hal" is a misspelt name, not a search.

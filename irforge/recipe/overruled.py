@@ -39,4 +39,6 @@ def _is_far_from(stage: Stage, name: str, later: Stage) -> bool:
     own = getattr(stage.part, name)
     if own is None or not isinstance(later.part, Decay):
         return False
+    if later.part.id == "drawn-decay":  # In the studio, with no thought of the generator.
+        return False
     return not _MEANT[0] < highest(own) / highest(later.part.t60_seconds or 1) < _MEANT[1]

@@ -1,12 +1,12 @@
 """The steps that gestures on the pictures edit. Each is known by its id, `drawn-TYPE`.
 
-A picture shows the finished IR, so nothing after a drawn step may stretch time. The controls that
+A picture shows the finished IR, so nothing after a drawn step may move it in time. Controls that
 would do so move from [controls] to a step ahead of the drawings.
 """
 
 from dataclasses import replace
 
-from irforge.core.document import Table
+from irforge.core.document import RecipeDocument, Table
 from irforge.core.names import choose
 from irforge.recipe import editing
 from irforge.recipe.loading import RecipeText
@@ -14,13 +14,22 @@ from irforge.recipe.loading import RecipeText
 _AHEAD = "before-drawing"
 _IN_TIME = ("envelope", "filter_envelope", "relief")
 _DECAY = ("decay_seconds", "decay_beats", "high_decay_ratio", "low_decay_ratio")
-_STRETCHING = (*_DECAY, "size")
+_STRETCHING = (*_DECAY, "size", "predelay_ms", "predelay_beats")
 
 
 def controls_in(tables: Table) -> Table:
     """The knobs' values, whether they are ahead of the drawings or not."""
     ahead: Table = next((step for step in tables.get("chain", ()) if step.get("id") == _AHEAD), {})
     return {**ahead, **tables.get("controls", {})}
+
+
+def ahead_of_drawings(text: RecipeText) -> RecipeText | None:
+    """The recipe as far as those controls reach, if there are drawings after that."""
+    if (first := _index(text, *(f"drawn-{kind}" for kind in _IN_TIME))) is None:
+        return None
+    tables = text.tables()
+    tables |= {"chain": tables["chain"][:first], "controls": {}, "vary": {}}
+    return replace(text, text=RecipeDocument(tables, text.folder).to_toml())
 
 
 def with_values(text: RecipeText, values: Table) -> RecipeText:

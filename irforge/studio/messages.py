@@ -31,6 +31,7 @@ class Request(Sound):
     other: Sound | None = None  # To morph to.
     amount: float = 0.0
     saved: str | None = None  # The text that its file had when it was last opened or saved.
+    touched: list[str] = []  # The keys of the last change, to be told if they do nothing.
     upload: str = ""
     generator: str = ""
 

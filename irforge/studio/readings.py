@@ -2,10 +2,15 @@
 
 from statistics import fmean
 
+from irforge.analysis.analysis import analyze
 from irforge.core.audio import IR
 from irforge.core.document import Table
-from irforge.dsp.extent import start_frame
+from irforge.dsp.extent import start_of
 from irforge.dsp.routing import width_of
+
+
+def decay_times(ir: IR) -> dict[float, float | None]:
+    return {band.hz or 0: band.t30_seconds for band in analyze(ir).bands}
 
 
 def control_readings(ir: IR, t30s: dict[float, float | None]) -> Table:
@@ -18,7 +23,7 @@ def control_readings(ir: IR, t30s: dict[float, float | None]) -> Table:
         "high_decay_ratio": high / decay if high and decay else None,
         "low_decay_ratio": low / decay if low and decay else None,
         "size": 1,
-        "predelay_ms": round(1000 * start_frame(ir.samples) / ir.sample_rate),
+        "predelay_ms": round(1000 * start_of(ir) / ir.sample_rate),
         "attack_ms": 0,
         "early_db": 0,
         "width": min(width_of(ir), 2),

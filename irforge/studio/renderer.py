@@ -3,11 +3,13 @@
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from irforge.core import notices
 from irforge.core.audio import IR
 from irforge.core.document import Table
+from irforge.recipe.keys import full_keys
 from irforge.recipe.loading import RecipeText
 from irforge.rendering.render import render_recipe
 
@@ -49,7 +51,9 @@ class Renderer:
             allowed=self._allowed,
         )
 
-    def render_newest(self, text: RecipeText, warn: Callable[[str], None]) -> IR:
+    def render_newest(
+        self, text: RecipeText, touched: list[str], warn: Callable[[str], None]
+    ) -> IR:
         self._newest = ticket = object()
 
         def check() -> None:
@@ -58,6 +62,7 @@ class Renderer:
 
         with self._slots, notices.listening(_Watcher(check, warn)):
             check()
-            ir = self.render(text)
+            recipe = replace(text.recipe(), changed=full_keys(text.tables(), touched))
+            ir = render_recipe(recipe, trust=self._trust, allowed=self._allowed)
         check()
         return ir

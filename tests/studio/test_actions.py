@@ -77,6 +77,19 @@ def test_a_sketch_is_near_the_sound_and_never_takes_its_place(ask, decay):
     assert not ask("render", text=text, sketch=True).facts["is_rough"]
 
 
+def test_a_setting_that_a_drawing_overrules_is_named_only_when_it_is_touched(ask):
+    text = ask("edit", text=ROOM, drawn={"decay": {"t60_seconds": 2, "regrow": True}})["text"]
+    ask("render", text=text)
+    with pytest.warns(irforge.IrforgeWarning, match="little or no effect"):
+        ask("render", text=text, touched=["generator.decay_seconds"])
+
+
+def test_a_silent_file_does_not_take_the_recipes_place(ask):
+    save("studio/files/silent.wav", np.zeros((1, 9000)))
+    with pytest.raises(irforge.IrforgeError, match="silent"):
+        ask("use_source", text=ROOM, upload="silent.wav", generator="sample")
+
+
 def test_damaged_work_is_no_work(ask):
     ask("remember", work={"mix": 0.5})
     assert ask("setup")["work"] == {"mix": 0.5}

@@ -104,8 +104,7 @@ def test_the_brush_cuts_where_the_read_out_says_it_is_even_after_a_predelay(page
 
 def test_a_filter_envelope_and_a_setting_by_frequency_are_drawn(page, hall):
     page.click("#tools >> text=Filter")
-    x, y = at(page, "#spectrogram [role=slider] >> nth=1")
-    settle(page, lambda: stroke(page, (x, y), (x, at(page, "#spectrogram .plot")[1])))
+    settle(page, lambda: page.mouse.click(*at(page, "#spectrogram .plot", 0.3)))
     closed = load(downloaded(page))
     assert steps(page) == ["filter_envelope"]
     assert octave_t30(closed, 8000) < 0.4

@@ -1,5 +1,6 @@
 """What a sound designer comes to do: with the pointer and the keys, and judged by the download."""
 
+import re
 import zipfile
 from pathlib import Path
 
@@ -21,7 +22,7 @@ def brightness_db(samples):
 
 def test_a_snare_reverb_is_found_in_two_actions(page):
     with opened(page, "sun-slap"):
-        page.fill("#search", "snare")
+        page.fill("#search", "snare reverb")
         settle(page, lambda: page.keyboard.press("Enter"))
         expect(page.locator("#play")).to_have_text("Stop")
         settle(page, lambda: page.keyboard.press("ArrowDown"))
@@ -51,8 +52,10 @@ def test_a_swell_is_drawn_and_keeps_its_place_when_the_decay_changes(page):
         settle(page, lambda: stroke(page, (x, y), (x, at(page, "#envelope .plot", 0, 0.8)[1])))
         swell = levels_db(load(downloaded(page)), 0.1)
         settle(page, lambda: enter(page, "controls.decay_seconds", "5"))
+        expect(page.locator("[id='controls.predelay_ms']")).to_have_value(re.compile("^1[89]$"))
+        settle(page, lambda: enter(page, "controls.predelay_ms", "60"))
         longer = levels_db(load(downloaded(page)), 0.1)
-        for _ in range(2):
+        for _ in range(3):
             settle(page, lambda: page.click("#undo"))
         assert page.input_value("#toml") == before
     assert 8 <= swell.argmax() <= 10
@@ -133,8 +136,12 @@ def test_three_candidates_a_loop_and_a_favourite_survive_a_restart(page):
         for slot, seconds in enumerate(times, 1):
             settle(page, lambda slot=slot: page.keyboard.press(str(slot)))
             assert middle_t30(load(downloaded(page))) == pytest.approx(seconds, rel=0.06)
+        page.select_option("#morph-to", "1")
         settle(page, lambda: page.mouse.click(*at(page, "#morph .slider")))
-        assert middle_t30(load(downloaded(page))) == pytest.approx((0.3 * 0.9) ** 0.5, rel=0.1)
+        for slot in "23":
+            settle(page, lambda slot=slot: page.click(f"#slots >> text={slot}"))
+        expect(page.locator("#morph-to")).to_have_value("1")
+        assert middle_t30(load(downloaded(page))) == pytest.approx((0.6 * 0.9) ** 0.5, rel=0.1)
     with opened(page, "sun-slap"):  # A recipe that is named takes no candidate's place.
         expect(page.locator("#slots [aria-pressed=true]")).to_have_text("4")
 
@@ -166,9 +173,9 @@ def test_a_dropped_ir_is_reshaped_and_exported_as_render_would(page):
         page.keyboard.press("Control+s")
         expect(page.locator("#status")).to_contain_text("Saved")
         page.click("#export")
-        for name, value in {"layout": "5.1", "rate": "44100", "bits": "float"}.items():
+        for name, value in {"layout": "5.1", "rate": "44100", "bits": "16"}.items():
             page.select_option(f"#{name}", value)
-        flags = "--set", "channels=5.1", "--rate", 44_100, "--bits", "float"
+        flags = "--set", "channels=5.1", "--rate", 44_100, "--bits", 16
         report("render", "irforge-studio/plate.toml", *flags, "-o", "irforge-studio/ours.wav")
         file = downloaded(page, lambda: page.click("#export-ir"))
         assert file.read_bytes() == Path("irforge-studio/ours.wav").read_bytes()

@@ -3,7 +3,6 @@
 from dataclasses import replace
 from pathlib import Path
 
-from irforge.analysis.analysis import analyze
 from irforge.chain import STEPS
 from irforge.core import notices
 from irforge.core.document import Table, relative_path
@@ -15,7 +14,7 @@ from irforge.recipe.syntax import parse_value
 from irforge.studio import drawing
 from irforge.studio.messages import Request
 from irforge.studio.new_steps import first_settings
-from irforge.studio.readings import control_readings
+from irforge.studio.readings import control_readings, decay_times
 from irforge.studio.roaming import far_values, near_values, roaming_ranges
 from irforge.studio.session import Session
 
@@ -73,7 +72,10 @@ def use_source(session: Session, request: Request) -> Table:
     values["description"] = f"The spectrum of {stem}" if kind == "sample" else f"{stem}, reshaped"
     if kind == "sample":  # The last sound's region means nothing in this one.
         values |= {"generator.start_seconds": None, "generator.duration_seconds": None}
-    return {"text": editing.with_values(text, values)}
+    changed = replace(text, text=editing.with_values(text, values))
+    with notices.holding_warnings():  # A file that gives no sound must not take the recipe's place.
+        session.renderer.render(changed)
+    return {"text": changed.text}
 
 
 def surprise(session: Session, request: Request) -> Table:
@@ -85,7 +87,7 @@ def variations(session: Session, request: Request) -> Table:
     text = session.text(request)
     with notices.holding_warnings():
         ir = session.render(request)
-        readings = control_readings(ir, {b.hz or 0: b.t30_seconds for b in analyze(ir).bands})
+        readings = control_readings(ir, decay_times(ir))
     ranges = roaming_ranges(text, ir)
     near = [near_values(text, ranges, readings) for _ in range(_OF_EACH_KIND)]
     far = [far_values(text, ranges) for _ in range(_OF_EACH_KIND)]

@@ -4,11 +4,14 @@ from pathlib import Path
 
 from irforge.capture.plugin import PluginSetup
 from irforge.core.document import Table
+from irforge.core.names import choose
 from irforge.files.paths import is_file
 from irforge.matching.match import match_recipe
 from irforge.plugins.catalog import find_installed
 from irforge.plugins.host import PRESET_SUFFIXES
 from irforge.recipe import editing
+from irforge.recipe.loading import RecipeText
+from irforge.recipe.registry import generator_names
 from irforge.studio.messages import Binary, Request
 from irforge.studio.session import Session
 
@@ -25,7 +28,11 @@ def snapshot(session: Session, request: Request) -> Table:
 
 
 def match(session: Session, request: Request) -> Table:
+    """Built on the recipe, or afresh on a `generator`."""
     text, wanted = session.text(request), session.ir_in(request.name)
+    if request.generator:
+        kind = choose(request.generator, generator_names(), "generator")
+        text = RecipeText(f'[generator]\ntype = "{kind}"\n', kind, text.folder)
     document, _ = match_recipe(wanted, text, trust=session.trust, allowed=session.workspace.allows)
     tables = document.tables | {"description": f"Matched to {Path(request.name).stem}"}
     tables.pop("tags", None)

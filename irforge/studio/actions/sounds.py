@@ -1,6 +1,6 @@
 """Audio for the page to play, and its pictures."""
 
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import replace
 
 from irforge.audition import live
@@ -8,6 +8,7 @@ from irforge.audition.sources import open_source
 from irforge.core import notices
 from irforge.core.audio import Stream
 from irforge.core.document import Table
+from irforge.core.errors import IrforgeError
 from irforge.core.sketching import sketching
 from irforge.dsp.sources import SOURCES
 from irforge.files.decoding import open_audio
@@ -17,8 +18,9 @@ from irforge.rendering.summary import summarise
 from irforge.reports import pictures as drawn
 from irforge.reports.pages import data_url
 from irforge.reports.thumbnails import thumbnail
+from irforge.studio.drawing import ahead_of_drawings
 from irforge.studio.messages import Binary, Request
-from irforge.studio.readings import control_readings
+from irforge.studio.readings import control_readings, decay_times
 from irforge.studio.session import Session
 
 __all__ = ["pictures", "preview", "render", "sound", "waveform"]
@@ -28,7 +30,7 @@ _REST_SECONDS = 1.5
 
 def render(session: Session, request: Request) -> Binary:
     with notices.holding_warnings() as warnings, sketching(request.sketch) as sketch:
-        ir = session.renderer.render_newest(session.text(request), warnings.append)
+        ir = session.renderer.render_newest(session.text(request), request.touched, warnings.append)
     for warning in warnings:
         notices.warn(warning)
     return session.sounding(ir, is_rough=sketch.is_rough)
@@ -40,7 +42,15 @@ def pictures(session: Session, request: Request) -> Table:
     if request.sketch:
         return {"pictures": drawn.quick_pictures(ir)}
     found = drawn.pictures(ir if request.portrait else replace(ir, trajectory=None))
-    return {"pictures": found | {"readings": control_readings(ir, dict(found["octaves"]))}}
+    own = control_readings(ir, dict(found["octaves"]))
+    found |= {"decay_seconds": own["decay_seconds"], "readings": own, "undrawn_octaves": None}
+    with suppress(IrforgeError), notices.holding_warnings():  # The recipe may have moved on.
+        if request.text and (undrawn := ahead_of_drawings(session.text(request))):
+            before = session.renderer.render(undrawn)
+            times = decay_times(before)
+            found["readings"] = control_readings(before, times) | {"width": own["width"]}
+            found["undrawn_octaves"] = list(times.items())
+    return {"pictures": found}
 
 
 def preview(session: Session, request: Request) -> Binary:

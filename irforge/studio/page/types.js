@@ -39,7 +39,7 @@
  * @property {string} saved Its text when it was last opened or saved.
  */
 
-/** @typedef {{now: Sound, past: Sound[], future: Sound[]}} Slot */
+/** @typedef {{now: Sound, past: Sound[], future: Sound[], morphTo?: number}} Slot */
 
 /**
  * @typedef {object} Change
@@ -69,6 +69,8 @@
  * @property {{image: string, shades: string, range_db: number, hz: Point}} spectrogram
  * @property {{names: string[], x: number[], y: number[]} | null} portrait
  * @property {Record<string, number | null>} readings Where each control stands if it is unset.
+ * @property {number | null} decay_seconds
+ * @property {[number, number | null][] | null} undrawn_octaves Ahead of any drawing in time.
  * @property {HTMLImageElement} image
  */
 

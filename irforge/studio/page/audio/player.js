@@ -35,15 +35,20 @@ let loop = null;
 let stopLoop = null;
 /** @type {(() => void) | null} */
 let stopLive = null;
+let wasStopped = false;
 
 /** @param {boolean} on */
 export function play(on) {
   if (on) context.resume();
+  wasStopped = !on;
   if (on !== isPlaying.value) isPlaying.value = on;
 }
 
 /** Makes sure that something sounds, for a new IR to be judged by. */
 export const audition = () => isLive.value || play(true);
+
+/** The same, unless the user has asked for silence. */
+export const auditionUnlessStopped = () => wasStopped || audition();
 
 function restartLoop() {
   stopLoop?.();

@@ -20,7 +20,7 @@ export class Refusal extends Error {
  */
 async function post(route, body) {
   const response = await fetch(`api/${route}`, { method: "POST", body }).catch(() => {
-    throw new Refusal("The studio has stopped. Start it again, and it has your work.");
+    throw new Refusal("The studio has stopped. Start it again: it has all but this last change.");
   });
   if (response.status >= 500) {
     throw new Refusal("irforge hit a fault. Its terminal has the details.");

@@ -57,7 +57,11 @@ export async function useFileAsSource(file, generator) {
     return recipe.now.bound ? { text } : { text, saved: "", name: stem(file.name) };
   });
   say(
-    `${file.name} is the source.${generator === "sample" ? " Drag over it to take a part." : ""}`,
+    `${file.name} is the source.${
+      generator === "sample"
+        ? " Drag over it to take a part, and set Decay to make a hall of it."
+        : ""
+    }`,
   );
 }
 

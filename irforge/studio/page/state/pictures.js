@@ -3,6 +3,7 @@
 /** @import { Pictures, Table } from "../types.js" */
 
 import { call, coalescing } from "./api.js";
+import { recipe } from "./recipe.js";
 import { Signal } from "./signal.js";
 import { hand, ir } from "./sound.js";
 import { reporting } from "./status.js";
@@ -31,7 +32,7 @@ export async function picturesOf(name, options = { portrait: false }) {
 async function sketch(name, before) {
   const found = await picturesOf(name, { sketch: true });
   // Only the whole analysis knows whether the sound has a decay at all.
-  const octaves = before.readings.decay_seconds ? found?.octaves : null;
+  const octaves = before.decay_seconds ? found?.octaves : null;
   pictures.value = { ...before, ...found, octaves: octaves ?? before.octaves };
   await new Promise((resolve) => setTimeout(resolve, REST_MS));
 }
@@ -40,7 +41,7 @@ const refresh = coalescing(reporting(async () => {
   if (!ir.value || ir.value.name === whole) return;
   const [{ name, source }, before] = [ir.value, pictures.value];
   if (hand.value && before) return await sketch(name, before);
-  const found = await picturesOf(name, { portrait: source !== portrayed });
+  const found = await picturesOf(name, { ...recipe.request, portrait: source !== portrayed });
   if (found) {
     pictures.value = source === portrayed
       ? { ...found, portrait: before?.portrait ?? null }

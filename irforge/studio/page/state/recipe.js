@@ -18,6 +18,8 @@ class Recipe {
   resolved = this.tables;
   /** @type {Problem | null} */
   problem = null;
+  /** @type {string[]} The keys of the last change. */
+  touched = [];
   changed = new Signal(null);
   #queue = Promise.resolve();
   /** @type {unknown} */
@@ -131,6 +133,7 @@ class Recipe {
     this.tables = view.tables ?? this.tables;
     this.resolved = { chain: [], controls: {}, ...(view.resolved ?? this.tables) };
     this.problem = view.problem;
+    this.touched = Object.keys({ ...change.values, ...change.typed });
     this.changed.value = null;
   }
 

@@ -16,7 +16,7 @@ const KEPT_CHARACTERS = 100_000; // Of each slot's past, and of its future.
 function shortened(slot) {
   if (!slot) return null;
   const count = Math.ceil(KEPT_CHARACTERS / JSON.stringify(slot.now).length / 2);
-  return { now: slot.now, past: slot.past.slice(-count), future: slot.future.slice(-count) };
+  return { ...slot, past: slot.past.slice(-count), future: slot.future.slice(-count) };
 }
 
 /** @param {string} known The file's text as it was last seen. */

@@ -40,9 +40,11 @@ function sayOnly(warnings) {
 /** @param {Job} own */
 async function render(own) {
   const source = JSON.stringify([recipe.resolved.seed, recipe.resolved.generator]);
-  const answer = await call("render", { ...recipe.request, sketch: own.isRough }).catch((error) =>
-    error instanceof Refusal ? error : Promise.reject(error)
-  );
+  const answer = await call("render", {
+    ...recipe.request,
+    touched: recipe.touched,
+    sketch: own.isRough,
+  }).catch((error) => error instanceof Refusal ? error : Promise.reject(error));
   if (own !== job) return;
   Object.assign(own, { isDone: true, isRough: Boolean(answer.is_rough) });
   if (answer.superseded) own.request = ""; // By another tab.

@@ -2,7 +2,7 @@
 
 /** @import { Listing } from "../types.js" */
 
-import { audition } from "../audio/player.js";
+import { audition, auditionUnlessStopped } from "../audio/player.js";
 import { call, coalescing, Refusal } from "../state/api.js";
 import { saves } from "../state/files.js";
 import { remembered } from "../state/memory.js";
@@ -11,8 +11,9 @@ import { hearsReference } from "../state/reference.js";
 import { setup } from "../state/setup.js";
 import { Signal, watch } from "../state/signal.js";
 import { hand, heard } from "../state/sound.js";
-import { reporting } from "../state/status.js";
+import { reporting, say } from "../state/status.js";
 import { byId, element, iconButton, inputById, showPressed } from "../widgets/dom.js";
+import { pane } from "./tabs.js";
 
 /** @typedef {Listing & {shelf: "own" | "factory"}} Entry */
 
@@ -50,7 +51,8 @@ const load = coalescing(reporting(async () => {
 /** @param {Entry} entry */
 function pick(entry) {
   wanted = entry;
-  audition();
+  auditionUnlessStopped();
+  say("");
   load();
 }
 
@@ -132,8 +134,15 @@ const find = coalescing(reporting(async () => {
 
 /** @param {HTMLElement | undefined} button */
 function goTo(button) {
+  audition();
   button?.focus();
   button?.click();
+}
+
+export function focusSearch() {
+  if (!search.checkVisibility()) pane.value = "sounds";
+  search.focus();
+  search.select();
 }
 
 search.oninput = () => {

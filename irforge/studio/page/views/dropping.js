@@ -23,7 +23,7 @@ const USES = {
     pane.value = "reference";
     return useFileAsReference(file);
   }),
-  match: usingFirst((file) => useFileAsReference(file).then(match)),
+  match: usingFirst((file) => useFileAsReference(file).then(() => match("lorenz"))),
 };
 
 const dialog = dialogById("dropped");

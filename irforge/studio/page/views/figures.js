@@ -4,9 +4,9 @@ import { byId, element } from "../widgets/dom.js";
 import { decibels, duration } from "../widgets/words.js";
 import { drawing } from "./pictured.js";
 
-drawing(({ readings, onset_seconds, c80_db, correlation, seconds, layout }) => {
+drawing(({ decay_seconds, onset_seconds, c80_db, correlation, seconds, layout }) => {
   const figures = {
-    Decay: readings.decay_seconds ? duration(readings.decay_seconds) : "–",
+    Decay: decay_seconds ? duration(decay_seconds) : "–",
     Onset: duration(onset_seconds),
     Clarity: c80_db === null ? "–" : decibels(c80_db),
     Correlation: correlation === null ? "–" : (Math.round(100 * correlation) / 100 + 0).toFixed(2),

@@ -5,6 +5,7 @@ import { save } from "../state/files.js";
 import { recipe, SLOTS } from "../state/recipe.js";
 import { switchSides } from "../state/reference.js";
 import { reporting } from "../state/status.js";
+import { focusSearch } from "./browser.js";
 import { useTypedText } from "./text.js";
 
 const BOX = "textarea, input:not([type=range], [type=checkbox], [type=radio])";
@@ -28,6 +29,7 @@ function shortcut({ key = "", ctrlKey, metaKey, shiftKey, altKey, repeat }, targ
   // Space is taken, so Enter ticks a box.
   if (key === "Enter" && target.matches("[type=checkbox]")) return () => target.click();
   if (altKey || target.matches(`${BOX}, select`)) return null;
+  if (key === "/") return focusSearch;
   if (letter === "d") return () => (isDry.value = !isDry.value);
   if (letter === "r" || letter === "b") return switchSides;
   const slot = Number(key);

@@ -25,7 +25,9 @@ let longest = 1;
 
 /** @returns {Point[]} */
 const measured = () =>
-  (pictures.value?.octaves ?? []).flatMap(([hz, t30]) => t30 ? [[hz, significant(t30)]] : []);
+  (pictures.value?.undrawn_octaves ?? pictures.value?.octaves ?? []).flatMap(([hz, t30]) =>
+    t30 ? [[hz, significant(t30)]] : []
+  );
 
 /** What was drawn, while no control has the last word: measuring it again would let it drift. */
 function drawn() {
@@ -36,8 +38,10 @@ function drawn() {
   return /** @type {Point[]} */ (points).sort(([first], [second]) => first - second);
 }
 
-const redraw = drawing(({ kind }) => {
-  const times = subjects().flatMap(([{ octaves }]) => octaves.map(([, t30]) => t30 ?? 0));
+const redraw = drawing(({ kind, undrawn_octaves }) => {
+  const curves = [undrawn_octaves ?? [], ...subjects().map(([{ octaves }]) => octaves)];
+  const times = curves.flat().map(([, t30]) => t30 ?? 0);
+  byId("octaves-of").textContent = undrawn_octaves ? "Points: before drawing" : "T30, s";
   if (!hand.value) longest = roundedUp(1.3 * Math.max(0.05, ...times));
   plot.begin(logarithmic(50, 20000), linear(0, longest));
   if (times.some(Boolean)) plot.grid([63, 250, 1000, 4000, 16000], ticks(longest, 5), { x: kilo });

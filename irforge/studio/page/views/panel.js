@@ -35,6 +35,13 @@ const controlsIn = ({ chain, controls }) => ({
   ...controls,
 });
 
+const UNDER_DRAWING =
+  "This knob works before your drawing. The figures under the knobs are the result.";
+
+/** @param {string} name */
+const isUnderDrawing = (name) =>
+  pictures.value?.undrawn_octaves && /decay|size|predelay/.test(name);
+
 for (const [name, label, scale] of KNOBS) {
   const key = `controls.${name}`;
   const { unit = "", help = "" } = setup.sections[2].parameters.find((each) =>
@@ -54,7 +61,7 @@ for (const [name, label, scale] of KNOBS) {
       element("span", { className: "unit" }, unit || "×"),
     ),
   );
-  cell.addEventListener("focusin", () => say(title));
+  cell.addEventListener("focusin", () => say(isUnderDrawing(name) ? UNDER_DRAWING : title));
   box.placeholder = name.endsWith("cut_hz") ? "off" : "–";
   byId("panel").append(cell);
 

@@ -1,6 +1,6 @@
 // What the pictures share: their two subjects, their time axis, and when they are drawn.
 
-/** @import { Pictures, Table } from "../types.js" */
+/** @import { Pictures } from "../types.js" */
 
 import { recipe } from "../state/recipe.js";
 import { hearsReference, reference } from "../state/reference.js";
@@ -33,20 +33,4 @@ export function drawing(draw) {
   // During a gesture, a change shows only once its pictures have come.
   for (const signal of [recipe.changed, hand]) signal.watchers.push(() => hand.value || redraw());
   return redraw;
-}
-
-/**
- * How much later, in seconds, the sound is in the picture than at this step.
- * @param {string} id A step that is not there yet would go at the end.
- */
-export function lateness(id) {
-  /** @type {Table[]} */
-  const chain = recipe.resolved.chain;
-  /** @type {(steps: Table[]) => number} */
-  const predelay = (steps) =>
-    steps.filter(({ type, bypass }) => type === "predelay" && !bypass)
-      .reduce((sum, step) => sum + (Number(step.delay_ms) || 0), 0);
-  const index = chain.findIndex((step) => step.id === id);
-  const inAll = Number(recipe.resolved.controls.predelay_ms ?? predelay(chain)) || 0;
-  return (inAll - predelay(index < 0 ? chain : chain.slice(0, index))) / 1000;
 }

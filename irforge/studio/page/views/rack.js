@@ -56,7 +56,7 @@ function rebuild() {
   const steps = [...recipe.tables.chain.keys()].map((index) => stepCard(index, focusNext));
   const [first, last] = [generatorCard(), outputCard()];
   cards = [first, ...steps, last];
-  rack.replaceChildren(first.node, ...steps.map(({ node }) => node), stepAdder(), last.node);
+  rack.replaceChildren(first.node, ...steps.map(({ node }) => node), last.node, stepAdder());
   for (const id of open) byId(id)?.setAttribute("open", "");
   const target = focus.map((id) => byId(id ?? "")).find((each) => each?.matches(":enabled"));
   target?.focus();

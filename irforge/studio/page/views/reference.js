@@ -20,12 +20,13 @@ import { usingFirst } from "./several.js";
 const chooser = byId("choose-reference");
 const invitation = chooser.textContent;
 
-export const match = () =>
+/** @param {string} generator To start afresh from. With none, it builds on the recipe. */
+export const match = (generator) =>
   whileBusy(byId("match"), "Matching…", () =>
     recipe.replace(async () => {
       const name = referenceName.value;
       say(`Matching ${name}…`);
-      const { text, warnings } = await call("match", { ...recipe.request, name });
+      const { text, warnings } = await call("match", { ...recipe.request, name, generator });
       hearsReference.value = false;
       sayWarnings(warnings, "Matched. Undo goes back.");
       return recipe.now.bound ? { text } : { text, saved: "", name: `${stem(name)}-match` };
@@ -35,7 +36,7 @@ acceptFiles(byId("reference"), usingFirst(useFileAsReference));
 chooser.onclick = () => chooseFiles(usingFirst(useFileAsReference));
 byId("hold-reference").onclick = reporting(() => useRecipeAsReference(recipe.now));
 byId("clear-reference").onclick = clearReference;
-byId("match").onclick = reporting(match);
+byId("match").onclick = reporting(() => match(""));
 
 watch([reference], () => {
   const pictures = reference.value?.pictures;

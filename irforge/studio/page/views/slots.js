@@ -13,10 +13,10 @@ const buttons = Array.from(
   (_, index) =>
     element("button", { onclick: reporting(() => recipe.select(index)) }, String(index + 1)),
 );
-const morph = new Dial("slider", "Morph", linear(0, 1), (amount) => ({
-  other: recipe.slots[Number(target.value)]?.now,
-  amount,
-}));
+const morph = new Dial("slider", "Morph", linear(0, 1), (amount) => {
+  recipe.slot.morphTo = Number(target.value);
+  return { other: recipe.slots[recipe.slot.morphTo]?.now, amount };
+});
 
 function show() {
   if (hand.value) return;
@@ -27,17 +27,22 @@ function show() {
     button.classList.toggle("empty", !slot);
     showPressed(button, index === recipe.active);
   });
-  const chosen = target.value;
+  const chosen = recipe.slot.morphTo ?? NaN;
   const others = [...recipe.slots.keys()].filter((each) =>
     recipe.slots[each] && each !== recipe.active
   );
   target.replaceChildren(...others.map((index) => option(index, `Morph to ${index + 1}`)));
-  if (others.includes(Number(chosen || NaN))) target.value = chosen;
+  if (others.includes(chosen)) target.value = String(chosen);
   byId("morph").inert = !others.length;
   if (!others.length) target.append(option("", "Morph to"));
   morph.show(Number(stepWithId("morph")?.amount) || 0);
 }
 
+target.onchange = reporting(() => {
+  recipe.slot.morphTo = Number(target.value);
+  const amount = stepWithId("morph")?.amount;
+  return amount && recipe.edit(morph.changeFor(amount));
+});
 byId("slots").append(...buttons);
 byId("morph").append(morph.node);
 recipe.changed.watchers.push(show);

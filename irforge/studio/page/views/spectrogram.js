@@ -9,9 +9,9 @@ import { pictures } from "../state/pictures.js";
 import { Brush } from "../widgets/brush.js";
 import { byId, element, showPressed } from "../widgets/dom.js";
 import { Plot } from "../widgets/plot.js";
-import { logarithmic, significant, ticks } from "../widgets/scale.js";
+import { logarithmic, ticks } from "../widgets/scale.js";
 import { decibels, duration, hertz, kilo } from "../widgets/words.js";
-import { drawing, lateness, subjects, timeAxis } from "./pictured.js";
+import { drawing, subjects, timeAxis } from "./pictured.js";
 import { timedHandles } from "./timed.js";
 
 const TOOLS = {
@@ -35,12 +35,16 @@ const redraw = drawing((own) => {
   const width = plot.x(share * seconds) - box.left;
   pen.drawImage(image, 0, 0, share * image.width, image.height, box.left, top, width, bottom - top);
   const other = subjects().find(([each]) => each !== shown());
-  byId("spectrogram-of").textContent = other ? `Dashes are the ${other[1]}'s decay` : "Paint on it";
+  byId("spectrogram-of").textContent = other
+    ? `Dashes are the ${other[1]}'s decay`
+    : tool.value === "Filter"
+    ? "Click to add a point"
+    : "Paint on it";
   if (other) drawDecay(...other);
   brush.node.hidden = tool.value === "Filter" || Boolean(recipe.problem);
   filter.node.hidden = tool.value !== "Filter";
   if (filter.node.hidden) return;
-  filter.show([0, 0.35, 1].map((share) => [significant(share * own.seconds, 2), 20000]));
+  filter.show([[0, 20000]]);
 });
 
 /** @type {(pictures: Pictures, side: string) => void} */
@@ -66,7 +70,6 @@ function describe([time, hz]) {
 const plot = new Plot(redraw, describe);
 const brush = new Brush(plot, {
   painted: () => stepWithId("drawn-relief"),
-  offset: () => lateness("drawn-relief"),
   strokeDb: () => (tool.value === "Cut" ? -18 : 9),
   describe,
 });

@@ -5,8 +5,6 @@
 
 import { recipe, stepWithId } from "../state/recipe.js";
 import { Handles } from "../widgets/handles.js";
-import { significant } from "../widgets/scale.js";
-import { lateness } from "./pictured.js";
 
 /**
  * Their `show` takes the points to show until some are drawn.
@@ -15,21 +13,13 @@ import { lateness } from "./pictured.js";
  * @param {{label: string, describe: (point: Point) => string, redraw: () => void}} options
  */
 export function timedHandles(plot, type, options) {
-  const id = `drawn-${type}`;
-  /** @type {(points: Point[], by: number) => Point[]} */
-  const later = (points, by) =>
-    points.map(([seconds, value]) => [Math.max(0, significant(seconds + by, 4)), value]);
-  const changeFor = (/** @type {Point[]} */ points) => ({
-    drawn: { [type]: { points: later(points, -lateness(id)) } },
-  });
+  const changeFor = (/** @type {Point[]} */ points) => ({ drawn: { [type]: { points } } });
   const handles = new Handles(plot, { ...options, changeFor });
   return {
     node: handles.node,
     /** @param {Point[]} flat */
     show(flat) {
-      const points = stepWithId(id)?.points;
-      if (recipe.problem) handles.show(handles.points);
-      else handles.show(points ? later(points, lateness(id)) : flat);
+      handles.show(recipe.problem ? handles.points : stepWithId(`drawn-${type}`)?.points ?? flat);
     },
   };
 }

@@ -16,7 +16,7 @@ let chosen = "";
 /** @type {(label: string, text: string) => {node: HTMLElement, load: () => Promise<void>}} */
 function cell(label, text) {
   const radio = element("input", { type: "radio", name: "variation", disabled: true });
-  const [picture, caption] = [element("img", { alt: "" }), element("span", {}, label)];
+  const [picture, caption] = [element("img", { alt: "" }), element("span", {}, `${label}:`)];
   const node = element(
     "label",
     { ondblclick: () => byId("take").click() },

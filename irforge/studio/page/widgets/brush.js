@@ -17,7 +17,6 @@ const KEY_STEP = 0.04;
 /**
  * @typedef {object} Options
  * @property {() => Table | undefined} painted The step as it is.
- * @property {() => number} offset How much later the picture's time is than the step's.
  * @property {() => number} strokeDb What one stroke adds.
  * @property {(point: Point) => string} describe
  */
@@ -77,7 +76,7 @@ export class Brush {
   /** Returns a function that adds a dab. Dabs of one stroke do not build up where they overlap. */
   #stroke() {
     const [{ across, up }, step, times] = [this.plot, this.options.painted(), this.#times()];
-    const [offset, strokeDb] = [this.options.offset(), this.options.strokeDb()];
+    const strokeDb = this.options.strokeDb();
     const rows = new Map(
       Object.entries(step?.gains_db ?? {}).map(([hz, row]) => [Number(hz), row]),
     );
@@ -94,7 +93,7 @@ export class Brush {
       const gains = ROWS_HZ.map((hz, row) =>
         times.map((seconds, column) => {
           const far = Math.hypot(
-            (across.along(seconds + offset) - x) / RADIUS.across,
+            (across.along(seconds) - x) / RADIUS.across,
             (up.along(hz) - y) / RADIUS.up,
           );
           const share = Math.cos(Math.min(far, 1) * Math.PI / 2) ** 2;

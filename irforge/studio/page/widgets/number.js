@@ -61,7 +61,10 @@ export function numberField(key, { label, unit, scale, look }) {
     show(written, value) {
       if (dial?.grip.isHeld) return;
       if (!box.classList.contains("typing")) {
-        box.value = String(written ?? (typeof value === "number" ? significant(value) : ""));
+        const number = typeof value === "number"
+          ? significant(value, written === undefined ? 3 : 6)
+          : null;
+        box.value = String(typeof written === "number" ? written : number ?? written ?? "");
       }
       dial?.show(typeof value === "number" ? value : dial.scale.low);
     },
