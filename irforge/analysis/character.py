@@ -38,8 +38,11 @@ def _span_seconds(samples: Samples, rate: int, onset: int) -> float:
 
 def is_brief(samples: Samples, rate: int, onset: int) -> bool:
     """Whether it is 35 dB down within 50 ms of its onset, or is a spike with a faint ring."""
-    power, span = pooled_power(samples), _span_seconds(samples, rate, onset)
-    if span < EQ_SECONDS:
+    power, step = pooled_power(samples), round(EQ_SECONDS * rate)
+    later, end = power[onset + step : onset + 2 * step].sum(), power[len(power) // 2 :]
+    if later > 0.02 * power.sum() and later > 10 * step * end.mean():  # Plainly a tail, not noise.
+        return False
+    if (span := _span_seconds(samples, rate, onset)) < EQ_SECONDS:
         return True
 
     def outside(seconds: float) -> tuple[float, float]:

@@ -1,5 +1,7 @@
 """Loudness after ITU-R BS.1770. An IR's is read from its spectrum, whatever its length."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from irforge.core.audio import IR, Samples
@@ -34,12 +36,17 @@ def loudness_gain(ir: IR) -> float:
     True stereo treats centred and wide sounds differently, so it is given half of each.
     """
     size = fast_length(ir.frames + ir.sample_rate // 4)
-    hz = frequencies(size, ir.sample_rate)
-    weights = np.where((hz >= 20) & (hz <= 20_000), k_weighting(hz) / np.maximum(hz, 1), 0)
+    weights = _pink_weights(size, ir.sample_rate)
     power = power_at_an_ear(ir, size)
     if ir.routing.is_crossed:
         power = (power + power_spectrum(centred_response(ir), size) / len(ir.outputs)) / 2
     return float(np.sqrt((power * weights).sum() / weights.sum()))
+
+
+@lru_cache(maxsize=2)
+def _pink_weights(size: int, sample_rate: int) -> Samples:
+    hz = frequencies(size, sample_rate)
+    return np.where((hz >= 20) & (hz <= 20_000), k_weighting(hz) / np.maximum(hz, 1), 0)
 
 
 def power_at_an_ear(ir: IR, size: int) -> Samples:

@@ -5,6 +5,7 @@ that each own their comment, and tomlkit edits one block at a time.
 """
 
 import re
+import tomllib
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -27,7 +28,7 @@ def rewritten(text: str, tables: Table, origins: Sequence[int | None]) -> str:
         result = _edited(text, tables, origins)
         if _essence(tidy_tables(parse_toml(result, "The recipe"))) == _essence(tables):
             return result
-    except (IndexError, IrforgeError, KeyError, TOMLKitError):
+    except (IndexError, IrforgeError, KeyError, TOMLKitError, tomllib.TOMLDecodeError):
         pass
     # Tables that are written inline have no blocks to keep.
     return RecipeDocument(tables, Path()).to_toml()
@@ -69,6 +70,9 @@ def _blocks(text: str) -> dict[str, list[str]]:
 
 
 def _synced(block: str, section: str, wanted: Table) -> str:
+    whole = {section: [wanted] if section == "chain" else wanted} if section else wanted
+    if tomllib.loads(block) == whole:
+        return block  # Most are unchanged, and tomlkit is slow.
     document = tomlkit.parse(block + "\n" * bool(block))
     table: Any = next(iter(document.values())) if section else document
     table = table[0] if section == "chain" else table

@@ -2,6 +2,7 @@
 
 const SWITCH_SECONDS = 0.03;
 const RING_OUT_SECONDS = 0.3;
+const HEAD_SECONDS = 0.25; // A power of two, which a delay holds exactly.
 const FADE_OUT = Array.from({ length: 65 }, (_, index) => Math.cos(Math.PI * index / 128) ** 2);
 // So that a mono sound feeds both inputs, and a tail stays whole when its sound has ended.
 const STEREO = /** @type {const} */ ({ channelCount: 2, channelCountMode: "explicit" });
@@ -9,6 +10,38 @@ const STEREO = /** @type {const} */ ({ channelCount: 2, channelCountMode: "expli
 /** @type {(node: GainNode, gain: number) => void} */
 function glide(node, gain) {
   node.gain.setTargetAtTime(gain, node.context.currentTime, SWITCH_SECONDS / 4);
+}
+
+/** @type {(whole: AudioBuffer, start: number, end?: number) => AudioBuffer} */
+function part(whole, start, end = whole.length) {
+  const { numberOfChannels, sampleRate } = whole;
+  const buffer = new AudioBuffer({ numberOfChannels, sampleRate, length: end - start });
+  for (let channel = 0; channel < numberOfChannels; channel++) {
+    buffer.copyToChannel(whole.getChannelData(channel).subarray(start, end), channel);
+  }
+  return buffer;
+}
+
+/**
+ * A long convolver takes tens of milliseconds to make. So the IR's head sounds at once, and its
+ * tail joins behind a delay, before that has anything to give it.
+ * @type {(input: AudioNode, ir: AudioBuffer, output: AudioNode) => void}
+ */
+function convolve(input, ir, output) {
+  const { context } = input;
+  /** @type {(from: AudioNode, buffer: AudioBuffer) => unknown} */
+  const through = (from, buffer) =>
+    from.connect(new ConvolverNode(context, { ...STEREO, buffer, disableNormalization: true }))
+      .connect(output);
+  const head = Math.min(HEAD_SECONDS * ir.sampleRate, ir.length);
+  through(input, part(ir, 0, head));
+  if (head === ir.length) return;
+  const delay = input.connect(new DelayNode(context, { ...STEREO, delayTime: HEAD_SECONDS }));
+  // A node that leads nowhere is not run, and the delay has to fill meanwhile.
+  delay.connect(new GainNode(context, { gain: 0 })).connect(output);
+  const join = () => through(delay, part(ir, head));
+  if (context instanceof AudioContext) setTimeout(join);
+  else join();
 }
 
 /** Holds one IR. A new one takes over the input, while the old one's tail fades away. */
@@ -32,9 +65,9 @@ class Reverb {
     const { context } = this.input;
     const old = this.#voice;
     const send = new GainNode(context, { gain: context.currentTime ? 0 : 1 });
-    const convolver = new ConvolverNode(context, { ...STEREO, buffer, disableNormalization: true });
     const back = new GainNode(context);
-    this.input.connect(send).connect(convolver).connect(back).connect(this.level);
+    convolve(this.input.connect(send), buffer, back);
+    back.connect(this.level);
     glide(send, 1);
     this.#voice = { send, back };
     if (!old) return;

@@ -79,3 +79,6 @@ export function coalescing(work) {
     return running ??= run();
   };
 }
+
+/** @param {number} ms */
+export const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));

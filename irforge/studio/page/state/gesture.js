@@ -2,12 +2,13 @@
 
 /** @import { Change } from "../types.js" */
 
-import { coalescing } from "./api.js";
+import { coalescing, pause } from "./api.js";
 import { recipe } from "./recipe.js";
-import { hand } from "./sound.js";
+import { hand, heard } from "./sound.js";
 import { reporting } from "./status.js";
 
 const BURST_MS = 400;
+const LETTING_GO_MS = 200;
 // Each new IR starts a convolver while the last few ring out, so they may not come faster.
 const SHORTEST_TURN_MS = 70;
 
@@ -21,7 +22,7 @@ export class Gesture {
 
   // Only the newest change is sent at each turn, and the last does not wait for one.
   #send = coalescing(async () => {
-    const turn = new Promise((resolve) => setTimeout(resolve, SHORTEST_TURN_MS));
+    const turn = pause(SHORTEST_TURN_MS);
     await reporting(() => recipe.edit(this.#change, this))();
     await Promise.race([turn, this.#ended.promise]);
   });
@@ -47,6 +48,8 @@ export class Gesture {
     this.isOver = true;
     this.#ended.resolve(null);
     await this.#sent;
+    // Letting go redraws every view, which would hold up a sound that is nearly there.
+    await Promise.race([heard(), pause(LETTING_GO_MS)]);
     if (hand.value === this) hand.value = null;
   }
 }

@@ -1,11 +1,16 @@
 // What outlasts a restart. The server keeps it, since the page's address changes each time.
 
-import { call, coalescing } from "./api.js";
+import { call, coalescing, pause } from "./api.js";
 import { setup } from "./setup.js";
 import { Signal } from "./signal.js";
 import { reporting } from "./status.js";
 
-const store = coalescing(reporting(() => call("remember", { work: setup.work })));
+const PAUSE_MS = 250; // So that the sound is rendered first.
+
+const store = coalescing(reporting(async () => {
+  await pause(PAUSE_MS);
+  await call("remember", { work: setup.work });
+}));
 
 /** @type {(name: string, value: unknown) => void} */
 export function remember(name, value) {

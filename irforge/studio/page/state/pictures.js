@@ -2,7 +2,7 @@
 
 /** @import { Pictures, Table } from "../types.js" */
 
-import { call, coalescing } from "./api.js";
+import { call, coalescing, pause } from "./api.js";
 import { recipe } from "./recipe.js";
 import { Signal } from "./signal.js";
 import { hand, ir } from "./sound.js";
@@ -34,7 +34,7 @@ async function sketch(name, before) {
   // Only the whole analysis knows whether the sound has a decay at all.
   const octaves = before.decay_seconds ? found?.octaves : null;
   pictures.value = { ...before, ...found, octaves: octaves ?? before.octaves };
-  await new Promise((resolve) => setTimeout(resolve, REST_MS));
+  await pause(REST_MS);
 }
 
 const refresh = coalescing(reporting(async () => {

@@ -2,7 +2,7 @@
 
 /** @import { Slot, Sound } from "../types.js" */
 
-import { call, Refusal } from "./api.js";
+import { call, pause, Refusal } from "./api.js";
 import { remember } from "./memory.js";
 import { recipe, SLOTS } from "./recipe.js";
 import { setup } from "./setup.js";
@@ -22,7 +22,7 @@ function shortened(slot) {
 /** @param {string} known The file's text as it was last seen. */
 async function followFile(known) {
   while (true) {
-    await new Promise((resolve) => setTimeout(resolve, POLL_MS));
+    await pause(POLL_MS);
     try {
       const { file: { name, text } } = await call("file");
       if (text === known) continue;
