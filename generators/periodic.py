@@ -1,4 +1,5 @@
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -8,7 +9,9 @@ from irforge.core.audio import Samples, Spectrum
 from irforge.core.declaration import beats_setting, setting
 from irforge.core.errors import IrforgeError
 from irforge.core.fields import ByFrequency, highest
+from irforge.core.parallel import in_parallel
 from irforge.core.parts import Context
+from irforge.dsp.fourier import samples_of
 
 from .frequency_axis import along_source, read_at
 from .spectrum import Sources, SpectrumGenerator
@@ -110,8 +113,10 @@ class Periodic(SpectrumGenerator):
             echoes = along_source(self.echo_ms, frames, rate, log=True) * rate / 1000
             cycles = max(1, round(float(echoes.mean())))
             oscillator = Oscillator(frames, rate, cycles, echoes / echoes.mean())
-        spectra = [self._spectrum(oscillator, context.random(take)) for take in range(count)]
-        return Sources(np.fft.irfft(np.stack(spectra), frames), steady=True)
+        spectra = in_parallel(
+            partial(self._spectrum, oscillator), map(context.random, range(count))
+        )
+        return Sources(samples_of(np.stack(spectra), frames, frames), steady=True)
 
     def _spectrum(self, oscillator: Oscillator, random: np.random.RandomState) -> Spectrum:
         bins, first = oscillator.frames // 2 + 1, oscillator.cycles

@@ -1,6 +1,7 @@
 """Running pedalboard's effects on an IR, which they were not made for."""
 
 import math
+from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from irforge.core import limits
 from irforge.core.audio import IR, Samples
 from irforge.core.errors import IrforgeError
+from irforge.core.parallel import in_parallel
 from irforge.core.parts import Context, Step
 from irforge.core.runtime import load_pedalboard
 from irforge.dsp.extent import without_added_silence
@@ -47,8 +49,8 @@ class BoardStep(Step):
                 check_below_nyquist(name, value, ir.sample_rate)
         # An effect that saturates would do so on each channel alone, and bend the directions.
         quiet = 1 if self.linear or not ir.routing.order else _UNSATURATED
-        pairs = [self._rung_out(quiet * each, ir.sample_rate) / quiet for each in output_sets(ir)]
-        return ir.with_samples(without_added_silence(stacked(pairs), ir.frames))
+        pairs = in_parallel(partial(self._rung_out, rate=ir.sample_rate), quiet * output_sets(ir))
+        return ir.with_samples(without_added_silence(stacked(pairs) / quiet, ir.frames))
 
     def _rung_out(self, samples: Samples, rate: int) -> Samples:
         plugin = self.plugin()

@@ -13,7 +13,7 @@ from irforge.dsp.decay_fit import t30_frames
 from irforge.dsp.extent import onset_frame
 from irforge.dsp.filters import octave_centres, octave_gains
 from irforge.dsp.fourier import fast_length, frequencies
-from irforge.dsp.levels import peak, remaining_energy
+from irforge.dsp.levels import peak
 from irforge.dsp.padding import padded
 
 _OVERLAP = 4
@@ -87,14 +87,15 @@ def _rate_for(power: Samples, seconds: Samples, hops: float, wanted: float) -> f
     and it comes from the short side, where the IR's end plays no part.
     """
 
-    def lasts(rate: float) -> int:
-        decibels = np.clip(-60 * rate * seconds, -180, _MOST_LIFT_DB)
-        remaining = remaining_energy(power * 10 ** (decibels / 10))
-        first, last = (np.count_nonzero(remaining > remaining[0] * 10**bel) for bel in (-0.5, -3.5))
-        return max(1, 2 * int(last - first))
+    def lasts(rates: Samples) -> Samples:
+        decibels = np.clip(-60 * rates[:, None] * seconds, -180, _MOST_LIFT_DB)
+        to_come = np.cumsum((power * np.exp(decibels * (np.log(10) / 10)))[:, ::-1], axis=1)
+        first, last = ((to_come > to_come[:, -1:] * 10**bel).sum(axis=1) for bel in (-0.5, -3.5))
+        spans: Samples = np.maximum(1, 2 * (last - first))
+        return spans
 
-    rates = np.linspace(2, min(0, 1 - hops / lasts(0)), _SEARCH_POINTS) / wanted
-    return float(next((rate for rate in rates if lasts(rate) >= hops), rates[-1]))
+    rates = np.linspace(2, min(0, 1 - hops / lasts(np.zeros(1))[0]), _SEARCH_POINTS) / wanted
+    return float(np.r_[rates[lasts(rates) >= hops], rates[-1]][0])
 
 
 def _window(hop: int) -> Samples:

@@ -4,7 +4,7 @@ import numpy as np
 
 from irforge.core.audio import IR, Samples
 from irforge.dsp.fades import faded
-from irforge.dsp.levels import pooled_power, remaining_energy
+from irforge.dsp.levels import pooled_power
 from irforge.dsp.padding import padded
 
 _SHORTEST_SWELL_SECONDS = 0.02
@@ -24,8 +24,9 @@ def onset_frame(samples: Samples) -> int:
 
 def audible_frames(samples: Samples, floor_db: float) -> int:
     """How many frames pass before the energy still to come is `floor_db` below the total."""
-    remaining = remaining_energy(pooled_power(samples))
-    return max(1, int(np.count_nonzero(remaining > remaining[0] * 10 ** (floor_db / 10))))
+    from_the_end = np.cumsum(pooled_power(samples)[::-1])
+    inaudible = np.searchsorted(from_the_end, from_the_end[-1] * 10 ** (floor_db / 10), "right")
+    return max(1, len(from_the_end) - int(inaudible))
 
 
 def frames_above(samples: Samples, power: float, block: int) -> int:

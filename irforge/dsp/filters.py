@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from irforge.core.audio import Samples, Spectrum
+from irforge.core.parallel import in_parallel
 from irforge.dsp.padding import fix_length
 
 OCTAVE_CENTRES_HZ = (63, 125, 250, 500, 1000, 2000, 4000, 8000, 16000)
@@ -45,17 +46,24 @@ def _recursive(
 
     Within a block that is a product of matrices. Only each pole's state passes between blocks.
     """
-    blocks = fix_length(samples, -(-frames // _BLOCK) * _BLOCK).reshape(len(samples), -1, _BLOCK)
     lags = np.arange(_BLOCK)
     powers = poles ** lags[:, None]
-    response = np.r_[gain, (powers @ residues).real]
-    result: Samples = blocks @ np.triu(response[lags - lags[:, None]])
-    states = (blocks @ powers[::-1].copy().view(float)).view(complex)
-    reach, decay = 1, poles**_BLOCK
-    while reach < states.shape[1] and np.abs(decay).max() > 1e-20:  # A prefix sum, by doubling.
-        states[:, reach:] += decay * states[:, :-reach]
-        reach, decay = 2 * reach, decay * decay
-    result[:, 1:] += states[:, :-1].view(float) @ (powers * residues).conj().view(float).T
+    within = np.triu(np.r_[gain, (powers @ residues).real][lags - lags[:, None]])
+    into_states = powers[::-1].copy().view(float)
+    from_states = (powers * residues).conj().view(float).T
+    result = np.empty((len(samples), -(-frames // _BLOCK), _BLOCK))
+
+    def run(channel: int) -> None:
+        blocks = fix_length(samples[channel, None], result[channel].size).reshape(-1, _BLOCK)
+        states = (blocks @ into_states).view(complex)
+        reach, decay = 1, poles**_BLOCK
+        while reach < len(states) and np.abs(decay).max() > 1e-20:  # A prefix sum, by doubling.
+            states[reach:] += decay * states[:-reach]
+            reach, decay = 2 * reach, decay * decay
+        np.matmul(blocks, within, out=result[channel])
+        result[channel, 1:] += states[:-1].view(float) @ from_states
+
+    in_parallel(run, range(len(samples)))
     return result.reshape(len(samples), -1)[:, :frames]
 
 

@@ -11,6 +11,7 @@ from irforge.dsp.spectra import power_of
 
 TransferFunction = Callable[[Samples], Spectrum | Samples]
 
+_BLOCK_SIZE = 1 << 16
 _THREADED_SIZE, _PAIRED_SIZE = 100_000, 500_000
 
 
@@ -81,9 +82,24 @@ def filtered(
 
 def convolved(samples: Samples, kernel: Samples) -> Samples:
     """Every channel convolved in full with one 1-D kernel."""
-    frames = samples.shape[1] + len(kernel) - 1
-    size = fast_length(frames)
-    return _multiplied(samples, np.fft.rfft(kernel, size), size, frames)
+    frames, ring = samples.shape[1] + len(kernel) - 1, len(kernel) - 1
+    size = max(_BLOCK_SIZE, fast_length(4 * len(kernel)))
+    if frames < 2 * size:
+        size = fast_length(frames)
+        return _multiplied(samples, np.fft.rfft(kernel, size), size, frames)
+    # Overlap-add, in transforms that fit in the processor's cache.
+    hop, gains = size - ring, np.fft.rfft(kernel, size)
+    result = np.empty((len(samples), frames))
+
+    def convolve(channel: int) -> None:
+        blocks = fix_length(samples[channel, None], -(-frames // hop) * hop).reshape(-1, hop)
+        spectra = np.fft.rfft(fix_length(blocks, size))
+        wet = np.fft.irfft(np.multiply(spectra, gains, out=spectra), size)
+        wet[1:, :ring] += wet[:-1, hop:]
+        result[channel] = wet[:, :hop].ravel()[:frames]
+
+    in_parallel(convolve, range(len(samples)))
+    return result
 
 
 def _multiplied(samples: Samples, gains: Spectrum | Samples, size: int, frames: int) -> Samples:

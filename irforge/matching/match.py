@@ -11,6 +11,7 @@ import numpy as np
 
 from irforge.analysis.analysis import analyze
 from irforge.analysis.decay import NO_DECAY
+from irforge.analysis.echoes import echo_density
 from irforge.core import limits, notices
 from irforge.core.audio import IR, Samples, checked_ir
 from irforge.core.document import RecipeDocument, Table
@@ -18,6 +19,7 @@ from irforge.core.errors import IrforgeError
 from irforge.core.layouts import ROUTINGS
 from irforge.dsp.converting import downmixed, to_layout
 from irforge.dsp.decay_steering import middle_of, octave_t30s
+from irforge.dsp.extent import audible_frames, onset_frame
 from irforge.dsp.reflections import mixing_seconds
 from irforge.dsp.regrowth import Regrowth
 from irforge.matching.contour import JUDGED_HZ, Contour, knot_seconds
@@ -144,6 +146,11 @@ def _restored(reference: IR) -> IR:
     return regrowth.grown()
 
 
+def _mixing_seconds(ir: IR) -> float | None:
+    heard = ir.samples[:, onset_frame(ir.samples) : audible_frames(ir.samples, -40)]
+    return echo_density(heard, ir.sample_rate)[1]
+
+
 class _Goal:
     def __init__(self, reference: IR, clean: IR, times: dict[float, float], base: IR) -> None:
         """`clean` is the reference restored, with these T30s. `base` is what the steps work on."""
@@ -158,7 +165,7 @@ class _Goal:
             for hz, power in self._clean.powers.items()
         }
         self._taps = strongest_arrivals(clean)
-        self._mixing = analyze(clean).mixing_time_seconds
+        self._mixing = _mixing_seconds(clean)
         self._is_stereo = base.layout != "mono" and reference.layout != "mono"
 
     def first_settings(self) -> _Settings:
