@@ -10,13 +10,13 @@ import soundfile
 RATE = 48_000
 
 
-def noise_file(minutes: float) -> str:
-    """24-bit stereo, quiet enough that nothing clips."""
-    name, random = f"noise-{minutes:.3g}.wav", np.random.default_rng(0)
+def noise_file(minutes: float, channels: int = 2) -> str:
+    """24-bit, and quiet enough that nothing clips."""
+    name, random = f"noise-{minutes:.3g}-{channels}.wav", np.random.default_rng(0)
     if not Path(name).exists():
-        with soundfile.SoundFile(name, "w", RATE, 2, "PCM_24") as file:
+        with soundfile.SoundFile(name, "w", RATE, channels, "PCM_24") as file:
             for _ in range(round(6 * minutes)):
-                file.write(random.uniform(-0.1, 0.1, (10 * RATE, 2)))
+                file.write(random.uniform(-0.1, 0.1, (10 * RATE, channels)))
     return name
 
 

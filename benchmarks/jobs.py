@@ -3,7 +3,6 @@
 import json
 import shutil
 import sys
-import time
 from pathlib import Path
 
 import irforge
@@ -21,13 +20,20 @@ def _afir(ir: str, audio: str, out: str, channels: int, options: str = "") -> Co
         graph = (
             f"[0]pan=4c|c0=c0|c1=c0|c2=c1|c3=c1[in];[in]{graph[3:]},pan=stereo|c0=c0+c2|c1=c1+c3"
         )
+    if channels == 16:
+        copies = "|".join(f"c{each}=c0" for each in range(16))
+        graph = f"[0]pan=hexadecagonal|{copies}[in];[in]{graph[3:]}"
     return ("ffmpeg", "-y", "-i", audio, "-i", ir, "-lavfi", graph, "-c:a", "pcm_s24le", out)
 
 
 def _fconvolver(ir: str, audio: str, out: str, channels: int, seconds: int) -> Command:
-    paths = ("1 1", "2 2") if channels == 2 else ("1 1", "1 2", "2 1", "2 2")
+    ends, paths = {
+        2: ("2 2", ("1 1", "2 2")),
+        4: ("2 2", ("1 1", "1 2", "2 1", "2 2")),
+        16: ("1 16", tuple(f"1 {output}" for output in range(1, 17))),
+    }[channels]
     lines = [f"/impulse/read {path} 1 0 0 0 {n} {ir}" for n, path in enumerate(paths, 1)]
-    lines.insert(0, f"/convolver/new 2 2 8192 {seconds * RATE} 1")
+    lines.insert(0, f"/convolver/new {ends} 8192 {seconds * RATE} 1")
     Path("fconvolver.conf").write_text("\n".join(lines) + "\n", encoding="utf-8")
     return ("fconvolver", "fconvolver.conf", audio, out)
 
@@ -51,7 +57,6 @@ def audition() -> None:
         (4, 2, "4 s stereo"),
         (4, 4, "4 s true-stereo"),
         (21, 2, "21 s stereo"),
-        (30, 2, "30 s stereo"),
     ):
         ir = inputs.ir_file(seconds, channels)
         peers = {
@@ -72,6 +77,16 @@ def audition() -> None:
         _convolvers(f"`audition --raw`, 10 min, {label} IR", ours, peers, 5, 500 * RATE)
 
 
+def third_order() -> None:
+    audio, ir = inputs.noise_file(10, channels=1), inputs.ir_file(4, 16)
+    peers = {
+        "ffmpeg `afir`": _afir(ir, audio, "out-1.wav", 16),
+        "fconvolver": _fconvolver(ir, audio, "out-2.wav", 16, 4),
+    }
+    ours = (*IRFORGE, "audition", ir, audio, "--raw", "--bits", "24", "-o", "out-ours.wav")
+    _convolvers("`audition --raw`, 10 min, mono into third order", ours, peers, 3, 500 * RATE)
+
+
 def short_audition() -> None:
     audio, ir = inputs.noise_file(1 / 6), inputs.ir_file(4, 2)
     ours = (*IRFORGE, "audition", ir, audio, "--mix", "1", "-o", "out-ours.wav")
@@ -90,9 +105,9 @@ def render() -> None:
             "-o",
             "out-ours.wav",
         )
-        best, theirs = (
+        cold, theirs = (
             race({"": ours}, 5)[""],
-            run(peer("scipy_solve_ivp", system, "out-theirs.wav")),
+            [run(peer("scipy_solve_ivp", system, "out-theirs.wav"))],
         )
         times = [
             irforge.analyze(irforge.read_ir(name)).broadband.t30_seconds or 0
@@ -101,13 +116,7 @@ def render() -> None:
         check = require(
             abs(times[1] / times[0] - 1) < 0.15, f"T30 {times[0]:.2f} and {times[1]:.2f} s"
         )
-        beside(f"`render`, 3 s {system}", best, "`solve_ivp` script", theirs, check)
-        warm = []
-        for seed in range(6):
-            start = time.perf_counter()
-            irforge.render(system, overrides={"generator.decay_seconds": 3, "seed": seed})
-            warm.append(time.perf_counter() - start)
-        beside("The same, warm", Run(min(warm)), "its solver alone", Run(float(theirs.output)))
+        beside(f"`render`, 3 s {system}", cold, "`solve_ivp` script", theirs, check)
 
 
 def analyze() -> None:
@@ -121,9 +130,9 @@ def analyze() -> None:
     )
     ours = {
         str(band["hz"]): band["t30_seconds"]
-        for band in json.loads(results[""].output)["results"][0]["bands"]
+        for band in json.loads(results[""][0].output)["results"][0]["bands"]
     }
-    theirs = json.loads(results["peer"].output)
+    theirs = json.loads(results["peer"][0].output)
     miss = max(abs(ours[hz] / theirs[hz] - 1) for hz in ("250", "500", "1000", "2000", "4000"))
     check = require(miss < 0.05, f"T30 within {miss:.1%}")
     beside(f"`analyze`, {label}", results[""], "pyfar and pyrato", results["peer"], check)
@@ -146,28 +155,16 @@ def deconvolve() -> None:
 
 
 def pack() -> None:
-    results = {}
-    for jobs in ("1", "2", "1", "2"):
+    command = (*IRFORGE, "pack", "liquid-hall", "--count", "24", "-o")
+    results: dict[str, list[Run]] = {"1": [], "2": []}
+    for jobs in "122112":
         shutil.rmtree(f"pack-{jobs}", ignore_errors=True)
-        done = run(
-            (
-                *IRFORGE,
-                "pack",
-                "liquid-hall",
-                "--count",
-                "100",
-                "--jobs",
-                jobs,
-                "-o",
-                f"pack-{jobs}",
-            )
-        )
-        results[jobs] = min(done, results.get(jobs, done), key=lambda each: each.seconds)
+        results[jobs].append(run((*command, f"pack-{jobs}", "--jobs", jobs)))
     one, two = (
         [file.read_bytes() for file in sorted(Path(f"pack-{n}").rglob("*.*"))] for n in "12"
     )
     beside(
-        "`pack --count 100`, 2 jobs",
+        "`pack --count 24`, 2 jobs",
         results["2"],
         "1 job",
         results["1"],

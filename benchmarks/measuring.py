@@ -1,6 +1,8 @@
 """Timing whole processes, and printing the results."""
 
+import itertools
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -38,19 +40,24 @@ def run(command: Command) -> Run:
 
 def race(
     commands: Mapping[str, Command], rounds: int, before: Callable[[], object] = lambda: None
-) -> dict[str, Run]:
-    """The best time of each. They take turns, so that a slow spell of the machine hits them all.
+) -> dict[str, list[Run]]:
+    """They take turns, in an order that alternates, so that a slow spell hits them all.
 
     An output, named out-* at the end of its command, is removed outside the timing.
     """
     runs: dict[str, list[Run]] = {name: [] for name in commands}
-    for _ in range(rounds):
-        for name, command in commands.items():
+    for number in range(rounds):
+        for name, command in list(commands.items())[:: -1 if number % 2 else 1]:
             before()
             if str(command[-1]).startswith("out-"):
                 Path(command[-1]).unlink(missing_ok=True)
+            os.sync()  # Or the last one's writing would be this one's cost.
             runs[name].append(run(command))
-    return {name: min(each, key=lambda one: one.seconds) for name, each in runs.items()}
+    return runs
+
+
+def seconds_of(runs: Sequence[Run]) -> float:
+    return statistics.median(each.seconds for each in runs)
 
 
 def heading(*columns: str) -> None:
@@ -61,12 +68,19 @@ def row(*cells: str) -> None:
     print(f"| {' | '.join(cells)} |", flush=True)
 
 
-def cost(done: Run) -> str:
-    return f"{done.seconds:.2f} s" + (f", {done.megabytes:.0f} MB" if done.megabytes else "")
+def cost(runs: Sequence[Run]) -> str:
+    seconds, megabytes = seconds_of(runs), max(each.megabytes for each in runs)
+    time = f"{1000 * seconds:.0f} ms" if seconds < 0.5 else f"{seconds:.2f} s"
+    return time + (f", {megabytes:.0f} MB" if megabytes else "")
 
 
-def beside(job: str, ours: Run, name: str, theirs: Run, check: str = "") -> None:
-    row(job, cost(ours), name, cost(theirs), f"{theirs.seconds / ours.seconds:.2f}x", check)
+def beside(
+    job: str, ours: Sequence[Run], name: str, theirs: Sequence[Run], check: str = ""
+) -> None:
+    """The ratio is taken in each round. It is given as their median, and their middle half."""
+    ratios = [other.seconds / own.seconds for own, other in zip(ours, itertools.cycle(theirs))]
+    low, median, high = statistics.quantiles(ratios, method="inclusive")
+    row(job, cost(ours), name, cost(theirs), f"{median:.2f} ({low:.2f} to {high:.2f})", check)
 
 
 def require(holds: bool, what: str) -> str:

@@ -6,13 +6,20 @@ import sys
 import tempfile
 from pathlib import Path
 
+import released
+
 import jobs
 from measuring import IRFORGE, heading, run
 from scaling import scaling
 from studio import studio
 
 BESIDE_PEERS = (
+    studio,
+    released.cold_render,
+    released.warm_render,
+    released.match,
     jobs.audition,
+    jobs.third_order,
     jobs.short_audition,
     jobs.render,
     jobs.analyze,
@@ -23,7 +30,7 @@ BESIDE_PEERS = (
 
 
 def main() -> None:
-    known = {job.__name__: job for job in (*BESIDE_PEERS, scaling, studio)}
+    known = {job.__name__: job for job in (*BESIDE_PEERS, scaling)}
     if unknown := set(sys.argv[1:]) - known.keys():
         sys.exit(f"There is no benchmark {min(unknown)}. Choose from: {', '.join(known)}")
     chosen = [job for name, job in known.items() if name in (sys.argv[1:] or known)]
@@ -32,8 +39,9 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
         for system in ("lorenz", "duffing"):
             run((*IRFORGE, "render", system))
+        released.install()
         if chosen[0] in BESIDE_PEERS:
-            heading("Job", "irforge", "Beside", "Its cost", "irforge is faster by", "Same answer")
+            heading("Job", "irforge", "Beside", "Its cost", "Times as fast", "Same answer")
         for job in chosen:
             job()
 

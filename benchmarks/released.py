@@ -1,0 +1,73 @@
+"""This irforge beside the released one, which is built from git in an environment of its own."""
+
+import json
+import subprocess
+import sys
+import tarfile
+from pathlib import Path
+
+import inputs
+from measuring import IRFORGE, Run, beside, race, run
+
+COMMIT = "2de8765"
+
+_PROJECT = Path(__file__).resolve().parents[1]
+_FOLDER = _PROJECT / ".venv" / "released"
+RELEASED = (_FOLDER / ".venv" / "bin" / "irforge",)
+
+
+def install() -> None:
+    if not RELEASED[0].exists():
+        archive = ("git", "-C", _PROJECT, "archive", COMMIT)
+        with (
+            subprocess.Popen(archive, stdout=subprocess.PIPE) as git,
+            tarfile.open(fileobj=git.stdout, mode="r|") as files,
+        ):
+            files.extractall(_FOLDER, filter="data")
+        uv = Path(sys.executable).with_name("uv")
+        run((uv, "sync", "--project", _FOLDER, "--frozen", "--no-dev", "--python", sys.executable))
+    for system in ("lorenz", "duffing"):  # It compiles each once, and keeps that.
+        run((*RELEASED, "render", system, "-o", "out-theirs.wav"))
+
+
+def _beside_released(job: str, *arguments: str, rounds: int) -> None:
+    results = race({"": (*IRFORGE, *arguments), "released": (*RELEASED, *arguments)}, rounds)
+    beside(job, results[""], "released", results["released"])
+
+
+def cold_render() -> None:
+    _beside_released(
+        "`render liquid-hall`", "render", "liquid-hall", "-o", "out-ours.wav", rounds=9
+    )
+
+
+def match() -> None:
+    run((*IRFORGE, "render", "gothic-cathedral", "-o", "cathedral.flac"))
+    for hall, label in (inputs.hall(), ("cathedral.flac", "a 9 s stereo cathedral")):
+        _beside_released(f"`match`, {label}", "match", hall, "-o", "out-ours.toml", rounds=3)
+
+
+def warm_render() -> None:
+    """Two processes stay up, and render each recipe in turns, with a new seed each time."""
+    names = sorted(path.stem for path in _FOLDER.glob("recipes/*.toml"))
+    script = Path(__file__).with_name("peers") / "warm_renderer.py"
+    pythons = (sys.executable, RELEASED[0].with_name("python"))
+    workers = [
+        subprocess.Popen((each, script), stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+        for each in pythons
+    ]
+
+    def seconds(worker: subprocess.Popen[str], name: str, seed: int) -> float:
+        assert worker.stdin and worker.stdout
+        print(json.dumps([name, seed]), file=worker.stdin, flush=True)
+        return float(worker.stdout.readline())
+
+    rounds = [
+        [[seconds(worker, name, seed) for worker in workers] for name in names] for seed in range(6)
+    ]
+    for worker in workers:
+        worker.communicate()
+    ours, theirs = (
+        [Run(sum(pair[side] for pair in each)) for each in rounds[1:]] for side in (0, 1)
+    )
+    beside(f"Warm `render` of the {len(names)} released recipes", ours, "released", theirs)
