@@ -6,6 +6,7 @@ twice as long spreads that spectrum over twice as many bins, which doubles the d
 
 import math
 from abc import abstractmethod
+from contextlib import suppress
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
@@ -126,6 +127,13 @@ class SystemGenerator(SpectrumGenerator):
         return states
 
     def sources(self, context: Context, count: int) -> Sources:
+        if self.system_time is None and sketching.take_shortcut():
+            # Half of the steps will do, unless the system cannot stand that.
+            with suppress(IrforgeError), notices.holding_warnings():
+                return self.model_copy(update={"step": 2 * self.step})._sources(context, count)
+        return self._sources(context, count)
+
+    def _sources(self, context: Context, count: int) -> Sources:
         state = self.initial_state(context.seed)
         if self.condition:  # The way onto the attractor would be heard as a boom.
             state = self._settled(state, 0)

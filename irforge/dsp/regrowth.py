@@ -48,12 +48,15 @@ class _Texture:
     waves_db: Samples
 
 
+_Textures = tuple[Subbands, Callable[[int], _Texture]]
+
+
 class Regrowth:
     """One IR, with each band's decay traced."""
 
     def __init__(self, ir: IR, seed: int = 0) -> None:
         self._ir, self._seed = ir, seed
-        self._kept: tuple[int, Subbands, Callable[[int], _Texture]] | None = None
+        self._kept: dict[int, _Textures] = {}
         self._onset = onset_frame(ir.samples) / ir.sample_rate
         end = (np.flatnonzero(ir.samples.any(axis=0))[-1] + 1) / ir.sample_rate
         bank = Subbands(ir.frames, ir.sample_rate)
@@ -108,7 +111,7 @@ class Regrowth:
     def decaying_like(self, other: "Regrowth") -> "Regrowth":
         """The same texture under another IR's levels. The two share a rate."""
         twin = copy.copy(self)
-        twin._goals, twin._crest, twin._kept = other.traces, other._crest, None
+        twin._goals, twin._crest, twin._kept = other.traces, other._crest, {}
         return twin
 
     def _unstretched(self, seconds: Samples, ratio: float) -> Samples:
@@ -131,13 +134,13 @@ class Regrowth:
             seconds = max(seconds, float(f"{self._crest + ratio * lasts:.2g}"))
         return round(min(self._onset + seconds, limits.IR_SECONDS) * self._ir.sample_rate)
 
-    def _textures(self, frames: int) -> tuple[Subbands, Callable[[int], _Texture]]:
-        """The last are kept if they are small: steering and a knob both ask again and again."""
+    def _textures(self, frames: int) -> _Textures:
+        """Small ones are kept: steering and a knob both ask again and again."""
         room = math.ceil(
             2 ** (math.ceil(_SIZES_PER_OCTAVE * math.log2(frames)) / _SIZES_PER_OCTAVE)
         )
-        if (kept := self._kept) and kept[0] == room:
-            return kept[1:]
+        if found := self._kept.get(room):
+            return found
         bank = Subbands(room, self._ir.sample_rate)
         spectrum = bank.eased_at_nyquist(bank.spectrum(self._ir.samples))
 
@@ -146,8 +149,11 @@ class Regrowth:
 
         if room * self._ir.channels > _MOST_KEPT_SAMPLES:
             return bank, texture_of
-        self._kept = kept = room, bank, cache(texture_of)
-        return kept[1:]
+        found = bank, cache(texture_of)
+        self._kept = dict([*self._kept.items()][-1:]) | {
+            room: found
+        }  # A sketch's, and its final's.
+        return found
 
     def _texture(self, index: int, band: Subband, envelope: Spectrum) -> _Texture:
         seconds, trace = band.seconds - self._onset, self.traces[index]
