@@ -9,7 +9,8 @@ import pytest
 
 from support.commands import IRFORGE, children, is_running, need, parsed, report, wait_for, zam
 from support.make import UNFINISHED, impulse, load, recipe, save
-from support.measure import null_db, same_length
+from support.measure import null_db, response_db, same_length
+from support.studio import opened
 
 
 @pytest.fixture
@@ -44,13 +45,17 @@ def with_its_window_open(env, *flags):
     return process
 
 
+def turn_up_the_bass_and_close(screen):
+    (window,) = windows(screen)
+    for _ in range(8):  # The wheel, over the low shelf's gain.
+        xdotool(screen, "mousemove", "--window", window, 111, 66, "sleep", 0.3, "click", 4)
+    xdotool(screen, "windowactivate", "--sync", window, "sleep", 0.3, "key", "alt+F4")
+
+
 def test_what_is_turned_in_the_window_is_captured_and_kept(screen):
     flags = "--param", "boost_cut_1=6", "--save-preset", "eq.vstpreset", "-o", "ir.wav"
     with with_its_window_open(screen, *flags) as capture:
-        (window,) = windows(screen)
-        for _ in range(8):  # The wheel, over the low shelf's gain.
-            xdotool(screen, "mousemove", "--window", window, 111, 66, "sleep", 0.3, "click", 4)
-        xdotool(screen, "windowactivate", "--sync", window, "sleep", 0.3, "key", "alt+F4")
+        turn_up_the_bass_and_close(screen)
         (result,) = parsed(capture.communicate(timeout=60)[0])["results"]
     values = result["origin"]["parameters"]
     assert (result["verdict"], values["boost_cut_1_db"]) == ("linear", "6")
@@ -79,3 +84,20 @@ def test_killing_either_process_leaves_no_window_and_no_child(screen, victim):
     wait_for(lambda: not is_running(child) and not windows(screen), 10)
     assert capture.returncode != 0
     assert not list(Path().iterdir())
+
+
+@pytest.mark.thorough
+def test_the_studio_captures_what_is_turned_in_the_window(screen, page, monkeypatch):
+    zam("ZamEQ2")
+    monkeypatch.setenv("DISPLAY", screen["DISPLAY"])
+    with opened(page, "sun-slap"):
+        page.click("#tab-reference")
+        page.select_option("#plugins", "ZamEQ2")
+        page.wait_for_selector("#parameter-boost_cut_l_db")
+        page.click("#editor")
+        wait_for(lambda: windows(screen))
+        turn_up_the_bass_and_close(screen)
+        page.wait_for_selector("text=Verdict: linear", timeout=60_000)
+        shown_db = float(page.input_value("#parameter-boost_cut_l_db"))
+    bass_db = response_db(load("irforge-studio/files/ZamEQ2.wav")[0], 20)[0]
+    assert (shown_db > 1, bass_db) == (True, pytest.approx(shown_db, abs=0.3))

@@ -51,8 +51,8 @@ for (const [name, label, scale] of KNOBS) {
   const title = `${label}: ${help}. A double click unsets it.`;
   const cell = element(
     "div",
-    { className: "cell", "data-key": key, title },
-    element("label", { htmlFor: key }, label),
+    { className: "cell", "data-key": key },
+    element("label", { htmlFor: key, title }, label),
     dial?.node,
     element(
       "span",

@@ -59,7 +59,10 @@ async function capture() {
   const verdict = `Verdict: ${measurement.verdict}${nulled}.`;
   const isTrusted = measurement.verdict === "linear" && !warnings.length;
   const text = [verdict, measurement.advice, ...warnings].join(" ");
-  say(text.replaceAll("--wet", '"Take the dry signal out"'), isTrusted ? "note" : "warning");
+  say(
+    text.replace(/Add --wet to take it out/, 'Tick "Take the dry signal out"'),
+    isTrusted ? "note" : "warning",
+  );
 }
 
 const captureNow = () => whileBusy(byId("capture"), "Capturing…", capture);

@@ -183,8 +183,8 @@ export function settingRow(key, setting, { type, written }) {
   const title = `${setting.name}: ${setting.help}${range.replace(" )", ")")}`;
   const row = element(
     "div",
-    { className: "control", "data-key": key, title },
-    element("label", { htmlFor: key }, label),
+    { className: "control", "data-key": key },
+    element("label", { htmlFor: key, title }, label),
     ...field.nodes,
   );
   row.addEventListener("focusin", () => say(title));
