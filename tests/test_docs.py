@@ -42,10 +42,11 @@ def check_syntax(words):
 def test_what_a_page_shows_works(page):
     for target in re.findall(r"\]\((?!https?:)([^)]+)", page.read_text(encoding="utf-8")):
         file, _, anchor = target.partition("#")
-        assert (page.parent / file).exists(), target
+        linked = page.parent / file if file else page
+        assert linked.exists(), target
         if anchor:
-            linked = (page.parent / file).read_text(encoding="utf-8").lower().replace("`", "")
-            assert f"# {anchor.replace('-', ' ')}\n" in linked
+            text = linked.read_text(encoding="utf-8").lower().replace("`", "")
+            assert f"# {anchor.replace('-', ' ')}\n" in text
     if page.name == "plugins.md":
         zam("ZamVerb")
     make_the_readers_files()

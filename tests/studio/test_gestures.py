@@ -44,10 +44,28 @@ def test_a_drag_is_heard_as_it_goes_queues_nothing_and_is_one_undo(page, hall):
     settle(page)
     assert tables(page)["controls"] == {"decay_seconds": last}
     assert max(most) <= 2
-    assert len(most) < 40  # Of 60 moves.
     wait_for(lambda: page.evaluate("1") and not waiting, 2)  # Evaluating lets events in.
     settle(page, lambda: page.keyboard.press("Control+z"))
     assert page.input_value("#toml") == before
+
+
+def test_moves_during_a_slow_render_leave_only_the_last_to_render(page, hall):
+    asked = []
+    page.route("**/api/render", lambda route: asked.append(route))
+    x, y = at(page, "[data-key='controls.decay_seconds'] .knob")
+    page.mouse.move(x, y)
+    page.mouse.down()
+    for turn in range(1, 11):
+        with page.expect_response("**/api/edit") as edited:
+            page.mouse.move(x, y + 4 * turn)
+    last = edited.value.json()["text"]
+    assert len(asked) == 1
+    asked[0].continue_()
+    wait_for(lambda: page.evaluate("1") and len(asked) == 2)
+    playing = page.get_attribute("body", "data-playing")
+    asked[1].continue_()
+    expect(page.locator("body")).not_to_have_attribute("data-playing", playing)
+    assert [each.request.post_data_json["text"] for each in asked[1:]] == [last]
 
 
 def test_the_wheel_the_keys_and_notes_set_a_control(page, hall):
