@@ -71,8 +71,9 @@ def rig(tmp_path):
 @pytest.fixture(scope="session")
 def browser():
     commands.need("chromium")
-    from playwright.sync_api import sync_playwright
+    from playwright.sync_api import expect, sync_playwright
 
+    expect.set_options(timeout=30_000)  # As long as every other wait: the workers share the cores.
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=shutil.which("chromium"))
 

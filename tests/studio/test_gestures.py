@@ -44,7 +44,9 @@ def test_a_drag_is_heard_as_it_goes_queues_nothing_and_is_one_undo(page, hall):
     settle(page)
     assert tables(page)["controls"] == {"decay_seconds": last}
     assert max(most) <= 2
-    wait_for(lambda: page.evaluate("1") and not waiting, 2)  # Evaluating lets events in.
+    count = len(most)
+    wait_for(lambda: page.evaluate("1") and not waiting)  # Evaluating lets events in.
+    assert len(most) == count
     settle(page, lambda: page.keyboard.press("Control+z"))
     assert page.input_value("#toml") == before
 

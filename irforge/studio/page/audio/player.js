@@ -1,6 +1,6 @@
 // What is heard: a loop or a live input, through the recipe or the reference.
 
-import { audioBuffer, call, Refusal, upload } from "../state/api.js";
+import { audioBuffer, call, inOrder, Refusal, upload } from "../state/api.js";
 import { remembered } from "../state/memory.js";
 import { hearsReference, reference } from "../state/reference.js";
 import { setup } from "../state/setup.js";
@@ -36,6 +36,7 @@ let stopLoop = null;
 /** @type {(() => void) | null} */
 let stopLive = null;
 let wasStopped = false;
+const unlessOvertaken = inOrder();
 
 /** @param {boolean} on */
 export function play(on) {
@@ -57,10 +58,12 @@ function restartLoop() {
 
 /** @param {string} name */
 export async function useLoop(name) {
-  loop = audioBuffer(await call("sound", { name }));
+  const answer = await unlessOvertaken(call("sound", { name }));
   if (![...setup.sounds, ...ownLoops.value].includes(name)) {
     ownLoops.value = [...ownLoops.value, name];
   }
+  if (!answer) return;
+  loop = audioBuffer(answer);
   if (name !== loopName.value) loopName.value = name;
   restartLoop();
 }

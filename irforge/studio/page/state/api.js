@@ -80,5 +80,17 @@ export function coalescing(work) {
   };
 }
 
+/** A function that awaits an answer, and gives null if one asked for later has overtaken it. */
+export function inOrder() {
+  let [asked, taken] = [0, 0];
+  /** @type {<T>(answer: Promise<T>) => Promise<T | null>} */
+  return async (answer) => {
+    const own = ++asked;
+    const value = await answer;
+    taken = Math.max(taken, own);
+    return taken === own ? value : null;
+  };
+}
+
 /** @param {number} ms */
 export const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));

@@ -2,7 +2,7 @@
 
 /** @import { Pictures, Sound } from "../types.js" */
 
-import { audioBuffer, call } from "./api.js";
+import { audioBuffer, call, inOrder } from "./api.js";
 import { remembered } from "./memory.js";
 import { Signal } from "./signal.js";
 import { picturesOf } from "./pictures.js";
@@ -14,12 +14,20 @@ export const reference = new Signal(
 );
 export const hearsReference = new Signal(false);
 
+const unlessOvertaken = inOrder();
+
+/** @param {string} name */
+async function load(name) {
+  const answer = await call("reference", { name });
+  return { ...answer, pictures: await picturesOf(answer.name) };
+}
+
 /** @param {string} name An upload. */
 export async function useReference(name) {
-  const answer = await call("reference", { name });
-  const pictures = await picturesOf(answer.name);
+  const answer = await unlessOvertaken(load(name));
+  if (!answer) return;
   referenceName.value = name;
-  reference.value = { buffer: audioBuffer(answer), pictures };
+  reference.value = { buffer: audioBuffer(answer), pictures: answer.pictures };
   sayWarnings(answer.warnings);
 }
 
