@@ -10,7 +10,7 @@ import pytest
 
 from irforge.recipe.factory import listings
 from promises.pins import commands
-from support.commands import PROJECT, parsed, report, run, spawn, zam
+from support.commands import PROJECT, parsed, report, run, spawn, usually, zam
 from support.examples import blocks, make_the_readers_files
 from support.make import load, save
 from support.measure import through
@@ -36,10 +36,8 @@ def check_syntax(words):
     known[" ".join(words[:count])].make_context(words[0], words[count:])
 
 
-@pytest.mark.parametrize(
-    "page", [page for page in PAGES if page.name != "extending.md"], ids=lambda page: page.name
-)
-def test_what_a_page_shows_works(page):
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_pages_links_lead_somewhere(page):
     for target in re.findall(r"\]\((?!https?:)([^)]+)", page.read_text(encoding="utf-8")):
         file, _, anchor = target.partition("#")
         linked = page.parent / file if file else page
@@ -47,7 +45,15 @@ def test_what_a_page_shows_works(page):
         if anchor:
             text = linked.read_text(encoding="utf-8").lower().replace("`", "")
             assert f"# {anchor.replace('-', ' ')}\n" in text
-    if page.name == "plugins.md":
+
+
+SHOWING = {page.name: page for page in PAGES if page.name != "extending.md"}
+
+
+@pytest.mark.parametrize("name", usually(["README.md", "tutorial.md"], of=SHOWING))
+def test_what_a_page_shows_works(name):
+    page = SHOWING[name]
+    if name == "plugins.md":
         zam("ZamVerb")
     make_the_readers_files()
     for text in blocks(page, "toml"):

@@ -52,6 +52,7 @@ def test_a_docstrings_example_runs(name):
     assert doctest.DocTestRunner().run(test) == (0, len(test.examples))
 
 
+@pytest.mark.thorough
 def test_the_example_of_a_live_capture_runs(rig):
     code = (
         "import doctest, irforge; from irforge import *;"

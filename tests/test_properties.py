@@ -15,7 +15,7 @@ from irforge.chain.controls import Controls
 from irforge.recipe.factory import factory_paths
 from irforge.recipe.loading import find_recipe
 from irforge.recipe.registry import generator_types
-from support.commands import EFFORT
+from support.commands import EFFORT, usually
 from support.make import decaying, impulse, recipe, save
 
 pytestmark = pytest.mark.filterwarnings("ignore::irforge.IrforgeWarning")
@@ -113,7 +113,7 @@ def test_any_generator_settings(name):
 
 
 @pytest.mark.usefixtures("files")
-@pytest.mark.parametrize("name", STEPS)
+@pytest.mark.parametrize("name", usually(["delay", "envelope", "tone", "width"], of=STEPS))
 def test_any_step_settings(name):
     outcomes = []
 

@@ -17,6 +17,7 @@ BRIEF = ("--seconds", 1, "--tail", 0.3)
 LOOP = ("capture", "device", "--device", "sys", "-o", "ir.wav")
 
 
+@pytest.mark.thorough
 def test_a_real_room_as_outboard_gear_nulls_by_sweep_and_by_impulse(rig, corpus):
     samples, rate = soundfile.read(corpus / "irs" / "DERIVED_kitchen L.wav")
     rig.add_outboard(Path(save("room.wav", soxr.resample(samples, rate, RATE).T / 4)).absolute())
@@ -55,6 +56,7 @@ def test_a_real_room_as_outboard_gear_nulls_by_sweep_and_by_impulse(rig, corpus)
         assert (load("again.wav") == ir).all()
 
 
+@pytest.mark.thorough
 def test_true_stereo_plays_the_outputs_in_turn(rig):
     flags = "--input-channels", "4,3", "--true-stereo", "--repeats", 2, *BRIEF
     (result,) = report(*LOOP, *flags, runner=spawn, env=rig.env)["results"]
@@ -63,6 +65,7 @@ def test_true_stereo_plays_the_outputs_in_turn(rig):
     assert "--force" in refusal(*LOOP, *flags, runner=spawn, env=rig.env)
 
 
+@pytest.mark.thorough
 def test_a_loopback_channel_takes_out_the_latency_by_either_method(rig):
     flags = (
         "--output-channels",
@@ -96,6 +99,7 @@ def test_bad_choices_are_explained(rig):
         assert words in refusal(*LOOP, *flags, code=code, runner=spawn, env=rig.env)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("trouble", ["unplugged", "ctrl-c"])
 def test_a_take_that_is_cut_short_is_kept(rig, trouble):
     command = [*IRFORGE, *LOOP, "--input-channels", "3", "--seconds", "60"]

@@ -143,6 +143,7 @@ def test_a_crossover_is_not_taken_for_drift(hz, order):
     assert "drift could not be measured" in found.measurement.advice
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("first", [0, 1])
 @pytest.mark.parametrize(
     "one", [PLAIN, playable("exponential", sample_rate=RATE, seconds=2, tail_seconds=1).samples[0]]

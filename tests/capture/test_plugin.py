@@ -110,6 +110,7 @@ def test_hiss_is_not_mistaken_for_a_tail_or_for_modulation():
     assert ir.measurement.verdict == "noisy"
 
 
+@pytest.mark.thorough
 def test_a_chain_file_stands_in_for_a_plugin():
     chain = recipe("eq.toml", chain=[{"type": "highpass_filter"}, {"type": "gain", "gain_db": -6}])
     setting = "highpass_filter.cutoff_frequency_hz=300"

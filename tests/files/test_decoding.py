@@ -85,6 +85,7 @@ def soundfile_subtype(path):
         return None
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     "command", [("analyze",), ("render", "-o", "a.wav", "--from"), ("audition", "cab.wav")]
 )

@@ -196,6 +196,7 @@ def test_a_16_bit_export_is_dithered_ends_above_its_last_bit_and_says_its_gain()
     assert "dB of gain" in run("export", "quiet.wav", "--for", "fmod", "-o", "out.wav").out
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("layout", ["7.1.4", "ambisonic-3"])
 def test_the_sheet_the_page_and_a_pack_take_every_layout(layout):
     pictures = "--plot", "a.png", "--html", "a.html"

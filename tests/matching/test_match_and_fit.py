@@ -102,6 +102,7 @@ def assert_found(found, rate, **wanted):
         assert [each["gain"] for each in found[key]] == pytest.approx(gains, abs=0.03)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("noise", [0, 0.02])
 def test_a_network_is_found_from_a_snare(corpus, noise):
     truth = {

@@ -22,6 +22,7 @@ def contents(folder):
     }
 
 
+@pytest.mark.thorough
 def test_a_pack_is_the_same_with_any_jobs_and_after_a_kill():
     ranges = {"generator.rho": {"from": 28, "to": 40}}
     booth = {"type": "lorenz", "decay_seconds": 0.1}

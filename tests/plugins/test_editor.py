@@ -52,6 +52,7 @@ def turn_up_the_bass_and_close(screen):
     xdotool(screen, "windowactivate", "--sync", window, "sleep", 0.3, "key", "alt+F4")
 
 
+@pytest.mark.thorough
 def test_what_is_turned_in_the_window_is_captured_and_kept(screen):
     flags = "--param", "boost_cut_1=6", "--save-preset", "eq.vstpreset", "-o", "ir.wav"
     with with_its_window_open(screen, *flags) as capture:

@@ -72,7 +72,10 @@ EQ = {"Boost/Cut 1": 6, "Frequency 1": 800, "Boost/Cut H": -4}
             {"impulse": -120, "sweep": -120},
         ),
         ("ZamHeadX2", {"Azimuth": 45}, "true-stereo", {"impulse": -120, "sweep": -120}),
-        ("ZamVerb", {"Room": 2}, "true-stereo", {"impulse": -120, "sweep": -120}),
+        pytest.param(
+            *("ZamVerb", {"Room": 2}, "true-stereo", {"impulse": -120, "sweep": -120}),
+            marks=pytest.mark.thorough,
+        ),
     ],
 )
 def test_a_linear_plugin_nulls_against_pedalboard_itself(name, settings, layout, methods):
@@ -86,6 +89,7 @@ def test_a_linear_plugin_nulls_against_pedalboard_itself(name, settings, layout,
         assert null_db(through(audio, load("ir.wav"))[:, : audio.shape[1]], truth) < depth
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("name", "settings", "verdict"),
     [

@@ -66,6 +66,7 @@ def test_an_eqs_first_sample_is_no_dry_signal(sos):
     assert (ir.measurement.dry_share, null_db(ir.samples, wanted) < -90) == (0, True)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("method", ["impulse", "sweep"])
 def test_one_that_clears_itself_on_silence_is_captured_whole(method):
     ir = irforge.capture_plugin(SelfClearing(mix=1), method=method)
@@ -85,6 +86,7 @@ def test_a_modulated_hall_is_judged_by_its_likeness():
     )
 
 
+@pytest.mark.thorough
 def test_an_mls_of_it_is_warned_against_and_its_noise_is_told():
     with pytest.warns(irforge.IrforgeWarning, match="MLS turns"):
         found = irforge.capture_plugin(Modulated(), method="mls").measurement
@@ -110,9 +112,8 @@ def test_advice_to_still_it_fits_its_parameters(parameters, words):
 TRAITS = [{"lag": lag, "reloads": reloads} for lag in (0.3, 0) for reloads in (True, False)]
 
 
-@pytest.mark.parametrize(
-    "traits", [TRAITS[0], *(pytest.param(each, marks=pytest.mark.thorough) for each in TRAITS[1:])]
-)
+@pytest.mark.thorough
+@pytest.mark.parametrize("traits", TRAITS)
 def test_a_late_setting_is_captured_in_any_order_with_a_program(monkeypatch, tmp_path, traits):
     install(monkeypatch, tmp_path, **traits)
     for order in itertools.permutations(["mix=100", "program=B"]):
@@ -137,6 +138,7 @@ def test_a_value_that_does_not_hold_is_reported(monkeypatch, tmp_path):
     assert words in run("plugins", "Stand-in", "--param", "stuck=90").err
 
 
+@pytest.mark.thorough
 def test_the_time_limit_does_not_run_while_the_window_is_open(monkeypatch, tmp_path):
     install(monkeypatch, tmp_path)
     monkeypatch.setenv("DISPLAY", ":none")

@@ -7,7 +7,7 @@ import pytest
 
 from irforge.recipe.factory import factory_paths, listings
 from promises.pins import assert_keeps_its_sound
-from support.commands import report
+from support.commands import report, usually
 from support.make import load, pink
 from support.measure import RATE, balance_db, db, energy, lufs, sides, through
 
@@ -20,7 +20,9 @@ def test_there_are_recipes_of_every_kind():
     )
 
 
-@pytest.mark.parametrize("name", factory_paths())
+@pytest.mark.parametrize(
+    "name", usually(["small-hours", "drum-room", "sun-slap", "cigar-box"], of=factory_paths())
+)
 def test_a_factory_recipe_is_fit_for_use(name):
     text = factory_paths()[name].read_text(encoding="utf-8")
     assert "#" in text

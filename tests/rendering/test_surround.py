@@ -157,6 +157,7 @@ def test_every_step_runs_on_every_channel_and_keeps_a_direction(name):
         assert null_db(field.samples, plane_wave(70, 25, 2) * field.samples[:1]) < -30
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     "change",
     [

@@ -37,6 +37,7 @@ def test_real_irs_get_a_sheet_with_no_warning(corpus, share):
         assert_is_a_picture("sheet.png")
 
 
+@pytest.mark.thorough
 def test_several_irs_share_a_sheet_whatever_their_names():
     names = [
         save(name, decaying()) for name in ("$\\frac$.wav".replace("\\", "^"), "残響.wav", "c.wav")
@@ -60,6 +61,7 @@ def test_a_bad_output_is_refused_before_the_work():
     assert "Add --html" in refusal("analyze", "sun-slap", "--on", "drums")
 
 
+@pytest.mark.thorough
 def test_the_players_are_equally_loud_on_the_users_audio():
     bass = save("bass.wav", octave(np.tile(decaying(), 4), 125))
     dark, bright = (save(f"{hz}.wav", octave(decaying(), hz)) for hz in (125, 4000))

@@ -88,6 +88,7 @@ def test_the_graph_is_an_audition_and_changes_ir_without_a_click(page):
         assert energy(heard[-2400:]) > 0.01 * energy(heard[:2400])
 
 
+@pytest.mark.thorough
 def test_a_live_input_is_off_until_asked_for_and_nulls_against_convolve(browser):
     played = noise(1, 2 * RATE) / 20
     microphone = Path(save("microphone.wav", played, subtype="PCM_16")).absolute()

@@ -21,6 +21,7 @@ def hall(page):
         yield irforge.render(name).samples
 
 
+@pytest.mark.thorough
 def test_a_drag_is_heard_as_it_goes_queues_nothing_and_is_one_undo(page, hall):
     before, waiting, most = page.input_value("#toml"), set(), []
 
@@ -70,6 +71,7 @@ def test_moves_during_a_slow_render_leave_only_the_last_to_render(page, hall):
     assert [each.request.post_data_json["text"] for each in asked[1:]] == [last]
 
 
+@pytest.mark.thorough
 def test_the_wheel_the_keys_and_notes_set_a_control(page, hall):
     page.mouse.move(*at(page, "[data-key='controls.size'] .knob"))
     settle(page, lambda: page.mouse.wheel(0, -100))
@@ -103,6 +105,7 @@ def test_an_octaves_decay_and_the_tone_are_drawn(page, hall):
     assert (gain_db < -8, change[1] - change[0]) == (True, pytest.approx(gain_db, abs=1.5))
 
 
+@pytest.mark.thorough
 def test_the_brush_cuts_where_the_read_out_says_it_is_even_after_a_predelay(page, hall):
     settle(page, lambda: enter(page, "controls.predelay_ms", "300"))
     before = load(downloaded(page))
@@ -122,6 +125,7 @@ def test_the_brush_cuts_where_the_read_out_says_it_is_even_after_a_predelay(page
     assert np.ptp(change[1]) < 1
 
 
+@pytest.mark.thorough
 def test_a_filter_envelope_and_a_setting_by_frequency_are_drawn(page, hall):
     page.click("#tools >> text=Filter")
     settle(page, lambda: page.mouse.click(*at(page, "#spectrogram .plot", 0.3)))

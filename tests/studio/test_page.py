@@ -102,6 +102,7 @@ def test_space_plays_and_stops_everywhere_but_in_text(page):
         expect(page.locator("dialog[open]")).to_have_count(0)
 
 
+@pytest.mark.thorough
 def test_own_recipes_are_listed_and_saved_over_themselves_alone(page):
     with opened(page, "small-hours"):
         page.fill("#name", "my room")
@@ -142,6 +143,7 @@ def test_no_dropped_file_is_lost_or_mistaken_in_silence(page):
         expect(page.locator("#status")).to_contain_text("left out b.wav, c.wav")
 
 
+@pytest.mark.thorough
 def test_a_slow_render_gives_way_to_a_newer_change(page):
     with opened(page, "small-hours"):
         enter(page, "generator.decay_seconds", "40")
@@ -154,6 +156,7 @@ def test_a_slow_render_gives_way_to_a_newer_change(page):
         assert decay(page) == pytest.approx(0.3, rel=0.1)
 
 
+@pytest.mark.thorough
 def test_a_loop_that_is_slow_to_come_does_not_replace_a_newer_one(page):
     held = []
     page.route("**/api/sound", lambda route: held.append(route), times=1)
@@ -166,6 +169,7 @@ def test_a_loop_that_is_slow_to_come_does_not_replace_a_newer_one(page):
         assert page.input_value("#loops") == "loop.wav"
 
 
+@pytest.mark.thorough
 def test_an_opened_file_is_followed_and_saved_with_its_comments(page):
     text = (
         '# Mine\ndescription = "<img src=x onerror=alert(1)>"\n\n[generator]\ntype = '
@@ -189,6 +193,7 @@ def test_an_opened_file_is_followed_and_saved_with_its_comments(page):
     assert Path("other.toml").read_text(encoding="utf-8") == other
 
 
+@pytest.mark.thorough
 def test_a_plugin_or_a_recipe_is_the_reference(page):
     zam("ZamDelay")
     with opened(page, "small-hours"):

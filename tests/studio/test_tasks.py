@@ -31,6 +31,7 @@ def test_a_snare_reverb_is_found_in_two_actions(page):
     assert null_db(load(file), irforge.render(file.stem).samples) < -90
 
 
+@pytest.mark.thorough
 def test_a_dark_six_second_hall_with_predelay_takes_five_actions(page):
     with opened(page, "sun-slap"):
         page.click("#categories >> text=hall")
@@ -45,6 +46,7 @@ def test_a_dark_six_second_hall_with_predelay_takes_five_actions(page):
     assert brightness_db(hall) < brightness_db(irforge.render("concert-hall").samples) - 10
 
 
+@pytest.mark.thorough
 def test_a_swell_is_drawn_and_keeps_its_place_when_the_decay_changes(page):
     with opened(page, "concert-hall"):
         before = page.input_value("#toml")
@@ -64,6 +66,7 @@ def test_a_swell_is_drawn_and_keeps_its_place_when_the_decay_changes(page):
     assert longer[20] - longer.max() > swell[20] - swell.max() + 10
 
 
+@pytest.mark.thorough
 def test_a_hall_is_tuned_to_d_minor(page):
     with opened(page, "concert-hall"):
         settle(page, lambda: page.select_option("#add-step", "tune"))
@@ -78,6 +81,7 @@ def test_a_hall_is_tuned_to_d_minor(page):
     assert power[np.isin(notes.round() % 12, [2, 5, 9])].sum() > 0.8 * power.sum()
 
 
+@pytest.mark.thorough
 def test_a_hall_is_made_from_part_of_a_dropped_sample(page):
     bowed = built_in("bowed").samples[:1, : 2 * RATE]
     sample = save("my take.wav", np.concatenate([noise(1, 2 * RATE) / 50, bowed], axis=1))
@@ -96,6 +100,7 @@ def test_a_hall_is_made_from_part_of_a_dropped_sample(page):
     assert middle_t30(load(file)) == pytest.approx(3, rel=0.1)
 
 
+@pytest.mark.thorough
 def test_a_dropped_room_is_matched_lengthened_and_varied(page):
     with opened(page, "small-hours"):
         drop(page, "main", save("chapel.wav", with_noise(room(0.9, 0.5, 1.5), 55)))
@@ -116,6 +121,7 @@ def test_a_dropped_room_is_matched_lengthened_and_varied(page):
         assert tables(page)["seed"] != 5
 
 
+@pytest.mark.thorough
 def test_three_candidates_a_loop_and_a_favourite_survive_a_restart(page):
     times = (0.3, 0.6, 0.9)
     with opened(page, "small-hours"):
@@ -163,6 +169,7 @@ def test_three_files_are_processed_and_a_bad_one_is_named(page):
         assert null_db(load(f"wet/{Path(file).stem}-small-hours.wav"), load("wanted.wav")) < -120
 
 
+@pytest.mark.thorough
 def test_a_dropped_ir_is_reshaped_and_exported_as_render_would(page):
     with opened(page, "sun-slap", "--export-to", "daw"):
         drop(page, "main", save("plate.wav", decaying(0.4, channels=2)))
