@@ -1,5 +1,6 @@
 """This irforge beside the released one, which is built from git in an environment of its own."""
 
+import compileall
 import json
 import subprocess
 import sys
@@ -7,7 +8,7 @@ import tarfile
 from pathlib import Path
 
 import inputs
-from measuring import IRFORGE, Run, beside, race, run
+from measuring import IRFORGE, Command, Run, beside, race, run
 
 COMMIT = "2de8765"
 
@@ -26,8 +27,15 @@ def install() -> None:
             files.extractall(_FOLDER, filter="data")
         uv = Path(sys.executable).with_name("uv")
         run((uv, "sync", "--project", _FOLDER, "--frozen", "--no-dev", "--python", sys.executable))
-    for system in ("lorenz", "duffing"):  # It compiles each once, and keeps that.
-        run((*RELEASED, "render", system, "-o", "out-theirs.wav"))
+    prepare(_FOLDER, RELEASED)
+
+
+def prepare(project: Path, irforge: Command) -> None:
+    """Whatever an install or a first run compiles and keeps."""
+    for folder in ("irforge", "generators"):
+        compileall.compile_dir(project / folder, quiet=1)
+    for system in ("lorenz", "duffing"):
+        run((*irforge, "render", system, "-o", "out-first.wav"))
 
 
 def _beside_released(job: str, *arguments: str, rounds: int) -> None:

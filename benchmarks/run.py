@@ -1,6 +1,5 @@
 """Runs the benchmarks, or those named, and prints Markdown tables. It needs Linux or macOS."""
 
-import compileall
 import contextlib
 import sys
 import tempfile
@@ -9,7 +8,7 @@ from pathlib import Path
 import released
 
 import jobs
-from measuring import IRFORGE, heading, run
+from measuring import IRFORGE, heading
 from scaling import scaling
 from studio import studio
 
@@ -34,11 +33,8 @@ def main() -> None:
     if unknown := set(sys.argv[1:]) - known.keys():
         sys.exit(f"There is no benchmark {min(unknown)}. Choose from: {', '.join(known)}")
     chosen = [job for name, job in known.items() if name in (sys.argv[1:] or known)]
-    for folder in ("irforge", "generators"):  # As an install would have done.
-        compileall.compile_dir(Path(__file__).parents[1] / folder, quiet=1)
     with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
-        for system in ("lorenz", "duffing"):
-            run((*IRFORGE, "render", system))
+        released.prepare(Path(__file__).parents[1], IRFORGE)
         released.install()
         if chosen[0] in BESIDE_PEERS:
             heading("Job", "irforge", "Beside", "Its cost", "Times as fast", "Same answer")
