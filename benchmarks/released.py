@@ -59,10 +59,13 @@ def warm_render() -> None:
     """Two processes stay up, and render each recipe in turns, with a new seed each time."""
     names = sorted(path.stem for path in _FOLDER.glob("recipes/*.toml"))
     script = Path(__file__).with_name("peers") / "warm_renderer.py"
-    pythons = (sys.executable, RELEASED[0].with_name("python"))
+    commands = (
+        (sys.executable, script, "irforge.core.process:configure_process"),
+        (RELEASED[0].with_name("python"), script, "irforge.core.tuning:tune_process"),
+    )
     workers = [
-        subprocess.Popen((each, script), stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
-        for each in pythons
+        subprocess.Popen(each, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+        for each in commands
     ]
 
     def seconds(worker: subprocess.Popen[str], name: str, seed: int) -> float:
