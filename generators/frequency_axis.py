@@ -37,6 +37,8 @@ def along_source(
     >>> along_source({100: 1.0, 10_000: 3.0}, 96, 48_000).round(1)[[0, 48, 95]].tolist()
     [1.4, 3.0, 1.4]
     """
+    if not isinstance(value, dict):
+        return np.full(frames, float(value))
     middles = np.arange(frames) + 0.5
     hz = np.minimum(middles, frames - middles) * sample_rate / frames
     return joined(hz, KNOTS_HZ, at_knots(value, log=log))

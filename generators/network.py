@@ -97,7 +97,8 @@ def _combed(signal: Samples, delay: int, comb: Comb) -> Samples:
 
 def _fed_back(signal: Samples, delay: int, gain: float) -> Samples:
     """1 / (1 - u) is (1 + u)(1 + u²)(1 + u⁴)..., which needs no loop over the frames."""
+    signal = signal.copy()
     while delay < len(signal) and abs(gain) > 1e-12:
-        signal = signal + gain * _delayed(signal, delay)
+        signal[delay:] += gain * signal[:-delay]
         delay, gain = 2 * delay, gain * gain
     return signal

@@ -70,8 +70,9 @@ class PseudoPeriodic(Periodic):
 
 def _wavering(frames: int, speed: float, random: np.random.RandomState) -> Samples:
     """Smooth noise of unit variance that joins end to end, strongest at `speed` cycles in all."""
-    bins = np.arange(frames // 2 + 1) / max(speed, 1)
-    phases = np.exp(2j * np.pi * random.random_sample(len(bins)))
-    noise = np.fft.irfft(bins * np.exp(-np.minimum(bins, 200)) * phases, frames)
+    speed = max(speed, 1)
+    turns = random.random_sample(frames // 2 + 1)[: round(50 * speed)]  # The rest are 400 dB down.
+    bins = np.arange(len(turns)) / speed
+    noise = np.fft.irfft(bins * np.exp(2j * np.pi * turns - bins), frames)
     normalised: Samples = noise / noise.std()
     return normalised

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import model_validator
 
 from irforge.core import limits
-from irforge.core.audio import IR, Samples, Trajectory
+from irforge.core.audio import IR, Samples, Spectrum, Trajectory
 from irforge.core.declaration import setting
 from irforge.core.errors import IrforgeError
 from irforge.core.parts import Context, Generator
@@ -44,6 +44,13 @@ class Sources:
     steady: bool = False
     bins: int | None = None
     trajectory: Trajectory | None = None
+
+
+@dataclass(frozen=True)
+class MeasuredSources(Sources):
+    """Steady ones, whose spectra with no mean have been taken already."""
+
+    spectra: Spectrum | None = None
 
 
 class SpectrumGenerator(Generator):
@@ -114,7 +121,7 @@ class SpectrumGenerator(Generator):
         signals = self._prepared(sources, context)
         if context.layout == "true-stereo" and len(signals) == 1:
             signals = np.concatenate([signals, _decorrelated(signals, context)])
-        samples, rate = self._read(signals, sources.bins, context), context.sample_rate
+        samples, rate = self._read(signals, sources, context), context.sample_rate
         ir = IR(samples, rate, trajectory=sources.trajectory)
         if amount := self._flatten(sources, context):
             flat = equalised(samples, rate, tone_grid(rate), amount * flattening_db(ir))
@@ -152,12 +159,15 @@ class SpectrumGenerator(Generator):
             )
         return signals
 
-    def _read(self, signals: Samples, bins: int | None, context: Context) -> Samples:
-        half = min(signals.shape[1] // 2, bins or signals.shape[1])
+    def _read(self, signals: Samples, sources: Sources, context: Context) -> Samples:
+        half = min(signals.shape[1] // 2, sources.bins or signals.shape[1])
         low = min(round(self.slice[0] * half), half - 1)
         high = max(round(self.slice[1] * half), low + 1)
         limits.check_ir_length(high - low, context.sample_rate, "Shorten the source or its slice.")
-        spectra = spectrum_of(signals, signals.shape[1])[:, low:high]
+        known = sources.spectra if isinstance(sources, MeasuredSources) and self.condition else None
+        if known is None or len(known) < len(signals):
+            known = spectrum_of(signals, signals.shape[1])
+        spectra = known[:, low:high]
         if np.abs(spectra).max() < 1e-9 * peak(signals):
             raise IrforgeError(f"The spectrum is empty in slice = {list(self.slice)}. Widen it.")
         if self.part == "complex":

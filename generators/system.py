@@ -7,6 +7,7 @@ twice as long spreads that spectrum over twice as many bins, which doubles the d
 import math
 from abc import abstractmethod
 from contextlib import suppress
+from dataclasses import replace
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
@@ -16,18 +17,20 @@ from irforge.core.audio import Samples, Trajectory
 from irforge.core.declaration import beats_setting, setting
 from irforge.core.errors import IrforgeError
 from irforge.core.fields import ByFrequency, highest
+from irforge.core.parallel import in_parallel
 from irforge.core.parts import Context
 from irforge.core.quantities import hertz
 from irforge.core.runtime import check_runtime
 from irforge.dsp.decay_fit import t30_frames
 from irforge.dsp.filters import octave_centres
-from irforge.dsp.fourier import fast_length, power_spectrum
+from irforge.dsp.fourier import fast_length, power_spectrum, spectrum_of
+from irforge.dsp.spectra import power_of
 
 from .conditioning import tapered, without_mean
 from .flow import Flow
 from .frequency_axis import KNOTS_HZ, at_knots
 from .gliding import Glide, held_level, steered_sources
-from .spectrum import Sources, SpectrumGenerator
+from .spectrum import MeasuredSources, Sources, SpectrumGenerator
 
 _MOST_STEPS = 1_000_000_000
 _PILOT_FRAMES = 1 << 17
@@ -139,16 +142,16 @@ class SystemGenerator(SpectrumGenerator):
             state = self._settled(state, 0)
         kept = _DECAYS_KEPT * highest(self.decay_seconds or 0) * context.sample_rate
         limits.check_ir_length(kept, context.sample_rate, "Lower decay_seconds.")
-        bins: int | None
         if self.is_swept or isinstance(self.decay_seconds, dict):
             signals, bins = self._by_frequency(state, count, context)
+            sources = Sources(signals, bins=bins)
         elif self.system_time is None:
-            signals, bins = self._by_decay(state, count, context.sample_rate)
+            sources = self._by_decay(state, count, context.sample_rate)
         else:
-            signals, bins = self._by_time(state, count, context.sample_rate), None
+            sources = Sources(self._by_time(state, count, context.sample_rate))
         names = self.flow.variables
         portrait = self.run(state, _PORTRAIT_STEPS)[: len(names)]
-        return Sources(signals, steady=True, bins=bins, trajectory=Trajectory(names, portrait))
+        return replace(sources, steady=True, trajectory=Trajectory(names, portrait))
 
     def _parameters_at(self, hz: float) -> Samples:
         knot = np.searchsorted(KNOTS_HZ, hz)
@@ -165,12 +168,12 @@ class SystemGenerator(SpectrumGenerator):
             notices.warn(f"{_NOT_CHAOTIC} {self.chaos_advice}")
         return signals
 
-    def _by_decay(self, state: Samples, count: int, sample_rate: int) -> tuple[Samples, int]:
+    def _by_decay(self, state: Samples, count: int, sample_rate: int) -> Sources:
         asked = highest(self.decay_seconds or 0) * sample_rate
         wanted = asked * (2 if self.part == "power" else 1)  # Squaring halves a decay time.
         frames, stride = _PILOT_FRAMES, self._pilot_stride
         _, decay = self._measured_take(state, count, frames, stride)
-        is_sketch, takes = sketching.take_shortcut(), []
+        is_sketch, miss = sketching.take_shortcut(), math.inf
         kept = _SKETCH_DECAYS_KEPT if is_sketch else _DECAYS_KEPT
         for _ in range(_TRIES):
             # Three digits: an FFT's last bits differ between machines, and must not reach this.
@@ -178,15 +181,16 @@ class SystemGenerator(SpectrumGenerator):
             stride = max(1, int(steps / (2 * kept * wanted)))
             frames = fast_length(math.ceil(0.99 * steps / stride))
             if is_sketch:
-                return self._take(state, count, frames, stride)[0], round(kept * asked)
-            signals, decay = self._measured_take(state, count, frames, stride)
-            takes.append((round(abs(decay / wanted - 1), 3), signals))
-            if takes[-1][0] <= _CLOSE_ENOUGH:
+                signals, _ = self._take(state, count, frames, stride)
+                return Sources(signals, bins=round(kept * asked))
+            take, decay = self._measured_take(state, count, frames, stride)
+            if (own := round(abs(decay / wanted - 1), 3)) < miss:
+                miss, best = own, take
+            if miss <= _CLOSE_ENOUGH:
                 break
-        miss, signals = min(takes, key=lambda take: take[0])
         if miss > 0.1:
             notices.warn(f"The system is erratic here, and missed decay_seconds by {miss:.0%}.")
-        return signals, round(_DECAYS_KEPT * asked)
+        return replace(best, bins=round(_DECAYS_KEPT * asked))
 
     @property
     def _pilot_stride(self) -> int:
@@ -273,15 +277,16 @@ class SystemGenerator(SpectrumGenerator):
 
     def _measured_take(
         self, state: Samples, count: int, frames: int, stride: int
-    ) -> tuple[Samples, float]:
+    ) -> tuple[Sources, float]:
         signals, chaotic = self._take(state, count, frames, stride)
-        decay = t30_frames(power_spectrum(without_mean(signals), frames)) if chaotic else None
+        spectra = spectrum_of(without_mean(signals), frames)
+        decay = t30_frames(power_of(spectra)) if chaotic else None
         if decay is None:
             raise IrforgeError(
                 f"{_NOT_CHAOTIC} {self.chaos_advice} For the echoes, give system_time in place "
                 "of decay_seconds."
             )
-        return signals, decay
+        return MeasuredSources(signals, spectra=spectra), decay
 
     def _take(self, state: Samples, count: int, frames: int, stride: int) -> tuple[Samples, bool]:
         """The chosen variables over one run, and whether it was still chaotic at the end."""
@@ -294,9 +299,12 @@ class SystemGenerator(SpectrumGenerator):
         states = self.run(state, frames + lag, stride)
         chaotic = self._is_chaotic(states[:, -1])
         signals = np.empty((len(rows), frames))
-        for signal, row, first in zip(signals, rows, (0, lag), strict=False):
-            stretch = states[:, first : first + frames]
-            signal[:] = self._tidied(stretch[row], stretch, stride, chaotic=chaotic)
+
+        def tidy(index: int) -> None:
+            stretch = states[:, index * lag :][:, :frames]
+            signals[index] = self._tidied(stretch[rows[index]], stretch, stride, chaotic=chaotic)
+
+        in_parallel(tidy, range(len(rows)))
         return signals, chaotic
 
     def _tidied(self, signal: Samples, states: Samples, stride: int, *, chaotic: bool) -> Samples:

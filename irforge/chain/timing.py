@@ -88,7 +88,7 @@ class Envelope(Step):
     def apply(self, ir: IR, context: Context) -> IR:
         times, levels = zip(*self.points, strict=True)
         decibels = np.interp(np.arange(ir.frames) / ir.sample_rate, times, levels)
-        return ir.with_samples(ir.samples * 10 ** (decibels / 20))
+        return ir.with_samples(ir.samples * np.exp(decibels * (np.log(10) / 20)))
 
 
 class Reverse(Step):

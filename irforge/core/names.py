@@ -4,12 +4,14 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 
 from irforge.core.errors import IrforgeError
 
 _MOST_LISTED = 30
 
 
+@lru_cache(maxsize=4096)
 def fold(name: str) -> str:
     """One spelling for `True Stereo`, `true-stereo` and `true_stereo`."""
     return re.sub(r"[\s_-]+", "_", unicodedata.normalize("NFKC", name).strip().lower())

@@ -19,6 +19,7 @@ from irforge.dsp.padding import padded
 _OVERLAP = 4
 _HOP_SECONDS = 0.01
 _SEARCH_POINTS = 64
+_CELLS_AT_ONCE = 128  # Along time, so that they stay in the cache.
 _ROUNDS = 6
 _MOST_DEVIATION = 0.3
 _CORRECTION = 0.7  # Neighbouring bands overlap, so a full correction would overshoot.
@@ -50,14 +51,23 @@ def with_decay(
     starts = (np.arange(len(power)) + 1 - _OVERLAP / 2) * hop
     seconds = (np.maximum(starts - onset_frame(samples), 0) / sample_rate).astype(np.float32)
 
-    def gains(rates: Samples, exponent: int) -> Samples:
+    stretches = [
+        slice(first, first + _CELLS_AT_ONCE) for first in range(0, len(power), _CELLS_AT_ONCE)
+    ]
+
+    def gains(rates: Samples, exponent: int, rows: slice = slice(None)) -> Samples:
         by_bin = np.interp(np.log(np.maximum(hz, 1)), np.log(centres), rates).astype(np.float32)
-        decibels = np.clip(np.outer(seconds, -60 * by_bin), -180, _MOST_LIFT_DB)
-        scaled: Samples = np.exp(decibels * np.float32(exponent * np.log(10) / 20))
-        return scaled
+        scaled: Samples = np.outer(seconds[rows], -60 * by_bin)
+        np.clip(scaled, -180, _MOST_LIFT_DB, out=scaled)
+        scaled *= np.float32(exponent * np.log(10) / 20)
+        return np.exp(scaled, out=scaled)
 
     def measured(rates: Samples) -> Samples:
-        by_band = bands @ (power * gains(rates, 2)).T
+        def summed(rows: slice) -> Samples:
+            powers: Samples = bands @ (power[rows] * gains(rates, 2, rows)).T
+            return powers
+
+        by_band = np.concatenate(in_parallel(summed, stretches), axis=1)
         return np.array([(t30_frames(band) or np.nan) * hop / sample_rate for band in by_band])
 
     wanted = wanted_seconds(centres)

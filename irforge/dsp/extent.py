@@ -8,6 +8,7 @@ from irforge.dsp.levels import pooled_power
 from irforge.dsp.padding import padded
 
 _SHORTEST_SWELL_SECONDS = 0.02
+_BLOCK = 1024
 
 
 def onset_frame(samples: Samples) -> int:
@@ -24,9 +25,13 @@ def onset_frame(samples: Samples) -> int:
 
 def audible_frames(samples: Samples, floor_db: float) -> int:
     """How many frames pass before the energy still to come is `floor_db` below the total."""
-    from_the_end = np.cumsum(pooled_power(samples)[::-1])
-    inaudible = np.searchsorted(from_the_end, from_the_end[-1] * 10 ** (floor_db / 10), "right")
-    return max(1, len(from_the_end) - int(inaudible))
+    backwards = pooled_power(samples)[::-1]
+    # By blocks first, since a running sum over every frame is slow.
+    sums = np.cumsum(np.add.reduceat(backwards, np.arange(0, len(backwards), _BLOCK)))
+    floor = sums[-1] * 10 ** (floor_db / 10)
+    blocks = int(np.searchsorted(sums, floor, "right"))
+    within = np.cumsum(backwards[blocks * _BLOCK :][:_BLOCK]) + (sums[blocks - 1] if blocks else 0)
+    return max(1, len(backwards) - blocks * _BLOCK - int(np.searchsorted(within, floor, "right")))
 
 
 def frames_above(samples: Samples, power: float, block: int) -> int:

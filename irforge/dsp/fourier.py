@@ -40,7 +40,8 @@ def spectrum_of(samples: Samples, size: int) -> Spectrum:
     spectra = np.empty((len(samples), size // 2 + 1), complex)
 
     def transform(rows: slice) -> None:
-        np.fft.rfft(fix_length(samples[rows], size).astype(float, copy=False), out=spectra[rows])
+        given = samples[rows] if samples.shape[1] == size else fix_length(samples[rows], size)
+        np.fft.rfft(given.astype(float, copy=False), out=spectra[rows])
 
     _by_rows(transform, len(samples), size)
     return spectra

@@ -33,7 +33,7 @@ def energy(samples: Samples) -> float:
 def matching_gains(samples: Samples, reference: Samples) -> Samples:
     """The gain, as a column, that gives each channel the energy it has in `reference`."""
     have, want = (
-        np.square(each, dtype=float).sum(axis=1, keepdims=True) for each in (samples, reference)
+        np.einsum("cf,cf->c", each, each, dtype=float)[:, None] for each in (samples, reference)
     )
     gains: Samples = np.sqrt(np.divide(want, have, out=np.zeros_like(want), where=have > 0))
     return gains

@@ -11,8 +11,9 @@ Rows = TypeVar("Rows", Samples, Spectrum)
 
 
 def padded(samples: Rows, before: int = 0, after: int = 0) -> Rows:
-    result: Rows = np.zeros((len(samples), before + samples.shape[1] + after), samples.dtype)
-    result[:, before : before + samples.shape[1]] = samples
+    end = before + samples.shape[1]
+    result: Rows = np.empty((len(samples), end + after), samples.dtype)
+    result[:, :before], result[:, before:end], result[:, end:] = 0, samples, 0
     return result
 
 

@@ -52,7 +52,7 @@ def factory_folder() -> Path:
 
 
 def factory_paths() -> dict[str, Path]:
-    return {path.stem: path for path in sorted(factory_folder().glob("*.toml"))}
+    return {path.stem: path for path in sorted(factory_folder().glob("*.toml"), key=str)}
 
 
 def listings() -> list[Listing]:
