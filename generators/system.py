@@ -130,11 +130,15 @@ class SystemGenerator(SpectrumGenerator):
         return states
 
     def sources(self, context: Context, count: int) -> Sources:
-        if self.system_time is None and sketching.take_shortcut():
+        if self.system_time is None and self._may_sketch():
             # Half of the steps will do, unless the system cannot stand that.
             with suppress(IrforgeError), notices.holding_warnings():
                 return self.model_copy(update={"step": 2 * self.step})._sources(context, count)
         return self._sources(context, count)
+
+    def _may_sketch(self) -> bool:
+        """A swept system's first take can be half as long as its last."""
+        return not self.is_swept and sketching.take_shortcut()
 
     def _sources(self, context: Context, count: int) -> Sources:
         state = self.initial_state(context.seed)
@@ -173,7 +177,7 @@ class SystemGenerator(SpectrumGenerator):
         wanted = asked * (2 if self.part == "power" else 1)  # Squaring halves a decay time.
         frames, stride = _PILOT_FRAMES, self._pilot_stride
         _, decay = self._measured_take(state, count, frames, stride)
-        is_sketch, miss = sketching.take_shortcut(), math.inf
+        is_sketch, miss = self._may_sketch(), math.inf
         kept = _SKETCH_DECAYS_KEPT if is_sketch else _DECAYS_KEPT
         for _ in range(_TRIES):
             # Three digits: an FFT's last bits differ between machines, and must not reach this.
@@ -207,7 +211,7 @@ class SystemGenerator(SpectrumGenerator):
             return self._glided(
                 state, count, Glide(at_knots(steps / rate), 1, steps // 2, rate)
             ), None
-        is_sketch = sketching.take_shortcut()
+        is_sketch = self._may_sketch()
         kept = _SKETCH_DECAYS_KEPT if is_sketch else _DECAYS_KEPT
         usual, bins = self._pace_for_a_second(state, rate), round(kept * highest(decay) * rate)
 

@@ -77,6 +77,11 @@ def test_a_sketch_is_near_the_sound_and_never_takes_its_place(ask, decay):
     assert not ask("render", text=text, sketch=True).facts["is_rough"]
 
 
+def test_a_swept_system_is_not_sketched(ask):
+    text = '[generator]\ntype = "lorenz"\ndecay_seconds = 0.5\nrho = { 100 = 28, 9000 = 60 }'
+    assert not ask("render", text=text, sketch=True).facts["is_rough"]
+
+
 def test_a_setting_that_a_drawing_overrules_is_named_only_when_it_is_touched(ask):
     text = ask("edit", text=ROOM, drawn={"decay": {"t60_seconds": 2, "regrow": True}})["text"]
     ask("render", text=text)
