@@ -112,7 +112,7 @@ def analyze(ir: IR, *, channel: int | None = None) -> Analysis:
     onset = onset_frame(samples)
     bank = FilterBank(samples, rate, onset)
     broadband = bank.broadband()
-    crossing = find_crossing(broadband.power, broadband.rate)
+    crossing = find_crossing(broadband.power, broadband.rate, is_clean=ir.generated)
     character = character_of(chosen.with_samples(samples), onset, broadband, crossing)
     if character == "noise":
         notices.warn(
@@ -120,7 +120,7 @@ def analyze(ir: IR, *, channel: int | None = None) -> Analysis:
             "sweep or noise, `irforge deconvolve` makes an IR of it."
         )
     measured_as = "reverb" if character == "eq" and rings_on(samples, rate, onset) else character
-    figures = figures_of(broadband, measured_as)
+    figures = figures_of(broadband, measured_as, is_clean=ir.generated)
     floor = crossing if crossing and crossing.is_floor and measured_as == "reverb" else None
     steps_per_frame = broadband.rate / rate
     noise_db = float(power_to_db(floor.noise * steps_per_frame / len(samples))) if floor else None
@@ -148,7 +148,9 @@ def analyze(ir: IR, *, channel: int | None = None) -> Analysis:
         echo_density=density,
         mixing_time_seconds=mixing_time,
         broadband=figures,
-        bands=tuple(figures_of(band, measured_as) for band in bank.octaves()),
+        bands=tuple(
+            figures_of(band, measured_as, is_clean=ir.generated) for band in bank.octaves()
+        ),
         echoes=find_echoes(samples, rate),
         frequency_response=frequency_response(chosen),
     )

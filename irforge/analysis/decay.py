@@ -81,8 +81,9 @@ def decay_curve(band: BandPower, crossing: Crossing | None) -> Curve:
     return Curve(steps / band.rate, power_to_db(remaining[steps] / (remaining[0] or 1)))
 
 
-def figures_of(band: BandPower, character: Character) -> Figures:
-    crossing = find_crossing(band.power, band.rate) if character == "reverb" else None
+def figures_of(band: BandPower, character: Character, *, is_clean: bool = False) -> Figures:
+    decays = character == "reverb"
+    crossing = find_crossing(band.power, band.rate, is_clean=is_clean) if decays else None
     curve = decay_curve(band, crossing)
     found: dict[str, float | str] = {
         name: NO_DECAY.get(character) or _decay_time(curve, *levels, band.hz, crossing)

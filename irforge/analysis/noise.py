@@ -10,6 +10,7 @@ from irforge.dsp.levels import power_to_db
 _ROUNDS = 12
 _FIRST_BLOCK_SECONDS = 0.02
 _DB_PER_BLOCK = 2.0
+_MOST_SAG_DB = 15.0
 _CLEARANCE_DB = 10.0  # Between the noise and the late decay, in level and in time.
 _LATE_RANGE_DB = 30.0  # The paper has 10 to 20 dB, which is too few blocks in the lowest bands.
 
@@ -27,13 +28,26 @@ class Crossing:
     is_floor: bool  # Otherwise the IR simply ends, still decaying.
 
 
-def find_crossing(power: Samples, rate: float) -> Crossing | None:
-    """None if there is no decay to follow."""
-    steps = len(power)
-    block = max(1, min(round(_FIRST_BLOCK_SECONDS * rate), steps // 20))
+def find_crossing(power: Samples, rate: float, *, is_clean: bool = False) -> Crossing | None:
+    """None if there is no decay to follow. `is_clean` says that no noise was recorded with it."""
     # The method starts from the last tenth, which a fade-out makes far too quiet. From the last
     # half, the estimate comes down until it rests on the first real floor.
-    noise_from, reach, found = steps // 2, np.inf, None
+    found = _settled(power, rate, len(power) // 2)
+    if is_clean and found and found.is_floor and _falls_on(power[found.step :], found.noise):
+        return _settled(power, rate, len(power) * 9 // 10) or found
+    return found
+
+
+def _falls_on(floor: Samples, noise: float) -> bool:
+    """Whether it was only a wave in the decay."""
+    later = floor[len(floor) // 2 : len(floor) * 3 // 4 + 1]
+    return bool(power_to_db(later.mean()) < power_to_db(noise) - _MOST_SAG_DB)
+
+
+def _settled(power: Samples, rate: float, noise_from: int) -> Crossing | None:
+    steps = len(power)
+    block = max(1, min(round(_FIRST_BLOCK_SECONDS * rate), steps // 20))
+    reach, found = np.inf, None
     for _ in range(_ROUNDS):
         noise = float(power[noise_from:].mean())
         line = _late_decay(power, block, float(power_to_db(noise)), reach)

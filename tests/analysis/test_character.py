@@ -58,3 +58,9 @@ def test_steady_noise_is_no_ir(samples):
 
 def test_half_a_second_of_it_is_a_gated_reverb():
     assert irforge.analyze(irforge.IR(noise(1, RATE // 2) / 100, RATE)).character == "gated"
+
+
+def test_a_wave_in_a_designed_decay_is_not_taken_for_noise():
+    found = irforge.analyze(irforge.render("heat-haze", overrides={"decay": 0.85}))
+    assert found.noise_floor_db is None
+    assert all(band.t30_seconds in (None, pytest.approx(0.85, rel=0.1)) for band in found.bands)
