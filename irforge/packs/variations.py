@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from irforge.core import limits
+from irforge.core import limits, notices
 from irforge.core.document import Table
 from irforge.core.errors import IrforgeError, blame
 from irforge.core.names import fold
@@ -14,7 +14,7 @@ from irforge.files.folders import Input
 from irforge.files.paths import distinct, safe_name
 from irforge.recipe.keys import locate, with_overrides
 from irforge.recipe.loading import RecipeText, check_ranges, number_reader
-from irforge.recipe.vary import Choices, Range, grid_of, parse_flags
+from irforge.recipe.vary import Choices, Range, Span, grid_of, parse_flags
 from irforge.rendering.render import source_override
 
 USUAL_COUNT = 16
@@ -110,6 +110,8 @@ class Plan:
         ranges = typed or {
             key: each for key, each in recipe.vary.items() if not self._is_set(tables, key)
         }
+        if not typed:
+            _warn_of_outgrown(text.name, tables, ranges)
         only_lists = self.ranges and all(isinstance(each, Choices) for each in ranges.values())
         if self.grid or (only_lists and self.count is None):
             return grid_of(ranges, self.grid or 1, most=most)
@@ -120,3 +122,17 @@ class Plan:
             | drawn(text, ranges, point[: len(ranges)])
             for number, point in enumerate(points)
         ]
+
+
+def _warn_of_outgrown(name: str, tables: Table, ranges: Mapping[str, Range]) -> None:
+    """A setting is often changed with no thought of its range."""
+    for key, each in ranges.items():
+        at = locate(tables, key)
+        own = None if at.inside else at.table.get(at.name)
+        if not (isinstance(each, Span) and isinstance(own, int | float)):
+            continue
+        if not min(each.examples) <= own <= max(each.examples):
+            notices.warn(
+                f"{name} has {key} = {own:g}, but its pack takes {each.low:g} to {each.high:g}. "
+                "Change or remove that range, under [vary]."
+            )

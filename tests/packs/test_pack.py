@@ -173,3 +173,13 @@ def test_a_pack_leaves_another_runs_drafts_alone():
         draft.write_bytes(b"theirs")
         report("pack", "sun-slap", "--count", 1, "-o", "pack")
     assert Path("pack/theirs.wav").read_bytes() == b"theirs"
+
+
+def test_a_setting_outside_its_range_is_warned_of():
+    generator = {"type": "lorenz", "decay_seconds": 0.3}
+    name = recipe(generator=generator, vary={"generator.decay_seconds": {"from": 0.1, "to": 0.2}})
+    flags = "--count", 1, "--jobs", 1
+    assert "= 0.3, but its pack takes 0.1 to 0.2" in run("pack", name, *flags, "-o", "a").err
+    assert (
+        "its pack" not in run("pack", name, "--set", "generator.decay=0.3", *flags, "-o", "b").err
+    )
