@@ -34,6 +34,7 @@ def recipes(
     ] = None,
     overrides: options.Overrides = None,
     steps: options.Steps = None,
+    source: options.Source = None,
     schema: Annotated[
         bool, typer.Option("--schema", help="Print the JSON Schema of a recipe, for your editor.")
     ] = False,
@@ -51,12 +52,13 @@ def recipes(
 
         body = json.dumps(recipe_schema(), indent=2) + "\n"
         return _printed({"schema": recipe_schema()}, body, output)
-    words, changed = words or [], output or overrides or steps
+    words, changed = words or [], output or overrides or steps or source
     if len(words) == 1 and (changed or _is_recipe(words[0])):
-        return _one_recipe(words[0], output, overrides, steps)
+        return _one_recipe(words[0], output, overrides, steps, source)
     if changed:
         raise IrforgeError(
-            "-o, --set and --add are for one recipe. Name it, as in `irforge recipes liquid-hall`."
+            "-o, --set, --add and --from are for one recipe. "
+            "Name it, as in `irforge recipes liquid-hall`."
         )
     found = _holding([word for each in words for word in each.replace(",", " ").split()])
     rows = [(each.name, each.category, each.description) for each in found]
@@ -86,14 +88,20 @@ def _holding(words: list[str]) -> list[Listing]:
 
 
 def _one_recipe(
-    name: str, output: Path | None, overrides: list[str] | None, steps: list[str] | None
+    name: str,
+    output: Path | None,
+    overrides: list[str] | None,
+    steps: list[str] | None,
+    sound: str | None,
 ) -> Report:
     from irforge.recipe import editing
     from irforge.recipe.loading import find_recipe
+    from irforge.rendering.render import source_override
 
     found = options.with_steps(find_recipe(name), steps)
-    if overrides or steps:
-        found.recipe(values := options.overrides_of(overrides))
+    if overrides or steps or sound:
+        changes = source_override(found, sound) if sound else {}
+        found.recipe(values := changes | options.overrides_of(overrides))
         found = replace(found, text=editing.with_values(found, values, paths_as_given=False))
     body = found.text if output is None else found.text_for(output.absolute().parent)
     return _printed({"name": found.stem, "toml": body}, body, output)

@@ -9,6 +9,7 @@ from irforge.core.errors import IrforgeError
 from irforge.core.plain import plain
 from irforge.core.quantities import duration, signed
 from irforge.exporting.targets import find_target
+from irforge.files.paths import user_path
 
 if TYPE_CHECKING:
     from irforge.core.audio import IR
@@ -58,6 +59,8 @@ def render(
     stem += "-shaped" * (found.is_plain_file and stem == found.stem)
     suffix = target.suffix if target else ".wav"
     ((path, chosen),) = options.output_paths([stem], output, suffix=suffix)
+    if (overrides or steps) and not chosen and path.resolve() == user_path(recipe or "").resolve():
+        path = path.with_stem(f"{path.stem}-shaped")
     if target:
         exporting.claim(target, path, chosen=chosen, force=force)
     else:
@@ -90,7 +93,7 @@ def _summary(ir: "IR", written: "Written") -> tuple[dict[str, Any], list[str]]:
         f"loudness {signed(summary.loudness_gain_db)} LU",
     ]
     if summary.decay_seconds:
-        figures.insert(0, f"decay {duration(summary.decay_seconds)}")
+        figures.insert(0, f"broadband decay {duration(summary.decay_seconds)}")
     lines = [
         text.wrote(written, layout=ir.layout),
         *text.decay_chart(outline(ir, text.CHART_COLUMNS), ir.seconds),

@@ -136,6 +136,20 @@ def test_a_default_name_replaces_only_what_irforge_rendered():
     report("render", "sun-slap")
 
 
+def test_a_rendered_file_is_reshaped_beside_itself():
+    report("render", "small-hours", "-o", "room.wav")
+    report("render", "room.wav", "--set", "decay=0.9")
+    assert t30(load("room-shaped.wav")) > 1.5 * t30(load("room.wav"))
+
+
+def test_a_reverb_from_a_sound_is_kept_as_a_recipe():
+    save("voice.wav", decaying(0.5))
+    Path("kept").mkdir()
+    report("recipes", "sample", "--from", "voice.wav", "-o", "kept/voice.toml")
+    report("render", "--from", "voice.wav", "-o", "direct.wav")
+    assert null_db(irforge.render("kept/voice.toml").samples, load("direct.wav")) < -80
+
+
 def test_no_input_is_written_over():
     save("source.wav", decaying())
     before = Path("source.wav").read_bytes()
