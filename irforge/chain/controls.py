@@ -39,10 +39,16 @@ class Controls(Declaration):
     )
     decay_beats: float | None = beats_setting("decay_seconds")
     high_decay_ratio: float | None = setting(
-        None, within=(0.05, 4), log=True, help="T30 at 8 kHz over that; rooms have 0.3 to 0.8"
+        None,
+        within=(0.05, 4),
+        log=True,
+        help="Decay at 8 kHz, as a multiple of that; rooms have 0.3 to 0.8",
     )
     low_decay_ratio: float | None = setting(
-        None, within=(0.1, 4), log=True, help="T30 at 125 Hz over that; rooms have 0.6 to 1.3"
+        None,
+        within=(0.1, 4),
+        log=True,
+        help="Decay at 125 Hz, as a multiple of that; rooms have 0.6 to 1.3",
     )
     size: float | None = setting(
         None,
@@ -53,9 +59,7 @@ class Controls(Declaration):
     predelay_ms: float | None = setting(None, within=(0, 10_000), help="Where the sound starts")
     predelay_beats: float | None = beats_setting("predelay_ms")
     attack_ms: float | None = setting(None, within=(0, 10_000), help="How long it takes to fade in")
-    early_db: float | None = setting(
-        None, within=(-60, 24), help="The first 80 ms, against how they were"
-    )
+    early_db: float | None = setting(None, within=(-60, 24), help="Gain of the first 80 ms")
     low_cut_hz: float | None = setting(
         None, within=(10, 20_000), log=True, help="3 dB down here, and 12 dB an octave below"
     )
@@ -80,6 +84,8 @@ class Controls(Declaration):
     def in_stages(self) -> list["Controls"]:
         """Those that are set, in groups that do the same in turn, so that each can be cached."""
         given = self.table()
+        if self.low_cut_hz and self.high_cut_hz and self.low_cut_hz > self.high_cut_hz:
+            notices.warn("low_cut_hz is above high_cut_hz, so the two cut everything. Swap them.")
         groups = [{name: given.pop(name) for name in names if name in given} for names in _LATER]
         return [Controls(**group) for group in (given, *groups) if group]
 

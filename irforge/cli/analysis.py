@@ -158,7 +158,7 @@ def compare(
 
 def null(
     reference: Annotated[str, typer.Argument(metavar="A", help="The reference audio file.")],
-    other: Annotated[str, typer.Argument(metavar="B", help="The file to subtract it from.")],
+    other: Annotated[str, typer.Argument(metavar="B", help="The file to set against it.")],
     output: Annotated[
         Path | None, options.output_option("Write the residual, to listen to.")
     ] = None,

@@ -20,7 +20,7 @@ _RecipeOut = Annotated[Path, options.output_option("The recipe to write: OUT.tom
 def _check_recipe_name(output: Path) -> None:
     check_writable(output)
     if output.suffix.lower() != ".toml":
-        raise IrforgeError(f"The output is a recipe, so end {output} in .toml.")
+        raise IrforgeError(f"The output is a recipe, so name it {output.stem or 'match'}.toml.")
 
 
 def match(
@@ -55,7 +55,7 @@ def match(
     )
     write_text(output, document.moved_to(output.absolute().parent).to_toml())
     compared = compare(goal, ir)
-    lines = [f"Wrote {output}. Against {reference} (A), it is B:", *compared.sentences, ""]
+    lines = [f"Wrote {output}. A is {reference}, and B is this recipe:", *compared.sentences, ""]
     lines += text.table(tables.differences(compared), right_from=1)
     lines += outputs.show([(Path(reference).name, goal), (output.name, ir)]) if outputs else []
     return Report({"file": output, "comparison": plain(compared)}, lines)

@@ -42,7 +42,10 @@ _SavePreset = Annotated[
 _Timeout = Annotated[
     float,
     options.number_option(
-        "--timeout", unit="s", metavar="SECONDS", help="How long the plugin may stay silent."
+        "--timeout",
+        unit="s",
+        metavar="SECONDS",
+        help="How long the plugin may go without answering.",
     ),
 ]
 

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from irforge.core.errors import IrforgeError
 
-_MOST_LISTED = 30
+_MOST_LISTED = 45  # Enough for every step.
 
 
 @lru_cache(maxsize=4096)

@@ -15,6 +15,8 @@ _PITCH_STEPS = dict.fromkeys(("st", "semitone", "semitones"), 1.0) | {"oct": 12.
 _PITCH_STEPS |= dict.fromkeys(("ct", "cent", "cents"), 0.01)
 
 # For each unit, what may follow a number, and what it then multiplies it by.
+NEEDS_TEMPO = "which needs tempo_bpm. Put it at the top of the recipe, or use --set tempo=120."
+
 _SUFFIXES: dict[str, dict[str, float]] = {
     "": {"%": 0.01, "x": 1, ":1": 1},
     "s": _SECONDS,
@@ -51,7 +53,7 @@ def number_in(unit: str, text: str, tempo_bpm: float | None = None) -> float:
         return beats
     if beats and unit in ("s", "ms", "Hz"):
         if tempo_bpm is None:
-            raise ValueError("a note length, which needs tempo_bpm at the top of the recipe.")
+            raise ValueError(f"a note length, {NEEDS_TEMPO}")
         hz = tempo_bpm / 60 / beats
     if hz and unit in ("s", "ms", "Hz"):
         return hz if unit == "Hz" else _SUFFIXES[unit]["s"] / hz

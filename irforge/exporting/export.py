@@ -35,7 +35,8 @@ class Export(Written):
 def export_paths(target: Target, output: Path, routing: Routing | None = None) -> list[Path]:
     """A file for each channel can be named only once the IR's `routing` is known."""
     if output.suffix.lower() not in (target.suffix, *[".wav"] * target.fuma):
-        raise IrforgeError(f"{target.loader} takes {target.suffix} files. End {output} in that.")
+        name = output.with_suffix(target.suffix)
+        raise IrforgeError(f"{target.loader} takes {target.suffix} files. Name it {name}.")
     if target.mono_files:
         names = routing.channel_names if routing else ()
         return [output.with_stem(f"{output.stem}.{name}") for name in names]

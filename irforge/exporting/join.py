@@ -33,7 +33,10 @@ def joined(named: Sequence[tuple[str, IR]], layout: str | None = None) -> IR:
     rate = max(ir.sample_rate for ir in irs)
     if any(ir.sample_rate != rate for ir in irs):
         given = ", ".join(f"{name} is at {ir.sample_rate} Hz" for name, ir in named)
-        raise IrforgeError(f"The files must share a rate to keep their timing; {given}.")
+        raise IrforgeError(
+            f"The files must share a rate to keep their timing; {given}. "
+            f"Convert the others with `irforge render FILE --rate {rate}`."
+        )
     samples = stacked([ir.samples for ir in irs])
     if routing and len(samples) < routing.channels:
         samples = np.insert(samples, routing.outputs.index(LFE), 0, axis=0)

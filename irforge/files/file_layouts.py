@@ -61,7 +61,7 @@ def reading_of(file: AudioFile, given: str | None, channel: int | None = None) -
         notices.warn(
             f"{file.path} has 4 channels, taken as true stereo (LL, LR, RL, RR). "
             f"If it is ambisonic, use {option('--layout')} fuma or ambix to decode it to stereo, "
-            "or ambisonic-1 to keep it whole."
+            "or ambisonic-1-fuma or ambisonic-1 (AmbiX) to keep it whole."
         )
     if routing := USUAL_ROUTINGS.get(count) or file.masked:
         return Reading(routing)

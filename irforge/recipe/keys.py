@@ -136,9 +136,8 @@ def locate(tables: Table, key: str) -> KeyLocation:
     if name is None:
         prefix = key.removesuffix(rest)
         close = nearest(given, declaration.settings()) if prefix else _anywhere(tables, key)
-        advice = (
-            f'Did you mean "{prefix}{close}"?' if close else suggest(given, declaration.settings())
-        )
+        choices = [*(() if prefix else Controls.settings()), *declaration.settings()]
+        advice = f'Did you mean "{prefix}{close}"?' if close else suggest(given, choices)
         raise IrforgeError(f'There is no key "{key}". {advice}')
     return KeyLocation(table, declaration, name, inside)
 

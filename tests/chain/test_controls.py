@@ -163,6 +163,11 @@ def test_a_control_that_cannot_apply_says_so(given, controls, why):
         assert (shaped(given, **controls) == given).all()
 
 
+def test_crossed_cuts_are_warned_of():
+    with pytest.warns(IrforgeWarning, match="low_cut_hz is above high_cut_hz"):
+        shaped(decaying(0.2), low_cut_hz=8000, high_cut_hz=100)
+
+
 def test_a_longer_decay_leaves_no_whistle_at_nyquist():
     samples = irforge.render("concert-hall", overrides={"decay": 6}).samples
     levels = levels_db(samples, 0.5)
