@@ -77,10 +77,15 @@ def test_a_real_reverb_takes_twice_its_decay_and_only_falls(corpus, name):
 
 
 @pytest.mark.parametrize(
-    ("name", "ratio", "hz"), [("high_decay_ratio", 0.3, 8000), ("low_decay_ratio", 2, 125)]
+    ("name", "ratio", "hz", "halfway_hz"),
+    [("high_decay_ratio", 0.3, 8000, 2828), ("low_decay_ratio", 2, 125, 250)],
 )
-def test_a_decay_ratio_is_the_octaves_t30_over_the_middles(name, ratio, hz):
+def test_a_decay_ratio_is_the_octaves_t30_over_the_middles(name, ratio, hz, halfway_hz):
     result = shaped(ROOM, **{name: ratio})
+    there, halfway = (
+        octave_t30(result, each) / octave_t30(ROOM, each) for each in (hz, halfway_hz)
+    )
+    assert halfway == pytest.approx(there**0.5, rel=0.1)
     assert octave_t30(result, hz) / middle_t30(result) == pytest.approx(ratio, rel=0.05)
     assert middle_t30(result) == pytest.approx(middle_t30(ROOM), rel=0.03)
     assert_still(result, "decay")
@@ -137,6 +142,11 @@ def test_width_is_side_against_mid_whatever_it_was(width):
     result = shaped(stepped(ROOM, "width", amount=0.3), width=width)
     assert side_over_mid(result) == pytest.approx(width, abs=0.03)
     assert middle_t30(result) == pytest.approx(middle_t30(ROOM), rel=0.05)
+
+
+def test_narrowing_a_room_with_a_coherent_bass_keeps_its_tone():
+    given = stepped(ROOM, "width", amount={"200": 0, "2000": 1})
+    assert tone(shaped(given, width=0)) == pytest.approx(tone(given), abs=0.7)
 
 
 def test_all_controls_together_still_state_the_result():

@@ -15,6 +15,7 @@ from support.measure import (
     null_db,
     octave,
     octave_t30,
+    onset_ms,
 )
 
 HISS = 0.1 * noise(2, 2 * RATE)
@@ -51,6 +52,14 @@ def test_a_filter_envelope_is_a_butterworth_filter_wherever_it_rests(mode):
         assert got - was == pytest.approx(20 * np.log10(abs(wanted)), abs=1)
 
 
+def test_full_resonance_is_a_peak_of_15_db_at_the_cutoff():
+    result = stepped(HISS, "filter_envelope", points=[[0, 2000]], resonance=1)
+    hz = 2000 * 2 ** np.linspace(-0.25, 0.25, 7)
+    gains = np.subtract(*(band_levels(each, hz, octaves=0.03) for each in (result, HISS)))
+    assert gains.argmax() == 3
+    assert gains.max() == pytest.approx(15, abs=1)
+
+
 def test_a_band_pass_glides_evenly_in_pitch():
     points = [[0, 250], [2, 4000]]
     result = stepped(HISS, "filter_envelope", mode="bandpass", points=points, resonance=1)
@@ -72,3 +81,9 @@ def test_morph_moves_decay_and_tone_steadily_with_one_slope():
     # A mix of the two would fall fast at first, and then slowly.
     falls = -np.diff(levels_db(octave(results[2], 2000), middle_t30(results[2]) / 6))[:5]
     assert falls == pytest.approx(falls.mean(), rel=0.2)
+
+
+def test_a_morph_starts_between_the_two():
+    save("other.wav", np.pad(room(0.5, 0.5, seconds=1, seed=1), ((0, 0), (RATE // 25, 0))))
+    result = stepped(room(0.5, 0.5, seconds=1), "morph", path="other.wav", amount=0.25)
+    assert onset_ms(result) == pytest.approx(10, abs=0.5)

@@ -39,3 +39,11 @@ def test_a_larger_room_takes_longer_to_become_dense_and_keeps_its_energy_and_dec
         assert middle_t30(result) == pytest.approx(middle_t30(given), rel=0.03)
         mixing_times.append(irforge.analyze(irforge.IR(result, RATE)).mixing_time_seconds)
     assert 0.015 < mixing_times[0] < mixing_times[1] < mixing_times[2] < 0.15
+
+
+@pytest.mark.parametrize("settings", [{"size_metres": 20}, {"taps": [[14, -6, -0.5]]}])
+def test_the_level_is_that_of_the_reflections_alone(settings):
+    without, usual, louder = (
+        stepped(room(), "reflections", level_db=level, **settings) for level in (-60, 0, 6)
+    )
+    assert db(energy(louder - without) / energy(usual - without)) == pytest.approx(6, abs=0.01)

@@ -7,11 +7,11 @@ from support.make import decaying, room, stepped
 from support.measure import OCTAVES, RATE, band_levels, middle_t30
 
 
-def share_on(samples, semitones, rate=RATE):
+def share_on(samples, semitones, rate=RATE, a4_hz=440):
     """Of the energy from 200 Hz to 4 kHz, within a quarter tone of these steps above C."""
     power = np.square(abs(np.fft.rfft(samples, 16 * rate))).sum(axis=0)[200 * 16 : 4000 * 16]
     hz = 200 + np.arange(len(power)) / 16
-    classes = np.round(69 + 12 * np.log2(hz / 440)) % 12
+    classes = np.round(69 + 12 * np.log2(hz / a4_hz)) % 12
     return power[np.isin(classes, semitones)].sum() / power.sum()
 
 
@@ -27,6 +27,38 @@ def share_on(samples, semitones, rate=RATE):
 )
 def test_a_tuned_tail_is_on_its_notes(settings, semitones, seconds):
     assert share_on(stepped(decaying(seconds, 2), "tune", amount=1, **settings), semitones) > 0.85
+
+
+@pytest.mark.parametrize(
+    ("root", "scale", "notes"),
+    [
+        ("C", "major", "C D E F G A B"),
+        ("D", "dorian", "C D E F G A B"),
+        ("E", "phrygian", "C D E F G A B"),
+        ("F", "lydian", "C D E F G A B"),
+        ("G", "mixolydian", "C D E F G A B"),
+        ("A", "minor", "C D E F G A B"),
+        ("A", "harmonic-minor", "A B C D E F G#"),
+        ("A", "minor-pentatonic", "A C D E G"),
+        ("A", "blues", "A C D Eb E G"),
+        ("C", "whole-tone", "C D E F# G# A#"),
+        ("F", "major-7", "F A C E"),
+        ("D", "minor-7", "D F A C"),
+        ("G", "dominant-7", "G B D F"),
+        ("D", "sus2", "D E A"),
+        ("D", "sus4", "D G A"),
+        ("E", "fifth", "E B"),
+    ],
+)
+def test_a_scale_is_the_notes_that_a_musician_would_spell(root, scale, notes):
+    tail = decaying(0.1)
+    named = stepped(tail, "tune", root=root, scale=scale)
+    assert (named == stepped(tail, "tune", notes=notes.split())).all()
+
+
+def test_concert_pitch_moves_every_note():
+    baroque = stepped(decaying(1, 2), "tune", notes=["A"], amount=1, a4_hz=415)
+    assert share_on(baroque, [9], a4_hz=415) > 0.85
 
 
 def test_real_rooms_are_tuned_too(corpus):
