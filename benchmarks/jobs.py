@@ -12,6 +12,11 @@ from inputs import RATE
 from measuring import IRFORGE, Command, Run, beside, peer, race, require, run
 
 _FCONVOLVER_MOST_FRAMES = 2**20  # It never finishes with a longer IR.
+_COPYING, _STEREO = "reading and writing alone", "itself, with the stereo IR"  # Other jobs.
+
+
+def _raw_audition(ir: str, audio: str, out: str) -> Command:
+    return (*IRFORGE, "audition", ir, audio, "--raw", "--bits", "24", "-o", out)
 
 
 def _afir(ir: str, audio: str, out: str, channels: int, options: str = "") -> Command:
@@ -45,7 +50,7 @@ def _convolvers(
     results = race({"": ours} | peers, rounds)
     for name, command in peers.items():
         check = ""
-        if name != "reading and writing alone":
+        if name not in (_COPYING, _STEREO):
             depth = inputs.null_db("out-ours.wav", str(command[-1]), start, 2 * RATE)
             check = require(depth < -70, f"null {depth:.0f} dB")
         beside(job, results[""], name, results[name], check)
@@ -71,9 +76,11 @@ def audition() -> None:
             peers |= {
                 "`pedalboard.Convolution`": peer("pedalboard_convolution", ir, audio, "out-4.wav"),
                 "`oaconvolve`": peer("scipy_oaconvolve", ir, audio, "out-5.wav"),
-                "reading and writing alone": peer("copy_file", audio, "out-6.wav"),
+                _COPYING: peer("copy_file", audio, "out-6.wav"),
             }
-        ours = (*IRFORGE, "audition", ir, audio, "--raw", "--bits", "24", "-o", "out-ours.wav")
+        if channels == 4:
+            peers[_STEREO] = _raw_audition(inputs.ir_file(4, 2), audio, "out-4.wav")
+        ours = _raw_audition(ir, audio, "out-ours.wav")
         _convolvers(f"`audition --raw`, 10 min, {label} IR", ours, peers, 5, 500 * RATE)
 
 
@@ -83,7 +90,7 @@ def third_order() -> None:
         "ffmpeg `afir`": _afir(ir, audio, "out-1.wav", 16),
         "fconvolver": _fconvolver(ir, audio, "out-2.wav", 16, 4),
     }
-    ours = (*IRFORGE, "audition", ir, audio, "--raw", "--bits", "24", "-o", "out-ours.wav")
+    ours = _raw_audition(ir, audio, "out-ours.wav")
     _convolvers("`audition --raw`, 10 min, mono into third order", ours, peers, 3, 500 * RATE)
 
 
