@@ -9,7 +9,7 @@ class File(Generator):
 
     keeps_gain = True
 
-    path: str = setting(help="An IR file or another recipe; --from sets it too", file="sound")
+    path: str = setting(help="An IR file or another recipe", file="sound")
     layout: FileLayout | None = setting(
         None, help="How to read the file's channels, where it does not say", advanced=True
     )

@@ -23,9 +23,7 @@ class Sample(SpectrumGenerator):
 
     alternatives = (("source", "path"),)
 
-    path: str | None = setting(
-        None, help="An audio file, IR or recipe; --from sets it too", file="sound"
-    )
+    path: str | None = setting(None, help="An audio file, IR or recipe", file="sound")
     source: Literal["phrase", "drums", "pluck", "reed", "bowed", "choir", "bell"] | None = setting(
         "bowed", help="A built-in sound, in place of a path"
     )

@@ -13,6 +13,7 @@ from irforge.core import notices
 from irforge.core.audio import IR, Samples, checked_ir
 from irforge.core.errors import IrforgeError
 from irforge.core.layouts import Layout
+from irforge.core.options import way_out
 from irforge.dsp.converting import to_layout
 from irforge.dsp.extent import audible_frames, onset_frame
 from irforge.dsp.levels import energy, gain_to_db, peak, pooled_power, power_to_db
@@ -115,9 +116,10 @@ def analyze(ir: IR, *, channel: int | None = None) -> Analysis:
     crossing = find_crossing(broadband.power, broadband.rate, is_clean=ir.generated)
     character = character_of(chosen.with_samples(samples), onset, broadband, crossing)
     if character == "noise":
+        advice = " If it is a recorded sweep or noise, `irforge deconvolve` makes an IR of it."
         notices.warn(
-            "It holds one level from start to end, so it is probably no IR. If it is a recorded "
-            "sweep or noise, `irforge deconvolve` makes an IR of it."
+            "It holds one level from start to end, so it is probably no IR."
+            + way_out(advice, page="")
         )
     measured_as = "reverb" if character == "eq" and rings_on(samples, rate, onset) else character
     figures = figures_of(broadband, measured_as, is_clean=ir.generated)

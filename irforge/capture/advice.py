@@ -7,7 +7,7 @@ from dataclasses import replace
 from irforge.capture.measuring.likeness import is_good
 from irforge.core import notices
 from irforge.core.measurement import Measurement
-from irforge.core.options import option
+from irforge.core.options import option, way_out
 from irforge.core.quantities import percent
 
 _MUCH_DRY = 0.1
@@ -30,9 +30,10 @@ def advised(found: Measurement, parameters: Mapping[str, str]) -> Measurement:
     """With advice for a time-varying effect, and after a warning of dry signal or of MLS."""
     if (found.dry_share or 0) > _MUCH_DRY:
         knob = f", or set {name} for wet only" if (name := dry_parameter(parameters)) else ""
+        cure = way_out(f"Add {option('--wet')} to take it out", page=f"Tick {option('--wet')}")
         notices.warn(
             f"{percent(found.dry_share or 0)} of the capture is dry signal, which a convolver's "
-            f"own mix will add to. Add {option('--wet')} to take it out{knob}."
+            f"own mix will add to. {cure}{knob}."
         )
     if not (found.likeness and found.own_likeness):
         return found

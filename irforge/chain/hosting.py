@@ -8,7 +8,7 @@ from pydantic import model_validator
 from irforge.core.audio import IR, Samples
 from irforge.core.declaration import setting
 from irforge.core.errors import IrforgeError
-from irforge.core.options import option
+from irforge.core.options import option, way_out
 from irforge.core.parts import Context, Effect, Step, sha256_setting
 from irforge.dsp.extent import without_added_silence
 from irforge.dsp.padding import stacked
@@ -23,9 +23,9 @@ class Plugin(Step):
 
     alternatives = (("name", "path"),)
 
-    name: str | None = setting(None, help="An installed plugin, as `irforge plugins` lists it")
+    name: str | None = setting(None, help="The name of an installed plugin")
     path: str | None = setting(
-        None, help="In place of name: a plugin anywhere else. Needs --trust", file="data"
+        None, help="In place of name: a plugin anywhere else, if you trust it", file="data"
     )
     parameters: dict[str, bool | float | str] = setting(
         {}, help="Its settings, in the units that it shows: { time_ms = 300, feedback = 0.5 }"
@@ -38,7 +38,8 @@ class Plugin(Step):
     @model_validator(mode="after")
     def _names_a_plugin(self) -> Self:
         if not (self.name or self.path):
-            raise ValueError('needs the key "name". `irforge plugins` lists the installed ones.')
+            where = way_out("`irforge plugins`", page="Its box")
+            raise ValueError(f'needs the key "name". {where} lists the installed ones.')
         if self.name and set(self.name) & set("/\\"):
             trust = option("--trust")
             raise ValueError(f'has a path as its name. Write it as path = "...", and add {trust}.')

@@ -4,16 +4,18 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import Literal
 
 from irforge.core.errors import IrforgeWarning
 
 Advance = Callable[[float], None]
+Audience = Literal["python", "shell", "page"]
 
 
 class Listener:
     """The default, for Python callers: caveats become Python warnings and the rest is silent."""
 
-    uses_flags = False  # Whether messages name a command's flags, or a function's arguments.
+    audience: Audience = "python"  # Whose words a message uses for the way out.
 
     def warn(self, message: str) -> None:
         warnings.warn(message, IrforgeWarning, stacklevel=3)
@@ -29,9 +31,8 @@ class Listener:
 class Collector(Listener):
     """Keeps each distinct warning, in order."""
 
-    uses_flags = True
-
-    def __init__(self) -> None:
+    def __init__(self, audience: Audience = "shell") -> None:
+        self.audience = audience
         self.warnings: list[str] = []
 
     def warn(self, message: str) -> None:
@@ -55,9 +56,8 @@ def listening(listener: Listener) -> Iterator[None]:
 @contextmanager
 def holding_warnings() -> Iterator[list[str]]:
     """Keep warnings back, in the list that this yields. The rest is passed on."""
-    outer, holder = _listener.get(), Collector()
+    outer, holder = _listener.get(), Collector(audience())
     vars(holder).update(announce=outer.announce, progress=outer.progress)
-    holder.uses_flags = outer.uses_flags
     with listening(holder):
         yield holder.warnings
 
@@ -74,8 +74,8 @@ def noting_warnings() -> Iterator[list[str]]:
             warn(message)
 
 
-def uses_flags() -> bool:
-    return _listener.get().uses_flags
+def audience() -> Audience:
+    return _listener.get().audience
 
 
 def warn(message: str) -> None:

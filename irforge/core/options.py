@@ -1,4 +1,4 @@
-"""An option by the name that the reader knows: a command's flag, or a function's argument."""
+"""The way out, in the reader's words: a flag, an argument, or a control on the studio's page."""
 
 from irforge.core import notices
 
@@ -26,8 +26,22 @@ _ARGUMENTS = {
     "--verify": "verify=True",
     "--wet": "wet=True",
 }
+_CONTROLS = {
+    "--layout": "the file's Layout",
+    "--level": "Level",
+    "--method sweep": '"sweep" as the Method',
+    "--trust": "--trust when you start the studio",
+    "--wet": '"Take the dry signal out"',
+}
 
 
 def option(flag: str) -> str:
+    """The name by which the reader knows a command's flag."""
     argument = _ARGUMENTS[flag]
-    return flag if notices.uses_flags() else argument
+    names = {"python": argument, "shell": flag, "page": _CONTROLS.get(flag, flag)}
+    return names[notices.audience()]
+
+
+def way_out(usual: str, *, page: str) -> str:
+    """For advice that takes another sentence in the studio, not only another name."""
+    return page if notices.audience() == "page" else usual

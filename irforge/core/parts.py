@@ -137,7 +137,7 @@ class Step(Declaration):
 
     may_shorten: ClassVar[bool] = False
 
-    id: str | None = setting(None, help="A name for this step, for --set and [vary]", advanced=True)
+    id: str | None = setting(None, help="A name for this step, as in chain.NAME.key", advanced=True)
     bypass: bool = setting(False, help="Skip this step", advanced=True)
 
     def least_seconds(self, before: float, sample_rate: int) -> float:

@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+from irforge.core.options import way_out
+
 _NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*([a-z%/:1]*)")
 _PITCH = re.compile(r"([a-g])\s?([#b]?)(-?\d)?")
 _NOTE_LENGTH = re.compile(r"(\d{1,3})\s*/\s*([1-9]\d{0,2})\s*([.dt]?)")
@@ -15,8 +17,6 @@ _PITCH_STEPS = dict.fromkeys(("st", "semitone", "semitones"), 1.0) | {"oct": 12.
 _PITCH_STEPS |= dict.fromkeys(("ct", "cent", "cents"), 0.01)
 
 # For each unit, what may follow a number, and what it then multiplies it by.
-NEEDS_TEMPO = "which needs tempo_bpm. Put it at the top of the recipe, or use --set tempo=120."
-
 _SUFFIXES: dict[str, dict[str, float]] = {
     "": {"%": 0.01, "x": 1, ":1": 1},
     "s": _SECONDS,
@@ -39,6 +39,12 @@ _EXAMPLES = {
 }
 
 
+def needs_tempo() -> str:
+    """The end of a sentence about a time in beats."""
+    usual = "Put it at the top of the recipe, or use --set tempo=120."
+    return "which needs tempo_bpm. " + way_out(usual, page="Set the tempo under Chain, in Output.")
+
+
 def number_in(unit: str, text: str, tempo_bpm: float | None = None) -> float:
     """The text as a number of `unit`. A ValueError's words follow on from the text itself."""
     typed = _plain(text)
@@ -53,7 +59,7 @@ def number_in(unit: str, text: str, tempo_bpm: float | None = None) -> float:
         return beats
     if beats and unit in ("s", "ms", "Hz"):
         if tempo_bpm is None:
-            raise ValueError(f"a note length, {NEEDS_TEMPO}")
+            raise ValueError(f"a note length, {needs_tempo()}")
         hz = tempo_bpm / 60 / beats
     if hz and unit in ("s", "ms", "Hz"):
         return hz if unit == "Hz" else _SUFFIXES[unit]["s"] / hz

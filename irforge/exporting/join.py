@@ -10,6 +10,7 @@ from irforge.core.audio import IR
 from irforge.core.errors import IrforgeError
 from irforge.core.layouts import LFE, MONO, ROUTINGS, TRUE_STEREO
 from irforge.core.names import choose
+from irforge.core.options import way_out
 from irforge.dsp.padding import stacked
 
 
@@ -27,15 +28,16 @@ def joined(named: Sequence[tuple[str, IR]], layout: str | None = None) -> IR:
         if routing:
             order = " ".join(routing.channel_names)
             raise IrforgeError(f"{routing.layout} takes a mono file for each of {order}; {given}.")
+        other = way_out("a layout with --as", page="a mono file for each channel of a Layout")
         raise IrforgeError(
-            f"join takes two mono, two stereo or four mono files, or a layout with --as; {given}."
+            f"join takes two mono, two stereo or four mono files, or {other}; {given}."
         )
     rate = max(ir.sample_rate for ir in irs)
     if any(ir.sample_rate != rate for ir in irs):
         given = ", ".join(f"{name} is at {ir.sample_rate} Hz" for name, ir in named)
+        how = way_out(f"with `irforge render FILE --rate {rate}`", page=f"to {rate} Hz")
         raise IrforgeError(
-            f"The files must share a rate to keep their timing; {given}. "
-            f"Convert the others with `irforge render FILE --rate {rate}`."
+            f"The files must share a rate to keep their timing; {given}. Convert the others {how}."
         )
     samples = stacked([ir.samples for ir in irs])
     if routing and len(samples) < routing.channels:

@@ -16,7 +16,7 @@ from irforge.core.layouts import (
     Routing,
 )
 from irforge.core.names import choose
-from irforge.core.options import option
+from irforge.core.options import option, way_out
 from irforge.dsp.ambisonics import Convention, from_convention
 from irforge.dsp.converting import decode_ambisonic
 from irforge.dsp.levels import energy
@@ -79,10 +79,8 @@ def reading_of(file: AudioFile, given: str | None, channel: int | None = None) -
         if fitting
         else "Export the ones you want"
     )
-    raise IrforgeError(
-        f"It has {count} channels, and does not say what they are. {way}; "
-        "`irforge analyze --channel` measures any one."
-    )
+    other = way_out("; `irforge analyze --channel` measures any one", page="")
+    raise IrforgeError(f"It has {count} channels, and does not say what they are. {way}{other}.")
 
 
 def _as_told(name: str, count: int) -> Reading:

@@ -17,6 +17,7 @@ from irforge.core.audio import IR, Samples, checked_ir
 from irforge.core.document import RecipeDocument, Table
 from irforge.core.errors import IrforgeError
 from irforge.core.layouts import ROUTINGS
+from irforge.core.options import way_out
 from irforge.dsp.converting import downmixed, to_layout
 from irforge.dsp.decay_steering import middle_of, octave_t30s
 from irforge.dsp.extent import audible_frames, onset_frame
@@ -142,7 +143,8 @@ def _restored(reference: IR) -> IR:
     rings = character == "eq" and any(band.t20_seconds for band in found.bands)
     if not ((character == "reverb" or rings) and regrowth.has_decay):
         why = NO_DECAY.get(character, "no decay stands out from its noise")
-        raise IrforgeError(f"The reference has no decay time to match: {why}. Try `irforge fit`.")
+        advice = way_out("Try `irforge fit`.", page='"Reshape it" takes it as it is.')
+        raise IrforgeError(f"The reference has no decay time to match: {why}. {advice}")
     return regrowth.grown()
 
 

@@ -54,6 +54,8 @@ class Job:
     sample_rate: int | None
     bits: Bits
     trust: bool
+    # Whoever asked for the pack, of whom a worker's process knows nothing.
+    audience: notices.Audience = field(default_factory=notices.audience)
 
     @property
     def files(self) -> tuple[Path, ...]:
@@ -85,7 +87,7 @@ class Job:
 
     def _made(self) -> Record:
         # Before rendering, so that a source which changes meanwhile is noticed next time.
-        key, listener = self._key(), notices.Collector()
+        key, listener = self._key(), notices.Collector(self.audience)
         with disk_faults(self.record_file):
             self.record_file.unlink(missing_ok=True)
         try:

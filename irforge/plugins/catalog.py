@@ -9,6 +9,7 @@ from pathlib import Path
 
 from irforge.core.errors import IrforgeError
 from irforge.core.names import find_name, fold, nearest
+from irforge.core.options import way_out
 from irforge.files.paths import is_file, is_folder, user_path
 from irforge.plugins.bundle import FORMATS, Bundle
 from irforge.plugins.folders import other_formats_folders, plugin_folders, plugins_under
@@ -85,8 +86,12 @@ def _not_installed(name: str, names: list[str]) -> str:
             )
     close = [each for each in names if bare(name) in bare(each)] or [nearest(name, names) or ""]
     quoted = " or ".join(f'"{each}"' for each in close[:_MOST_SUGGESTIONS] if each)
-    advice = f"Did you mean {quoted}?" if quoted else "`irforge plugins` lists those that are."
+    advice = f"Did you mean {quoted}?" if quoted else f"{_the_list()} lists those that are."
     return f'No plugin named "{name}" is installed. {advice}'
+
+
+def _the_list() -> str:
+    return way_out("`irforge plugins`", page='"From a plugin", under Reference,')
 
 
 def find_plugin(given: str) -> Bundle:
@@ -96,7 +101,7 @@ def find_plugin(given: str) -> Bundle:
     if not (looks_like_path(name) or (path.suffix and (is_file(path) or is_folder(path)))):
         return find_installed(given)
     if not (is_file(path) or is_folder(path)):
-        raise IrforgeError(f"{path} does not exist. `irforge plugins` lists the installed plugins.")
+        raise IrforgeError(f"{path} does not exist. {_the_list()} lists the installed plugins.")
     path = next((each for each in reversed(path.parents) if each.suffix.lower() in FORMATS), path)
     _check_format(path)
     return Bundle(path, member)

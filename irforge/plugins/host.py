@@ -10,7 +10,7 @@ from irforge.core import notices
 from irforge.core.audio import Samples
 from irforge.core.errors import IrforgeError
 from irforge.core.measurement import Origin
-from irforge.core.options import option
+from irforge.core.options import option, way_out
 from irforge.core.parts import Take
 from irforge.files.paths import check_readable
 from irforge.files.safety import check_writable, note_input, write_bytes
@@ -80,11 +80,12 @@ def hosted(
     editor: bool = False,
 ) -> Iterator[HostedPlugin]:
     """The preset is loaded, then the values are set, and then with `editor` its window opens."""
+    without_window = way_out(
+        f"Leave {option('--editor')} out, and use {option('--param')} or {option('--preset')}.",
+        page="Set its parameters here, and press Capture.",
+    )
     if editor and sys.platform == "linux" and not os.environ.get("DISPLAY"):
-        raise IrforgeError(
-            f"There is no screen for its window. Leave {option('--editor')} out, and use "
-            f"{option('--param')} or {option('--preset')}."
-        )
+        raise IrforgeError(f"There is no screen for its window. {without_window}")
     if preset is not None:
         check_readable(preset)
         note_input(preset)
@@ -94,7 +95,7 @@ def hosted(
             notices.warn(f"{bundle.name}: {warning}")
         if editor:
             notices.announce(f"Set {bundle.name} up in its window, and close that to go on.")
-            child.call("edit", is_timed=False)
+            child.call("edit", without_window, is_timed=False)
         yield HostedPlugin(child)
         for warning in child.call("slipped"):
             notices.warn(f"{bundle.name}: {warning}")

@@ -10,7 +10,7 @@ import threading
 from typing import Any
 
 from irforge.core.errors import EquipmentError, IrforgeError
-from irforge.core.options import option
+from irforge.core.options import option, way_out
 from irforge.core.process import POLL_SECONDS
 
 
@@ -44,9 +44,9 @@ class PluginProcess:
             if kind == "failed":
                 raise value
             waited = 0
+        patience = way_out(f"If it is only slow, raise {option('--timeout')}. ", page="")
         raise EquipmentError(
-            f"It hung: no answer for {self._timeout:g} s. "
-            f"If it is only slow, raise {option('--timeout')}. "
+            f"It hung: no answer for {self._timeout:g} s. {patience}"
             "If it wants a licence, open it once in a DAW."
         )
 

@@ -11,7 +11,6 @@ from typing import IO, Any
 
 from irforge.core.errors import EquipmentError, IrforgeError
 from irforge.core.names import choose
-from irforge.core.options import option
 from irforge.core.runtime import load_pedalboard
 from irforge.plugins.bundle import Bundle
 from irforge.plugins.events import tolerate_x_errors
@@ -65,18 +64,15 @@ class Worker:
             self._settings.load_preset(preset)
         return self._settings.set(values, after_preset=preset is not None)
 
-    def edit(self) -> None:
-        """Returns when the user has closed the plugin's window."""
+    def edit(self, advice: str) -> None:
+        """Returns when the user has closed the plugin's window. `advice` is for if it has none."""
         self.apply()
         tolerate_x_errors()
         try:
             self._plugin.show_editor()
         except RuntimeError as error:
             lack = "There is no screen" if "display" in str(error) else "It has no window"
-            raise IrforgeError(
-                f"{lack}. Leave {option('--editor')} out, and use {option('--param')} or "
-                f"{option('--preset')}."
-            ) from error
+            raise IrforgeError(f"{lack}. {advice}") from error
         self._settings.release()
         self._plugin.reset()  # What was turned in the window reaches its processor only then.
         self.apply()

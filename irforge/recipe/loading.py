@@ -11,6 +11,7 @@ from irforge.core.document import RecipeDocument, Table
 from irforge.core.errors import IrforgeError, blame
 from irforge.core.fields import as_number, shown
 from irforge.core.names import find_name, nearest
+from irforge.core.options import way_out
 from irforge.files.decoding import made_by
 from irforge.files.folders import is_audio
 from irforge.files.paths import check_readable, is_file, user_path
@@ -146,7 +147,8 @@ def find_recipe(source: RecipeSource) -> RecipeText:
             return RecipeText(f'[generator]\ntype = "{name}"\n', name, Path.cwd())
         if word == path.stem and not is_file(Path(f"{word}.toml")):
             close = nearest(word, [*factory_paths(), *generator_names()])
-            advice = f'Did you mean "{close}"?' if close else "`irforge recipes` lists them."
+            listed = way_out("`irforge recipes` lists them.", page="Sounds lists them.")
+            advice = f'Did you mean "{close}"?' if close else listed
             raise IrforgeError(f'"{word}" is neither a file nor a factory recipe. {advice}')
         if word == path.stem:
             path = Path(f"{word}.toml")

@@ -15,6 +15,7 @@ from irforge.core.errors import IrforgeError, blame
 from irforge.core.fields import shown
 from irforge.core.layouts import Layout
 from irforge.core.names import choose, suggest
+from irforge.core.options import way_out
 from irforge.core.parts import Generator, Step
 from irforge.recipe.registry import generator_names, generator_type
 from irforge.recipe.tempo import in_real_time
@@ -189,9 +190,8 @@ def build_chain(tables: Table, tempo_bpm: float | None) -> tuple[Step, ...]:
 
 def _typed(table: Table, kinds: list[str], what: str, place: str) -> tuple[str, Table]:
     if "type" not in table:
-        raise IrforgeError(
-            f'{place} needs a type, such as type = "{kinds[0]}". `irforge {what}s` lists them.'
-        )
+        advice = way_out(f"`irforge {what}s` lists them.", page="Chain has a list of them.")
+        raise IrforgeError(f'{place} needs a type, such as type = "{kinds[0]}". {advice}')
     with blame(place):
         kind = choose(str(table["type"]), kinds, what)
     return kind, {key: value for key, value in table.items() if key != "type"}

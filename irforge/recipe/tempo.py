@@ -5,7 +5,7 @@ from typing import TypeVar
 from irforge.core.declaration import Declaration
 from irforge.core.document import Table
 from irforge.core.errors import IrforgeError
-from irforge.core.units import NEEDS_TEMPO
+from irforge.core.units import needs_tempo
 from irforge.recipe.validation import build
 
 Part = TypeVar("Part", bound=Declaration)
@@ -19,7 +19,7 @@ def in_real_time(part: Part, tempo_bpm: float | None, place: str = "It", key: st
             if (count := getattr(part, beats)) is None:
                 continue
             if tempo_bpm is None:
-                message = f"{place} has {beats}, {NEEDS_TEMPO}"
+                message = f"{place} has {beats}, {needs_tempo()}"
                 raise IrforgeError(message, f"{key}.{beats}")
             per_second = 1000 if name.endswith("_ms") else 1
             times |= {name: count * 60 * per_second / tempo_bpm, beats: None}

@@ -21,7 +21,7 @@ class SupersededError(Exception):
 class _Watcher(notices.Listener):
     """Stops a render between two steps, once it is no longer wanted."""
 
-    uses_flags = True
+    audience = "page"
 
     def __init__(self, check: Callable[[], None], warn: Callable[[str], None]) -> None:
         self._check, self._warn = check, warn

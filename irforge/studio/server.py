@@ -109,7 +109,7 @@ def _too_large(_: HttpRequest, error: Exception) -> Response:
 
 def _answer(action: Callable[[], Table | Binary]) -> Response:
     """What the user can mend is an ordinary answer with `error` in it, not an HTTP failure."""
-    listener = notices.Collector()
+    listener = notices.Collector("page")
     try:
         with notices.listening(listener):
             result = action()

@@ -58,11 +58,7 @@ async function capture() {
   const nulled = measurement.likeness ? "" : `; it nulls to ${measurement.null_db.toFixed(0)} dB`;
   const verdict = `Verdict: ${measurement.verdict}${nulled}.`;
   const isTrusted = measurement.verdict === "linear" && !warnings.length;
-  const text = [verdict, measurement.advice, ...warnings].join(" ");
-  say(
-    text.replace(/Add --wet to take it out/, 'Tick "Take the dry signal out"'),
-    isTrusted ? "note" : "warning",
-  );
+  say([verdict, measurement.advice, ...warnings].join(" "), isTrusted ? "note" : "warning");
 }
 
 const captureNow = () => whileBusy(byId("capture"), "Capturing…", capture);
