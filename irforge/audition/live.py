@@ -1,15 +1,27 @@
 """Audio for a page that does its own convolving: planar float32, at one fixed rate."""
 
+from itertools import islice
+
+import numpy as np
+
 from irforge.audition.mixing import listening_convolver
-from irforge.core.audio import IR, Audio, Stream
+from irforge.core import notices
+from irforge.core.audio import IR, Audio, Samples, Stream
 from irforge.core.document import Table
-from irforge.dsp.converting import downmixed
+from irforge.core.errors import IrforgeError
+from irforge.core.layouts import STEREO
+from irforge.dsp.converting import downmixed, mixdown_matrix
+from irforge.dsp.levels import db_to_gain
 from irforge.dsp.padding import padded
 from irforge.dsp.resampling import at_rate, resampled
+from irforge.files.decoding import AudioFile
 
 RATE = 48_000
 
 _LONGEST_LOOP_SECONDS = 60
+_LONGEST_REST_SECONDS = 4  # Two bars at 120 bpm: a shorter wait may belong to the loop's rhythm.
+_QUIET_DB = -50.0
+_SILENT_DB = -84.0  # Under this there is only the dither of a 16-bit file.
 
 
 def packed_ir(ir: IR) -> tuple[Table, bytes]:
@@ -20,10 +32,43 @@ def packed_ir(ir: IR) -> tuple[Table, bytes]:
     return facts | {"mix": convolver.mix}, data
 
 
-def packed_loop(stream: Stream, *, rest_seconds: float) -> tuple[Table, bytes]:
-    samples = next(stream.blocks(_LONGEST_LOOP_SECONDS * stream.sample_rate))[:2]
-    looped = padded(resampled(samples, stream.sample_rate, RATE), after=round(rest_seconds * RATE))
+def packed_loop(stream: Stream, name: str, *, rest_seconds: float) -> tuple[Table, bytes]:
+    """Up to a minute of it in mono or stereo, from where its sound starts."""
+    rate, start = stream.sample_rate, _first_sound(stream, name)
+    frames = _LONGEST_LOOP_SECONDS * rate
+    if start:
+        notices.warn(f"{name} plays from {start / rate:.1f} s, where its sound starts.")
+    if stream.frames - start > frames:
+        notices.warn(f"The loop is {_LONGEST_LOOP_SECONDS} s of {name}. Processing takes it all.")
+    blocks = list(islice(stream.blocks(frames), start // frames, start // frames + 2))
+    samples = np.concatenate(blocks, axis=1)[:, start % frames :][:, :frames]
+    if len(samples) > 2:
+        notices.warn(f"{name} has {len(samples)} channels, which are folded down to two.")
+        samples = _fold_down(samples, stream)
+    looped = padded(resampled(samples, rate, RATE), after=round(rest_seconds * RATE))
     return _packed(Audio(looped, RATE))
+
+
+def _first_sound(stream: Stream, name: str) -> int:
+    """The frame at which it comes within 50 dB of its peak, or 0 if that is only a rest away."""
+    size = stream.sample_rate // 100
+    blocks = (np.abs(block).max(axis=0) for block in stream.blocks(1000 * size))
+    peaks = np.concatenate([np.maximum.reduceat(b, np.arange(0, len(b), size)) for b in blocks])
+    if peaks.max() < db_to_gain(_SILENT_DB):
+        raise IrforgeError(f"{name} is silent, so there is nothing to hear. Choose other audio.")
+    first = size * int(np.argmax(peaks >= peaks.max() * db_to_gain(_QUIET_DB)))
+    return first if first > _LONGEST_REST_SECONDS * stream.sample_rate else 0
+
+
+def _fold_down(samples: Samples, stream: Stream) -> Samples:
+    """By where its speakers are, if the file says. Otherwise every channel goes to the middle."""
+    routing = None
+    if isinstance(stream, AudioFile):
+        routing = stream.marks.routing if stream.marks else stream.masked
+    if routing and routing.directions and samples[routing.sounding].any():
+        return mixdown_matrix(routing, STEREO) @ samples
+    mono: Samples = samples.sum(axis=0, keepdims=True) / np.sqrt(samples.any(axis=1).sum())
+    return mono
 
 
 def _packed(audio: Audio) -> tuple[Table, bytes]:

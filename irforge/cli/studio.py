@@ -1,6 +1,7 @@
 """`irforge studio`."""
 
 import threading
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated
 
@@ -9,7 +10,6 @@ import typer
 from irforge.cli import options
 from irforge.cli.reporting import Report
 from irforge.files.paths import user_path
-from irforge.recipe.factory import names_recipe
 
 
 def studio(
@@ -52,21 +52,16 @@ def studio(
 
     from irforge.files.safety import make_folder
     from irforge.recipe.loading import find_recipe
-    from irforge.studio.server import Studio
+    from irforge.studio.server import Studio, listen
     from irforge.studio.session import Session
-    from irforge.studio.workspace import Workspace
 
-    first = find_recipe(recipe or "concert-hall")
-    opened = first.path if first.path and names_recipe(first.path) else None
-    workspace = Workspace(folder, opened)
-    if first.path and not opened:
-        first = workspace.adopted(first)
-    if export_to:
-        make_folder(export_to)
-    session = Session(
-        workspace, first, is_first_chosen=bool(recipe), export_folder=export_to, trust=trust
-    )
-    started = Studio(session, port)
+    chosen = find_recipe(recipe) if recipe else None
+    with ExitStack() as unless_started:
+        listener = unless_started.enter_context(listen(port))
+        if export_to:
+            make_folder(export_to)
+        started = Studio(Session(folder, chosen, export_folder=export_to, trust=trust), listener)
+        unless_started.pop_all()
 
     def serve() -> None:
         if not no_browser:  # In a thread, since a terminal's browser does not return.

@@ -45,12 +45,13 @@ def downmixed(ir: IR) -> IR:
 
 def conversion(ir: IR, target: Routing) -> Samples:
     """The matrix from a surround or ambisonic IR to other channels that keeps its loudness."""
-    matrix = _matrix(ir.routing, target)
+    matrix = mixdown_matrix(ir.routing, target)
     converted = IR(matrix @ ir.samples, ir.sample_rate, routing=target)
     return matrix * (loudness_gain(ir) / (loudness_gain(converted) or 1))
 
 
-def _matrix(source: Routing, target: Routing) -> Samples:
+def mixdown_matrix(source: Routing, target: Routing) -> Samples:
+    """Each channel's share in each of the target's, for a surround or ambisonic source."""
     matrix = np.zeros((target.channels, source.channels))
     if source.order and (target.order or target == MONO):
         return np.eye(*matrix.shape)

@@ -13,6 +13,8 @@ from irforge.core.names import choose
 from irforge.core.options import way_out
 from irforge.dsp.padding import stacked
 
+_PAIRS_AND_FOURS = [("L", "R"), ("left", "right"), TRUE_STEREO.channel_names]
+
 
 def joined(named: Sequence[tuple[str, IR]], layout: str | None = None) -> IR:
     """By default, two mono IRs as stereo, and two stereo or four mono as true stereo.
@@ -53,3 +55,21 @@ def in_channel_order(names: Sequence[str], layout: str | None) -> list[str]:
     if len(ends) < len(names) or not ends.keys() <= set(order):
         return list(names)
     return [ends[each] for each in order if each in ends]
+
+
+def channel_set(names: Sequence[str], layout: str | None) -> tuple[str, list[str]] | None:
+    """The name that files share, and those files in order, if they are the channels of one IR."""
+    parts = {
+        name: found
+        for name in names
+        if (found := re.fullmatch(r"(.+)[. _-](\w+?)", Path(name).stem))
+    }
+    routing = ROUTINGS.get(layout or "")
+    orders = [routing.channel_names] if routing and routing.is_immersive else _PAIRS_AND_FOURS
+    for shared in dict.fromkeys(found[1] for found in parts.values()):
+        ends = {found[2].lower(): name for name, found in parts.items() if found[1] == shared}
+        for order in orders:
+            wanted = [end.lower() for end in order if end != LFE]
+            if ends.keys() - {LFE.lower()} == set(wanted):
+                return shared.strip(". _-") or shared, [ends[end] for end in wanted]
+    return None

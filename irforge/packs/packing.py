@@ -55,7 +55,8 @@ def make_pack(jobs: Sequence[Job], folder: Path, *, workers: int | None, force: 
     clear_drafts(earlier_drafts & drafts_of(path for job in todo for path in job.targets))
     with disk_faults(folder):
         kept, dropped = _sorted_out(jobs, records)
-    listing = {"members": kept, "dropped": dropped, "previews": PREVIEWS}
+    keys = {name: record.key for name, record in records.items()}
+    listing = {"members": kept, "dropped": dropped, "previews": PREVIEWS, "keys": keys}
     write_text(index, render_page("pack.html", title=_title(jobs), **listing))
     return Pack(index, kept, dropped, reused)
 

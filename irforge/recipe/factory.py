@@ -19,7 +19,7 @@ CATEGORIES = (
 _IDLE_WORDS = {"a", "an", "and", "for", "ir", "reverb", "reverbs", "the", "with"}
 
 # Notepad adds .txt to a name unless it is told not to.
-_RECIPE_SUFFIXES = (".toml", ".txt")
+RECIPE_SUFFIXES = (".toml", ".txt")
 
 
 @dataclass(frozen=True)
@@ -67,6 +67,6 @@ def listings() -> list[Listing]:
 def names_recipe(source: str | os.PathLike[str]) -> bool:
     """Whether this is a recipe's file or name, and not an audio file."""
     path = user_path(source)
-    if path.suffix.lower() in _RECIPE_SUFFIXES:
+    if path.suffix.lower() in RECIPE_SUFFIXES:
         return not holds_samples(path)
     return not (path.suffix or is_file(path))

@@ -1,1 +1,1 @@
-"""The studio: a local page on the same recipes and code. Its routes are private."""
+"""The studio: a local server that holds the work, and a page that shows it."""

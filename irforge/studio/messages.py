@@ -1,57 +1,32 @@
-"""What passes between the page and an action."""
+"""What the requests and the answers of several actions share."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Annotated
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, ConfigDict, Field
 
-from irforge.core.audio import Bits
 from irforge.core.document import Table
 
-MOST_PACK_IRS = 64
+Name = Annotated[str, Field(pattern=r"^[^\x00]*$")]  # No system takes a zero byte in a path.
 
 
-class Sound(BaseModel):
-    """A recipe as the page holds it. A `bound` one is the file that the studio was opened on."""
+class Request(BaseModel):
+    """An action's request adds its own fields, and takes no others."""
 
-    text: str = ""
-    bound: bool = False
-    name: str = ""
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
 
 
-class Request(Sound):
-    """Every action takes one, and reads the fields that concern it."""
+class ToDocument(Request):
+    """A change to one sound. If another tab has put something else in its slot, it is refused."""
 
-    # Editing.
-    values: dict[str, Any] = {}
-    typed: dict[str, str] = {}  # Values as they were typed, to be read as `--set` reads them.
-    order: list[int | str] | None = None
-    add: str = ""  # The type of a new step.
-    drawn: dict[str, Table] = {}  # The settings of a step that is drawn on a picture, by its type.
-    other: Sound | None = None  # To morph to.
-    amount: float = 0.0
-    saved: str | None = None  # The text that its file had when it was last opened or saved.
-    touched: list[str] = []  # The keys of the last change, to be told if they do nothing.
-    upload: str = ""
-    generator: str = ""
+    document: str
 
-    # Files to take away.
-    target: str = ""
-    sample_rate: int | None = None
-    bits: Bits | None = None
-    layout: str = ""
-    uploads: list[str] = []
-    mix: float | None = None
-    count: int = Field(16, ge=1, le=MOST_PACK_IRS)
 
-    # Plugins.
-    wet: bool = False
-    editor: bool = False
-    preset: bool = False  # Whether to start from how its window was left.
+class Sound(Request):
+    """Any recipe, and where its paths start from: by default, the working folder."""
 
-    sketch: bool = False  # Whether a rough sound or picture will do, since another is coming.
-    portrait: bool = True  # It is large, and changes only with the generator.
-    work: Table | None = None
+    text: str
+    folder: Name = ""
 
 
 @dataclass(frozen=True)

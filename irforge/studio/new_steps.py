@@ -56,7 +56,7 @@ GROUPS: dict[str, dict[str, Table]] = {
         "layer": {"path": _OTHER, "gain_db": -18},
         "morph": {"path": _OTHER, "amount": 0.05},
         "convolve": {"path": _OTHER, "mix": 0.1},
-        "plugin": {"name": "Type its name", "bypass": True},
+        "plugin": {"name": "Choose one", "bypass": True},
     },
 }
 

@@ -26,5 +26,5 @@ def control_readings(ir: IR, t30s: dict[float, float | None]) -> Table:
         "predelay_ms": round(1000 * start_of(ir) / ir.sample_rate),
         "attack_ms": 0,
         "early_db": 0,
-        "width": min(width_of(ir), 2),
+        "width": round(min(width_of(ir), 2), 3),
     }

@@ -1,7 +1,7 @@
-"""Rendering for a page on which only the newest change matters."""
+"""Rendering within the studio's own files, and work of which only the newest matters."""
 
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -15,29 +15,48 @@ from irforge.rendering.render import render_recipe
 
 
 class SupersededError(Exception):
-    """A newer render has been asked for."""
+    """Something newer has been asked for."""
 
 
-class _Watcher(notices.Listener):
-    """Stops a render between two steps, once it is no longer wanted."""
-
-    audience = "page"
-
-    def __init__(self, check: Callable[[], None], warn: Callable[[str], None]) -> None:
-        self._check, self._warn = check, warn
-
-    def warn(self, message: str) -> None:
-        self._warn(message)
+class _Watcher(notices.Collector):
+    def __init__(self, check: Callable[[], None]) -> None:
+        super().__init__("page")
+        self._check = check
 
     @contextmanager
     def progress(self, label: str, total: float) -> Iterator[notices.Advance]:
         yield lambda _: self._check()
 
 
+@contextmanager
+def only_while(is_wanted: Callable[[], bool]) -> Iterator[Callable[[], None]]:
+    """Stop the work inside at its next step once it is not wanted. Yields that same check."""
+
+    def check() -> None:
+        if not is_wanted():
+            raise SupersededError
+
+    with notices.listening(watcher := _Watcher(check)):
+        yield check
+        check()
+    for warning in watcher.warnings:
+        notices.warn(warning)
+
+
+class Tickets:
+    def __init__(self) -> None:
+        self._newest: dict[str, object] = {}
+
+    def take(self, queue: str) -> Callable[[], bool]:
+        """Returns a function that is true until another ticket is taken for that queue."""
+        self._newest[queue] = ticket = object()
+        return lambda: self._newest[queue] is ticket
+
+
 class Renderer:
     def __init__(self, allowed: Callable[[Path], bool], *, trust: bool) -> None:
         self._allowed, self._trust = allowed, trust
-        self._newest = object()
+        self._tickets = Tickets()
         # Two, so that the newest need not wait for one that is on its way out.
         self._slots = threading.Semaphore(2)
 
@@ -51,18 +70,9 @@ class Renderer:
             allowed=self._allowed,
         )
 
-    def render_newest(
-        self, text: RecipeText, touched: list[str], warn: Callable[[str], None]
-    ) -> IR:
-        self._newest = ticket = object()
-
-        def check() -> None:
-            if self._newest is not ticket:
-                raise SupersededError
-
-        with self._slots, notices.listening(_Watcher(check, warn)):
+    def render_newest(self, text: RecipeText, touched: Sequence[str], tab: str) -> IR:
+        """It gives way to that tab's next render."""
+        with only_while(self._tickets.take(tab)) as check, self._slots:
             check()
             recipe = replace(text.recipe(), changed=full_keys(text.tables(), touched))
-            ir = render_recipe(recipe, trust=self._trust, allowed=self._allowed)
-        check()
-        return ir
+            return render_recipe(recipe, trust=self._trust, allowed=self._allowed)

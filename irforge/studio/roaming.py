@@ -10,6 +10,7 @@ from irforge.dsp.routing import width_of
 from irforge.packs.variations import drawn
 from irforge.recipe.keys import locate
 from irforge.recipe.loading import RecipeText
+from irforge.recipe.model import tidy_tables
 from irforge.recipe.vary import Range, Span
 from irforge.studio.drawing import controls_in
 
@@ -39,7 +40,7 @@ def far_values(text: RecipeText, ranges: dict[str, Range]) -> Table:
 
 def near_values(text: RecipeText, ranges: dict[str, Range], readings: Table) -> Table:
     """Each number moves a little from where it is. `readings` stand for controls that are unset."""
-    tables, values = text.recipe().document().tables, far_values(text, ranges)
+    tables, values = tidy_tables(text.recipe().document().tables), far_values(text, ranges)
     controls = readings | controls_in(tables)
     for key, varied in ranges.items():
         far, at = values.pop(key), locate(tables, key)

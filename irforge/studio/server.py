@@ -1,12 +1,15 @@
-"""The studio's HTTP side: a loopback socket, the page's files, and one route for the actions."""
+"""The studio's HTTP side: the page's files, a route for the actions, and a socket for news."""
 
-import json
+import asyncio
 import mimetypes
 import secrets
 import socket
-import struct
 import sys
-from collections.abc import Callable
+import threading
+import traceback
+from collections.abc import Callable, Mapping
+from contextlib import closing, suppress
+from functools import partial
 from pathlib import Path
 
 import pydantic
@@ -16,36 +19,47 @@ from starlette.concurrency import run_in_threadpool
 from starlette.requests import ClientDisconnect
 from starlette.requests import Request as HttpRequest
 from starlette.responses import JSONResponse, Response
-from starlette.routing import Mount, Route
+from starlette.routing import Mount, Route, WebSocketRoute
 from starlette.staticfiles import StaticFiles
+from starlette.websockets import WebSocket, WebSocketDisconnect
 
-from irforge.core import limits, notices
+from irforge.core import limits
 from irforge.core.document import Table
 from irforge.core.errors import IrforgeError
-from irforge.core.plain import plain
 from irforge.recipe.factory import factory_folder
-from irforge.studio.actions import ACTIONS
+from irforge.studio.actions import ACTIONS, Action
+from irforge.studio.answers import answer, as_bytes, as_json
 from irforge.studio.guard import Guard
-from irforge.studio.messages import Binary, Request
-from irforge.studio.renderer import SupersededError
+from irforge.studio.messages import Binary
+from irforge.studio.publishing import Publisher
+from irforge.studio.released import RELEASED_ACTIONS
 from irforge.studio.session import Session
+from irforge.studio.work.salvage import without_lone_surrogates
+from irforge.studio.work.view import view_of
+
+_POLL_SECONDS = 0.25
 
 
 class _TooLargeError(IrforgeError):
     pass
 
 
-class Studio:
-    """Listening from the moment it is made, so that its address can be handed out at once."""
+def listen(port: int) -> socket.socket:
+    try:
+        listener = socket.create_server(("127.0.0.1", port))
+    except OSError as error:
+        raise IrforgeError(f"Port {port} is taken or not allowed. Leave --port out.") from error
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
 
-    def __init__(self, session: Session, port: int) -> None:
-        self._session = session
-        try:
-            self._socket = socket.create_server(("127.0.0.1", port))
-        except OSError as error:
-            raise IrforgeError(f"Port {port} is taken or not allowed. Leave --port out.") from error
-        self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        self._port, self._token = self._socket.getsockname()[1], secrets.token_urlsafe(18)
+
+class Studio:
+    """It takes a socket that is listening, so that its address can be handed out at once."""
+
+    def __init__(self, session: Session, listener: socket.socket) -> None:
+        self._session, self._socket = session, listener
+        self._port, self._token = listener.getsockname()[1], secrets.token_urlsafe(18)
+        self._stopped = threading.Event()
         self.address = f"http://127.0.0.1:{self._port}/{self._token}/"
 
     def serve(self) -> None:
@@ -55,7 +69,9 @@ class Studio:
         mimetypes.add_type("text/javascript", ".js")  # The Windows registry may say otherwise.
         routes = [
             Route("/api/upload", self._upload, methods=["POST"]),
-            Route("/api/{action}", self._act, methods=["POST"]),
+            Route("/api/{action}", partial(self._act, RELEASED_ACTIONS), methods=["POST"]),
+            Route("/actions/{action}", partial(self._act, ACTIONS), methods=["POST"]),
+            WebSocketRoute("/views", self._send_views),
             Mount("/thumbnails", StaticFiles(directory=factory_folder() / "pictures")),
             Mount("/", StaticFiles(directory=Path(__file__).parent / "page", html=True)),
         ]
@@ -63,27 +79,80 @@ class Studio:
             routes=[Mount(f"/{self._token}", routes=routes)],
             exception_handlers={_TooLargeError: _too_large},
         )
-        guarded = Guard(app, self._token, self._port)
         config = uvicorn.Config(
-            guarded, log_level="error", lifespan="off", ws="none", timeout_graceful_shutdown=1
+            Guard(app, self._token, self._port),
+            log_level="error",
+            lifespan="off",
+            ws="websockets-sansio",
+            ws_ping_interval=None,  # A tab that the browser has put to sleep is still there.
+            timeout_graceful_shutdown=1,
         )
-        uvicorn.Server(config).run([self._socket])
+        chores = [self._session.look_at_disk]
+        if self._session.export_folder:
+            chores.append(Publisher(self._session, self._session.export_folder).catch_up)
+        for chore in chores:
+            threading.Thread(target=self._repeat, args=(chore,), daemon=True).start()
+        with closing(self._session):
+            try:
+                uvicorn.Server(config).run([self._socket])
+            finally:
+                self._stopped.set()
 
-    async def _act(self, http: HttpRequest) -> Response:
+    def _repeat(self, chore: Callable[[], None]) -> None:
+        """What goes on with no tab open. A fault is shown, and does not end it."""
+        report = partial(self._session.store.report, chore.__name__)
+        while not self._stopped.wait(_POLL_SECONDS):
+            try:
+                chore()
+            except Exception as error:
+                if report(f"irforge hit a fault ({error!r}). Its terminal has the details."):
+                    traceback.print_exc()
+            else:
+                report("")
+
+    async def _act(self, actions: Mapping[str, Action], http: HttpRequest) -> Response:
         name = http.path_params["action"]
-        if name not in ACTIONS:
+        if name not in actions:
             return JSONResponse({"error": f"There is no action {name}."}, 404)
+        body = await _body(http, limits.RECIPE_BYTES) or b"{}"
         try:
-            request = Request.model_validate_json(await _body(http, limits.RECIPE_BYTES) or b"{}")
-        except pydantic.ValidationError:
+            text = without_lone_surrogates(body.decode())
+            request = actions[name].request.model_validate_json(text)
+        except (pydantic.ValidationError, UnicodeDecodeError):
             return JSONResponse({"error": "The request is malformed."}, 400)
-        return await run_in_threadpool(_answer, lambda: ACTIONS[name](self._session, request))
+        return await self._respond(lambda: actions[name].run(self._session, request))
 
     async def _upload(self, http: HttpRequest) -> Response:
         name, data = http.query_params.get("name", ""), await _body(http, limits.UPLOAD_BYTES)
-        return await run_in_threadpool(
-            _answer, lambda: {"name": self._session.workspace.store(name, data).name}
-        )
+        return await self._respond(lambda: {"name": self._session.workspace.store(name, data).name})
+
+    async def _respond(self, action: Callable[[], Table | Binary | None]) -> Response:
+        def respond() -> Response:
+            if isinstance(result := answer(self._session, action), Binary):
+                return Response(as_bytes(result), media_type="application/octet-stream")
+            return Response(as_json(result), media_type="application/json")
+
+        return await run_in_threadpool(respond)
+
+    async def _send_views(self, tab: WebSocket) -> None:
+        """The work now, and after each change. A slow tab gets only the newest."""
+        store, workspace = self._session.store, self._session.workspace
+        loop, changed = asyncio.get_running_loop(), asyncio.Event()
+
+        def wake() -> None:
+            loop.call_soon_threadsafe(changed.set)
+
+        await tab.accept()
+        closed = asyncio.ensure_future(tab.receive())  # A tab sends nothing but its leaving.
+        closed.add_done_callback(lambda _: changed.set())
+        with store.watched_by(wake), suppress(WebSocketDisconnect):
+            while not closed.done():
+                changed.clear()
+                view = await run_in_threadpool(lambda: as_json(view_of(store, workspace)))
+                if not closed.done():
+                    await tab.send_text(view)
+                    await changed.wait()
+        closed.cancel()
 
 
 async def _body(http: HttpRequest, limit: int) -> bytes:
@@ -105,22 +174,3 @@ async def _body(http: HttpRequest, limit: int) -> bytes:
 
 def _too_large(_: HttpRequest, error: Exception) -> Response:
     return JSONResponse({"error": str(error)}, 413)
-
-
-def _answer(action: Callable[[], Table | Binary]) -> Response:
-    """What the user can mend is an ordinary answer with `error` in it, not an HTTP failure."""
-    listener = notices.Collector("page")
-    try:
-        with notices.listening(listener):
-            result = action()
-    except SupersededError:
-        result = {"superseded": True}
-    except IrforgeError as error:
-        result = {"error": str(error), "key": error.key}
-    if not isinstance(result, Binary):
-        return JSONResponse(plain(result) | {"warnings": listener.warnings})
-    facts = json.dumps(plain(result.facts) | {"warnings": listener.warnings}).encode()
-    facts += b" " * (-len(facts) % 4)  # So that the page can view the rest as floats, in place.
-    return Response(
-        struct.pack("<I", len(facts)) + facts + result.data, media_type="application/octet-stream"
-    )

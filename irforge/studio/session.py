@@ -3,45 +3,91 @@
 import os
 import threading
 from collections import OrderedDict
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
 from irforge.audition import live
-from irforge.core.audio import IR
+from irforge.core.audio import IR, Stream
+from irforge.dsp.sources import SOURCES, built_in
+from irforge.files.decoding import open_audio
 from irforge.files.reading import read_ir_file
 from irforge.recipe.factory import names_recipe
 from irforge.recipe.loading import RecipeText, find_recipe
 from irforge.studio.messages import Binary, Sound
-from irforge.studio.renderer import Renderer
+from irforge.studio.renderer import Renderer, Tickets
+from irforge.studio.work.following import look_at_disk
+from irforge.studio.work.model import Reference
+from irforge.studio.work.slot import Slot
+from irforge.studio.work.starting import with_first
+from irforge.studio.work.store import Store
+from irforge.studio.work.work_file import WorkFile
 from irforge.studio.workspace import Workspace
 
-_IRS_KEPT = 4
+_IRS_KEPT = 8
 
 
 class Session:
+    """With no `chosen` recipe, it takes up the last work. It holds the folder until `close`."""
+
     def __init__(
         self,
-        workspace: Workspace,
-        first: RecipeText,
+        folder: Path,
+        chosen: RecipeText | None = None,
         *,
-        is_first_chosen: bool,
-        export_folder: Path | None,
-        trust: bool,
+        export_folder: Path | None = None,
+        trust: bool = False,
     ) -> None:
-        self.workspace, self.first, self.is_first_chosen = workspace, first, is_first_chosen
+        first = chosen or find_recipe("concert-hall")
+        opened = first.path if first.path and names_recipe(first.path) else None
+        self.workspace = workspace = Workspace(folder, opened)
+        if opened:
+            workspace.admit(first)
+        elif first.path:
+            first = workspace.adopt(first)
+        self.first, self.is_first_chosen = first, chosen is not None
         self.export_folder, self.trust = export_folder, trust
-        self.renderer = Renderer(workspace.allows, trust=trust)
+        self.renderer, self.tickets = Renderer(workspace.allows, trust=trust), Tickets()
         self._irs: OrderedDict[str, IR] = OrderedDict()
         self._lock = threading.Lock()
 
+        self._file = WorkFile(workspace)
+        work = self._file.read()
+        workspace.admit_files(work.named_files)
+        self.store = Store(workspace, self._file, work)
+        if chosen or not work.slots:
+            self.store.change(lambda work: with_first(work, first, workspace))
+        self.look_at_disk()
+
+    def close(self) -> None:
+        self._file.close()
+
+    def look_at_disk(self) -> None:
+        look_at_disk(self.store, self.workspace)
+
+    def slot(self, document: str) -> Slot:
+        work = self.store.work
+        return work.slots[work.index_of(document)]
+
     def text(self, sound: Sound) -> RecipeText:
-        return self.workspace.text(sound.text, bound=sound.bound)
+        return self.workspace.text(sound.text, sound.folder)
+
+    def text_in(self, slot: Slot) -> RecipeText:
+        return self.workspace.text(slot.now.text, self.workspace.folder_of(slot.document.file))
+
+    def open_audio(self, source: str) -> AbstractContextManager[Stream]:
+        """A built-in sound or an upload."""
+        if source in SOURCES:
+            return nullcontext(built_in(source))
+        return open_audio(self.workspace.upload(source))
 
     def render(self, sound: Sound) -> IR:
         return self.renderer.render(self.text(sound))
 
-    def ir_in(self, upload: str) -> IR:
-        path = self.workspace.own(upload)
-        return self.renderer.render(find_recipe(path)) if names_recipe(path) else read_ir_file(path)
+    def ir_of(self, reference: Reference) -> IR:
+        path = self.workspace.upload(reference.upload)
+        if names_recipe(path):
+            return self.renderer.render(find_recipe(path))
+        return read_ir_file(path, reference.layout)
 
     def sounding(self, ir: IR, *, is_rough: bool = False) -> Binary:
         """The audio first. The pictures follow, when the page asks for them by this name."""

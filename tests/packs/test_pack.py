@@ -130,7 +130,7 @@ OFFLINE = """async ([dry, frames]) => {
   const context = new OfflineAudioContext(2, frames, 48000);
   const audio = context.createBuffer(1, dry.length, 48000);
   audio.copyToChannel(Float32Array.from(dry), 0);
-  (await auditioned(context, audio, await memberOf(rows[0]))).connect(context.destination);
+  (await auditioned(context, audio, await memberOf(rows[0]))).output.connect(context.destination);
   const heard = await context.startRendering();
   return [0, 1].map((side) => Array.from(heard.getChannelData(side)));
 }"""

@@ -1,4 +1,4 @@
-"""What the page asks for, with no page."""
+"""Edits and renders with no page, by the routes that take a whole text."""
 
 import tomllib
 from pathlib import Path
@@ -8,26 +8,20 @@ import pytest
 
 import irforge
 from irforge.chain import STEPS
-from irforge.recipe.loading import find_recipe
 from irforge.rendering.cache import STAGES
-from irforge.studio.actions import ACTIONS
-from irforge.studio.messages import Request
-from irforge.studio.session import Session
-from irforge.studio.workspace import Workspace
+from irforge.studio.released import RELEASED_ACTIONS
 from support.make import decaying, save
 from support.measure import OCTAVES, band_levels, middle_t30, null_db
+from support.studio import audio_in, in_studio
 
 ROOM = '[generator]\ntype = "lorenz"\ndecay_seconds = 0.6\n'
 
 
 @pytest.fixture
 def ask():
-    workspace = Workspace(Path("studio"), None)
-    session = Session(
-        workspace, find_recipe("lorenz"), is_first_chosen=False, export_folder=None, trust=False
-    )
-    workspace.store("plate.wav", Path(save("plate.wav", decaying(0.5, 2))).read_bytes())
-    return lambda action, **fields: ACTIONS[action](session, Request(**fields))
+    with in_studio("lorenz") as tab:
+        tab.upload(save("plate.wav", decaying(0.5, 2)))
+        yield lambda action, **fields: tab.send(action, RELEASED_ACTIONS, **fields)
 
 
 def samples(text):
@@ -69,34 +63,35 @@ def test_a_sketch_is_near_the_sound_and_never_takes_its_place(ask, decay):
     exact = ask("render", text=text)
     STAGES.clear()
     sketch, after = ask("render", text=text, sketch=True), ask("render", text=text)
-    assert (sketch.facts["is_rough"], after.facts["is_rough"]) == (True, False)
-    assert after.data == exact.data
-    rough, fine = (np.frombuffer(each.data, "<f4").reshape(2, -1) for each in (sketch, exact))
+    assert (sketch["is_rough"], after["is_rough"]) == (True, False)
+    assert after["data"] == exact["data"]
+    rough, fine = audio_in(sketch), audio_in(exact)
     assert middle_t30(rough) == pytest.approx(0.9, rel=0.1)
     assert band_levels(rough, OCTAVES) == pytest.approx(band_levels(fine, OCTAVES), abs=2.5)
-    assert not ask("render", text=text, sketch=True).facts["is_rough"]
+    assert not ask("render", text=text, sketch=True)["is_rough"]
 
 
 def test_a_swept_system_is_not_sketched(ask):
     text = '[generator]\ntype = "lorenz"\ndecay_seconds = 0.5\nrho = { 100 = 28, 9000 = 60 }'
-    assert not ask("render", text=text, sketch=True).facts["is_rough"]
+    assert not ask("render", text=text, sketch=True)["is_rough"]
 
 
 def test_a_setting_that_a_drawing_overrules_is_named_only_when_it_is_touched(ask):
     text = ask("edit", text=ROOM, drawn={"decay": {"t60_seconds": 2, "regrow": True}})["text"]
-    ask("render", text=text)
-    with pytest.warns(irforge.IrforgeWarning, match="little or no effect"):
-        ask("render", text=text, touched=["generator.decay_seconds"])
+    assert ask("render", text=text)["warnings"] == []
+    (warning,) = ask("render", text=text, touched=["generator.decay_seconds"])["warnings"]
+    assert "little or no effect" in warning
 
 
 def test_a_silent_file_does_not_take_the_recipes_place(ask):
     save("studio/files/silent.wav", np.zeros((1, 9000)))
-    with pytest.raises(irforge.IrforgeError, match="silent"):
-        ask("use_source", text=ROOM, upload="silent.wav", generator="sample")
+    assert (
+        "silent" in ask("use_source", text=ROOM, upload="silent.wav", generator="sample")["error"]
+    )
 
 
 def test_damaged_work_is_no_work(ask):
     ask("remember", work={"mix": 0.5})
     assert ask("setup")["work"] == {"mix": 0.5}
-    Path("studio/work.json").write_text('{"work": [', encoding="utf-8")
+    Path("studio/work-format-1.json").write_text('{"work": [', encoding="utf-8")
     assert ask("setup")["work"] == {}

@@ -54,14 +54,14 @@ def test_a_drag_is_heard_as_it_goes_queues_nothing_and_is_one_undo(page, hall):
 
 def test_moves_during_a_slow_render_leave_only_the_last_to_render(page, hall):
     asked = []
-    page.route("**/api/render", lambda route: asked.append(route))
+    page.route("**/actions/render", lambda route: asked.append(route))
     x, y = at(page, "[data-key='controls.decay_seconds'] .knob")
     page.mouse.move(x, y)
     page.mouse.down()
     for turn in range(1, 11):
-        with page.expect_response("**/api/edit") as edited:
+        with page.expect_response("**/actions/set_values") as edited:
             page.mouse.move(x, y + 4 * turn)
-    last = edited.value.json()["text"]
+    last = edited.value.json()["view"]["recipe"]["text"]
     assert len(asked) == 1
     asked[0].continue_()
     wait_for(lambda: page.evaluate("1") and len(asked) == 2)

@@ -58,7 +58,7 @@ def test_the_chain_is_edited_with_its_comments_and_ranges_and_renders_the_same_b
         settle(page, lambda: page.click("#redo"))
         page.click("#save")
         expect(page.locator("#status")).to_contain_text("Saved")
-        report("render", "irforge-studio/my voice.toml", "-o", "irforge-studio/ours.wav")
+        report("render", "irforge-studio/my voice-reverb.toml", "-o", "irforge-studio/ours.wav")
         assert downloaded(page).read_bytes() == Path("irforge-studio/ours.wav").read_bytes()
         assert all(url.startswith((address, "data:", "blob:")) for url in page.requested)
 
@@ -159,7 +159,7 @@ def test_a_slow_render_gives_way_to_a_newer_change(page):
 @pytest.mark.thorough
 def test_a_loop_that_is_slow_to_come_does_not_replace_a_newer_one(page):
     held = []
-    page.route("**/api/sound", lambda route: held.append(route), times=1)
+    page.route("**/actions/hear_loop", lambda route: held.append(route), times=1)
     with opened(page, "small-hours"):
         drop(page, "footer", save("loop.wav", noise() / 9))
         expect(page.locator("#loops")).to_have_value("loop.wav")
@@ -186,10 +186,12 @@ def test_an_opened_file_is_followed_and_saved_with_its_comments(page):
         expect(page.locator("#status")).to_contain_text("Saved")
     assert path.read_bytes() == text.replace("0.4", "0.6").replace("\n", "\r\n").encode()
     Path("other.toml").write_text(other := text.replace("Mine", "Other"), encoding="utf-8")
-    with opened(page, "other.toml"):  # The first file's slot is no longer bound to any file.
+    with opened(page, "other.toml"):  # The first file's slot still knows its own.
         settle(page, lambda: page.keyboard.press("1"))
+        settle(page, lambda: enter(page, "generator.decay_seconds", "0.7"))
         page.keyboard.press("Control+s")
-        expect(page.locator("#status")).to_contain_text("irforge-studio")
+        expect(page.locator("#status")).to_contain_text("mine.toml")
+    assert path.read_bytes() == text.replace("0.4", "0.7").replace("\n", "\r\n").encode()
     assert Path("other.toml").read_text(encoding="utf-8") == other
 
 

@@ -95,7 +95,7 @@ def test_a_hall_is_made_from_part_of_a_dropped_sample(page):
         found, file = tables(page), downloaded(page)
     assert found["generator"]["start_seconds"] == pytest.approx(2.2, abs=0.15)
     assert found["generator"]["duration_seconds"] == pytest.approx(1.45, abs=0.15)
-    assert (file.name, found["description"]) == ("my take.wav", "The spectrum of my take")
+    assert (file.name, found["description"]) == ("my take-reverb.wav", "The spectrum of my take")
     assert len(found["vary"]) == 3
     assert middle_t30(load(file)) == pytest.approx(3, rel=0.1)
 
@@ -146,7 +146,7 @@ def test_three_candidates_a_loop_and_a_favourite_survive_a_restart(page):
         settle(page, lambda: page.mouse.click(*at(page, "#morph .slider")))
         for slot in "23":
             settle(page, lambda slot=slot: page.click(f"#slots >> text={slot}"))
-        expect(page.locator("#morph-to")).to_have_value("1")
+        expect(page.locator("#morph-to")).to_have_value("own")
         assert middle_t30(load(downloaded(page))) == pytest.approx((0.6 * 0.9) ** 0.5, rel=0.1)
     with opened(page, "sun-slap"):  # A recipe that is named takes no candidate's place.
         expect(page.locator("#slots [aria-pressed=true]")).to_have_text("4")
@@ -183,14 +183,18 @@ def test_a_dropped_ir_is_reshaped_and_exported_as_render_would(page):
         for name, value in {"layout": "5.1", "rate": "44100", "bits": "16"}.items():
             page.select_option(f"#{name}", value)
         flags = "--set", "channels=5.1", "--rate", 44_100, "--bits", 16
-        report("render", "irforge-studio/plate.toml", *flags, "-o", "irforge-studio/ours.wav")
+        report(
+            "render", "irforge-studio/plate-reshaped.toml", *flags, "-o", "irforge-studio/ours.wav"
+        )
         file = downloaded(page, lambda: page.click("#export-ir"))
         assert file.read_bytes() == Path("irforge-studio/ours.wav").read_bytes()
 
         page.select_option("#layout", "")
         page.fill("#count", "3")
         with zipfile.ZipFile(downloaded(page, lambda: page.click("#pack"))) as pack:
-            assert {"index.html", "plate-001.wav", "plate-003.wav"} < set(pack.namelist())
+            assert {"index.html", "plate-reshaped-001.wav", "plate-reshaped-003.wav"} < set(
+                pack.namelist()
+            )
         page.select_option("#target", "pair")
         with zipfile.ZipFile(downloaded(page, lambda: page.click("#export-ir"))) as pair:
-            assert pair.namelist() == ["plate-pair L.wav", "plate-pair R.wav"]
+            assert pair.namelist() == ["plate-reshaped-pair L.wav", "plate-reshaped-pair R.wav"]

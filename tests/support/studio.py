@@ -7,6 +7,14 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from urllib.parse import urlsplit
 
+import numpy as np
+
+from irforge.core import notices
+from irforge.recipe.loading import find_recipe
+from irforge.studio.actions import ACTIONS
+from irforge.studio.answers import answer, as_bytes, as_json
+from irforge.studio.messages import Binary
+from irforge.studio.session import Session
 from support.commands import IRFORGE
 
 _SETTLED = """(before) => {
@@ -29,15 +37,100 @@ def running_studio(*arguments, command=IRFORGE):
 
 def request(address, route, body=None, headers=None, **fields):
     url = urlsplit(address)
-    with closing(http.client.HTTPConnection(url.netloc, timeout=60)) as connection:
+    with closing(http.client.HTTPConnection(url.netloc, timeout=300)) as connection:
         path = route if route.startswith("/") else url.path + route
-        method = "POST" if "api/" in route else "GET"
+        method = "POST" if "api/" in route or "actions/" in route else "GET"
         connection.request(
             method, path, json.dumps(fields) if body is None else body, headers or {}
         )
         response = connection.getresponse()
         data = response.read()
     return response.status, json.loads(data) if data[:2] == b'{"' else data
+
+
+def unpacked(data):
+    """A binary answer's facts, with its `data` among them."""
+    end = 4 + int.from_bytes(data[:4], "little")
+    return json.loads(data[4:end]) | {"data": data[end:]}
+
+
+def ask(address, route, **fields):
+    """The answer to a request that must be understood, and must not hit a fault."""
+    status, found = request(address, route, json.dumps(fields))
+    assert status == 200, (route, fields, found)
+    return unpacked(found) if isinstance(found, bytes) else found
+
+
+def audio_in(found):
+    return np.frombuffer(found["data"], "<f4").reshape(found["channels"], -1)
+
+
+class RefusedError(Exception):
+    pass
+
+
+class Tab:
+    """A client of a session, as its page is, but with no server or browser between them."""
+
+    def __init__(self, session):
+        self.session = session
+
+    def send(self, action, actions=ACTIONS, **fields):
+        given = actions[action].request.model_validate_json(json.dumps(fields))
+        result = answer(self.session, lambda: actions[action].run(self.session, given))
+        return (
+            unpacked(as_bytes(result))
+            if isinstance(result, Binary)
+            else json.loads(as_json(result))
+        )
+
+    def __call__(self, action, **fields):
+        """On the sound in hand, if the action is about one. A refusal is raised."""
+        own = {"document": self.slot["document"], "name": self.slot["name"], **self.view["recipe"]}
+        wanted = ACTIONS[action].request.model_fields
+        found = self.send(action, **{key: own[key] for key in wanted if key in own} | fields)
+        if "error" in found:
+            raise RefusedError(found["error"])
+        return found
+
+    @property
+    def view(self):
+        return self.send("view")["view"]
+
+    @property
+    def slot(self):
+        return (view := self.view)["slots"][view["active"]]
+
+    @property
+    def text(self):
+        return self.view["recipe"]["text"]
+
+    @property
+    def tables(self):
+        return self.view["recipe"]["tables"]
+
+    def set(self, **controls):
+        return self(
+            "set_values", values={f"controls.{key}": each for key, each in controls.items()}
+        )
+
+    def upload(self, *paths):
+        """As a request's `files`."""
+        store = self.session.workspace.store
+        return {
+            Path(each).name: store(Path(each).name, Path(each).read_bytes()).name for each in paths
+        }
+
+    def heard(self):
+        return audio_in(self("render"))
+
+
+@contextmanager
+def in_studio(recipe=None, folder="studio", **options):
+    with notices.holding_warnings():
+        session = Session(Path(folder), recipe and find_recipe(recipe), **options)
+    with closing(session):
+        yield Tab(session)
 
 
 def settle(page, action=None):

@@ -4,7 +4,9 @@ const audio = document.querySelector("audio");
 const only = document.getElementById("only");
 const storageKey = `irforge-picks:${location.pathname}`;
 const box = (row) => row.querySelector("input");
-const picked = () => rows.filter((row) => box(row).checked).map((row) => row.dataset.file);
+const picked = () => rows.filter((row) => box(row).checked);
+// Another run may put another sound under the same name.
+const soundOf = (row) => `${row.dataset.file} ${row.dataset.key}`;
 const say = (text) => (document.getElementById("note").textContent = text);
 let playing = null;
 let own = null; // The user's audio, its context, and what is sounding.
@@ -29,11 +31,13 @@ function hear(button) {
 }
 
 async function hearOwn(button) {
-  const output = await auditioned(own.context, own.audio, await memberOf(button.closest("tr")));
+  const member = await memberOf(button.closest("tr"));
+  const { output, seconds } = await auditioned(own.context, own.audio, member);
   if (button !== playing) return;
   own.output?.disconnect();
   own.output = output;
   output.connect(own.context.destination);
+  setTimeout(() => own.output === output && button === playing && hear(null), 1000 * seconds);
 }
 
 async function useOwn(file) {
@@ -49,7 +53,7 @@ async function useOwn(file) {
 }
 
 async function collect() {
-  const chosen = rows.filter((row) => box(row).checked);
+  const chosen = picked();
   if (!chosen.length) return say("Tick some first.");
   const href = URL.createObjectURL(zipped(await Promise.all(chosen.map(memberOf))));
   Object.assign(document.createElement("a"), { href, download: "picks.zip" }).click();
@@ -69,7 +73,7 @@ function sortBy(heading) {
 body.addEventListener("click", ({ target }) => target.matches(".hear") && hear(target));
 body.addEventListener("change", () => {
   showPicks();
-  localStorage.setItem(storageKey, JSON.stringify(picked()));
+  localStorage.setItem(storageKey, JSON.stringify(picked().map(soundOf)));
 });
 audio.addEventListener("ended", () => hear(null));
 for (const button of document.querySelectorAll(".sort")) {
@@ -80,7 +84,7 @@ only.addEventListener("click", () => {
   showPicks();
 });
 document.getElementById("copy").addEventListener("click", () => {
-  navigator.clipboard.writeText(picked().join("\n"));
+  navigator.clipboard.writeText(picked().map((row) => row.dataset.file).join("\n"));
 });
 document.getElementById("collect").addEventListener("click", () => {
   collect().catch((error) => say(error.message));
@@ -92,5 +96,5 @@ document.getElementById("own").addEventListener("click", () => {
 });
 
 const remembered = new Set(JSON.parse(localStorage.getItem(storageKey) ?? "[]"));
-for (const row of rows) box(row).checked = remembered.has(row.dataset.file);
+for (const row of rows) box(row).checked = remembered.has(soundOf(row));
 showPicks();

@@ -12,7 +12,7 @@ async function memberOf(row) {
   return { ...script.member, wav, name: row.dataset.file };
 }
 
-/** Plays the audio through a member at the level and mix of an audition. Returns its output. */
+/** Plays the audio through a member at the level and mix of an audition, with all of its tail. */
 async function auditioned(context, audio, { wav, rate, gain, mix, downmix }) {
   let buffer = await context.decodeAudioData(wav.buffer);
   if (downmix) {
@@ -35,7 +35,7 @@ async function auditioned(context, audio, { wav, rate, gain, mix, downmix }) {
     .connect(wet).connect(output);
   source.connect(new GainNode(context, { gain: Math.cos(angle) })).connect(output);
   source.start();
-  return output;
+  return { output, seconds: audio.duration + buffer.duration };
 }
 
 /** A zip file with no compression, which would gain little on audio. */

@@ -1,16 +1,47 @@
-"""What the page can ask for. Each action takes a request, and returns JSON, audio or a file."""
+"""What the page can ask for. Each action takes a request of its own type.
 
-from collections.abc import Callable
+It returns JSON, audio or a file, or nothing if all it does is change the work.
+"""
+
+import inspect
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
 
 from irforge.core.document import Table
-from irforge.studio.actions import editing, exports, library, reference, sounds, starting
+from irforge.studio.actions import (
+    editing,
+    exports,
+    library,
+    loops,
+    opening,
+    plugins,
+    reference,
+    slots,
+    sounds,
+    starting,
+)
 from irforge.studio.messages import Binary, Request
 from irforge.studio.session import Session
 
-Action = Callable[[Session, Request], Table | Binary]
+Run = Callable[[Session, Any], Table | Binary | None]
 
-ACTIONS: dict[str, Action] = {
-    name.removesuffix("_"): getattr(module, name)
-    for module in (starting, library, editing, sounds, reference, exports)
-    for name in module.__all__
-}
+
+@dataclass(frozen=True)
+class Action:
+    run: Run
+    request: type[Request]
+
+
+def actions_of(functions: Iterable[Run]) -> dict[str, Action]:
+    """By name, each with the type of its second argument."""
+    return {
+        run.__name__.removesuffix("_"): Action(
+            run, list(inspect.signature(run).parameters.values())[1].annotation
+        )
+        for run in functions
+    }
+
+
+_MODULES = (starting, slots, editing, library, opening, reference, plugins, loops, sounds, exports)
+ACTIONS = actions_of(getattr(module, name) for module in _MODULES for name in module.__all__)

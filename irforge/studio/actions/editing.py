@@ -1,97 +1,159 @@
-"""Changes to a recipe's text."""
+"""Changes to the text of a sound in hand. Each is one undo, or a part of one gesture."""
 
+from collections.abc import Callable
 from dataclasses import replace
-from pathlib import Path
+from typing import Any
 
-from irforge.chain import STEPS
+from pydantic import Field
+
 from irforge.core import notices
 from irforge.core.document import Table, relative_path
 from irforge.core.errors import IrforgeError
-from irforge.core.names import choose
+from irforge.core.names import fold
 from irforge.recipe import editing
 from irforge.recipe.loading import RecipeText
-from irforge.recipe.syntax import parse_value
-from irforge.studio import drawing
-from irforge.studio.messages import Request
-from irforge.studio.new_steps import first_settings
+from irforge.studio import changes, drawing
+from irforge.studio.messages import Name, Sound, ToDocument
 from irforge.studio.readings import control_readings, decay_times
 from irforge.studio.roaming import far_values, near_values, roaming_ranges
 from irforge.studio.session import Session
+from irforge.studio.work.model import SlotIndex
+from irforge.studio.work.slot import Slot
 
-__all__ = ["edit", "path", "surprise", "use_source", "variations"]
+__all__ = [
+    "add_step",
+    "draw",
+    "morph",
+    "order_steps",
+    "set_file",
+    "set_generator",
+    "set_text",
+    "set_values",
+    "variations",
+]
 
 _OF_EACH_KIND = 4
 
 
-def edit(session: Session, request: Request) -> Table:
-    """The changed text and its tables, with what is wrong with it, if anything.
-
-    `resolved` is the same tables with the defaults filled in, and every unit and note as a number.
-    """
-    text = _edited(session, request)
-    view: Table = {"text": text.text, "tables": None, "resolved": None, "problem": None}
-    try:
-        view["tables"] = text.tables()
-        view["resolved"] = text.recipe().document().tables
-    except IrforgeError as error:
-        view["problem"] = {"error": str(error), "key": error.key}
-    return view
+class Edit(ToDocument):
+    gesture: str = ""
 
 
-def _edited(session: Session, request: Request) -> RecipeText:
-    text = session.text(request)
-    values = request.values | {key: parse_value(each) for key, each in request.typed.items()}
-    if values:
-        text = drawing.with_values(text, values)
-    if request.order is not None:
-        text = replace(text, text=editing.with_order(text, request.order))
-    if request.add:
-        kind = choose(request.add, STEPS, "step")
-        settings = first_settings(kind, lambda: session.render(request))
-        text = editing.with_step_at(text, len(text.tables()["chain"]), kind, settings)
-    for kind, settings in request.drawn.items():
-        text = drawing.with_drawing(text, kind, settings)
-    if request.other:
-        file = session.workspace.snapshot(session.text(request.other), request.other.name)
-        text = drawing.with_morph(text, relative_path(file, text.folder), request.amount)
-    return text
+def _edit(session: Session, request: Edit, change: Callable[[RecipeText], RecipeText]) -> None:
+    session.store.change_slot(
+        request.document,
+        lambda slot: slot.with_text(change(session.text_in(slot)).text, request.gesture),
+    )
 
 
-def path(session: Session, request: Request) -> Table:
-    """An upload as this recipe must name it."""
-    file = session.workspace.own(request.name)
-    return {"path": relative_path(file, session.text(request).folder)}
+class SetText(Edit):
+    text: str
 
 
-def use_source(session: Session, request: Request) -> Table:
-    """The recipe with an upload in place of its generator: as a spectrum, or as an IR."""
-    text, stem = session.text(request), Path(request.upload).stem
-    kind = choose(request.generator, ("sample", "file"), "generator")
-    file = relative_path(session.workspace.own(request.upload), text.folder)
-    values: Table = {"generator.type": kind, "generator.path": file, "tags": None}
-    values["description"] = f"The spectrum of {stem}" if kind == "sample" else f"{stem}, reshaped"
-    if kind == "sample":  # The last sound's region means nothing in this one.
-        values |= {"generator.start_seconds": None, "generator.duration_seconds": None}
-    changed = replace(text, text=editing.with_values(text, values))
-    with notices.holding_warnings():  # A file that gives no sound must not take the recipe's place.
-        session.renderer.render(changed)
-    return {"text": changed.text}
+def set_text(session: Session, request: SetText) -> None:
+    _edit(session, request, lambda text: replace(text, text=request.text))
 
 
-def surprise(session: Session, request: Request) -> Table:
-    text = session.text(request)
-    return {"text": editing.with_values(text, far_values(text, text.recipe().vary))}
+class SetValues(Edit):
+    values: dict[str, Any] = Field(default_factory=dict)  # By dotted key. None takes a key out.
+    typed: dict[str, str] = Field(default_factory=dict)
 
 
-def variations(session: Session, request: Request) -> Table:
+def set_values(session: Session, request: SetValues) -> None:
+    values = changes.read_values(request.values, request.typed)
+
+    def change(text: RecipeText) -> RecipeText:
+        changes.warn_of_bypassed(text, values)
+        return drawing.with_values(text, values)
+
+    _edit(session, request, change)
+
+
+class SetFile(Edit):
+    key: str
+    upload: Name
+
+
+def set_file(session: Session, request: SetFile) -> None:
+    """An upload as the value of a setting that names a file."""
+    path = session.workspace.upload(request.upload)
+    _edit(
+        session,
+        request,
+        lambda text: drawing.with_values(text, {request.key: relative_path(path, text.folder)}),
+    )
+
+
+class SetKind(Edit):
+    kind: str
+
+
+def set_generator(session: Session, request: SetKind) -> None:
+    """A generator that this sound has had before comes back as it was left."""
+
+    def change(slot: Slot) -> Slot:
+        text = session.text_in(slot)
+        left = slot.document.generators | {changes.generator_of(text): text.text}
+        changed = changes.with_generator(text, request.kind, left.get(fold(request.kind)))
+        return slot.with_document(replace(slot.document, generators=left)).with_text(changed.text)
+
+    session.store.change_slot(request.document, change)
+
+
+def add_step(session: Session, request: SetKind) -> None:
+    step = changes.new_step(session, session.text_in(session.slot(request.document)), request.kind)
+    _edit(session, request, lambda text: drawing.with_new_step(text, *step))
+
+
+class OrderSteps(Edit):
+    kinds: list[str]  # The types of the steps that the tab shows, to which `order` refers.
+    order: list[int]
+
+
+def order_steps(session: Session, request: OrderSteps) -> None:
+    """Moves steps, and removes those that are left out."""
+
+    def change(text: RecipeText) -> RecipeText:
+        if [str(step.get("type", "")) for step in text.tables()["chain"]] != request.kinds:
+            raise IrforgeError("The chain has just changed, so no step was moved or removed.")
+        return replace(text, text=editing.with_order(text, [*request.order]))
+
+    _edit(session, request, change)
+
+
+class Draw(Edit):
+    kind: str
+    settings: Table
+
+
+def draw(session: Session, request: Draw) -> None:
+    settings = changes.read_values(request.settings, {})
+    _edit(session, request, lambda text: drawing.with_drawing(text, request.kind, settings))
+
+
+class Morph(Edit):
+    amount: float
+    to: SlotIndex | None = None  # With none, it keeps the target that it has.
+
+
+def morph(session: Session, request: Morph) -> None:
+    if request.to is None:
+        return _edit(session, request, lambda text: drawing.with_morph(text, None, request.amount))
+    if (slot := session.store.work.slots.get(request.to)) is None:
+        raise IrforgeError(f"Slot {request.to + 1} is empty. Choose another to morph to.")
+    target = session.text_in(slot), slot.document.name, request.amount
+    return _edit(session, request, lambda text: changes.with_morph_to(session, text, *target))
+
+
+def variations(session: Session, request: Sound) -> Table:
     text = session.text(request)
     with notices.holding_warnings():
         ir = session.render(request)
         readings = control_readings(ir, decay_times(ir))
-    ranges = roaming_ranges(text, ir)
-    near = [near_values(text, ranges, readings) for _ in range(_OF_EACH_KIND)]
-    far = [far_values(text, ranges) for _ in range(_OF_EACH_KIND)]
-    return {
-        name: [drawing.with_values(text, values).text for values in group]
-        for name, group in (("near", near), ("far", far))
-    }
+        ranges = roaming_ranges(text, ir)
+        near = [near_values(text, ranges, readings) for _ in range(_OF_EACH_KIND)]
+        far = [far_values(text, ranges) for _ in range(_OF_EACH_KIND)]
+        return {
+            name: [drawing.with_values(text, values).text for values in group]
+            for name, group in (("near", near), ("far", far))
+        }

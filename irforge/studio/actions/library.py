@@ -1,71 +1,170 @@
-"""Finding, opening and saving recipes."""
+"""The factory's recipes, the user's own and the trash: finding, starring, renaming and deleting."""
 
-import re
+import os
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
+from typing import Literal
 
+from irforge.core import notices
 from irforge.core.document import Table
 from irforge.core.errors import IrforgeError
 from irforge.core.names import choose
+from irforge.files.safety import disk_faults
+from irforge.files.text import read_text
 from irforge.recipe.factory import Listing, factory_paths, listings
-from irforge.recipe.loading import find_recipe
+from irforge.recipe.loading import RecipeText
 from irforge.reports.pages import data_url
 from irforge.reports.thumbnails import thumbnail
 from irforge.studio.messages import Request
 from irforge.studio.session import Session
+from irforge.studio.work.model import Work
+from irforge.studio.work.slot import Document
+from irforge.studio.workspace import modified_at, text_on_disk, write_numbered
 
-__all__ = ["factory", "open_", "own", "own_thumbnail", "save", "search"]
+__all__ = ["delete_recipe", "own_thumbnail", "rename_recipe", "restore_recipe", "search", "star"]
 
-_GENERATOR = re.compile(r"(?im)^\s*(\[\s*generator\s*\]|generator\s*[=.])")
-
-
-def search(session: Session, request: Request) -> Table:
-    """The recipes that hold every word of the text."""
-
-    def matching(found: list[Listing]) -> list[Listing]:
-        return [each for each in found if all(map(each.holds, request.text.split()))]
-
-    saved = [_listing(name, path) for name, path in session.workspace.recipes().items()]
-    return {"own": matching(saved), "factory": matching(listings())}
+Shelf = Literal["factory", "own", "trash"]
 
 
-def _listing(name: str, path: Path) -> Listing:
+class Shelved(Request):
+    shelf: Shelf
+    name: str
+
+
+class Named(Request):
+    name: str
+
+
+def path_of(session: Session, shelf: Shelf, name: str) -> Path:
+    workspace = session.workspace
+    if shelf == "factory":
+        return factory_paths()[choose(name, factory_paths(), "factory recipe")]
+    return workspace.recipe(workspace.folder if shelf == "own" else workspace.trash, name)
+
+
+def text_of(session: Session, shelf: Shelf, name: str) -> RecipeText:
+    return session.workspace.text(read_text(path_of(session, shelf, name)))
+
+
+class Search(Request):
+    words: str = ""
+
+
+def search(session: Session, request: Search) -> Table:
+    """On each shelf, the recipes that hold every word, and when the user's were last changed."""
+    workspace, words = session.workspace, request.words.split()
+    shelves, modified = {"factory": listings()}, Table()
+    for shelf, folder in (("own", workspace.folder), ("trash", workspace.trash)):
+        paths = workspace.recipes(folder)
+        shelves[shelf] = [_listing(session, path) for path in paths.values()]
+        modified |= {f"{shelf}/{name}": modified_at(path) for name, path in paths.items()}
+    return {"modified": modified} | {
+        shelf: [each for each in found if all(map(each.holds, words))]
+        for shelf, found in shelves.items()
+    }
+
+
+def _listing(session: Session, path: Path) -> Listing:
     try:
-        recipe = find_recipe(path).recipe()
+        recipe = session.workspace.text(text_on_disk(path) or "").recipe()
     except IrforgeError:  # It is listed all the same, and says what is wrong when it is opened.
-        return Listing(name, "", "", ())
-    return Listing(name, recipe.generator_name, recipe.header.description, recipe.header.tags or ())
+        return Listing(path.stem, "", "", ())
+    header = recipe.header
+    return Listing(path.stem, recipe.generator_name, header.description, header.tags or ())
 
 
-def factory(_: Session, request: Request) -> Table:
-    path = factory_paths()[choose(request.name, factory_paths(), "factory recipe")]
-    return {"text": find_recipe(path).text}
-
-
-def own(session: Session, request: Request) -> Table:
-    return {"text": find_recipe(_saved_as(session, request.name)).text}
-
-
-def own_thumbnail(session: Session, request: Request) -> Table:
-    ir = session.renderer.render(find_recipe(_saved_as(session, request.name)))
+def own_thumbnail(session: Session, request: Shelved) -> Table:
+    ir = session.renderer.render(text_of(session, request.shelf, request.name))
     return {"image": data_url("image/png", thumbnail(ir))}
 
 
-def _saved_as(session: Session, name: str) -> Path:
-    if (path := session.workspace.recipes().get(name)) is None:
-        raise IrforgeError(f'"{name}" is not one of the studio\'s recipes any more.')
+class Star(Shelved):
+    is_favourite: bool
+
+
+def star(session: Session, request: Star) -> None:
+    name = f"{request.shelf}/{request.name}"
+
+    def change(work: Work) -> Work:
+        others = tuple(each for each in work.favourites if each != name)
+        return replace(work, favourites=others + (name,) * request.is_favourite)
+
+    session.store.change(change)
+
+
+class Rename(Named):
+    to: str
+
+
+def rename_recipe(session: Session, request: Rename) -> None:
+    """Its star, and any slot that has it, go with it."""
+
+    def change(work: Work) -> Work:
+        old, new = _unused(session, work, request.name), session.workspace.path_for(request.to)
+        if old.name == new.name:
+            return work
+        with disk_faults(new):
+            # Where letter case is ignored, a name that differs only in that is the same file.
+            if os.path.lexists(new) and not new.samefile(old):
+                raise IrforgeError(f'Another sound is called "{new.stem}". Choose another name.')
+            old.rename(new)
+
+        def follow(document: Document) -> Document:
+            name = new.stem if document.name == old.stem else document.name
+            is_it = document.file == old.name
+            return replace(document, name=name, file=new.name) if is_it else document
+
+        renamed = {f"own/{old.stem}": f"own/{new.stem}"}
+        others = (each for each in work.favourites if each not in renamed.values())
+        work = replace(work, favourites=tuple(renamed.get(each, each) for each in others))
+        return work.with_new_file(new.name, None).with_each_document(follow)
+
+    session.store.change(change)
+
+
+def delete_recipe(session: Session, request: Named) -> None:
+    """Into the trash. A slot that has it keeps it, as a sound that is not saved."""
+
+    def change(work: Work) -> Work:
+        path = _unused(session, work, request.name)
+        _move(path, session.workspace.trash, may_share=True)
+        return work.with_each_document(
+            lambda each: replace(each, on_disk=None) if each.file == path.name else each
+        )
+
+    session.store.change(change)
+
+
+def restore_recipe(session: Session, request: Named) -> None:
+    def change(work: Work) -> Work:
+        old = path_of(session, "trash", request.name)
+        path = _move(old, session.workspace.folder, may_share=False)
+        if path.name != old.name:
+            notices.warn(f'Another sound is called "{old.stem}", so this one is "{path.stem}".')
+        return work.with_new_file(path.name, text_on_disk(path))
+
+    session.store.change(change)
+
+
+def _move(path: Path, folder: Path, *, may_share: bool) -> Path:
+    with disk_faults(path):
+        moved = write_numbered(folder / path.name, path.read_bytes(), may_share=may_share)
+        path.unlink()
+    return moved
+
+
+def _unused(session: Session, work: Work, name: str) -> Path:
+    """The file of one of the user's recipes, unless another sound is made from it."""
+    workspace, path = session.workspace, path_of(session, "own", name)
+    sounds = {f"Slot {index + 1}": session.text_in(slot) for index, slot in work.slots.items()}
+    for other, file in workspace.recipes(workspace.folder).items():
+        if file != path:
+            sounds[f'"{other}"'] = workspace.text(text_on_disk(file) or "")
+    for label, text in sounds.items():
+        named = []
+        with suppress(IrforgeError, ValueError):
+            named = [each.resolve() for each in text.document().named_files()]
+        if path in named:
+            raise IrforgeError(f"{label} is made from {path.name}. Change that sound first.")
     return path
-
-
-def open_(session: Session, request: Request) -> Table:
-    found = find_recipe(session.workspace.own(request.name))
-    text = found.text_for(session.workspace.folder) if found.is_plain_file else found.text
-    # A recipe with a mistake in it is still one, and the page is a good place to mend it.
-    return {"text": text, "is_recipe": bool(_GENERATOR.search(text))}
-
-
-def save(session: Session, request: Request) -> Table:
-    session.text(request).recipe()
-    path = session.workspace.save(
-        request.text, request.name, bound=request.bound, over=request.saved
-    )
-    return {"name": path.stem, "path": path}

@@ -1,12 +1,11 @@
-"""Audio for the page to play, and its pictures."""
+"""IRs for the page to play, and their pictures. None of this changes the work."""
 
 from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import replace
 
 from irforge.audition import live
-from irforge.audition.sources import open_source
 from irforge.core import notices
-from irforge.core.audio import Stream
+from irforge.core.audio import IR, Stream
 from irforge.core.document import Table
 from irforge.core.errors import IrforgeError
 from irforge.core.sketching import sketching
@@ -19,41 +18,54 @@ from irforge.reports import pictures as drawn
 from irforge.reports.pages import data_url
 from irforge.reports.thumbnails import thumbnail
 from irforge.studio.drawing import ahead_of_drawings
-from irforge.studio.messages import Binary, Request
+from irforge.studio.messages import Binary, Sound
 from irforge.studio.readings import control_readings, decay_times
 from irforge.studio.session import Session
 
-__all__ = ["pictures", "preview", "render", "sound", "waveform"]
-
-_REST_SECONDS = 1.5
+__all__ = ["pictures", "preview", "render", "waveform"]
 
 
-def render(session: Session, request: Request) -> Binary:
-    with notices.holding_warnings() as warnings, sketching(request.sketch) as sketch:
-        ir = session.renderer.render_newest(session.text(request), request.touched, warnings.append)
-    for warning in warnings:
-        notices.warn(warning)
+class Render(Sound):
+    tab: str = ""  # Whose earlier render it takes the place of.
+    touched: tuple[str, ...] = ()  # The keys of the last change, to be told if they do nothing.
+    sketch: bool = False  # Whether a rough sound will do, since another is coming.
+
+
+def render(session: Session, request: Render) -> Binary:
+    with sketching(request.sketch) as sketch:
+        ir = session.renderer.render_newest(session.text(request), request.touched, request.tab)
     return session.sounding(ir, is_rough=sketch.is_rough)
 
 
-def pictures(session: Session, request: Request) -> Table:
+class Pictures(Sound):
+    name: str  # As `render` gave it.
+    sketch: bool = False
+    portrait: bool = True  # It is large, and changes only with the generator.
+
+
+def pictures(session: Session, request: Pictures) -> Table:
     if (ir := session.sounded(request.name)) is None:
         return {"pictures": None}
     if request.sketch:
         return {"pictures": drawn.quick_pictures(ir)}
-    found = drawn.pictures(ir if request.portrait else replace(ir, trajectory=None))
-    own = control_readings(ir, dict(found["octaves"]))
-    found |= {"decay_seconds": own["decay_seconds"], "readings": own, "undrawn_octaves": None}
+    found = pictures_of(ir, portrait=request.portrait)
     with suppress(IrforgeError), notices.holding_warnings():  # The recipe may have moved on.
         if request.text and (undrawn := ahead_of_drawings(session.text(request))):
             before = session.renderer.render(undrawn)
             times = decay_times(before)
-            found["readings"] = control_readings(before, times) | {"width": own["width"]}
+            width = {"width": found["readings"]["width"]}
+            found["readings"] = control_readings(before, times) | width
             found["undrawn_octaves"] = list(times.items())
     return {"pictures": found}
 
 
-def preview(session: Session, request: Request) -> Binary:
+def pictures_of(ir: IR, *, portrait: bool) -> Table:
+    found = drawn.pictures(ir if portrait else replace(ir, trajectory=None))
+    own = control_readings(ir, dict(found["octaves"]))
+    return found | {"decay_seconds": own["decay_seconds"], "readings": own, "undrawn_octaves": None}
+
+
+def preview(session: Session, request: Sound) -> Binary:
     """A sound to try, with a small picture. It does not take the place of the one in hand."""
     ir = session.render(request)
     facts, data = live.packed_ir(ir)
@@ -61,21 +73,19 @@ def preview(session: Session, request: Request) -> Binary:
     return Binary(facts | {"image": image, "decay_seconds": summarise(ir).decay_seconds}, data)
 
 
-def sound(session: Session, request: Request) -> Binary:
-    name, built_in = request.name, request.name in SOURCES
-    with open_source(name) if built_in else open_audio(session.workspace.own(name)) as stream:
-        return Binary(*live.packed_loop(stream, rest_seconds=_REST_SECONDS * built_in))
+class Waveform(Sound):
+    name: str  # A path in that recipe, or a built-in sound.
 
 
-def waveform(session: Session, request: Request) -> Table:
-    """The peaks of the sound that a sample recipe reads: a path in it, or a built-in one."""
-    with _opened(session, request) as stream:
+def waveform(session: Session, request: Waveform) -> Table:
+    """The peaks of the sound that a sample recipe reads."""
+    with _open_sample(session, request) as stream:
         return drawn.waveform(stream)
 
 
-def _opened(session: Session, request: Request) -> AbstractContextManager[Stream]:
+def _open_sample(session: Session, request: Waveform) -> AbstractContextManager[Stream]:
     if request.name in SOURCES:
-        return open_source(request.name)
+        return session.open_audio(request.name)
     folder, allowed = session.text(request).folder, session.workspace.allows
     resources = resources_for(folder, trust=session.trust, allowed=allowed)
     if names_recipe(file := resources.locate(request.name)):

@@ -1,5 +1,5 @@
-// The page in four parts. `state` holds the work and talks to the server, `audio` plays it,
-// `widgets` know nothing of the page, and each of the `views` looks after one region of it.
+// The page in four parts. `state` follows the server's work and sends it changes, `audio` plays
+// it, `widgets` know nothing of the page, and each of the `views` looks after one region of it.
 
 import { loadSetup } from "./state/setup.js";
 import { reporting } from "./state/status.js";

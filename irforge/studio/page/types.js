@@ -31,25 +31,58 @@
 /** @typedef {{name: string, description: string, tags: string[]}} Listing */
 
 /**
- * A recipe in hand.
- * @typedef {object} Sound
- * @property {string} text
+ * @typedef {object} Slot
+ * @property {string} document By which a change names the sound that it is meant for.
  * @property {string} name
- * @property {boolean} bound Whether it is the file on which the studio was opened.
- * @property {string} saved Its text when it was last opened or saved.
+ * @property {string | null} file
+ * @property {boolean} is_saved
+ * @property {boolean} has_unseen_change Whether its file has changed as well as its text.
+ * @property {number} undo_steps
+ * @property {number} redo_steps
  */
 
-/** @typedef {{now: Sound, past: Sound[], future: Sound[], morphTo?: number}} Slot */
+/** @typedef {{upload: string, layout: string | null}} Reference */
 
 /**
- * @typedef {object} Change
- * @property {Table} [values] By dotted key. Null takes a key out.
- * @property {Record<string, string>} [typed]
- * @property {(number | string)[]} [order]
- * @property {string} [add]
- * @property {Record<string, Table>} [drawn]
- * @property {Sound} [other]
- * @property {number} [amount]
+ * @typedef {object} Format
+ * @property {string} target
+ * @property {string} layout
+ * @property {number | null} sample_rate
+ * @property {number | string | null} bits
+ */
+
+/**
+ * The work, as the server has it.
+ * @typedef {object} View
+ * @property {number} revision
+ * @property {(Slot | null)[]} slots
+ * @property {number} active
+ * @property {ActiveRecipe} recipe
+ * @property {string[]} favourites
+ * @property {string} loop
+ * @property {Record<string, {name: string, is_deleted: boolean}>} loops By upload.
+ * @property {number | null} mix
+ * @property {Reference | null} reference
+ * @property {Reference[]} references
+ * @property {Format} export_format
+ * @property {Format} daw_format
+ * @property {string[]} notes
+ * @property {Record<string, string>} conditions Troubles, and a stamp of the `library`.
+ */
+
+/**
+ * @typedef {object} ActiveRecipe
+ * @property {string} text
+ * @property {string} folder
+ * @property {Table | null} tables
+ * @property {Table | null} resolved
+ * @property {Problem | null} problem
+ */
+
+/**
+ * An action on the sound in hand, with its request's fields. The usual one is `set_values`, whose
+ * `values` and `typed` are by dotted key.
+ * @typedef {{action?: string} & Table} Change
  */
 
 /** @typedef {{error: string, key: string | null}} Problem */
@@ -84,13 +117,10 @@
  * @property {string[]} sounds
  * @property {Record<string, string>} targets
  * @property {string[]} layouts
+ * @property {string[]} file_layouts
  * @property {number} most_pack_irs
  * @property {string[]} plugins
- * @property {{name: string, text: string}} first
- * @property {boolean} is_first_chosen
- * @property {{name: string, text: string} | null} file
  * @property {string | null} export_folder
- * @property {Table} work
  * @property {string[]} warnings
  */
 

@@ -1,12 +1,13 @@
 // What is heard: a loop or a live input, through the recipe or the reference.
 
-import { audioBuffer, call, inOrder, Refusal, upload } from "../state/api.js";
-import { remembered } from "../state/memory.js";
+import { audioBuffer, call, coalescing, Refusal } from "../state/api.js";
+import { withUploads } from "../state/files.js";
 import { hearsReference, reference } from "../state/reference.js";
 import { setup } from "../state/setup.js";
 import { Signal, watch } from "../state/signal.js";
 import { ir } from "../state/sound.js";
-import { say } from "../state/status.js";
+import { reporting, sayWarnings } from "../state/status.js";
+import { act, actNow, partOfWork } from "../state/work.js";
 import { Graph } from "./graph.js";
 
 const USUAL_MIX = 0.3;
@@ -19,9 +20,12 @@ export const graph = new Graph(context, USUAL_MIX);
 export const isPlaying = new Signal(false);
 export const isLive = new Signal(false);
 export const isDry = new Signal(false);
-export const chosenMix = remembered("mix", /** @type {number | null} */ (null));
-export const loopName = remembered("loop", setup.sounds[0]);
-export const ownLoops = remembered("loops", /** @type {string[]} */ ([]));
+export const loopName = partOfWork((view) => view.loop || setup.sounds[0]);
+export const ownLoops = partOfWork((view) => view.loops);
+
+const keptMix = partOfWork((view) => view.mix);
+/** It runs ahead of the work's while its slider moves. */
+export const chosenMix = new Signal(keptMix.value);
 
 /** An IR that is on trial, and heard in place of the recipe's. */
 export const trial = new Signal(/** @type {AudioBuffer | null} */ (null));
@@ -36,7 +40,7 @@ let stopLoop = null;
 /** @type {(() => void) | null} */
 let stopLive = null;
 let wasStopped = false;
-const unlessOvertaken = inOrder();
+let mixesOnTheWay = 0;
 
 /** @param {boolean} on */
 export function play(on) {
@@ -56,36 +60,47 @@ function restartLoop() {
   stopLoop = loop && isPlaying.value ? graph.play(loop, { loop: true }) : null;
 }
 
-/** @param {string} name */
-export async function useLoop(name) {
-  const answer = await unlessOvertaken(call("sound", { name }));
-  if (![...setup.sounds, ...ownLoops.value].includes(name)) {
-    ownLoops.value = [...ownLoops.value, name];
+async function loadLoop() {
+  const source = loopName.value;
+  let buffer = null; // If its file has gone, the last loop does not play on under its name.
+  try {
+    buffer = audioBuffer(await call("hear_loop", { source }));
+  } finally {
+    if (source === loopName.value) {
+      loop = buffer;
+      restartLoop();
+    }
   }
-  if (!answer) return;
-  loop = audioBuffer(answer);
-  if (name !== loopName.value) loopName.value = name;
-  restartLoop();
+}
+
+/** @param {string} source */
+export async function useLoop(source) {
+  sayWarnings((await act("choose_loop", { source })).warnings);
 }
 
 /**
- * All are added to the list, and the first is chosen. One that is not audio does not stop the rest.
+ * All are added to the list, and the first plays. One that is not audio does not stop the rest.
  * @param {File[]} files
  */
-export async function addLoops(files) {
-  const [faults, added] = /** @type {string[][]} */ ([[], []]);
-  for (const file of files.toReversed()) {
-    try {
-      await useLoop(await upload(file));
-      added.unshift(file.name);
-    } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
-      faults.unshift(error.message);
-    }
-  }
-  const others = added.length > 1 ? ` In the list of loops too: ${added.slice(1).join(", ")}.` : "";
-  const done = added.length ? `${added[0]} is the loop.${others}` : "";
-  say([done, ...faults].join(" ").trim(), faults.length ? "warning" : "note");
+export const addLoops = (files) =>
+  withUploads(files, async (given) => {
+    const uploads = given.map(([, upload]) => upload);
+    const { added: [first, ...others], warnings } = await act("add_loops", { uploads });
+    const more = others.length ? ` In the list of loops too: ${others.join(", ")}.` : "";
+    sayWarnings(warnings, `${first} is the loop.${more}`);
+    audition();
+  });
+
+const sendMix = coalescing(
+  reporting(() => actNow("set_mix", { mix: chosenMix.value }, { keepalive: true })),
+);
+
+/** @param {number} value */
+export async function setMix(value) {
+  chosenMix.value = value;
+  mixesOnTheWay++;
+  await sendMix();
+  if (!--mixesOnTheWay) chosenMix.value = keptMix.value;
 }
 
 /** @param {boolean} on */
@@ -108,6 +123,8 @@ export async function listenLive(on) {
   isLive.value = true;
 }
 
+keptMix.watchers.push(() => mixesOnTheWay || (chosenMix.value = keptMix.value));
+watch([loopName], reporting(loadLoop));
 watch([isPlaying], restartLoop);
 watch([chosenMix, ir, isDry], () => graph.setMix(isDry.value ? 0 : mix()));
 watch([hearsReference], () => graph.hear(hearsReference.value));

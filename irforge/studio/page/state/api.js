@@ -4,6 +4,9 @@
 
 const UPLOAD_LIMIT_MB = 200;
 
+export const STOPPED =
+  "The studio has stopped. Start it again, and use the address that it prints. Your work is kept.";
+
 /** Something that the user can mend. `key` names the setting that it is about. */
 export class Refusal extends Error {
   /** @param {string} message */
@@ -16,11 +19,12 @@ export class Refusal extends Error {
 /**
  * @param {string} route
  * @param {BodyInit} body
+ * @param {RequestInit} options
  * @returns {Promise<any>}
  */
-async function post(route, body) {
-  const response = await fetch(`api/${route}`, { method: "POST", body }).catch(() => {
-    throw new Refusal("The studio has stopped. Start it again: it has all but this last change.");
+async function post(route, body, options = {}) {
+  const response = await fetch(route, { method: "POST", body, ...options }).catch(() => {
+    throw new Refusal(STOPPED);
   });
   if (response.status >= 500) {
     throw new Refusal("irforge hit a fault. Its terminal has the details.");
@@ -35,8 +39,9 @@ async function post(route, body) {
   return answer;
 }
 
-/** @type {(action: string, request?: Table) => Promise<any>} */
-export const call = (action, request = {}) => post(action, JSON.stringify(request));
+/** @type {(action: string, request?: Table, options?: RequestInit) => Promise<any>} */
+export const call = (action, request = {}, options = {}) =>
+  post(`actions/${action}`, JSON.stringify(request), options);
 
 /**
  * @param {File} file
@@ -46,7 +51,11 @@ export async function upload(file) {
   if (file.size > UPLOAD_LIMIT_MB * 1e6) {
     throw new Refusal(`${file.name} is over ${UPLOAD_LIMIT_MB} MB, the studio's limit.`);
   }
-  return (await post(`upload?name=${encodeURIComponent(file.name)}`, file)).name;
+  // A dropped folder looks like a file until it is read.
+  await file.slice(0, 1).arrayBuffer().catch(() => {
+    throw new Refusal(`${file.name} cannot be read. If it is a folder, drop the files in it.`);
+  });
+  return (await post(`api/upload?name=${encodeURIComponent(file.name)}`, file)).name;
 }
 
 /** @param {{bytes: ArrayBuffer, start: number, channels: number, frames: number}} answer */
@@ -80,17 +89,8 @@ export function coalescing(work) {
   };
 }
 
-/** A function that awaits an answer, and gives null if one asked for later has overtaken it. */
-export function inOrder() {
-  let [asked, taken] = [0, 0];
-  /** @type {<T>(answer: Promise<T>) => Promise<T | null>} */
-  return async (answer) => {
-    const own = ++asked;
-    const value = await answer;
-    taken = Math.max(taken, own);
-    return taken === own ? value : null;
-  };
-}
+/** A name that no other tab or gesture has. */
+export const newId = () => crypto.randomUUID();
 
 /** @param {number} ms */
 export const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));

@@ -1,13 +1,16 @@
 // What the user's files can become.
 
-import { call, Refusal, upload } from "./api.js";
+import { Refusal, upload } from "./api.js";
 import { recipe } from "./recipe.js";
-import { useRecipeAsReference, useReference } from "./reference.js";
-import { Signal } from "./signal.js";
-import { say, sayWarnings } from "./status.js";
+import { say, sayWarnings, status } from "./status.js";
+import { act } from "./work.js";
 
-/** Set when the user's own recipes have changed. */
-export const saves = new Signal(null);
+/**
+ * Files that are to be one IR or recipe, as the server takes them.
+ * @typedef {{files: Record<string, string>, layout?: string | null, is_ir?: boolean}} Dropped
+ */
+
+/** @typedef {[name: string, upload: string][]} Uploads */
 
 /** @param {string} name */
 export const stem = (name) => name.replace(/\.\w+$/, "");
@@ -16,72 +19,92 @@ export const stem = (name) => name.replace(/\.\w+$/, "");
  * Text may also be an IR, as REW exports one.
  * @param {File} file
  */
-export async function mayBeRecipe(file) {
+async function mayBeRecipe(file) {
   if (!/\.txt$/i.test(file.name)) return /\.toml$/i.test(file.name);
   const numbers = (await file.slice(0, 8192).text()).match(/^\s*[-+]?[\d.,]+(e[-+]?\d+)?\s*$/gim);
   return (numbers?.length ?? 0) < 20;
 }
 
-/** @param {File} file */
-async function recipeIn(file) {
-  const { text, is_recipe, warnings } = await call("open", { name: await upload(file) });
-  if (!is_recipe) throw new Refusal(`${file.name} is not a recipe: it has no [generator].`);
-  return { sound: { text, saved: text, name: stem(file.name), bound: false }, warnings };
+/** @param {File[]} files */
+export async function soundsAndRecipes(files) {
+  const kinds = await Promise.all(files.map(mayBeRecipe));
+  const [sounds, texts] = [false, true].map((kind) => files.filter((_, n) => kinds[n] === kind));
+  const isToml = (/** @type {File} */ file) => Number(/\.toml$/i.test(file.name));
+  return { sounds, recipes: texts.toSorted((first, second) => isToml(second) - isToml(first)) };
 }
 
 /**
- * A recipe, the recipe in a rendered WAV, or any other IR as it is.
- * @param {File} file
+ * Uses the sounds, or if there are none the recipes. Each file that is not used is named.
+ * @type {(files: File[], use: (uploads: Uploads) => Promise<unknown>) => Promise<void>}
  */
-export async function openFile(file) {
-  const { sound, warnings } = await recipeIn(file);
-  await recipe.replace(sound);
-  sayWarnings(warnings, `Opened ${file.name}. Undo goes back.`);
+export async function withUploads(files, use) {
+  const { sounds, recipes } = await soundsAndRecipes(files);
+  const faults = sounds.length ? recipes.map(({ name }) => `${name} is not audio.`) : [];
+  /** @type {Uploads} */
+  const uploads = [];
+  for (const file of sounds.length ? sounds : recipes) {
+    try {
+      uploads.push([file.name, await upload(file)]);
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      faults.push(error.message);
+    }
+  }
+  if (!uploads.length) throw new Refusal(faults.join(" "));
+  await use(uploads).catch((error) => {
+    if (error instanceof Refusal) error.message = [error.message, ...faults].join(" ");
+    throw error;
+  });
+  if (faults.length) sayWarnings(faults, status.value.text);
 }
 
-/** @param {File} file */
-export async function useFileAsReference(file) {
-  if (await mayBeRecipe(file)) await useRecipeAsReference((await recipeIn(file)).sound);
-  else await useReference(await upload(file));
+/** @param {Dropped} dropped */
+const nameOf = ({ files }) => Object.keys(files)[0];
+
+/**
+ * A recipe, the recipe in a rendered WAV, or any other IR as it is.
+ * @param {Dropped} dropped
+ */
+export async function openFile(dropped) {
+  const { warnings } = await recipe.edit({ action: "open_file", ...dropped });
+  sayWarnings(warnings, `Opened ${nameOf(dropped)}. Undo goes back.`);
+}
+
+/** @param {Dropped} dropped */
+export async function useAsReference(dropped) {
+  const { warnings } = await act("use_reference", dropped);
+  sayWarnings(warnings, `${nameOf(dropped)} is the reference.`);
 }
 
 /**
  * In place of the generator. The chain stays.
- * @param {File} file
+ * @param {Dropped} dropped
  * @param {"sample" | "file"} generator
  */
-export async function useFileAsSource(file, generator) {
-  const name = await upload(file);
-  await recipe.replace(async () => {
-    const { text } = await call("use_source", { ...recipe.request, upload: name, generator });
-    return recipe.now.bound ? { text } : { text, saved: "", name: stem(file.name) };
-  });
-  say(
-    `${file.name} is the source.${
-      generator === "sample"
-        ? " Drag over it to take a part, and set Decay to make a hall of it."
-        : ""
-    }`,
-  );
+export async function useAsSource(dropped, generator) {
+  const { warnings } = await recipe.edit({ action: "use_source", ...dropped, generator });
+  const advice = " Drag over it to take a part, and set Decay to make a hall of it.";
+  sayWarnings(warnings, `${nameOf(dropped)} is the source.${generator === "sample" ? advice : ""}`);
 }
 
 /**
- * @param {File} file
+ * @param {File[]} files
  * @param {string} key A setting that names a file.
  */
-export async function useFileFor(file, key) {
-  if (key === "generator.path" && ["sample", "file"].includes(recipe.resolved.generator.type)) {
-    return await useFileAsSource(file, recipe.resolved.generator.type);
-  }
-  const { path } = await call("path", { ...recipe.request, name: await upload(file) });
-  await recipe.edit({ values: { [key]: path } });
-}
+export const useFileFor = (files, key) =>
+  withUploads(files, async ([[name, upload], ...others]) => {
+    const { type } = recipe.resolved.generator;
+    if (key === "generator.path" && ["sample", "file"].includes(type)) {
+      await useAsSource({ files: { [name]: upload }, is_ir: true }, type);
+    } else {
+      await recipe.edit({ action: "set_file", key, upload });
+      say(`It now uses ${name}.`);
+    }
+    const left = others.map(([each]) => each).join(", ");
+    if (left) sayWarnings([`This takes one file, so it left out ${left}.`], status.value.text);
+  });
 
 export async function save() {
-  await recipe.settled();
-  const { text } = recipe.now;
-  const { name, path } = await call("save", recipe.now);
-  recipe.relabel({ name, saved: text });
-  saves.value = null;
-  say(`Saved ${path}`);
+  const { path, warnings } = await recipe.edit({ action: "save" });
+  sayWarnings(warnings, `Saved ${path}${warnings.length ? "." : ""}`);
 }

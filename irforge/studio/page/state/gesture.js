@@ -2,10 +2,11 @@
 
 /** @import { Change } from "../types.js" */
 
-import { coalescing, pause } from "./api.js";
+import { coalescing, newId, pause } from "./api.js";
 import { recipe } from "./recipe.js";
 import { hand, heard } from "./sound.js";
 import { reporting } from "./status.js";
+import { settled } from "./work.js";
 
 const BURST_MS = 400;
 const LETTING_GO_MS = 200;
@@ -18,12 +19,16 @@ export class Gesture {
   #ended = Promise.withResolvers();
   #sent = Promise.resolve();
   #timer = 0;
+  #id = newId();
+  #document = ""; // It stays with the sound that it began on, whatever another tab brings forward.
   isOver = false;
 
   // Only the newest change is sent at each turn, and the last does not wait for one.
   #send = coalescing(async () => {
     const turn = pause(SHORTEST_TURN_MS);
-    await reporting(() => recipe.edit(this.#change, this))();
+    this.#document ||= await settled().then(() => recipe.slot.document);
+    const own = { gesture: this.#id, document: this.#document };
+    await reporting(() => recipe.edit({ ...this.#change, ...own }))();
     await Promise.race([turn, this.#ended.promise]);
   });
 

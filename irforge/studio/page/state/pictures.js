@@ -16,16 +16,24 @@ let portrayed = ""; // The generator whose portrait is among them.
 let whole = ""; // The IR that has had more than a sketch.
 
 /**
+ * With its spectrogram ready to draw.
+ * @param {Pictures} found
+ * @returns {Promise<Pictures>}
+ */
+export async function withImage(found) {
+  const image = Object.assign(new Image(), { src: found.spectrogram.image });
+  // Not decode(), which waits for as long as the tab is hidden.
+  await new Promise((onload, onerror) => Object.assign(image, { onload, onerror }));
+  return { ...found, image };
+}
+
+/**
  * @param {string} name As the server gave it, with the IR's audio.
  * @param {Table} options
- * @returns {Promise<Pictures | null>}
  */
-export async function picturesOf(name, options = { portrait: false }) {
-  const { pictures } = await call("pictures", { name, ...options });
-  if (!pictures) return null;
-  const image = Object.assign(new Image(), { src: pictures.spectrogram.image });
-  await image.decode();
-  return { ...pictures, image };
+async function picturesOf(name, options) {
+  const { pictures } = await call("pictures", { ...recipe.request, name, ...options });
+  return pictures ? withImage(pictures) : null;
 }
 
 /** @type {(name: string, before: Pictures) => Promise<void>} */
@@ -41,7 +49,7 @@ const refresh = coalescing(reporting(async () => {
   if (!ir.value || ir.value.name === whole) return;
   const [{ name, source }, before] = [ir.value, pictures.value];
   if (hand.value && before) return await sketch(name, before);
-  const found = await picturesOf(name, { ...recipe.request, portrait: source !== portrayed });
+  const found = await picturesOf(name, { portrait: source !== portrayed });
   if (found) {
     pictures.value = source === portrayed
       ? { ...found, portrait: before?.portrait ?? null }

@@ -1,47 +1,57 @@
 // The reference: a second IR to see, hear and match.
 
-/** @import { Pictures, Sound } from "../types.js" */
+/** @import { Pictures, Table } from "../types.js" */
 
-import { audioBuffer, call, inOrder } from "./api.js";
-import { remembered } from "./memory.js";
-import { Signal } from "./signal.js";
-import { picturesOf } from "./pictures.js";
-import { sayWarnings } from "./status.js";
+import { audioBuffer, call } from "./api.js";
+import { withImage } from "./pictures.js";
+import { recipe } from "./recipe.js";
+import { Signal, watch } from "./signal.js";
+import { reporting, say, sayWarnings } from "./status.js";
+import { actNow, partOfWork, settled } from "./work.js";
 
-export const referenceName = remembered("reference", "");
+export const chosenReference = partOfWork((view) => view.reference);
 export const reference = new Signal(
-  /** @type {{buffer: AudioBuffer, pictures: Pictures | null} | null} */ (null),
+  /** @type {{buffer: AudioBuffer, pictures: Pictures, warnings: string[]} | null} */ (null),
 );
 export const hearsReference = new Signal(false);
+export const matchesUnderWay = new Signal(0);
 
-const unlessOvertaken = inOrder();
-
-/** @param {string} name */
-async function load(name) {
-  const answer = await call("reference", { name });
-  return { ...answer, pictures: await picturesOf(answer.name) };
+async function load() {
+  const chosen = chosenReference.value;
+  let loaded = null;
+  try {
+    const answer = chosen && await call("hear_reference", chosen);
+    const pictures = answer && await withImage(answer.pictures);
+    loaded = answer && { buffer: audioBuffer(answer), pictures, warnings: answer.warnings };
+  } finally {
+    if (chosen === chosenReference.value) {
+      if (!loaded) hearsReference.value = false;
+      reference.value = loaded;
+    }
+  }
 }
 
-/** @param {string} name An upload. */
-export async function useReference(name) {
-  const answer = await unlessOvertaken(load(name));
-  if (!answer) return;
-  referenceName.value = name;
-  reference.value = { buffer: audioBuffer(answer), pictures: answer.pictures };
-  sayWarnings(answer.warnings);
-}
-
-/** @param {Omit<Sound, "saved">} sound */
-export async function useRecipeAsReference({ text, bound, name }) {
-  await useReference((await call("snapshot", { text, bound, name })).name);
-}
-
-export function clearReference() {
-  hearsReference.value = false;
-  referenceName.value = "";
-  reference.value = null;
+/**
+ * It takes seconds, so the work goes on meanwhile, and a newer match takes its place.
+ * @param {Table | null} dropped Files to match afresh. With none, it builds on the recipe.
+ */
+export async function match(dropped = null) {
+  await settled();
+  say(`Matching ${Object.keys(dropped?.files ?? {})[0] ?? chosenReference.value?.upload}…`);
+  matchesUnderWay.value++;
+  try {
+    const answer = await actNow("match", { document: recipe.slot.document, dropped });
+    if (answer.superseded) return;
+    hearsReference.value = false;
+    const done = `Matched to ${answer.reference}, in slot ${answer.slot + 1}. Undo goes back.`;
+    sayWarnings(answer.warnings, done);
+  } finally {
+    matchesUnderWay.value--;
+  }
 }
 
 export function switchSides() {
   hearsReference.value = Boolean(reference.value) && !hearsReference.value;
 }
+
+watch([chosenReference], reporting(load));

@@ -1,12 +1,14 @@
-// What the server knows, asked for once.
+// What the server knows, asked for once, and the work as it is then.
 
-/** @import { Setup } from "../types.js" */
+/** @import { Setup, View } from "../types.js" */
 
 import { call } from "./api.js";
 
 /** @type {Setup} */
 export let setup;
+/** @type {View} */
+export let firstView;
 
 export async function loadSetup() {
-  setup = await call("setup");
+  [setup, { view: firstView }] = await Promise.all([call("setup"), call("view")]);
 }

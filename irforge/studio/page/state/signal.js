@@ -17,7 +17,7 @@ export class Signal {
 
   set value(value) {
     this.#value = value;
-    for (const watcher of this.watchers) watcher();
+    for (const watcher of this.watchers) runAlone(watcher);
   }
 }
 
@@ -28,5 +28,17 @@ export class Signal {
  */
 export function watch(signals, show) {
   for (const signal of signals) signal.watchers.push(show);
-  show();
+  runAlone(show);
+}
+
+/**
+ * One watcher's exception is shown, and does not stop the others.
+ * @param {() => void} watcher
+ */
+function runAlone(watcher) {
+  try {
+    watcher();
+  } catch (error) {
+    reportError(error);
+  }
 }

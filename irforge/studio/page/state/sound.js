@@ -5,10 +5,15 @@
 
 /** @import { Problem } from "../types.js" */
 
-import { audioBuffer, call, Refusal } from "./api.js";
+import { audioBuffer, call, newId, pause, Refusal } from "./api.js";
 import { recipe } from "./recipe.js";
 import { Signal } from "./signal.js";
 import { say, sayWarnings, status } from "./status.js";
+import { cause } from "./work.js";
+
+// A drag in another tab is not followed move by move, which would slow that tab down.
+const ELSEWHERE_MS = 150;
+const tab = newId();
 
 /** The gesture that is under way. */
 export const hand = new Signal(/** @type {object | null} */ (null));
@@ -30,31 +35,37 @@ let warned = "";
 /** Resolves once the newest change can be heard. */
 export const heard = () => rendering;
 
-/** @param {string[]} warnings */
-function sayOnly(warnings) {
-  if (warnings.length) sayWarnings(warnings);
-  else if (status.value.text === warned) say("");
-  warned = warnings.join(" ");
+/**
+ * @param {string[]} warnings
+ * @param {boolean} isNews Whether the status line has spoken since the change, and so of it.
+ */
+function sayOnly(warnings, isNews) {
+  const { text, level } = status.value;
+  const unsaid = warnings.filter((each) => !text.includes(each));
+  if (isNews && level !== "error" && unsaid.length) sayWarnings(unsaid, text);
+  else if (unsaid.length) sayWarnings(warnings);
+  else if (!warnings.length && text === warned) say("");
+  warned = warnings.length ? status.value.text : "";
 }
 
 /** @param {Job} own */
 async function render(own) {
   const source = JSON.stringify([recipe.resolved.seed, recipe.resolved.generator]);
-  const answer = await call("render", {
-    ...recipe.request,
-    touched: recipe.touched,
-    sketch: own.isRough,
-  }).catch((error) => error instanceof Refusal ? error : Promise.reject(error));
+  const [said, { request, touched }] = [status.value, recipe];
+  if (!cause && !hand.value) await pause(ELSEWHERE_MS);
+  if (own !== job) return;
+  const answer = await call("render", { ...request, tab, touched, sketch: own.isRough })
+    .catch((error) => error instanceof Refusal ? error : Promise.reject(error));
   if (own !== job) return;
   Object.assign(own, { isDone: true, isRough: Boolean(answer.is_rough) });
-  if (answer.superseded) own.request = ""; // By another tab.
-  else follow(); // First, so that the server works while the browser takes in this IR.
+  if (answer.superseded) own.request = ""; // By an older request, which arrived later.
+  follow(); // First, so that the server works while the browser takes in this IR.
   if (answer instanceof Refusal) {
     if (own === job) fault.value = { error: answer.message, key: answer.key };
   } else if (!answer.superseded) {
     ir.value = { name: answer.name, buffer: audioBuffer(answer), mix: answer.mix, source };
     document.body.dataset.playing = answer.name;
-    sayOnly(answer.warnings);
+    sayOnly(answer.warnings, status.value !== said && status.value.text !== warned);
   }
   isRendering.value = !job.isDone;
 }

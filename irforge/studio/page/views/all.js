@@ -1,17 +1,18 @@
 // Starts every view, and then the work.
 
-import { loopName, useLoop } from "../audio/player.js";
-import { referenceName, useReference } from "../state/reference.js";
-import { resume } from "../state/resuming.js";
+import { recipe } from "../state/recipe.js";
 import { setup } from "../state/setup.js";
-import { reporting, sayWarnings } from "../state/status.js";
+import { sayWarnings } from "../state/status.js";
+import { listen } from "../state/work.js";
 import "./browser.js";
 import "./dropping.js";
 import "./envelope.js";
 import "./exports.js";
 import "./figures.js";
 import "./keys.js";
+import "./loops.js";
 import "./meter.js";
+import "./notes.js";
 import "./octaves.js";
 import "./panel.js";
 import "./plugin.js";
@@ -28,7 +29,5 @@ import "./transport.js";
 import "./variations.js";
 
 sayWarnings(setup.warnings, "Space plays. Drop any sound or IR on the page.");
-await resume();
-// A file of the last run may be gone by now.
-useLoop(loopName.value).catch(reporting(() => useLoop(setup.sounds[0])));
-if (referenceName.value) reporting(useReference)(referenceName.value);
+recipe.show();
+listen();

@@ -1,51 +1,43 @@
 // The factory's recipes and the user's own. One plays as soon as it is picked.
 
 /** @import { Listing } from "../types.js" */
+/** @import { Entry } from "./shelves.js" */
 
 import { audition, auditionUnlessStopped } from "../audio/player.js";
 import { call, coalescing, Refusal } from "../state/api.js";
-import { saves } from "../state/files.js";
-import { remembered } from "../state/memory.js";
 import { recipe } from "../state/recipe.js";
 import { hearsReference } from "../state/reference.js";
 import { setup } from "../state/setup.js";
 import { Signal, watch } from "../state/signal.js";
 import { hand, heard } from "../state/sound.js";
 import { reporting, say } from "../state/status.js";
-import { byId, element, iconButton, inputById, showPressed } from "../widgets/dom.js";
+import { partOfWork } from "../state/work.js";
+import { byId, element, inputById, keepingFocus, showPressed } from "../widgets/dom.js";
+import { buttonsFor, favourites, idOf, showStars } from "./shelves.js";
 import { pane } from "./tabs.js";
-
-/** @typedef {Listing & {shelf: "own" | "factory"}} Entry */
 
 const search = inputById("search");
 const list = byId("found");
 const category = new Signal("all");
-const favourites = remembered("favourites", /** @type {string[]} */ ([]));
 /** @type {Entry[]} */
 let entries = [];
 /** @type {Entry | null} */
 let wanted = null;
 /** @type {Map<string, Promise<string>>} The pictures of the user's own, made one at a time. */
 const ownPictures = new Map();
-
-/** @param {Entry} entry */
-const idOf = ({ shelf, name }) => `${shelf}/${name}`;
+/** @type {WeakMap<Element, Entry>} */
+const pictured = new WeakMap();
 
 /** @param {Entry} entry */
 function isInCategory(entry) {
+  if (entry.shelf === "trash") return category.value === "trash";
   if (category.value === "favourites") return favourites.value.includes(idOf(entry));
   return ["all", entry.shelf === "own" && "mine", entry.tags[0]].includes(category.value);
 }
 
-// However many are tried in a row, one Undo goes back to the work.
 const load = coalescing(reporting(async () => {
-  if (!wanted) return;
-  const { shelf, name } = wanted;
   hearsReference.value = false;
-  await recipe.replace(async () => {
-    const { text } = await call(shelf, { name });
-    return { text, saved: text, name, bound: false };
-  }, "browsing");
+  await recipe.edit({ action: "open_recipe", shelf: wanted?.shelf, name: wanted?.name });
 }));
 
 /** @param {Entry} entry */
@@ -56,47 +48,43 @@ function pick(entry) {
   load();
 }
 
-/** @param {string} name */
-function ownPicture(name) {
-  const picture = ownPictures.get(name) ?? Promise.all([...ownPictures.values(), heard()])
-    .then(async () => (await call("own_thumbnail", { name })).image)
+/** @param {Entry} entry */
+function ownPicture({ shelf, name, modified }) {
+  const key = `${shelf}/${name}/${modified}`;
+  const picture = ownPictures.get(key) ?? Promise.all([...ownPictures.values(), heard()])
+    .then(async () => (await call("own_thumbnail", { shelf, name })).image)
     .catch((error) => error instanceof Refusal ? "" : Promise.reject(error));
-  ownPictures.set(name, picture);
+  ownPictures.set(key, picture);
   return picture;
 }
 
 const inSight = new IntersectionObserver((changes) => {
   for (const { target, isIntersecting } of changes) {
-    if (!isIntersecting) continue;
+    const entry = pictured.get(target);
+    if (!isIntersecting || !entry) continue;
     inSight.unobserve(target);
-    ownPicture(target.getAttribute("data-name") ?? "").then((src) => {
-      if (src) target.setAttribute("src", src);
-    });
+    ownPicture(entry).then((src) => src && target.setAttribute("src", src));
   }
 });
 
 /** @param {Entry} entry */
 function row(entry) {
   const { name, description, shelf } = entry;
-  const picture = element("img", { alt: "", loading: "lazy", "data-name": name });
-  if (shelf === "own") inSight.observe(picture);
-  else picture.src = `thumbnails/${name}.png`;
+  const picture = element("img", { alt: "", loading: "lazy" });
+  if (shelf === "factory") picture.src = `thumbnails/${name}.png`;
+  else {
+    pictured.set(picture, entry);
+    inSight.observe(picture);
+  }
   const button = element(
     "button",
-    { className: "sound", title: description, "data-name": name, onclick: () => pick(entry) },
+    { id: idOf(entry), className: "sound", title: description, onclick: () => pick(entry) },
     picture,
     element("b", {}, name, shelf === "own" && element("i", {}, "mine")),
     element("span", {}, description),
   );
-  const star = iconButton(`${name} is a favourite`, "★");
-  const id = idOf(entry);
-  showPressed(star, favourites.value.includes(id));
-  star.onclick = () => {
-    const others = favourites.value.filter((each) => each !== id);
-    favourites.value = favourites.value.includes(id) ? others : [...others, id];
-    showPressed(star, favourites.value.includes(id));
-  };
-  return element("li", {}, button, star);
+  button.dataset.name = name;
+  return element("li", { className: shelf }, button, buttonsFor(entry));
 }
 
 const buttons = () => /** @type {HTMLElement[]} */ ([...list.querySelectorAll(".sound")]);
@@ -104,12 +92,14 @@ const buttons = () => /** @type {HTMLElement[]} */ ([...list.querySelectorAll(".
 /** Only one row takes the Tab key. The arrows reach the rest. */
 function showCurrent() {
   const all = buttons();
-  const named = all.filter(({ dataset }) => dataset.name === recipe.slot?.now.name);
-  const current = named.find((each) => each === document.activeElement) ?? named[0];
+  const { name, file } = recipe.slot;
+  const named = all.filter(({ dataset }) => dataset.name === name);
+  const current = named.find((each) => each === document.activeElement) ??
+    named.find(({ id }) => id.startsWith("own/") === Boolean(file));
   for (const button of all) {
     button.setAttribute("aria-current", String(button === current));
-    for (const each of [button, button.nextElementSibling]) {
-      each?.setAttribute("tabindex", button === (current ?? all[0]) ? "0" : "-1");
+    for (const each of button.parentNode?.querySelectorAll("button") ?? []) {
+      each.tabIndex = button === (current ?? all[0]) ? 0 : -1;
     }
   }
 }
@@ -117,17 +107,20 @@ function showCurrent() {
 function showList() {
   const rows = entries.filter(isInCategory).map(row);
   const where = category.value === "all" ? "" : ` under "${category.value}"`;
-  list.replaceChildren(
-    ...rows.length ? rows : [element("li", { className: "hint" }, `None${where}.`)],
-  );
-  list.scrollTop = 0;
+  const none = element("li", { className: "hint" }, `None${where}.`);
+  keepingFocus(() => list.replaceChildren(...rows.length ? rows : [none]));
+  showStars();
   showCurrent();
 }
 
 const find = coalescing(reporting(async () => {
-  const found = await call("search", { text: search.value });
-  entries = ["own", "factory"].flatMap((shelf) =>
-    found[shelf].map((/** @type {Listing} */ listing) => ({ ...listing, shelf }))
+  const found = await call("search", { words: search.value });
+  entries = ["own", "factory", "trash"].flatMap((shelf) =>
+    found[shelf].map((/** @type {Listing} */ listing) => ({
+      ...listing,
+      shelf,
+      modified: found.modified[`${shelf}/${listing.name}`],
+    }))
   );
   showList();
 }));
@@ -146,7 +139,8 @@ export function focusSearch() {
 }
 
 search.oninput = () => {
-  if (category.value !== "all") category.value = "all";
+  if (!["all", "trash"].includes(category.value)) category.value = "all";
+  list.scrollTop = 0;
   find();
 };
 /** @param {KeyboardEvent} event */
@@ -165,14 +159,22 @@ list.onkeydown = (event) => {
   goTo(all[all.findIndex((each) => each.parentNode?.contains(document.activeElement)) + by]);
 };
 
-for (const name of ["all", "favourites", "mine", ...setup.categories]) {
-  const button = element("button", { onclick: () => (category.value = name) }, name);
+/**
+ * A category shows all that is in it, so it ends a search, as a search ends a category.
+ * @param {string} name
+ */
+function showCategory(name) {
+  [category.value, list.scrollTop] = [name, 0];
+  if (!search.value) return showList();
+  search.value = "";
+  find();
+}
+
+for (const name of ["all", "favourites", "mine", ...setup.categories, "trash"]) {
+  const button = element("button", { onclick: () => showCategory(name) }, name);
   byId("categories").append(button);
   watch([category], () => showPressed(button, category.value === name));
 }
-category.watchers.push(showList);
+favourites.watchers.push(() => category.value === "favourites" ? showList() : showStars());
 recipe.changed.watchers.push(() => hand.value || showCurrent());
-watch([saves], () => {
-  ownPictures.delete(recipe.slot?.now.name);
-  find();
-});
+watch([partOfWork((view) => view.conditions.library)], find);

@@ -1,21 +1,32 @@
 // The rack's cards: the generator, a step, and the output.
 
 /** @import { Change, Declaration, Setting, Table } from "../types.js" */
+/** @import { Dial } from "../widgets/dial.js" */
 /** @import { Child } from "../widgets/dom.js" */
 
-import { useFileAsSource, useFileFor } from "../state/files.js";
+import { useAsSource, useFileFor } from "../state/files.js";
 import { recipe } from "../state/recipe.js";
 import { setup } from "../state/setup.js";
 import { reporting } from "../state/status.js";
 import { element, iconButton, option } from "../widgets/dom.js";
+import { equationLines, parametersIn } from "../widgets/equations.js";
 import { acceptFiles } from "../widgets/files.js";
-import { isTable, settingRow } from "../widgets/setting.js";
-import { folded, words } from "../widgets/words.js";
-import { usingFirst } from "./several.js";
+import { scaleOf } from "../widgets/number.js";
+import { settingRow } from "../widgets/setting.js";
+import { folded, isTable, words } from "../widgets/words.js";
+import { asOne } from "./dropping.js";
 import { sampleRegion } from "./region.js";
 
 /** @typedef {{node: HTMLElement, show: () => void}} Card */
-/** @typedef {ReturnType<typeof settingRow> & {name: string, isInView: boolean, update: () => void}} Row */
+/**
+ * @typedef {object} Row
+ * @property {HTMLElement} row
+ * @property {string} name
+ * @property {boolean} isInView
+ * @property {() => void} update
+ * @property {Dial | null} [dial]
+ */
+
 /** @typedef {(tables: Table) => Table | undefined} Part Finds its table among a recipe's. */
 
 const MOST_IN_VIEW = 5;
@@ -37,19 +48,56 @@ function parameter(name, value, like) {
   return { ...like, ...range, name, kind: "number", by_frequency: true };
 }
 
+/** The equations in hand, and their parameters, among which a name that has no value yet. */
+export function system() {
+  const { type, equations: written, parameters: given } = recipe.tables.generator;
+  if (folded(type) !== "equations") return null;
+  const usual = declared(setup.generators, type)?.parameters.find((each) =>
+    each.name === "equations"
+  );
+  const equations = isTable(written) ? written : usual?.default;
+  const parameters = isTable(given) ? given : {};
+  const names = [...new Set([...Object.keys(parameters), ...parametersIn(equations, parameters)])];
+  return { equations, parameters, names };
+}
+
+/** @type {(setting: Setting) => Row[]} */
+function systemRows(setting) {
+  const { equations = {}, parameters = {}, names = [] } = system() ?? {};
+  if (setting.name === "equations") {
+    const { row, show } = equationLines(equations);
+    return [{ row, name: setting.name, isInView: true, update: () => show(system()?.equations) }];
+  }
+  return names.map((name) => {
+    const [key, written] = [`generator.parameters.${name}`, parameters[name]];
+    const { row, dial, show } = settingRow(key, parameter(name, written, setting), { written });
+    function update() {
+      const value = recipe.resolved.generator.parameters?.[name];
+      if (dial && (value < dial.scale.low || value > dial.scale.high)) {
+        dial.scale = scaleOf(parameter(name, value, setting)) ?? dial.scale;
+      }
+      show(system()?.parameters[name], value);
+    }
+    return { row, name, isInView: true, update };
+  });
+}
+
 /** @type {(prefix: string, declaration: Declaration | undefined, part: Part) => Row[]} */
 function rowsOf(prefix, declaration, part) {
-  const { parameters = [], alternatives = [], name: type } = declaration ?? {};
+  const { parameters = [], name: type } = declaration ?? {};
   return parameters.filter(({ name }) => !NOT_SHOWN.includes(name)).flatMap((setting, index) => {
     const { name } = setting;
     const written = part(recipe.tables)?.[name];
-    if (type === "equations" && name === "parameters" && isTable(written)) {
-      const inner = Object.entries(written).map(([key, value]) => parameter(key, value, setting));
-      const table = { name, description: "", parameters: inner, alternatives };
-      return rowsOf(`${prefix}${name}.`, table, (tables) => part(tables)?.[name]);
+    if (type === "equations" && ["equations", "parameters"].includes(name)) {
+      return systemRows(setting);
+    }
+    if (type === "plugin" && name === "name") {
+      const choices = [...new Set([written ?? [], setup.plugins].flat().map(String))];
+      setting = { ...setting, kind: "choice", choices };
     }
     const row = settingRow(prefix + name, setting, { type, written });
-    const isInView = written !== undefined || (!setting.advanced && index < MOST_IN_VIEW);
+    const isInView = written !== undefined || name === "layout" ||
+      (!setting.advanced && index < MOST_IN_VIEW);
     // A recipe with a mistake in it has no defaults filled in.
     const update = () =>
       row.show(
@@ -83,7 +131,7 @@ export function generatorCard() {
   const list = element("select", { id: "generator-type", "aria-label": "Generator" });
   list.append(...setup.generators.map(({ name, description }) => option(name, name, description)));
   list.value = declaration?.name ?? "";
-  list.onchange = () => edit({ values: { "generator.type": list.value } });
+  list.onchange = () => edit({ action: "set_generator", kind: list.value });
   const rows = rowsOf("generator.", declaration, (tables) => tables.generator);
   const region = list.value === "sample" ? sampleRegion(rows) : null;
   const hint = element("p", { className: "hint" }, declaration?.description);
@@ -91,7 +139,7 @@ export function generatorCard() {
   const { node, show } = card("generator", head, rows, hint, region?.node);
   node.classList.add("generator");
   const kind = list.value === "file" ? "file" : "sample";
-  acceptFiles(node, usingFirst((file) => useFileAsSource(file, kind)));
+  acceptFiles(node, asOne((dropped) => useAsSource(dropped, kind)));
   return { node, show: () => [show(), region?.show()] };
 }
 
@@ -111,15 +159,22 @@ export function stepCard(index, focusNext) {
     iconButton(`${action} ${words(type)}`, symbol, {
       id: `${action}-${index}`,
       disabled: to !== null && (to < 0 || to >= chain.length),
-      onclick() {
+      /** @param {MouseEvent} click */
+      onclick({ detail }) {
+        if (detail > 1) return; // The second of a double click lands on whatever has moved there.
         focusNext(...(to === null ? ["add-step"] : [`${action}-${to}`, `on-${to}`]));
-        edit({ order: to === null ? others : others.toSpliced(to, 0, index) });
+        const order = to === null ? others : others.toSpliced(to, 0, index);
+        edit({ action: "order_steps", kinds: chain.map((step) => String(step.type ?? "")), order });
       },
     });
   const on = element("input", { type: "checkbox", id: `on-${index}`, title: "Untick to bypass" });
   on.setAttribute("aria-label", `${words(type)} is on`);
   on.onchange = () => edit({ values: { [`${key}.bypass`]: on.checked ? null : true } });
-  const name = [words(type), id && element("i", {}, String(id).replace(/^drawn-.*/, "drawn"))];
+  const note = String(id ?? "").replace(/^drawn-.*/, "drawn").replace(
+    /^added-.*/,
+    "after the knobs",
+  );
+  const name = [words(type), note && element("i", {}, note)];
   const head = [
     on,
     element("h2", { title: declaration?.description ?? "" }, ...name),
@@ -129,7 +184,7 @@ export function stepCard(index, focusNext) {
   ];
   const { node, show } = card(key, head, rowsOf(`${key}.`, declaration, (all) => all.chain[index]));
   if (declaration?.parameters.some(({ file }) => file === "sound")) {
-    acceptFiles(node, usingFirst((file) => useFileFor(file, `${key}.path`)));
+    acceptFiles(node, reporting((files) => useFileFor(files, `${key}.path`)));
   }
   return {
     node,

@@ -1,62 +1,67 @@
-// The ways out: the IR, wet audio, a pack, and the copy that `--export-to` keeps up to date.
+// The ways out: the IR, wet audio, a pack, and the format of the file that a DAW follows.
 
-/** @import { Table } from "../types.js" */
+/** @import { Format, Table } from "../types.js" */
 
-import { loopName, mix } from "../audio/player.js";
-import { call, coalescing, Refusal, upload } from "../state/api.js";
-import { remembered } from "../state/memory.js";
+import { isDry, loopName, mix } from "../audio/player.js";
+import { call, Refusal } from "../state/api.js";
+import { withUploads } from "../state/files.js";
 import { recipe } from "../state/recipe.js";
+import { chosenReference, hearsReference } from "../state/reference.js";
 import { setup } from "../state/setup.js";
 import { watch } from "../state/signal.js";
-import { hand, ir } from "../state/sound.js";
 import { reporting, say, sayWarnings } from "../state/status.js";
+import { act, partOfWork, settled } from "../state/work.js";
 import { byId, dialogById, inputById, option, selectById, whileBusy } from "../widgets/dom.js";
 import { chooseFiles, download } from "../widgets/files.js";
 
-const PUBLISH_PAUSE_MS = 300;
 const RATES = [44100, 48000, 88200, 96000, 192000];
 
-/** @type {Record<string, [string | number, string?][]>} */
-const CHOICES = {
-  target: [["", "Any convolver (WAV)"], ...Object.entries(setup.targets)],
-  layout: [["", "As it is"], ...setup.layouts.map((name) => /** @type {[string]} */ ([name]))],
-  rate: [
-    ["", "As it is"],
-    ...RATES.map((hz) => /** @type {[number, string]} */ ([hz, `${hz / 1000} kHz`])),
-  ],
-  bits: [["", "24-bit"], [16, "16-bit"], ["float", "32-bit float"]],
+/** @type {Record<string, {field: keyof Format, choices: [string | number | null, string][]}>} */
+const MENUS = {
+  target: {
+    field: "target",
+    choices: [["", "Any convolver (WAV)"], ...Object.entries(setup.targets)],
+  },
+  layout: {
+    field: "layout",
+    choices: ["", ...setup.layouts].map((name) => [name, name || "As it is"]),
+  },
+  rate: {
+    field: "sample_rate",
+    choices: [null, ...RATES].map((hz) => [hz, hz ? `${hz / 1000} kHz` : "As it is"]),
+  },
+  bits: { field: "bits", choices: [[null, "24-bit"], [16, "16-bit"], ["float", "32-bit float"]] },
 };
 
-const format = remembered("format", /** @type {Record<string, string>} */ ({}));
+const chosenFormat = partOfWork((view) => view.export_format);
 
-function request() {
-  const { target = "", layout = "", rate, bits } = format.value;
-  const encoding = { sample_rate: Number(rate) || null, bits: Number(bits) || bits || null };
-  return { ...recipe.request, name: recipe.now.name, target, layout, ...(!target && encoding) };
+/** A target sets its own rate and depth. */
+function format() {
+  const chosen = chosenFormat.value;
+  return chosen.target ? { ...chosen, sample_rate: null, bits: null } : chosen;
 }
 
-/** @type {(action: string, more?: Table, faults?: string[]) => Promise<void>} */
-async function take(action, more = {}, faults = []) {
-  await recipe.settled();
-  const file = await call(action, { ...request(), ...more });
+/** @type {(action: string, fields: () => Table) => Promise<void>} */
+async function take(action, fields) {
+  await settled();
+  const file = await call(action, { ...recipe.request, name: recipe.slot.name, ...fields() });
   download(file);
-  sayWarnings([...faults, ...file.warnings], `Downloaded ${file.name}.`);
+  sayWarnings(file.warnings, `Downloaded ${file.name}. ${file.note ?? ""}`.trim());
+}
+
+/** @param {string[]} sources */
+function process(sources) {
+  if (isDry.value) {
+    throw new Refusal("Dry is pressed, so no reverb is heard. Let it go, and process it again.");
+  }
+  const reference = hearsReference.value ? chosenReference.value : null;
+  return take("process", () => ({ sources, reference, mix: mix(), bits: format().bits }));
 }
 
 /** @param {File[]} files */
-export async function processFiles(files) {
-  const [uploads, faults] = /** @type {string[][]} */ ([[], []]);
+export function processFiles(files) {
   say(`Processing ${files.map(({ name }) => name).join(", ")}…`);
-  for (const file of files) {
-    try {
-      uploads.push(await upload(file));
-    } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
-      faults.push(error.message);
-    }
-  }
-  if (!uploads.length) throw new Refusal(faults.join(" "));
-  await take("process", { uploads, mix: mix() }, faults);
+  return withUploads(files, async (uploads) => await process(uploads.map(([, upload]) => upload)));
 }
 
 /** @type {(id: string, work: () => Promise<unknown>) => void} */
@@ -64,43 +69,47 @@ function onPress(id, work) {
   byId(id).onclick = reporting(() => whileBusy(byId(id), "Working…", work));
 }
 
-onPress("download", () => take("download"));
-onPress("export-ir", () => take("download"));
-onPress("process-loop", () => take("process", { uploads: [loopName.value], mix: mix() }));
+/** @type {(of: "export_format" | "daw_format", prefix: string, ids: string[]) => void} */
+function formatMenus(of, prefix, ids) {
+  const kept = partOfWork((view) => view[of]);
+  for (const id of ids) {
+    const [list, { field, choices }] = [selectById(prefix + id), MENUS[id]];
+    list.append(...choices.map(([value, label]) => option(value ?? "", label)));
+    list.onchange = reporting(() =>
+      act("set_format", { of, [field]: choices[list.selectedIndex][0] })
+    );
+    watch([kept], () => {
+      list.value = String(kept.value[field] ?? "");
+      list.disabled = ["rate", "bits"].includes(id) && Boolean(kept.value.target);
+    });
+  }
+}
+
+for (const id of ["download", "export-ir"]) {
+  onPress(id, () => take("download", () => ({ format: format() })));
+}
+onPress("process-loop", () => process([loopName.value]));
 onPress("pack", async () => {
   const count = inputById("count");
-  if (count.reportValidity()) await take("pack", { count: count.valueAsNumber });
+  if (!count.reportValidity()) return;
+  await take("pack", () => ({ format: format(), count: count.valueAsNumber }));
 });
 byId("process").onclick = () => chooseFiles(reporting(processFiles), true);
 byId("export").onclick = () => {
-  say(setup.export_folder ? `This format is also kept up to date in ${setup.export_folder}.` : "");
+  say("");
   dialogById("exports").showModal();
 };
 Object.assign(inputById("count"), { max: setup.most_pack_irs, required: true });
 
-for (const [id, choices] of Object.entries(CHOICES)) {
-  const list = selectById(id);
-  list.append(...choices.map((choice) => option(...choice)));
-  list.onchange = () => (format.value = { ...format.value, [id]: list.value });
-  watch([format], () => {
-    list.value = format.value[id] ?? "";
-    list.disabled = ["rate", "bits"].includes(id) && Boolean(format.value.target); // It sets them.
-  });
-}
+formatMenus("export_format", "", ["target", "layout", "rate", "bits"]);
+formatMenus("daw_format", "daw-", ["layout", "rate", "bits"]);
+byId("daw").hidden = !setup.export_folder;
+byId("daw-file").textContent =
+  `irforge-studio.wav in ${setup.export_folder} follows the slot in front.`;
+
 // The format is remembered, so the button has to say when it is not the usual one.
-watch([format], () => {
-  const { target, layout, rate, bits } = format.value;
-  const chosen = [target, layout, !target && rate && `${Number(rate) / 1000}k`, !target && bits];
+watch([chosenFormat], () => {
+  const { target, layout, sample_rate, bits } = format();
+  const chosen = [target, layout, sample_rate && `${sample_rate / 1000}k`, bits];
   byId("export").textContent = `${chosen.filter(Boolean).join(", ") || "Export"}…`;
 });
-
-if (setup.export_folder) {
-  const publish = coalescing(reporting(() => call("publish", request())));
-  let timer = 0;
-  for (const signal of [ir, hand, format]) {
-    signal.watchers.push(() => {
-      clearTimeout(timer);
-      if (!hand.value) timer = setTimeout(() => recipe.problem || publish(), PUBLISH_PAUSE_MS);
-    });
-  }
-}

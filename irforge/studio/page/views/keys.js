@@ -2,11 +2,11 @@
 
 import { isDry, isPlaying, play } from "../audio/player.js";
 import { save } from "../state/files.js";
-import { recipe, SLOTS } from "../state/recipe.js";
+import { recipe } from "../state/recipe.js";
 import { switchSides } from "../state/reference.js";
 import { reporting } from "../state/status.js";
+import { work } from "../state/work.js";
 import { focusSearch } from "./browser.js";
-import { useTypedText } from "./text.js";
 
 const BOX = "textarea, input:not([type=range], [type=checkbox], [type=radio])";
 
@@ -16,12 +16,22 @@ const BOX = "textarea, input:not([type=range], [type=checkbox], [type=radio])";
  */
 const isText = (target) => target.matches(BOX) && !target.matches(".number:not(.typing)");
 
+/**
+ * What is being typed is part of what is saved, and leaving its box sends it.
+ * @param {HTMLElement} target
+ */
+function sendTyped(target) {
+  if (!target.matches(BOX)) return;
+  target.blur();
+  target.focus();
+}
+
 /** @type {(event: KeyboardEvent, target: HTMLElement) => (() => unknown) | null} */
 function shortcut({ key = "", ctrlKey, metaKey, shiftKey, altKey, repeat }, target) {
   const letter = key.toLowerCase();
   const isInDialog = target.closest("dialog");
   if (ctrlKey || metaKey) {
-    if (letter === "s") return () => useTypedText().then(save);
+    if (letter === "s") return () => (sendTyped(target), save());
     if (isText(target) || isInDialog || !["y", "z"].includes(letter)) return null;
     return letter === "y" || shiftKey ? recipe.redo : recipe.undo;
   }
@@ -29,11 +39,12 @@ function shortcut({ key = "", ctrlKey, metaKey, shiftKey, altKey, repeat }, targ
   // Space is taken, so Enter ticks a box.
   if (key === "Enter" && target.matches("[type=checkbox]")) return () => target.click();
   if (altKey || target.matches(`${BOX}, select`)) return null;
-  if (key === "/") return focusSearch;
+  if (key === "/") return isInDialog ? null : focusSearch;
   if (letter === "d") return () => (isDry.value = !isDry.value);
   if (letter === "r" || letter === "b") return switchSides;
   const slot = Number(key);
-  return !isInDialog && slot >= 1 && slot <= SLOTS ? () => recipe.select(slot - 1) : null;
+  const isSlot = !isInDialog && slot >= 1 && slot <= work.value.slots.length;
+  return isSlot ? () => recipe.select(slot - 1) : null;
 }
 
 document.addEventListener("keydown", (event) => {

@@ -66,7 +66,8 @@ const handles = new Handles(plot, {
   redraw,
   changeFor(points) {
     const times = points.map(([hz, seconds]) => [hz, clamp(seconds, 0.05, 60)]);
-    return { drawn: { decay: { t60_seconds: Object.fromEntries(times), regrow: true } } };
+    const settings = { t60_seconds: Object.fromEntries(times), regrow: true };
+    return { action: "draw", kind: "decay", settings };
   },
 });
 

@@ -31,12 +31,14 @@ const KNOBS = [
 
 /** @param {Record<string, any>} tables */
 const controlsIn = ({ chain, controls }) => ({
-  ...chain.find((/** @type {{id?: string}} */ step) => step.id === "before-drawing"),
+  ...chain.find((/** @type {{id?: string, bypass?: boolean}} */ step) =>
+    step.id === "before-drawing" && !step.bypass
+  ),
   ...controls,
 });
 
 const UNDER_DRAWING =
-  "This knob works before your drawing. The figures under the knobs are the result.";
+  "This knob works before your drawing or step. The figures under the knobs are the result.";
 
 /** @param {string} name */
 const isUnderDrawing = (name) =>

@@ -1,10 +1,18 @@
 // A plugin as the reference: its parameters and programs, and its own window.
 
 import { call } from "../state/api.js";
-import { useReference } from "../state/reference.js";
 import { setup } from "../state/setup.js";
 import { reporting, say, sayWarnings } from "../state/status.js";
-import { byId, element, inputById, option, selectById, whileBusy } from "../widgets/dom.js";
+import { actNow } from "../state/work.js";
+import {
+  byId,
+  element,
+  inputById,
+  keepingFocus,
+  option,
+  selectById,
+  whileBusy,
+} from "../widgets/dom.js";
 
 /**
  * @typedef {object} Parameter
@@ -43,18 +51,21 @@ function row({ name, label, unit, value, low, high, choices }) {
 
 async function showParameters(editor = false) {
   const asked = settings;
-  const { parameters, warnings } = await call("plugin", { ...settings, editor });
+  const { parameters, warnings } = await call("plugin_parameters", { ...settings, editor });
   if (asked !== settings) return;
-  const focus = document.activeElement?.id ?? "";
-  byId("parameters").replaceChildren(...parameters.map(row));
-  byId(focus)?.focus();
+  keepingFocus(() => byId("parameters").replaceChildren(...parameters.map(row)));
   sayWarnings(warnings);
 }
 
 async function capture() {
-  const wet = inputById("wet").checked;
-  const { name, measurement, warnings } = await call("capture", { ...settings, wet });
-  await useReference(name);
+  const level = inputById("capture-level");
+  if (!level.reportValidity()) return;
+  const { measurement, warnings } = await actNow("capture", {
+    ...settings,
+    wet: inputById("wet").checked,
+    method: selectById("capture-method").value,
+    level_db: level.valueAsNumber,
+  });
   const nulled = measurement.likeness ? "" : `; it nulls to ${measurement.null_db.toFixed(0)} dB`;
   const verdict = `Verdict: ${measurement.verdict}${nulled}.`;
   const isTrusted = measurement.verdict === "linear" && !warnings.length;

@@ -26,7 +26,7 @@ function ownerOf(key) {
   const [owner] = [...document.querySelectorAll("[data-key]")]
     .filter((node) => `${key}.`.startsWith(`${keyOf(node)}.`))
     .sort((first, second) => keyOf(second).length - keyOf(first).length);
-  const inHand = document.activeElement?.closest(".control, .cell");
+  const inHand = document.activeElement?.closest(".control, .cell, .equations");
   return inHand && `${keyOf(inHand)}.`.startsWith(`${key}.`) ? inHand : owner;
 }
 

@@ -1,6 +1,5 @@
 // The generator and the chain, as cards.
 
-/** @import { Table } from "../types.js" */
 /** @import { Card } from "./cards.js" */
 
 import { recipe } from "../state/recipe.js";
@@ -8,15 +7,14 @@ import { setup } from "../state/setup.js";
 import { hand } from "../state/sound.js";
 import { reporting } from "../state/status.js";
 import { byId, element, option } from "../widgets/dom.js";
-import { isTable } from "../widgets/setting.js";
-import { words } from "../widgets/words.js";
-import { generatorCard, outputCard, stepCard } from "./cards.js";
+import { isTable, words } from "../widgets/words.js";
+import { generatorCard, outputCard, stepCard, system } from "./cards.js";
 
 /** @type {Card[]} */
 let cards = [];
 /** @type {string[] | null} */
 let nextFocus = null;
-let [shape, name] = ["", ""];
+let [shape, shownDocument] = ["", ""];
 
 /** @param {string[]} ids */
 const focusNext = (...ids) => void (nextFocus = ids);
@@ -33,10 +31,10 @@ function stepAdder() {
   const list = element("select", { id: "add-step", "aria-label": "Add a step" });
   list.append(option("", "+ Add a step"), ...groups);
   list.onchange = reporting(() => {
-    const add = list.value;
+    const kind = list.value;
     list.value = "";
     focusNext(`on-${recipe.tables.chain.length}`);
-    return recipe.edit({ add });
+    return recipe.edit({ action: "add_step", kind });
   });
   // Otherwise the first arrow key would add the first step, before the list has been seen.
   list.onkeydown = (event) => {
@@ -64,24 +62,23 @@ function rebuild() {
   nextFocus = null;
 }
 
-/**
- * Which of its settings are tables, and for an equation's parameters which there are.
- * @type {(part: Table) => unknown[]}
- */
-const shapeOf = (part) => [
-  part.type,
-  Object.keys(part).filter((key) => isTable(part[key])),
-  Object.entries(part.parameters ?? {}).map(([key, value]) => [key, isTable(value)]),
-];
+/** What decides which rows there are: types, the settings that are tables, and a system's names. */
+function shapeNow() {
+  const { equations = {}, parameters = {}, names = [] } = system() ?? {};
+  const parts = [recipe.tables.generator, ...recipe.tables.chain, parameters].map((part) => [
+    [part.type, part.id, part.name].map((each) => typeof each === "string" && each),
+    Object.keys(part).filter((key) => isTable(part[key])),
+  ]);
+  return JSON.stringify([parts, Object.keys(equations), names]);
+}
 
 // Cards are rebuilt only when their shape changes, so that a drag or the focus is never lost.
 function show() {
-  const { generator, chain } = recipe.tables;
-  const now = JSON.stringify([generator, ...chain].map(shapeOf));
-  const isRebuilt = now !== shape || name !== recipe.now.name || nextFocus;
+  const [now, isAnother] = [shapeNow(), shownDocument !== recipe.slot.document];
+  const isRebuilt = now !== shape || isAnother || nextFocus;
+  [shape, shownDocument] = [now, recipe.slot.document];
   if (isRebuilt) rebuild();
-  if (name !== recipe.now.name) byId("chain").scrollTop = 0;
-  [shape, name] = [now, recipe.now.name];
+  if (isAnother) byId("chain").scrollTop = 0;
   // A dial under the hand shows itself. The rest can wait until it is let go.
   if (!hand.value || isRebuilt) { for (const card of cards) card.show(); }
 }

@@ -1,50 +1,70 @@
 // Choosing the reference, and matching the recipe to it.
 
-import { call } from "../state/api.js";
-import { stem, useFileAsReference } from "../state/files.js";
+/** @import { Reference } from "../types.js" */
+
+import { useAsReference } from "../state/files.js";
 import { recipe } from "../state/recipe.js";
-import {
-  clearReference,
-  hearsReference,
-  reference,
-  referenceName,
-  useRecipeAsReference,
-} from "../state/reference.js";
+import { chosenReference, match, matchesUnderWay, reference } from "../state/reference.js";
+import { setup } from "../state/setup.js";
 import { watch } from "../state/signal.js";
 import { reporting, say, sayWarnings } from "../state/status.js";
-import { buttonById, byId, whileBusy } from "../widgets/dom.js";
+import { act, partOfWork } from "../state/work.js";
+import { buttonById, byId, option, selectById } from "../widgets/dom.js";
 import { acceptFiles, chooseFiles } from "../widgets/files.js";
 import { duration } from "../widgets/words.js";
-import { usingFirst } from "./several.js";
+import { asOne } from "./dropping.js";
 
 const chooser = byId("choose-reference");
-const invitation = chooser.textContent;
+const [earlier, layout] = [selectById("earlier-references"), selectById("reference-layout")];
+const [invitation, matchLabel] = [chooser.textContent, byId("match").textContent];
+const references = partOfWork((view) => view.references);
 
-/** @param {string} generator To start afresh from. With none, it builds on the recipe. */
-export const match = (generator) =>
-  whileBusy(byId("match"), "Matching…", () =>
-    recipe.replace(async () => {
-      const name = referenceName.value;
-      say(`Matching ${name}…`);
-      const { text, warnings } = await call("match", { ...recipe.request, name, generator });
-      hearsReference.value = false;
-      sayWarnings(warnings, "Matched. Undo goes back.");
-      return recipe.now.bound ? { text } : { text, saved: "", name: `${stem(name)}-match` };
-    }));
+const choose = reporting(async (/** @type {Reference | undefined} */ chosen) => {
+  say("");
+  await act("choose_reference", chosen).finally(showChosen);
+});
 
-acceptFiles(byId("reference"), usingFirst(useFileAsReference));
-chooser.onclick = () => chooseFiles(usingFirst(useFileAsReference));
-byId("hold-reference").onclick = reporting(() => useRecipeAsReference(recipe.now));
-byId("clear-reference").onclick = clearReference;
-byId("match").onclick = reporting(() => match(""));
+function showChosen() {
+  const chosen = chosenReference.value;
+  chooser.textContent = chosen?.upload ?? invitation;
+  chooser.classList.toggle("filled", Boolean(chosen));
+  for (const id of ["match", "reshape-reference"]) buttonById(id).disabled = !chosen;
+  byId("clear-reference").hidden = !chosen;
+  byId("reference-channels").hidden = !chosen || chosen.upload.endsWith(".toml");
+  layout.value = chosen?.layout ?? "";
+  const others = references.value.filter(({ upload }) => upload !== chosen?.upload).toReversed();
+  earlier.replaceChildren(
+    option("", "An earlier one"),
+    ...others.map((each) => option(each.upload)),
+  );
+  earlier.hidden = !others.length;
+}
 
-watch([reference], () => {
-  const pictures = reference.value?.pictures;
-  chooser.textContent = pictures ? referenceName.value : invitation;
-  chooser.classList.toggle("filled", Boolean(pictures));
-  buttonById("match").disabled = !pictures;
-  for (const id of ["clear-reference", "reference-facts"]) byId(id).hidden = !pictures;
-  if (!pictures) return;
-  const decay = pictures.t30_seconds ? `decay ${duration(pictures.t30_seconds)}` : pictures.kind;
-  byId("reference-facts").textContent = `${pictures.layout}, ${decay}. The R key switches to it.`;
+function showFacts() {
+  byId("reference-facts").hidden = !reference.value;
+  if (!reference.value) return;
+  const { pictures: { decay_seconds, kind, layout }, warnings } = reference.value;
+  const decay = decay_seconds ? `decay ${duration(decay_seconds)}` : kind;
+  const facts = `${layout}, ${decay}. The R key switches to it.`;
+  byId("reference-facts").textContent = [facts, ...warnings].join(" ");
+}
+
+layout.append(option("", "As the file says"), ...setup.file_layouts.map((name) => option(name)));
+layout.onchange = () =>
+  choose({ upload: chosenReference.value?.upload ?? "", layout: layout.value || null });
+earlier.onchange = () => choose(references.value.find(({ upload }) => upload === earlier.value));
+acceptFiles(byId("reference"), asOne(useAsReference));
+chooser.onclick = () => chooseFiles(asOne(useAsReference), true);
+byId("hold-reference").onclick = reporting(() => recipe.edit({ action: "hold_reference" }));
+byId("clear-reference").onclick = reporting(() => act("clear_reference"));
+byId("match").onclick = reporting(() => match());
+byId("reshape-reference").onclick = reporting(async () => {
+  const { warnings } = await recipe.edit({ action: "open_reference" });
+  sayWarnings(warnings, "Opened the reference. Undo goes back.");
+});
+
+watch([chosenReference, references], showChosen);
+watch([reference], showFacts);
+watch([matchesUnderWay], () => {
+  byId("match").textContent = matchesUnderWay.value ? "Matching…" : matchLabel;
 });

@@ -6,9 +6,16 @@ import { byId } from "../widgets/dom.js";
 
 watch([status], () => {
   const { text, level } = status.value;
-  // A dialog hides the foot from a screen reader, so the one that reports has a line of its own.
-  for (const line of [byId("status"), byId("export-status")]) {
-    line.textContent = line.title = text;
-    line.dataset.level = level;
+  // A dialog hides the foot from a screen reader, so one that reports has a line of its own.
+  for (const line of [byId("status"), ...document.querySelectorAll("dialog .status")]) {
+    line.textContent = text;
+    line.setAttribute("data-level", level);
   }
+  byId("status").title = text;
+  byId("status").classList.toggle("whole", level !== "note");
 });
+
+// A long warning rises over the page, until the hand goes back to work.
+for (const type of ["pointerdown", "keydown"]) {
+  addEventListener(type, () => byId("status").classList.remove("whole"), { capture: true });
+}

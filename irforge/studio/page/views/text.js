@@ -1,30 +1,58 @@
-// The recipe as text.
+// The recipe as text, beside its line numbers.
 
+import { newId } from "../state/api.js";
 import { recipe } from "../state/recipe.js";
 import { reporting } from "../state/status.js";
+import { actNow } from "../state/work.js";
 import { byId } from "../widgets/dom.js";
 
 const PAUSE_MS = 400;
 const box = /** @type {HTMLTextAreaElement} */ (byId("toml"));
+const numbers = byId("line-numbers");
 let timer = 0;
-let unsent = 0; // Keystrokes that the recipe has yet to take in.
+let [typed, sent, taken] = [0, 0, 0]; // Counts of keystrokes.
+let gesture = newId(); // All that is typed in one visit to the box is one undo.
+let shownDocument = "";
 
-export const useTypedText = reporting(async () => {
+const request = () => ({ document: shownDocument, text: box.value, gesture });
+
+const send = reporting(async () => {
   clearTimeout(timer);
-  const count = unsent;
-  if (!count) return;
-  await recipe.replace({ text: box.value }, "typing").finally(() => {
-    if (unsent === count) unsent = 0;
-  });
+  if (sent === typed) return;
+  const count = sent = typed;
+  try {
+    await recipe.edit({ action: "set_text", ...request() });
+  } finally {
+    taken = count;
+  }
+  show();
 });
 
-box.onblur = useTypedText;
-box.oninput = () => {
-  unsent++;
-  clearTimeout(timer);
-  timer = setTimeout(useTypedText, PAUSE_MS);
+function showNumbers() {
+  numbers.textContent = box.value.split("\n").map((_, index) => index + 1).join("\n");
+  numbers.scrollTop = box.scrollTop;
+}
+
+function show() {
+  if (taken !== typed) return;
+  shownDocument = recipe.slot.document;
+  if (box.value === recipe.text) return;
+  box.value = recipe.text;
+  showNumbers();
+}
+
+box.onblur = () => {
+  send();
+  gesture = newId();
 };
-
-recipe.changed.watchers.push(() => {
-  if (!unsent && box.value !== recipe.now.text) box.value = recipe.now.text;
+box.oninput = () => {
+  typed++;
+  showNumbers();
+  clearTimeout(timer);
+  timer = setTimeout(send, PAUSE_MS);
+};
+box.onscroll = () => (numbers.scrollTop = box.scrollTop);
+addEventListener("pagehide", () => {
+  if (taken !== typed) actNow("set_text", request(), { keepalive: true }).catch(() => {});
 });
+recipe.changed.watchers.push(show);

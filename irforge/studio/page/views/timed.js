@@ -13,7 +13,11 @@ import { Handles } from "../widgets/handles.js";
  * @param {{label: string, describe: (point: Point) => string, redraw: () => void}} options
  */
 export function timedHandles(plot, type, options) {
-  const changeFor = (/** @type {Point[]} */ points) => ({ drawn: { [type]: { points } } });
+  const changeFor = (/** @type {Point[]} */ points) => ({
+    action: "draw",
+    kind: type,
+    settings: { points },
+  });
   const handles = new Handles(plot, { ...options, changeFor });
   return {
     node: handles.node,

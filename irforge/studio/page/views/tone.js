@@ -31,7 +31,7 @@ const plot = new Plot(
 const handles = new Handles(plot, {
   label: "Tone",
   describe: ([hz, db]) => `${hertz(hz)}, gain ${decibels(db)}`,
-  changeFor: (curve) => ({ drawn: { tone: { curve } } }),
+  changeFor: (curve) => ({ action: "draw", kind: "tone", settings: { curve } }),
   redraw,
 });
 

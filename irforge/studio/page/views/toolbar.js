@@ -1,17 +1,23 @@
 // The sound's name, its history, and opening and saving.
 
-import { save } from "../state/files.js";
+import { save, stem } from "../state/files.js";
 import { recipe } from "../state/recipe.js";
 import { watch } from "../state/signal.js";
 import { hand, isRendering } from "../state/sound.js";
-import { reporting } from "../state/status.js";
+import { reporting, say } from "../state/status.js";
 import { buttonById, byId, inputById } from "../widgets/dom.js";
 import { chooseFiles } from "../widgets/files.js";
 import { offer } from "./dropping.js";
 
 const name = inputById("name");
 
-name.onchange = () => recipe.relabel({ name: name.value.trim() || "untitled" });
+name.onchange = reporting(async () => {
+  await recipe.edit({ action: "set_name", name: name.value });
+  const { file, name: given } = recipe.slot;
+  name.value = given;
+  if (file && stem(file) !== given) say(`Save will make a new file, and leave ${file} as it is.`);
+});
+name.addEventListener("keydown", ({ key }) => key === "Enter" && name.blur());
 byId("open").onclick = () => chooseFiles(offer, true);
 byId("undo").onclick = reporting(recipe.undo);
 byId("redo").onclick = reporting(recipe.redo);
@@ -20,12 +26,12 @@ byId("save").onclick = reporting(save);
 watch([hand], () => (document.body.dataset.held = String(Boolean(hand.value))));
 watch([isRendering], () => (byId("busy").hidden = !isRendering.value));
 recipe.changed.watchers.push(() => {
-  const { now, past, future } = recipe.slot;
-  if (name.defaultValue !== now.name) name.value = name.defaultValue = now.name;
-  name.readOnly = now.bound;
-  byId("unsaved").hidden = now.text === now.saved;
-  buttonById("undo").disabled = !past.length;
-  buttonById("redo").disabled = !future.length;
+  const { slot } = recipe;
+  if (name.defaultValue !== slot.name) name.value = name.defaultValue = slot.name;
+  byId("unsaved").hidden = slot.is_saved;
+  byId("save").title = `Ctrl+S. ${slot.file ? `Its file is ${slot.file}` : "It has no file yet"}`;
+  buttonById("undo").disabled = !slot.undo_steps;
+  buttonById("redo").disabled = !slot.redo_steps;
   byId("blurb").textContent = byId("blurb").title = recipe.tables.description ?? "";
-  document.title = `${now.name} - irforge studio`;
+  document.title = `${slot.name} - irforge studio`;
 });

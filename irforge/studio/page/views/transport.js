@@ -1,46 +1,25 @@
-// What plays, how wet it is, and how loud.
+// Whether it plays, which IR, and how wet.
 
 import {
-  addLoops,
   chosenMix,
   isDry,
   isLive,
   isPlaying,
   listenLive,
-  loopName,
   mix,
-  ownLoops,
   play,
-  useLoop,
+  setMix,
 } from "../audio/player.js";
 import { hearsReference, reference } from "../state/reference.js";
-import { setup } from "../state/setup.js";
 import { watch } from "../state/signal.js";
 import { ir } from "../state/sound.js";
 import { reporting } from "../state/status.js";
-import {
-  buttonById,
-  byId,
-  dialogById,
-  inputById,
-  option,
-  selectById,
-  showPressed,
-} from "../widgets/dom.js";
-import { acceptFiles, chooseFiles } from "../widgets/files.js";
+import { buttonById, byId, dialogById, inputById, showPressed } from "../widgets/dom.js";
 
-const [loops, slider, warning] = [selectById("loops"), inputById("mix"), dialogById("feedback")];
+const [slider, warning] = [inputById("mix"), dialogById("feedback")];
 
 byId("play").onclick = () => play(!isPlaying.value);
 watch([isPlaying], () => (byId("play").textContent = isPlaying.value ? "Stop" : "Play"));
-
-loops.onchange = reporting(() => useLoop(loops.value));
-byId("choose-loop").onclick = () => chooseFiles(addLoops, true);
-acceptFiles(/** @type {HTMLElement} */ (document.querySelector("footer")), addLoops);
-watch([ownLoops, loopName], () => {
-  loops.replaceChildren(...[...setup.sounds, ...ownLoops.value].map((name) => option(name)));
-  loops.value = loopName.value;
-});
 
 byId("live").onclick = () => {
   warning.returnValue = "";
@@ -50,7 +29,7 @@ byId("live").onclick = () => {
 warning.onclose = reporting(() => listenLive(warning.returnValue === "live"));
 watch([isLive], () => showPressed(byId("live"), isLive.value));
 
-slider.oninput = () => (chosenMix.value = slider.valueAsNumber);
+slider.oninput = () => setMix(slider.valueAsNumber);
 watch([chosenMix, ir], () => {
   slider.valueAsNumber = mix();
   slider.style.setProperty("--along", String(mix()));

@@ -6,12 +6,14 @@ import { recipe } from "../state/recipe.js";
 import { hearsReference } from "../state/reference.js";
 import { heard } from "../state/sound.js";
 import { reporting } from "../state/status.js";
+import { settled } from "../state/work.js";
 import { buttonById, byId, dialogById, element, whileBusy } from "../widgets/dom.js";
 import { duration } from "../widgets/words.js";
 
 const dialog = dialogById("variations");
 let round = 0;
 let chosen = "";
+let source = { document: "", folder: "" }; // The sound that they are variations of.
 
 /** @type {(label: string, text: string) => {node: HTMLElement, load: () => Promise<void>}} */
 function cell(label, text) {
@@ -26,7 +28,7 @@ function cell(label, text) {
   );
   async function load() {
     try {
-      const answer = await call("preview", { ...recipe.request, text });
+      const answer = await call("preview", { folder: source.folder, text });
       const decay = answer.decay_seconds ?? answer.frames / 48000;
       picture.src = answer.image;
       caption.append(element("i", {}, duration(decay)));
@@ -46,8 +48,11 @@ function cell(label, text) {
 
 async function roll() {
   const own = ++round;
-  await recipe.settled();
-  const { near, far } = await call("variations", recipe.request);
+  await settled();
+  const [{ document }, request] = [recipe.slot, recipe.request];
+  const { near, far } = await call("variations", request);
+  if (own !== round) return;
+  [source, trial.value] = [{ document, folder: request.folder }, null];
   const cells = Object.entries({ Near: near, Far: far }).flatMap(([kind, texts]) =>
     /** @type {string[]} */ (texts).map((text, index) => cell(`${kind} ${index + 1}`, text))
   );
@@ -73,7 +78,9 @@ byId("leave").onclick = () => dialog.close();
 dialog.onclose = reporting(async () => {
   round++;
   try {
-    if (dialog.returnValue === "take") await recipe.replace({ text: chosen });
+    if (dialog.returnValue === "take") {
+      await recipe.edit({ action: "set_text", document: source.document, text: chosen });
+    }
     await heard();
   } finally {
     trial.value = null;

@@ -103,7 +103,7 @@ export class Brush {
         })
       );
       const gains_db = Object.fromEntries(ROWS_HZ.map((hz, row) => [hz, gains[row]]));
-      return { drawn: { relief: { times_seconds: times, gains_db } } };
+      return { action: "draw", kind: "relief", settings: { times_seconds: times, gains_db } };
     };
   }
 

@@ -41,6 +41,16 @@ export const iconButton = (label, symbol, properties = {}) =>
 export const showPressed = (node, isPressed) => node.setAttribute("aria-pressed", `${isPressed}`);
 
 /**
+ * Runs something that rebuilds elements, and gives the focus to the new one with the same id.
+ * @param {() => void} rebuild
+ */
+export function keepingFocus(rebuild) {
+  const id = document.activeElement?.id;
+  rebuild();
+  if (id) byId(id)?.focus({ preventScroll: true });
+}
+
+/**
  * Keeps a button from being pressed again, and says why, until its work is done.
  * @param {HTMLElement} button
  * @param {string} label

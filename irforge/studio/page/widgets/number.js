@@ -11,6 +11,7 @@ import { cubic, linear, logarithmic, significant } from "./scale.js";
 
 // Past this many values, a slider is no way to pick a whole number.
 const MOST_SLIDER_INTEGERS = 1000;
+const UNSET = /^\s*(off|auto|none|[-–])\s*$/i;
 
 /** Sets a key as `--set` would. No text takes the key out. */
 export const enter = reporting((/** @type {string} */ key, /** @type {string} */ text) =>
@@ -44,9 +45,11 @@ export function numberField(key, { label, unit, scale, look }) {
   box.onblur = () => box.classList.remove("typing");
   box.onchange = () => {
     box.classList.remove("typing");
-    enter(key, box.value);
+    enter(key, UNSET.test(box.value) ? "" : box.value);
   };
   box.onkeydown = (event) => {
+    // Leaving the box sends what is in it, and the keys are shortcuts again.
+    if (event.key === "Enter") return dial ? dial.node.focus() : box.blur();
     if (!["ArrowUp", "ArrowDown"].includes(event.key)) return;
     event.preventDefault();
     dial?.node.dispatchEvent(new KeyboardEvent("keydown", event));
@@ -66,7 +69,9 @@ export function numberField(key, { label, unit, scale, look }) {
           : null;
         box.value = String(typeof written === "number" ? written : number ?? written ?? "");
       }
-      dial?.show(typeof value === "number" ? value : dial.scale.low);
+      // While the recipe has a mistake, "4k" is not read as a number. The dial stays where it was.
+      if (typeof value === "number") dial?.show(value);
+      else if (written === undefined) dial?.show(dial.scale.low);
     },
   };
 }

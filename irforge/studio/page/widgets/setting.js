@@ -13,7 +13,7 @@ import { element, iconButton, option } from "./dom.js";
 import { chooseFiles } from "./files.js";
 import { enter, numberField, scaleOf } from "./number.js";
 import { AUDIBLE, interpolated, linear, logarithmic, significant } from "./scale.js";
-import { asToml, decibels, folded, hertz, words } from "./words.js";
+import { asToml, decibels, folded, hertz, isTable, pointsIn, words } from "./words.js";
 
 /**
  * `show` takes the value as it is written, if it is, and as it counts.
@@ -32,9 +32,6 @@ const CURVES = {
 
 /** @type {(key: string, value: unknown) => Promise<void>} */
 const set = reporting((key, value) => recipe.edit({ values: { [key]: value } }));
-
-/** @param {unknown} value */
-export const isTable = (value) => value?.constructor === Object;
 
 /** @type {(table: object) => Point[]} */
 const pointsOf = (table) =>
@@ -111,8 +108,7 @@ function pointList(key, setting, label, axes) {
     nodes: [...nodes, drawn.node],
     show(written, value) {
       show(written, value);
-      /** @type {Point[]} */
-      const points = Array.isArray(value) && value.flat().every(Number.isFinite) ? value : [];
+      const points = pointsIn(value);
       drawn.show(points.length ? points.toSorted(([a], [b]) => a - b) : [[1000, 0]]);
     },
   };
@@ -156,7 +152,7 @@ function text(key, setting) {
   box.onfocus = () => setting.kind === "text" && box.value.length < 4 && box.select();
   box.onchange = () =>
     setting.kind === "text" ? set(key, box.value || null) : enter(key, box.value);
-  const onclick = () => chooseFiles(reporting(([file]) => useFileFor(file, key)));
+  const onclick = () => chooseFiles(reporting((files) => useFileFor(files, key)));
   let shown = "";
   return {
     nodes: [box, isPath && element("button", { "aria-label": "Choose a file", onclick }, "…")],

@@ -26,6 +26,19 @@ export const words = (name) => String(name).replaceAll("_", " ");
  */
 export const folded = (name) => String(name).toLowerCase().replaceAll(/[\s_-]+/g, "_");
 
+/** @param {unknown} value */
+export const isTable = (value) =>
+  typeof value === "object" && value !== null && !Array.isArray(value);
+
+/**
+ * A list of points, or none if it is anything else, as it may be in a recipe with a mistake.
+ * @type {(value: unknown) => [number, number][]}
+ */
+export function pointsIn(value) {
+  const isPoint = (/** @type {any} */ each) => each?.length === 2 && each.every?.(Number.isFinite);
+  return Array.isArray(value) && value.every(isPoint) ? value : [];
+}
+
 /** @type {(value: any) => string} */
 export function asToml(value) {
   if (Array.isArray(value)) return `[${value.map(asToml).join(", ")}]`;

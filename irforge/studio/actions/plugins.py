@@ -1,0 +1,65 @@
+"""An installed plugin as the reference: its parameters, its own window, and a capture of it."""
+
+from dataclasses import replace
+from typing import Literal
+
+from pydantic import Field
+
+from irforge.capture.measuring.excitations import USUAL_LEVEL_DB
+from irforge.capture.plugin import PluginSetup
+from irforge.core.document import Table
+from irforge.files.paths import is_file
+from irforge.plugins.catalog import find_installed
+from irforge.plugins.host import PRESET_SUFFIXES
+from irforge.studio.dropped import store_ir
+from irforge.studio.messages import Request
+from irforge.studio.session import Session
+from irforge.studio.work.model import Reference
+
+__all__ = ["capture", "plugin_parameters"]
+
+
+class Plugin(Request):
+    name: str
+    typed: dict[str, str] = Field(default_factory=dict)
+    preset: bool = False  # Whether to start from how its window was left.
+    editor: bool = False  # Whether to open its window, and wait until that is closed.
+
+
+class Capture(Plugin):
+    wet: bool = False
+    method: Literal["impulse", "sweep"] = "impulse"
+    level_db: float = USUAL_LEVEL_DB
+
+
+def plugin_parameters(session: Session, request: Plugin) -> Table:
+    with _setup(session, request).hosting() as hosted:
+        hosted.apply_settings()
+        return {"parameters": hosted.parameters()}
+
+
+def capture(session: Session, request: Capture) -> Table:
+    result = capture_to_upload(session, request)
+    session.store.change(lambda work: work.with_reference(Reference(result["name"])))
+    return result
+
+
+def capture_to_upload(session: Session, request: Capture) -> Table:
+    options = request.model_dump(include={"wet", "method", "level_db"})
+    ir = replace(_setup(session, request), **options).capture()[0]
+    name = store_ir(session, ir, find_installed(request.name).name)
+    return {"name": name, "measurement": ir.measurement}
+
+
+def _setup(session: Session, request: Plugin) -> PluginSetup:
+    bundle = find_installed(request.name)
+    preset = None
+    if request.preset or request.editor:
+        preset = session.workspace.preset_for(bundle.name, PRESET_SUFFIXES[bundle.format])
+    return PluginSetup(
+        f"{bundle.path}:{bundle.member}" if bundle.member else bundle.path,
+        parameters=request.typed,
+        preset=preset if preset and request.preset and is_file(preset) else None,
+        editor=request.editor,
+        save_preset=preset if request.editor else None,
+    )

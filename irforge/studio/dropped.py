@@ -1,0 +1,97 @@
+"""What the files that the user has dropped amount to, when one IR or recipe is wanted."""
+
+import re
+from pathlib import Path
+
+from pydantic import Field
+
+from irforge.analysis.analysis import analyze
+from irforge.core import notices
+from irforge.core.audio import IR
+from irforge.core.errors import IrforgeError
+from irforge.exporting.join import channel_set, joined
+from irforge.files.paths import safe_name
+from irforge.files.reading import read_ir_file
+from irforge.recipe.factory import names_recipe
+from irforge.recipe.loading import find_recipe
+from irforge.studio.messages import Request
+from irforge.studio.session import Session
+from irforge.studio.work.model import Reference
+
+_GENERATOR = re.compile(r"(?im)^\s*(\[\s*generator\s*\]|generator\s*[=.])")
+_LONGEST_GATE_SECONDS = 1.5
+
+
+class Dropped(Request):
+    files: dict[str, str] = Field(min_length=1)  # Each one's upload, by the name that it had.
+    layout: str | None = None
+    is_ir: bool = False  # The user's word for it, whatever it sounds like.
+
+
+def is_recipe(text: str) -> bool:
+    """One with a mistake in it is still one, and the page is a good place to mend it."""
+    return bool(_GENERATOR.search(text))
+
+
+def recipe_in(path: Path) -> str:
+    if not is_recipe(text := find_recipe(path).text):
+        raise IrforgeError(f"{path.name} is not a recipe: it has no [generator].")
+    return text
+
+
+def first_upload(dropped: Dropped) -> str:
+    first, *others = dropped.files
+    _warn_of_left_out(others)
+    return dropped.files[first]
+
+
+def one_ir(session: Session, dropped: Dropped) -> Reference:
+    """The first file; or if some are the channels of one IR, those joined."""
+    if (found := channel_set(list(dropped.files), dropped.layout)) is None:
+        return Reference(first_upload(dropped), dropped.layout)
+    (stem, names), workspace = found, session.workspace
+    parts = [(name, read_ir_file(workspace.upload(dropped.files[name]))) for name in names]
+    ir = joined(parts, dropped.layout)
+    notices.warn(f"{', '.join(names)} were joined as one IR, in {ir.layout}.")
+    _warn_of_left_out([name for name in dropped.files if name not in names])
+    return Reference(store_ir(session, ir, stem))
+
+
+def store_ir(session: Session, ir: IR, stem: str) -> str:
+    """As an upload, whose name it returns."""
+    with session.workspace.scratch() as folder:
+        data = ir.write(folder / "ir.wav").read_bytes()
+    return session.workspace.store(f"{safe_name(stem)}.wav", data).name
+
+
+def one_reference(session: Session, dropped: Dropped) -> tuple[Reference, IR]:
+    """A reference, and its IR, once that is known to be one."""
+    reference = one_ir(session, dropped)
+    if names_recipe(path := session.workspace.upload(reference.upload)):
+        # Its paths start from the working folder, as they would if it were opened.
+        text = session.workspace.text(recipe_in(path))
+        reference = Reference(session.workspace.snapshot(text, path.stem).name)
+        return reference, session.ir_of(reference)
+    return reference, checked_ir(session, reference, is_ir=dropped.is_ir)
+
+
+def checked_ir(session: Session, reference: Reference, *, is_ir: bool) -> IR:
+    """The error's key is "is_ir" if the user's word would settle it."""
+    ir = session.ir_of(reference)
+    if is_ir or ir.generated or ir.seconds < _LONGEST_GATE_SECONDS:
+        return ir
+    with notices.holding_warnings():
+        holds_its_level = analyze(ir).character in ("noise", "gated")
+    if holds_its_level:
+        raise IrforgeError(
+            f"{reference.upload} holds its level for {ir.seconds:.0f} s, so it is probably music, "
+            "speech or noise, and no IR. Play it through the reverb, or make a reverb of its "
+            "spectrum.",
+            "is_ir",
+        )
+    return ir
+
+
+def _warn_of_left_out(names: list[str]) -> None:
+    if names:
+        notices.warn(f"This takes one file, so it left out {', '.join(names)}.")
