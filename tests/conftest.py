@@ -83,12 +83,17 @@ def browser():
 
 @pytest.fixture
 def page(browser):
-    """A page that fails its test on any console error, and lists its requests."""
+    """A page that fails its test on any console error, in it or in `another_tab()` of it."""
     with browser.new_context(viewport={"width": 1280, "height": 720}) as context:
-        page, errors = context.new_page(), []
-        page.requested = []
-        page.on("request", lambda request: page.requested.append(request.url))
-        page.on("pageerror", errors.append)
-        page.on("console", lambda message: message.type == "error" and errors.append(message.text))
-        yield page
+        errors, requested = [], []
+
+        def new_tab():
+            page = context.new_page()
+            page.errors, page.requested, page.another_tab = errors, requested, new_tab
+            page.on("request", lambda request: requested.append(request.url))
+            page.on("pageerror", lambda error: errors.append(error.stack or str(error)))
+            page.on("console", lambda line: line.type == "error" and errors.append(line.text))
+            return page
+
+        yield new_tab()
         assert errors == []

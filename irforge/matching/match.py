@@ -143,7 +143,7 @@ def _restored(reference: IR) -> IR:
     rings = character == "eq" and any(band.t20_seconds for band in found.bands)
     if not ((character == "reverb" or rings) and regrowth.has_decay):
         why = NO_DECAY.get(character, "no decay stands out from its noise")
-        advice = way_out("Try `irforge fit`.", page='Reshape takes it as it is.')
+        advice = way_out("Try `irforge fit`.", page="Reshape takes it as it is.")
         raise IrforgeError(f"The reference has no decay time to match: {why}. {advice}")
     return regrowth.grown()
 

@@ -69,8 +69,16 @@ def save(session: Session, request: ToDocument) -> Table:
 
 
 def load_file(session: Session, request: ToDocument) -> None:
-    """Where both the slot and its file have changed: the file's version, as a step to undo."""
-    session.store.change_slot(request.document, Slot.with_file_loaded)
+    """Where both the slot and its file have changed: the file's version. The other is kept."""
+
+    def with_file_loaded(slot: Slot) -> Slot:
+        if not slot.document.has_unseen_change:
+            return slot
+        session.workspace.put_in_trash(slot.document, slot.now.text)
+        notices.warn('Undo brings back your version. A copy is under "trash" in Sounds.')
+        return slot.with_file_loaded()
+
+    session.store.change_slot(request.document, with_file_loaded)
 
 
 def keep_mine(session: Session, request: ToDocument) -> None:
