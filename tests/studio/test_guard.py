@@ -1,12 +1,15 @@
+import json
 import shutil
 from pathlib import Path
 from urllib.parse import urlsplit
 
 import pytest
+from websockets.exceptions import InvalidStatus
+from websockets.sync.client import connect
 
 from support.commands import refusal, zam
 from support.make import decaying, recipe, save
-from support.studio import request, running_studio
+from support.studio import RefusedError, in_studio, request, running_studio
 
 
 def from_file(path):
@@ -39,6 +42,33 @@ def test_only_the_studios_own_page_is_answered():
         assert "is taken" in refusal("studio", "--port", url.port)
     with running_studio() as another:
         assert urlsplit(another).path != url.path
+
+
+def test_only_its_own_page_is_told_of_the_work():
+    with running_studio() as address:
+        url, views = urlsplit(address), address.replace("http", "ws") + "views"
+        with connect(views, origin=f"http://{url.netloc}", proxy=None) as tab:
+            assert json.loads(tab.recv(60))["mix"] is None
+            request(address, "actions/set_mix", mix=0.5)
+            assert json.loads(tab.recv(60))["mix"] == 0.5
+        for place, origin in (
+            (views, "http://studio.example"),
+            (f"ws://{url.netloc}/a/views", None),
+        ):
+            with (
+                pytest.raises(InvalidStatus, match="403"),
+                connect(place, origin=origin, proxy=None),
+            ):
+                pass
+
+
+def test_a_recipe_that_the_page_saves_opens_no_other_file():
+    save("private.wav", decaying())
+    with in_studio("lorenz") as tab:
+        tab("set_text", text=from_file("../private.wav"))
+        tab("save")
+    with in_studio() as tab, pytest.raises(RefusedError, match="not one of the files"):
+        tab("render")
 
 
 def test_it_opens_only_its_own_files_and_those_that_the_user_opened():

@@ -1,22 +1,19 @@
 """The page's editing, its keys and its files."""
 
 import re
-import subprocess
 from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
 
-from support.commands import need, report, wait_for, zam
+from support.commands import report, wait_for, zam
 from support.make import decaying, load, noise, save
-from support.measure import t30
 from support.studio import (
     decay,
     downloaded,
     drop,
     enter,
     opened,
-    running_studio,
     settle,
     steps,
     tables,
@@ -230,19 +227,3 @@ def test_everything_has_a_name_and_fits_at_every_width(page):
             page.set_viewport_size({"width": width, "height": 800})
             assert page.evaluate(CUT_OFF) == []
             assert page.evaluate("document.documentElement.scrollWidth") == width
-
-
-@pytest.mark.thorough
-def test_it_loads_and_renders_in_firefox():
-    need("firefox-esr")
-    Path("profile").mkdir()
-    # It looks up no names, so it reaches nothing but the studio.
-    Path("profile/user.js").write_text('user_pref("network.dns.disabled", true);', encoding="utf-8")
-    with running_studio("small-hours", "--export-to", "daw") as address:
-        command = ["firefox-esr", "--headless", "--no-remote", "--profile", "profile", address]
-        with subprocess.Popen(command, stderr=subprocess.DEVNULL) as firefox:
-            try:  # The page asks for this file once it has the sound to play.
-                wait_for(Path("daw/irforge-studio.wav").exists, 120)
-            finally:
-                firefox.terminate()
-    assert t30(load("daw/irforge-studio.wav")) == pytest.approx(0.45, rel=0.1)

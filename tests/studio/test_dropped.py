@@ -1,0 +1,184 @@
+"""The user's files: as a sound, as the reference, as a loop, and with the reverb on."""
+
+import io
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import pytest
+import soundfile
+
+from irforge.studio.actions import reference
+from support.commands import report
+from support.make import decaying, load, noise, recipe, save
+from support.measure import RATE, db, energy, middle_t30, null_db
+from support.studio import RefusedError, audio_in, in_studio
+
+
+@pytest.fixture
+def tab():
+    with in_studio("small-hours") as tab:
+        yield tab
+
+
+def samples_of(download):
+    return soundfile.read(io.BytesIO(download["data"]), always_2d=True)[0].T
+
+
+def is_unchanged_by(tab, action, words, **fields):
+    before = tab.view
+    with pytest.raises(RefusedError, match=words) as refusal:
+        tab(action, **fields)
+    assert "studio/files" not in str(refusal.value)
+    return tab.view == before
+
+
+def test_what_is_no_ir_is_refused_and_changes_nothing(tab):
+    tab("use_reference", files=tab.upload(save("room.wav", decaying(0.3, 2))))
+    for name, samples, words in (
+        ("silent.wav", np.zeros((1, 999)), "silent"),
+        ("long.wav", noise(1, 180 * 8000) / 9, "limit is 120 s"),
+        ("song.wav", noise(1, 3 * 8000) / 9, "music, speech or noise.*Play it.*spectrum"),
+    ):
+        dropped = {"files": tab.upload(save(name, samples, 8000))}
+        assert is_unchanged_by(tab, "open_file", words, **dropped)
+        assert is_unchanged_by(tab, "use_source", words, generator="file", **dropped)
+        assert is_unchanged_by(tab, "use_reference", words, **dropped)
+        assert is_unchanged_by(tab, "match", words, dropped=dropped)
+    dropped["is_ir"] = True
+    assert is_unchanged_by(tab, "match", "no decay time.*Reshape", dropped=dropped)
+    tab("open_file", **dropped)
+    assert tab.slot["name"] == "song-reshaped"
+
+
+@pytest.mark.thorough
+def test_real_music_and_speech_are_asked_about_and_real_irs_are_not(tab, corpus):
+    for name in ("DERIVED_music_vibe_ace_6s.mp3", "speech-female.wav", "loop_breakbeat.flac"):
+        assert is_unchanged_by(tab, "open_file", "no IR", files=tab.upload(corpus / "dry" / name))
+    for path in corpus.glob("library/*/*"):
+        tab("open_file", files=tab.upload(path))
+        assert tab.slot["name"] == f"{path.stem}-reshaped"
+
+
+@pytest.mark.parametrize("ends", [("R", "L"), ("right", "left"), ("RR", "RL", "LR", "LL")])
+def test_the_channels_of_one_ir_are_joined_in_order(tab, ends):
+    channels = decaying(0.1, len(ends))
+    names = [save(f"hall_{end}.wav", each[None]) for end, each in zip(ends, channels, strict=True)]
+    found = tab("open_file", files=tab.upload(save("other.wav", decaying(0.1)), *names))
+    assert "left out other.wav" in found["warnings"][1]
+    assert tab.tables["generator"]["path"] == "files/hall.wav"
+    assert null_db(load("studio/files/hall.wav"), channels[::-1]) < -120
+
+
+def test_a_layout_is_asked_for_by_the_pages_name_for_it_and_is_used(tab):
+    files = tab.upload(save("six.wav", decaying(0.1, 6)))
+    assert is_unchanged_by(tab, "open_file", r"5.1, say so with the file's Layout\.$", files=files)
+    tab("open_file", files=files, layout="5.1")
+    assert len(samples_of(tab("download"))) == 6
+    tab("use_reference", files=tab.upload(save("four.wav", decaying(0.1, 4))))
+    tab("choose_reference", upload="four.wav", layout="fuma")
+    assert tab("hear_reference", **tab.view["reference"])["channels"] == 2
+
+
+@pytest.mark.parametrize("source", ["same", "missing", "another"])
+def test_a_download_opens_as_its_recipe_only_where_that_makes_its_sound(tab, source):
+    tab("open_file", files=tab.upload(save("plate.wav", decaying(0.3, 2))))
+    tab.set(decay_seconds=0.6)
+    file = tab("download")
+    Path(file["name"]).write_bytes(file["data"])
+    with in_studio(folder="elsewhere") as other:
+        if source != "missing":
+            other.upload(save("plate.wav", decaying(0.3, 2, seed=source != "same")))
+        warnings = other("open_file", files=other.upload("plate-reshaped.wav"))["warnings"]
+        assert ("decay_seconds" in other.text, bool(warnings)) == (
+            source == "same",
+            source != "same",
+        )
+        heard, wanted = other.heard(), tab.heard()
+    assert null_db(heard[:, :9000], wanted[:, :9000]) < -60
+
+
+def test_the_newest_match_wins(tab, monkeypatch):
+    began, may_go_on, real = threading.Event(), threading.Event(), reference.match_recipe
+
+    def first_is_slow(*arguments, **options):
+        if not began.is_set():
+            began.set()
+            assert may_go_on.wait(120)
+        return real(*arguments, **options)
+
+    monkeypatch.setattr(reference, "match_recipe", first_is_slow)
+    old, new = (tab.upload(save(f"{t}.wav", decaying(t, 2))) for t in (0.2, 0.4))
+    with ThreadPoolExecutor(1) as pool:
+        slow = pool.submit(tab, "match", dropped={"files": old})
+        assert began.wait(120)
+        tab("match", dropped={"files": new})
+        may_go_on.set()
+        assert slow.result()["superseded"]
+    assert (tab.slot["name"], tab.view["reference"]["upload"]) == ("0.4-match", "0.4.wav")
+    assert middle_t30(tab.heard()) == pytest.approx(0.4, rel=0.1)
+
+
+def test_a_loop_starts_at_its_sound_folds_down_or_is_refused(tab):
+    burst = noise(1, RATE) / 9
+    late = np.concatenate([1e-6 * noise(1, 70 * RATE), burst], axis=1)
+    centre = burst * np.eye(6)[2][:, None]
+    names = [
+        save("silent.wav", 0 * burst),
+        save("late.wav", late),
+        save("centre.wav", centre, format="WAVEX"),
+        save("rest.wav", late[:, -3 * RATE :]),
+    ]
+    found = tab("add_loops", uploads=list(tab.upload(*names).values()))
+    assert (found["added"], tab.view["loop"]) == (names[1:], "late.wav")
+    for words in ("silent.wav is silent", "from 70.0 s", "6 channels"):
+        assert words in " ".join(found["warnings"])
+    late_heard, centre_heard, rest = (audio_in(tab("hear_loop", source=each)) for each in names[1:])
+    assert null_db(late_heard, burst) < -100
+    assert db(energy(centre_heard) / energy(burst)) == pytest.approx(0, abs=0.1)
+    assert rest.shape[1] == 3 * RATE
+
+
+def test_a_loop_is_renamed_deleted_and_put_back(tab):
+    tab("add_loops", uploads=list(tab.upload(save("take.wav", noise(1, 999) / 9)).values()))
+    tab.send("edit_loop", upload="take.wav", name="Hiss")
+    tab.send("edit_loop", upload="take.wav", is_deleted=True)
+    assert tab.view["loop"] == ""
+    tab.send("edit_loop", upload="take.wav", is_deleted=False)
+    assert tab.view["loops"] == {"take.wav": {"name": "Hiss", "is_deleted": False}}
+
+
+@pytest.mark.parametrize("heard", ["recipe", "surround", "reference"])
+def test_processed_audio_is_what_was_heard(tab, heard):
+    dry = noise(2, 3000) / 50
+    tab("set_format", of="export_format", layout="mono")
+    tab.upload(save("dry.wav", dry))
+    tab("open_file", files=tab.upload(recipe(generator={"type": "lorenz", "decay_seconds": 0.2})))
+    if heard == "surround":
+        tab("set_values", values={"channels": "5.1"})
+    tab("use_reference", files=tab.upload(save("room.wav", decaying(0.1, 2))))
+    chosen = tab.view["reference"] if heard == "reference" else None
+    ir = audio_in(tab("hear_reference", **chosen)) if chosen else tab.heard()
+    wet = samples_of(tab("process", sources=["dry.wav"], mix=1, reference=chosen, bits="float"))
+    assert null_db(wet, np.array([np.convolve(*pair) for pair in zip(dry, ir, strict=True)])) < -90
+
+
+@pytest.mark.parametrize("chosen", [{"bits": 16}, {"target": "fmod"}])
+def test_16_bits_say_how_much_louder_they_are(tab, chosen):
+    usual, loud = tab("download"), tab("download", format=chosen)
+    gain_db = db(energy(samples_of(loud)) / energy(samples_of(usual)))
+    assert usual["note"] == ""
+    assert float(loud["note"].split()[2]) == pytest.approx(gain_db, abs=0.2)
+
+
+def test_a_second_file_of_one_name_gets_a_number(tab):
+    names = [
+        tab.upload(save("take.wav", noise(1, 99, seed), subtype="PCM_16")) for seed in (1, 2, 2)
+    ]
+    assert [each["take.wav"] for each in names] == ["take.wav", "take-2.wav", "take-2.wav"]
+
+
+def test_the_command_still_names_its_own_flags():
+    warnings = report("analyze", save("four.wav", decaying(0.1, 4)))["warnings"]
+    assert "use --layout fuma" in warnings[0]

@@ -1,0 +1,81 @@
+"""Edits that must be heard, and must not cost the user what they had."""
+
+import pytest
+
+from support.measure import RATE, levels_db, middle_t30
+from support.studio import RefusedError, in_studio
+
+SWELL = {"kind": "envelope", "settings": {"points": [[0, -40], [0.2, 0]]}}
+
+
+@pytest.fixture
+def tab():
+    with in_studio("lorenz") as tab:
+        tab("set_values", values={"generator.decay_seconds": 0.5})
+        yield tab
+
+
+@pytest.mark.parametrize("knob_first", [True, False])
+@pytest.mark.parametrize(
+    ("kind", "settings"),
+    [("trim", {"length_seconds": 0.3}), ("envelope", {"points": [[0, 0], [0.29, 0], [0.3, -120]]})],
+)
+def test_a_step_that_shapes_time_is_not_undone_by_the_decay_knob(tab, kind, settings, knob_first):
+    if knob_first:
+        tab.set(decay_seconds=1.5)
+    tab("add_step", kind=kind)
+    tab("set_values", values={f"chain.{kind}.{key}": each for key, each in settings.items()})
+    tab.set(decay_seconds=1.5)
+    heard = tab.heard()
+    levels = levels_db(heard, 0.1)
+    assert heard.shape[1] < 0.32 * RATE
+    assert levels[0] - levels[1] == pytest.approx(60 * 0.1 / 1.5, abs=1.5)
+
+
+def test_a_gesture_on_a_bypassed_step_is_heard_and_says_so(tab):
+    tab.set(decay_seconds=1)
+    tab("draw", **SWELL)
+    tab("set_values", values={"chain.1.bypass": True, "chain.2.bypass": True})
+    assert "now on again" in tab.set(decay_seconds=0.8)["warnings"][0]
+    assert middle_t30(tab.heard()) == pytest.approx(0.8, rel=0.06)
+    assert "is bypassed" in tab("set_values", values={"chain.2.points": [[0, 0]]})["warnings"][0]
+    assert "now on again" in tab("draw", **SWELL)["warnings"][0]
+    assert levels_db(tab.heard(), 0.05).argmax() >= 3
+
+
+def test_a_generator_comes_back_as_it_was_left_with_what_was_set_meanwhile(tab):
+    own = {"x": "-y - z", "y": "x + a*y", "z": "0.1 + z*(x - 14)"}
+    tab("set_generator", kind="equations")
+    tab("set_values", values={"generator.equations": own, "generator.parameters.a": 0.1})
+    tab("set_generator", kind="lorenz")
+    tab("set_values", values={"generator.rho": 40, "generator.decay_seconds": 0.7})
+    tab("set_generator", kind="equations")
+    assert tab.tables["generator"] == {
+        "type": "equations",
+        "decay_seconds": 0.7,
+        "equations": own,
+        "parameters": {"a": 0.1},
+    }
+    tab("set_generator", kind="lorenz")
+    assert tab.tables["generator"] == {"type": "lorenz", "decay_seconds": 0.7, "rho": 40}
+
+
+def test_a_morph_keeps_its_target_until_another_is_chosen(tab):
+    with pytest.raises(RefusedError, match="Choose a slot"):
+        tab("morph", amount=0.5)
+    tab("select_slot", slot=1)
+    tab.set(decay_seconds=1)
+    tab("morph", to=0, amount=0.5)
+    assert len(tab("variations")["near"]) == 4
+    tab("save")
+    tab("select_slot", slot=0)
+    tab("open_recipe", shelf="own", name="lorenz")
+    tab("morph", amount=1)
+    assert middle_t30(tab.heard()) == pytest.approx(0.5, rel=0.1)
+
+
+def test_one_gesture_is_one_undo_unless_another_tab_comes_between(tab):
+    before = tab.slot["undo_steps"]
+    for seed, gesture in enumerate("aaabaa", 1):
+        tab("set_values", values={"seed": seed}, gesture=gesture)
+    assert tab.slot["undo_steps"] == before + 3
