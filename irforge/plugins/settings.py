@@ -46,15 +46,26 @@ class Settings:
         given = {find_knob(name, knobs): str(value) for name, value in values.items()}
         programs = [knob for knob in knobs if knob in given and knob.is_program]
         others = [knob for knob in knobs if knob in given and not knob.is_program]
+        before = {knob.name: knob.native.raw_value for knob in knobs}
         warnings = [self._set(knob, given[knob]) for knob in programs]
         if programs or (after_preset and others):
             self._let_apply()
+        if programs:
+            self._send_what_moved(before)
         # Twice, since setting one parameter may reset another, or change what it takes.
         for knob in others if len(others) > 1 else ():
             with suppress(IrforgeError):
                 self._set(knob, given[knob])
         warnings += [self._set(knob, given[knob]) for knob in others]
         return [each for each in warnings if each]
+
+    def _send_what_moved(self, before: Mapping[str, float]) -> None:
+        """In some plugins a program moves the knobs and not the sound, which hears only changes."""
+        for knob in knobs_of(self._plugin):
+            raw = knob.native.raw_value
+            if not knob.is_program and raw != before.get(knob.name, raw):
+                knob.native.raw_value = before[knob.name]
+                knob.native.raw_value = raw
 
     def restore(self) -> bool:
         """A reset may load the plugin anew and give it its program, which undoes the rest."""

@@ -24,7 +24,7 @@ from support.commands import (
     zam,
 )
 from support.make import UNFINISHED, decaying, load, noise, recipe, save
-from support.measure import RATE, null_db, response_db, through
+from support.measure import RATE, null_db, response_db, same_length, through
 
 ALL = (
     "ZaMaximX2 ZaMultiComp ZaMultiCompX2 ZamAutoSat ZamComp ZamCompX2 ZamDelay ZamDynamicEQ ZamEQ2 "
@@ -238,3 +238,13 @@ def test_each_systems_folders_are_searched(system, place, monkeypatch):
     monkeypatch.setenv("COMMONPROGRAMFILES", str(Path("Common Files").absolute()))
     monkeypatch.setattr(catalog.sys, "platform", system)
     assert catalog.find_plugin("hall:Large") == Bundle(Path(place).absolute(), "Large")
+
+
+@pytest.mark.parametrize("own", [{}, {"boost_cut_1_db": "12"}])
+def test_a_program_sounds_as_its_values_do_when_they_are_typed(own):
+    zam("ZamEQ2")
+    by_program = irforge.capture_plugin("ZamEQ2", parameters={"program": "CarvedVox"} | own)
+    shown = dict(by_program.measurement.origin.parameters)
+    assert (shown.pop("current_program"), shown["master_gain_db"]) == ("CarvedVox", "-12")
+    typed = irforge.capture_plugin("ZamEQ2", parameters=shown)
+    assert null_db(*same_length(by_program.samples, typed.samples)) < -60

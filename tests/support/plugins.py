@@ -1,5 +1,6 @@
 """Stand-ins for what real reverbs do, shaped like pedalboard's plugins."""
 
+import collections
 import os
 import threading
 import time
@@ -130,9 +131,13 @@ class Hosted(Echoes):
         super().__init__(leak=self.leak)
 
     def _later(self, change):
-        return lambda raw: (
-            threading.Timer(self.lag, change, [raw]).start() if self.lag else change(raw)
-        )
+        waiting = collections.deque()  # Timers may fire out of turn. A plugin's changes do not.
+
+        def later(raw):
+            waiting.append(raw)
+            threading.Timer(self.lag, lambda: change(waiting.popleft())).start()
+
+        return later if self.lag else change
 
     def reset(self):
         super().reset()
