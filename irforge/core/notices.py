@@ -63,6 +63,28 @@ def holding_warnings() -> Iterator[list[str]]:
 
 
 @contextmanager
+def checking(check: Callable[[], None]) -> Iterator[None]:
+    """Call `check` at each step of progress. It stops the work by raising."""
+    outer, checker = _listener.get(), Listener()
+
+    @contextmanager
+    def checked_progress(label: str, total: float) -> Iterator[Advance]:
+        with outer.progress(label, total) as advance:
+
+            def checked(amount: float) -> None:
+                check()
+                advance(amount)
+
+            yield checked
+
+    vars(checker).update(
+        audience=outer.audience, warn=outer.warn, announce=outer.announce, progress=checked_progress
+    )
+    with listening(checker):
+        yield
+
+
+@contextmanager
 def noting_warnings() -> Iterator[list[str]]:
     """Yield a list of the warnings so far, which are passed on when this closes."""
     held: list[str] = []

@@ -73,6 +73,10 @@ def with_morph(text: RecipeText, path: str | None, amount: float) -> RecipeText:
         if controls := text.tables()["controls"]:
             text = _set(text, {f"controls.{name}": None for name in controls})
             text = editing.with_step_at(text, _count(text), "controls", controls)
+            notices.warn(
+                'Your knob settings still hold: they are now the step "controls", ahead of the '
+                "morph. The knobs work on what the morph makes."
+            )
         text = editing.with_step_at(text, _count(text), "morph", {"id": "morph"})
     target = {"chain.morph.path": path} if path else {}
     return _set(_switch_on(text, "morph", "The morph"), target | {"chain.morph.amount": amount})

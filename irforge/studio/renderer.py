@@ -18,16 +18,6 @@ class SupersededError(Exception):
     """Something newer has been asked for."""
 
 
-class _Watcher(notices.Collector):
-    def __init__(self, check: Callable[[], None]) -> None:
-        super().__init__("page")
-        self._check = check
-
-    @contextmanager
-    def progress(self, label: str, total: float) -> Iterator[notices.Advance]:
-        yield lambda _: self._check()
-
-
 @contextmanager
 def only_while(is_wanted: Callable[[], bool]) -> Iterator[Callable[[], None]]:
     """Stop the work inside at its next step once it is not wanted. Yields that same check."""
@@ -36,11 +26,9 @@ def only_while(is_wanted: Callable[[], bool]) -> Iterator[Callable[[], None]]:
         if not is_wanted():
             raise SupersededError
 
-    with notices.listening(watcher := _Watcher(check)):
+    with notices.checking(check):
         yield check
-        check()
-    for warning in watcher.warnings:
-        notices.warn(warning)
+    check()
 
 
 class Tickets:

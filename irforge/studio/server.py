@@ -1,6 +1,7 @@
 """The studio's HTTP side: the page's files, a route for the actions, and a socket for news."""
 
 import asyncio
+import logging
 import mimetypes
 import secrets
 import socket
@@ -23,7 +24,7 @@ from starlette.routing import Mount, Route, WebSocketRoute
 from starlette.staticfiles import StaticFiles
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
-from irforge.core import limits
+from irforge.core import limits, notices
 from irforge.core.document import Table
 from irforge.core.errors import IrforgeError
 from irforge.recipe.factory import factory_folder
@@ -38,10 +39,21 @@ from irforge.studio.work.salvage import without_lone_surrogates
 from irforge.studio.work.view import view_of
 
 _POLL_SECONDS = 0.25
+_STOPPED = "The studio was stopped before that was done."
 
 
 class _TooLargeError(IrforgeError):
     pass
+
+
+class _Server(uvicorn.Server):
+    def __init__(self, config: uvicorn.Config, stopping: threading.Event) -> None:
+        super().__init__(config)
+        self._stopping = stopping
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        self._stopping.set()
+        await super().shutdown(sockets)
 
 
 def listen(port: int) -> socket.socket:
@@ -59,7 +71,7 @@ class Studio:
     def __init__(self, session: Session, listener: socket.socket) -> None:
         self._session, self._socket = session, listener
         self._port, self._token = listener.getsockname()[1], secrets.token_urlsafe(18)
-        self._stopped = threading.Event()
+        self._stopping = threading.Event()
         self.address = f"http://127.0.0.1:{self._port}/{self._token}/"
 
     def serve(self) -> None:
@@ -87,21 +99,20 @@ class Studio:
             ws_ping_interval=None,  # A tab that the browser has put to sleep is still there.
             timeout_graceful_shutdown=1,
         )
+        # What is cut short by Ctrl-C is no fault, and the page is told so.
+        logging.getLogger("uvicorn.error").addFilter(lambda _: not self._stopping.is_set())
         chores = [self._session.look_at_disk]
         if self._session.export_folder:
             chores.append(Publisher(self._session, self._session.export_folder).catch_up)
         for chore in chores:
             threading.Thread(target=self._repeat, args=(chore,), daemon=True).start()
         with closing(self._session):
-            try:
-                uvicorn.Server(config).run([self._socket])
-            finally:
-                self._stopped.set()
+            _Server(config, self._stopping).run([self._socket])
 
     def _repeat(self, chore: Callable[[], None]) -> None:
         """What goes on with no tab open. A fault is shown, and does not end it."""
         report = partial(self._session.store.report, chore.__name__)
-        while not self._stopped.wait(_POLL_SECONDS):
+        while not self._stopping.wait(_POLL_SECONDS):
             try:
                 chore()
             except Exception as error:
@@ -127,12 +138,23 @@ class Studio:
         return await self._respond(lambda: {"name": self._session.workspace.store(name, data).name})
 
     async def _respond(self, action: Callable[[], Table | Binary | None]) -> Response:
+        def check() -> None:
+            if self._stopping.is_set():
+                raise IrforgeError(_STOPPED)
+
+        def unless_stopped() -> Table | Binary | None:
+            with notices.checking(check):
+                return action()
+
         def respond() -> Response:
-            if isinstance(result := answer(self._session, action), Binary):
+            if isinstance(result := answer(self._session, unless_stopped), Binary):
                 return Response(as_bytes(result), media_type="application/octet-stream")
             return Response(as_json(result), media_type="application/json")
 
-        return await run_in_threadpool(respond)
+        try:
+            return await run_in_threadpool(respond)
+        except asyncio.CancelledError:
+            return JSONResponse({"error": _STOPPED})
 
     async def _send_views(self, tab: WebSocket) -> None:
         """The work now, and after each change. A slow tab gets only the newest."""

@@ -119,11 +119,6 @@ class Workspace:
         found = sorted(folder.glob("*.toml"))
         return {path.stem: path for path in found if self.allows(path) and is_file(path)}
 
-    def recipe(self, folder: Path, name: str) -> Path:
-        if (path := self.recipes(folder).get(name)) is None:
-            raise IrforgeError(f'"{name}" is not one of the studio\'s recipes any more.')
-        return path
-
     def own_file_with(self, name: str, text: str) -> str | None:
         """The file of the saved sound with this name, if that holds this very text."""
         path = self.recipes(self.folder).get(name)

@@ -157,6 +157,7 @@ def test_the_index_plays_the_users_audio_and_collects_the_picks(page, layout):
     page.wait_for_selector("text=plays on dry.wav")
     page.click(".hear >> nth=1")
     page.wait_for_function("() => own.output")
+    page.wait_for_selector(".hear[aria-pressed=true]", state="detached")
 
     for row in (0, 2):
         page.check(f"input >> nth={row}")
@@ -165,6 +166,10 @@ def test_the_index_plays_the_users_audio_and_collects_the_picks(page, layout):
     with zipfile.ZipFile(waiting.value.path()) as picks:
         assert picks.namelist() == ["salle é-001.wav", "salle é-003.wav"]
         assert all(picks.read(each) == Path("pack", each).read_bytes() for each in picks.namelist())
+    for seed, ticked in ((0, 2), (1, 0)):
+        report("pack", name, "--count", 3, "--seed", seed, "--jobs", 1, "-o", "pack")
+        page.reload()
+        assert page.locator("input:checked").count() == ticked
 
 
 def test_a_pack_leaves_another_runs_drafts_alone():

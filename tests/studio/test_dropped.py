@@ -83,20 +83,24 @@ def test_a_layout_is_asked_for_by_the_pages_name_for_it_and_is_used(tab):
 
 @pytest.mark.parametrize("source", ["same", "missing", "another"])
 def test_a_download_opens_as_its_recipe_only_where_that_makes_its_sound(tab, source):
-    tab("open_file", files=tab.upload(save("plate.wav", decaying(0.3, 2))))
+    def plate(seed):  # Not float, whose header holds the time.
+        return save("plate.wav", decaying(0.3, 2, seed=seed) / 9, subtype="PCM_24")
+
+    tab("open_file", files=tab.upload(plate(0)))
     tab.set(decay_seconds=0.6)
     file = tab("download")
     Path(file["name"]).write_bytes(file["data"])
     with in_studio(folder="elsewhere") as other:
         if source != "missing":
-            other.upload(save("plate.wav", decaying(0.3, 2, seed=source != "same")))
+            other.upload(plate(source != "same"))
         warnings = other("open_file", files=other.upload("plate-reshaped.wav"))["warnings"]
         assert ("decay_seconds" in other.text, bool(warnings)) == (
             source == "same",
             source != "same",
         )
         heard, wanted = other.heard(), tab.heard()
-    assert null_db(heard[:, :9000], wanted[:, :9000]) < -60
+    # As audio it has been through the finish's 12 Hz high-pass twice.
+    assert null_db(heard[:, :9000], wanted[:, :9000]) < (-120 if source == "same" else -30)
 
 
 def test_the_newest_match_wins(tab, monkeypatch):

@@ -2,7 +2,7 @@
 
 import pytest
 
-from support.measure import RATE, levels_db, middle_t30
+from support.measure import RATE, energy, levels_db, middle_t30
 from support.studio import RefusedError, in_studio
 
 SWELL = {"kind": "envelope", "settings": {"points": [[0, -40], [0.2, 0]]}}
@@ -18,7 +18,7 @@ def tab():
 @pytest.mark.parametrize("knob_first", [True, False])
 @pytest.mark.parametrize(
     ("kind", "settings"),
-    [("trim", {"length_seconds": 0.3}), ("envelope", {"points": [[0, 0], [0.29, 0], [0.3, -120]]})],
+    [("trim", {"end_seconds": 0.3}), ("envelope", {"points": [[0, 0], [0.29, 0], [0.3, -120]]})],
 )
 def test_a_step_that_shapes_time_is_not_undone_by_the_decay_knob(tab, kind, settings, knob_first):
     if knob_first:
@@ -28,7 +28,7 @@ def test_a_step_that_shapes_time_is_not_undone_by_the_decay_knob(tab, kind, sett
     tab.set(decay_seconds=1.5)
     heard = tab.heard()
     levels = levels_db(heard, 0.1)
-    assert heard.shape[1] < 0.32 * RATE
+    assert energy(heard[:, round(0.31 * RATE) :]) < 1e-5 * energy(heard)
     assert levels[0] - levels[1] == pytest.approx(60 * 0.1 / 1.5, abs=1.5)
 
 
@@ -79,3 +79,11 @@ def test_one_gesture_is_one_undo_unless_another_tab_comes_between(tab):
     for seed, gesture in enumerate("aaabaa", 1):
         tab("set_values", values={"seed": seed}, gesture=gesture)
     assert tab.slot["undo_steps"] == before + 3
+
+
+def test_text_that_is_typed_over_another_tabs_change_says_so(tab):
+    seen = tab.text
+    assert tab("set_text", text=f"{seen}# a", over=seen)["warnings"] == []
+    assert "from elsewhere" in tab("set_text", text=f"{seen}# b", over=seen)["warnings"][0]
+    tab("undo")
+    assert tab.text.endswith("# a")

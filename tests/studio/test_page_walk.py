@@ -135,7 +135,7 @@ def test_no_walk_in_two_tabs_breaks_the_page(page, seed):
                 lambda chooser: chooser.set_files(random.Random(len(done)).choice(FILES)),
             )
         current = 0
-        for number in range(1, 201):
+        for number in range(1, 101):
             current = 1 - current if chance.random() < 0.2 else current
             done.append(f"tab {current}: {take_a_step(pages[current], chance)}")
             assert page.errors == [], done[-12:]

@@ -33,12 +33,14 @@ def test_a_plugin_is_picked_as_a_step_and_is_in_the_download(page):
 
 def test_a_plugins_program_is_the_reference_and_outlasts_a_refused_match(page):
     zam("ZamEQ2")
+    names = ["ZamEQ2 CarvedBass.wav", "ZamEQ2 CarvedVox.wav", "ZamEQ2 CarvedVox-2.wav"]
     with opened(page, "small-hours"):
         page.click("#tab-reference")
         page.select_option("#plugins", "ZamEQ2")
-        for program, name in (("CarvedBass", "ZamEQ2.wav"), ("CarvedVox", "ZamEQ2-2.wav")):
+        for program, name in zip(("CarvedBass", "CarvedVox", "CarvedVox"), names, strict=True):
             with page.expect_response("**/plugin_parameters"):
                 page.select_option("#parameter-current_program", program)
+            page.fill("#capture-level", str(-10 - names.index(name)))
             page.click("#capture")
             expect(page.locator("#choose-reference")).to_have_text(name, timeout=60_000)
             expect(page.locator("#capture")).to_have_text("Capture")
@@ -46,10 +48,20 @@ def test_a_plugins_program_is_the_reference_and_outlasts_a_refused_match(page):
         page.click("#dropped >> text=Match it")
         expect(page.locator("#dropped-why")).to_contain_text("probably music")
         page.keyboard.press("Escape")
-        expect(page.locator("#choose-reference")).to_have_text("ZamEQ2-2.wav")
-        page.select_option("#earlier-references", "ZamEQ2.wav")
-        expect(page.locator("#choose-reference")).to_have_text("ZamEQ2.wav")
-    report("capture", "plugin", "ZamEQ2", "--param", "program=CarvedBass", "-o", "ours.wav")
-    first, second = (load(Path("irforge-studio/files", f"ZamEQ2{n}.wav")) for n in ("", "-2"))
+        expect(page.locator("#choose-reference")).to_have_text(names[2])
+        page.select_option("#earlier-references", names[0])
+        expect(page.locator("#choose-reference")).to_have_text(names[0])
+    report(
+        "capture",
+        "plugin",
+        "ZamEQ2",
+        "--param",
+        "program=CarvedBass",
+        "--level",
+        -10,
+        "-o",
+        "ours.wav",
+    )
+    first, second = (load(Path("irforge-studio/files", name)) for name in names[:2])
     assert null_db(first, load("ours.wav")) < -100
     assert null_db(first[:, :200], second[:, :200]) > -20

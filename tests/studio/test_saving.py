@@ -65,6 +65,16 @@ def test_a_file_is_followed_in_its_own_slot_whichever_is_in_front():
         assert (tab.text, texts_in(".")) == (edited, {"hall": edited})
 
 
+def test_the_file_that_it_was_started_on_stays_listed_and_saves_in_its_place():
+    with in_studio(write("hall.toml")) as tab:
+        tab("open_recipe", shelf="factory", name="sun-slap")
+        (listed,) = tab("search")["opened"]
+        tab("open_recipe", shelf="opened", name=listed["name"])
+        tab.set(size=2)
+        tab("save")
+        assert texts_in(".") == {"hall": tab.text}
+
+
 @pytest.mark.parametrize("choice", ["load_file", "keep_mine"])
 def test_where_both_have_changed_while_it_was_stopped_the_user_chooses(choice):
     with in_studio(write("hall.toml")) as tab:
@@ -73,7 +83,7 @@ def test_where_both_have_changed_while_it_was_stopped_the_user_chooses(choice):
     write("hall.toml", theirs := HALL.replace("0.4", "0.9"))
     with in_studio("hall.toml") as tab:
         assert (tab.text, tab.slot["has_unseen_change"]) == (mine, True)
-        with pytest.raises(RefusedError, match='changed elsewhere.*"Load the file"'):
+        with pytest.raises(RefusedError, match=r'changed elsewhere.*"Load the file"'):
             tab("save")
         assert texts_in(".") == {"hall": theirs}
         tab(choice)

@@ -64,10 +64,28 @@ def test_typed_numbers_double_clicks_and_visits_to_the_text(page):
         assert int(lines[-1]) == before.count("\n") + 3
 
 
+def test_a_slot_with_a_mistake_shows_no_other_slots_sound(page):
+    with opened(page, "small-hours"):
+        page.keyboard.press("2")
+        for key, value in (("controls.size", "99"), ("generator.rho", "5")):
+            enter(page, key, value)
+            expect(page.locator("#problem")).to_be_visible()
+            expect(page.locator("#figures")).to_be_visible()
+            page.click("#slots >> text=1")
+            expect(page.locator("#problem")).to_be_hidden()
+            settle(page)
+            page.click("#slots >> text=2")
+            expect(page.locator("#figures")).to_be_hidden()
+            expect(page.locator("[id='controls.decay_seconds']")).to_have_value("")
+            settle(page, lambda: page.click("#undo"))
+            expect(page.locator("#figures")).to_be_visible()
+
+
 def test_each_equation_has_a_line_and_each_new_name_a_slider(page):
     with opened(page, recipe(generator={"type": "equations", "decay_seconds": 0.3})):
         enter(page, "generator.equations.z", "b + z*(x - c)")
         expect(page.locator("[data-key^='generator.parameters.'] label")).to_have_text(["b", "c"])
+        expect(page.locator("[id='generator.equations.z']")).to_have_value("b + z*(x - c)")
         enter(page, "generator.parameters.b", "0.2")
         enter(page, "generator.parameters.c", "5.7")
         expect(page.locator("[data-key='generator.parameters.c'] .slider")).to_have_attribute(
@@ -119,7 +137,7 @@ def test_a_song_is_offered_its_uses_and_every_bad_file_can_be_read_about(page):
         drop(page, "main", "notes.txt", save("song.wav", noise(1, 24_000) / 9, 8000))
         page.click("text=Reshape it")
         expect(page.locator("#dropped-why")).to_contain_text("probably music")
-        page.click("text=Play it through")
+        page.click("#dropped [value=loop]")
         expect(page.locator("#play")).to_have_text("Stop")
         expect(page.locator("#status")).to_contain_text("song.wav is the loop. notes.txt is not")
         drop(page, "main", *bad, "song.wav")

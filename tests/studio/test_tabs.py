@@ -2,6 +2,7 @@
 
 import io
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -126,3 +127,14 @@ def test_the_daws_file_is_always_whole_and_keeps_its_own_format(page):
     assert faults == []
     assert null_db(load(DAW), wanted.samples) < -90
     assert [each.name for each in DAW.parent.iterdir()] == [DAW.name]
+
+
+def test_stopping_it_in_the_middle_of_a_pack_is_no_fault(capfd):
+    with ThreadPoolExecutor(1) as pool:
+        with running_studio("sun-slap") as address:
+            text = Path(hall(2)).read_text(encoding="utf-8")
+            pack = pool.submit(ask, address, "actions/pack", text=text, name="a", count=64)
+            wait_for(lambda: any(Path("irforge-studio").glob(".*/*.wav")))
+        assert "was stopped" in pack.result()["error"]
+    assert capfd.readouterr().err == ""
+    assert not any(Path("irforge-studio").glob(".*/*.wav"))

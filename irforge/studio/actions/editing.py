@@ -48,10 +48,16 @@ def _edit(session: Session, request: Edit, change: Callable[[RecipeText], Recipe
 
 class SetText(Edit):
     text: str
+    over: str | None = None  # The text that it was made from.
 
 
 def set_text(session: Session, request: SetText) -> None:
-    _edit(session, request, lambda text: replace(text, text=request.text))
+    def change(text: RecipeText) -> RecipeText:
+        if request.over not in (None, text.text):
+            notices.warn("This took the place of a change from elsewhere. Undo brings that back.")
+        return replace(text, text=request.text)
+
+    _edit(session, request, change)
 
 
 class SetValues(Edit):

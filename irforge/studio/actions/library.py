@@ -10,6 +10,7 @@ from irforge.core import notices
 from irforge.core.document import Table
 from irforge.core.errors import IrforgeError
 from irforge.core.names import choose
+from irforge.files.paths import is_file
 from irforge.files.safety import disk_faults
 from irforge.files.text import read_text
 from irforge.recipe.factory import Listing, factory_paths, listings
@@ -20,11 +21,11 @@ from irforge.studio.messages import Request
 from irforge.studio.session import Session
 from irforge.studio.work.model import Work
 from irforge.studio.work.slot import Document
-from irforge.studio.workspace import modified_at, text_on_disk, write_numbered
+from irforge.studio.workspace import Workspace, modified_at, text_on_disk, write_numbered
 
 __all__ = ["delete_recipe", "own_thumbnail", "rename_recipe", "restore_recipe", "search", "star"]
 
-Shelf = Literal["factory", "own", "trash"]
+Shelf = Literal["factory", "own", "opened", "trash"]
 
 
 class Shelved(Request):
@@ -36,15 +37,34 @@ class Named(Request):
     name: str
 
 
+def _shelves(workspace: Workspace) -> dict[str, dict[str, Path]]:
+    """The user's recipes by name. "opened" has the file that the studio was started on."""
+    own, opened = workspace.recipes(workspace.folder), workspace.opened
+    if opened and (
+        workspace.folder / workspace.file_name(opened) in own.values() or not is_file(opened)
+    ):
+        opened = None
+    return {
+        "opened": {opened.stem: opened} if opened else {},
+        "own": own,
+        "trash": workspace.recipes(workspace.trash),
+    }
+
+
 def path_of(session: Session, shelf: Shelf, name: str) -> Path:
-    workspace = session.workspace
     if shelf == "factory":
         return factory_paths()[choose(name, factory_paths(), "factory recipe")]
-    return workspace.recipe(workspace.folder if shelf == "own" else workspace.trash, name)
+    if (path := _shelves(session.workspace)[shelf].get(name)) is None:
+        raise IrforgeError(f'"{name}" is not one of the studio\'s recipes any more.')
+    return path
 
 
 def text_of(session: Session, shelf: Shelf, name: str) -> RecipeText:
-    return session.workspace.text(read_text(path_of(session, shelf, name)))
+    path = path_of(session, shelf, name)
+    text = session.workspace.text(read_text(path), path.parent if shelf == "opened" else "")
+    if shelf == "opened":
+        session.workspace.admit(text)
+    return text
 
 
 class Search(Request):
@@ -53,10 +73,9 @@ class Search(Request):
 
 def search(session: Session, request: Search) -> Table:
     """On each shelf, the recipes that hold every word, and when the user's were last changed."""
-    workspace, words = session.workspace, request.words.split()
+    words = request.words.split()
     shelves, modified = {"factory": listings()}, Table()
-    for shelf, folder in (("own", workspace.folder), ("trash", workspace.trash)):
-        paths = workspace.recipes(folder)
+    for shelf, paths in _shelves(session.workspace).items():
         shelves[shelf] = [_listing(session, path) for path in paths.values()]
         modified |= {f"{shelf}/{name}": modified_at(path) for name, path in paths.items()}
     return {"modified": modified} | {

@@ -31,8 +31,8 @@ def open_recipe(session: Session, request: OpenRecipe) -> None:
     path = path_of(session, request.shelf, request.name)
     text = text_of(session, request.shelf, request.name).text
     document = Document(path.stem, text)
-    if request.shelf == "own":
-        document = replace(document, file=path.name, on_disk=text)
+    if request.shelf in ("own", "opened"):
+        document = replace(document, file=session.workspace.file_name(path), on_disk=text)
     session.store.change_slot(
         request.document, lambda slot: slot.with_opened(document, text, "browsing")
     )

@@ -1,5 +1,6 @@
 """An installed plugin as the reference: its parameters, its own window, and a capture of it."""
 
+import re
 from dataclasses import replace
 from typing import Literal
 
@@ -39,15 +40,16 @@ def plugin_parameters(session: Session, request: Plugin) -> Table:
 
 
 def capture(session: Session, request: Capture) -> Table:
-    result = capture_to_upload(session, request)
+    programs = (each for name, each in request.typed.items() if re.search("program|preset", name))
+    result = capture_to_upload(session, request, next(programs, ""))
     session.store.change(lambda work: work.with_reference(Reference(result["name"])))
     return result
 
 
-def capture_to_upload(session: Session, request: Capture) -> Table:
+def capture_to_upload(session: Session, request: Capture, program: str = "") -> Table:
     options = request.model_dump(include={"wet", "method", "level_db"})
     ir = replace(_setup(session, request), **options).capture()[0]
-    name = store_ir(session, ir, find_installed(request.name).name)
+    name = store_ir(session, ir, f"{find_installed(request.name).name} {program}")
     return {"name": name, "measurement": ir.measurement}
 
 

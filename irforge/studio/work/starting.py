@@ -27,8 +27,8 @@ def with_first(work: Work, first: RecipeText, workspace: Workspace) -> Work:
     index = min(filled, key=lambda index: not work.slots[index].is_saved)
     slot = work.slots[index]
     note = (
-        f"Every slot was in use, so {name} took the place of {slot.document.name} in slot "
-        f"{index + 1}. Undo brings that back."
+        f'Every slot was in use, so "{name}" took the place of "{slot.document.name}" in slot '
+        f"{index + 1}. That slot's undo leads back to it."
     )
     if not slot.is_saved:
         workspace.put_in_trash(slot.document, slot.now.text)

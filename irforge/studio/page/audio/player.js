@@ -130,6 +130,7 @@ watch([chosenMix, ir, isDry], () => graph.setMix(isDry.value ? 0 : mix()));
 watch([hearsReference], () => graph.hear(hearsReference.value));
 watch([reference], () => reference.value && graph.reference.load(reference.value.buffer));
 watch([ir, trial], () => {
-  const buffer = trial.value ?? ir.value?.buffer;
-  if (buffer) graph.recipe.load(buffer);
+  graph.recipe.load(
+    trial.value ?? ir.value?.buffer ?? context.createBuffer(1, 1, context.sampleRate),
+  );
 });

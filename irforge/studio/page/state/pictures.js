@@ -46,6 +46,7 @@ async function sketch(name, before) {
 }
 
 const refresh = coalescing(reporting(async () => {
+  if (!ir.value && pictures.value) [pictures.value, portrayed] = [null, ""];
   if (!ir.value || ir.value.name === whole) return;
   const [{ name, source }, before] = [ir.value, pictures.value];
   if (hand.value && before) return await sketch(name, before);

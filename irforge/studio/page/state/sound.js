@@ -31,6 +31,7 @@ export const isRendering = new Signal(false);
 let job = { request: "", isRough: false, isDone: true };
 let rendering = Promise.resolve();
 let warned = "";
+let owner = ""; // The document whose sound `ir` is.
 
 /** Resolves once the newest change can be heard. */
 export const heard = () => rendering;
@@ -51,7 +52,7 @@ function sayOnly(warnings, isNews) {
 /** @param {Job} own */
 async function render(own) {
   const source = JSON.stringify([recipe.resolved.seed, recipe.resolved.generator]);
-  const [said, { request, touched }] = [status.value, recipe];
+  const [said, { request, touched, slot }] = [status.value, recipe];
   if (!cause && !hand.value) await pause(ELSEWHERE_MS);
   if (own !== job) return;
   const answer = await call("render", { ...request, tab, touched, sketch: own.isRough })
@@ -63,6 +64,7 @@ async function render(own) {
   if (answer instanceof Refusal) {
     if (own === job) fault.value = { error: answer.message, key: answer.key };
   } else if (!answer.superseded) {
+    owner = own === job ? recipe.slot.document : slot.document;
     ir.value = { name: answer.name, buffer: audioBuffer(answer), mix: answer.mix, source };
     document.body.dataset.playing = answer.name;
     sayOnly(answer.warnings, status.value !== said && status.value.text !== warned);
@@ -81,8 +83,18 @@ function follow() {
   if (fault.value) fault.value = null;
 }
 
+/** A sound with a mistake keeps its last good IR, but must not pass another's off as its own. */
+function disown() {
+  if (!ir.value || owner === recipe.slot.document) return;
+  if (recipe.problem || fault.value) {
+    if (recipe.problem) job = { request: "", isRough: false, isDone: true };
+    [ir.value, isRendering.value] = [null, false];
+  } else if (job.isDone) owner = recipe.slot.document; // A copy, which needed no render.
+}
+
 // The first watchers, so that the server renders while the views are redrawn.
 hand.watchers.push(follow);
-recipe.changed.watchers.push(follow, () => {
+fault.watchers.push(disown);
+recipe.changed.watchers.push(follow, disown, () => {
   if (!recipe.problem && status.value.level === "error") say("");
 });

@@ -16,6 +16,8 @@ import { byId, element, inputById, keepingFocus, showPressed } from "../widgets/
 import { buttonsFor, favourites, idOf, showStars } from "./shelves.js";
 import { pane } from "./tabs.js";
 
+const LABELS = { own: "mine", opened: "opened", factory: "", trash: "" };
+
 const search = inputById("search");
 const list = byId("found");
 const category = new Signal("all");
@@ -32,7 +34,7 @@ const pictured = new WeakMap();
 function isInCategory(entry) {
   if (entry.shelf === "trash") return category.value === "trash";
   if (category.value === "favourites") return favourites.value.includes(idOf(entry));
-  return ["all", entry.shelf === "own" && "mine", entry.tags[0]].includes(category.value);
+  return ["all", entry.shelf !== "factory" && "mine", entry.tags[0]].includes(category.value);
 }
 
 const load = coalescing(reporting(async () => {
@@ -80,7 +82,7 @@ function row(entry) {
     "button",
     { id: idOf(entry), className: "sound", title: description, onclick: () => pick(entry) },
     picture,
-    element("b", {}, name, shelf === "own" && element("i", {}, "mine")),
+    element("b", {}, name, LABELS[shelf] && element("i", {}, LABELS[shelf])),
     element("span", {}, description),
   );
   button.dataset.name = name;
@@ -95,7 +97,7 @@ function showCurrent() {
   const { name, file } = recipe.slot;
   const named = all.filter(({ dataset }) => dataset.name === name);
   const current = named.find((each) => each === document.activeElement) ??
-    named.find(({ id }) => id.startsWith("own/") === Boolean(file));
+    named.find(({ id }) => !id.startsWith("factory/") === Boolean(file));
   for (const button of all) {
     button.setAttribute("aria-current", String(button === current));
     for (const each of button.parentNode?.querySelectorAll("button") ?? []) {
@@ -115,7 +117,7 @@ function showList() {
 
 const find = coalescing(reporting(async () => {
   const found = await call("search", { words: search.value });
-  entries = ["own", "factory", "trash"].flatMap((shelf) =>
+  entries = ["opened", "own", "factory", "trash"].flatMap((shelf) =>
     found[shelf].map((/** @type {Listing} */ listing) => ({
       ...listing,
       shelf,

@@ -45,7 +45,14 @@ function parameter(name, value, like) {
   const numbers = (isTable(value) ? Object.values(value) : [value]).map(Number);
   const reach = 2 * Math.max(...numbers.map(Math.abs)) || 1;
   const range = { low: Math.min(...numbers) < 0 ? -reach : 0, high: reach, default: reach / 2 };
-  return { ...like, ...range, name, kind: "number", by_frequency: true };
+  return {
+    ...like,
+    ...range,
+    name,
+    kind: "number",
+    by_frequency: true,
+    help: "A value in the equations",
+  };
 }
 
 /** The equations in hand, and their parameters, among which a name that has no value yet. */

@@ -111,5 +111,5 @@ byId("daw-file").textContent =
 watch([chosenFormat], () => {
   const { target, layout, sample_rate, bits } = format();
   const chosen = [target, layout, sample_rate && `${sample_rate / 1000}k`, bits];
-  byId("export").textContent = `${chosen.filter(Boolean).join(", ") || "Export"}…`;
+  byId("export").textContent = `${["Export", ...chosen.filter(Boolean)].join(" ")}…`;
 });

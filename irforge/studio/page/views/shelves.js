@@ -6,7 +6,7 @@ import { reporting, say, sayWarnings } from "../state/status.js";
 import { act, actNow, partOfWork } from "../state/work.js";
 import { byId, dialogById, element, iconButton, inputById, showPressed } from "../widgets/dom.js";
 
-/** @typedef {Listing & {shelf: "own" | "factory" | "trash", modified?: number}} Entry */
+/** @typedef {Listing & {shelf: "own" | "opened" | "factory" | "trash", modified?: number}} Entry */
 
 export const favourites = partOfWork((view) => view.favourites);
 

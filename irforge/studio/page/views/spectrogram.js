@@ -34,7 +34,7 @@ const redraw = drawing((own) => {
   pen.fillRect(box.left, box.top, box.width, box.height);
   const width = plot.x(share * seconds) - box.left;
   pen.drawImage(image, 0, 0, share * image.width, image.height, box.left, top, width, bottom - top);
-  const other = subjects().find(([each]) => each !== shown());
+  const other = subjects().find(([each]) => each !== shown() && each.decay_seconds);
   byId("spectrogram-of").textContent = other
     ? `Dashes are the ${other[1]}'s decay`
     : tool.value === "Filter"

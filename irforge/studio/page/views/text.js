@@ -12,16 +12,18 @@ const numbers = byId("line-numbers");
 let timer = 0;
 let [typed, sent, taken] = [0, 0, 0]; // Counts of keystrokes.
 let gesture = newId(); // All that is typed in one visit to the box is one undo.
-let shownDocument = "";
+let [shownDocument, over] = ["", ""]; // Where the text is from, and what the server last had of it.
 
-const request = () => ({ document: shownDocument, text: box.value, gesture });
+const request = () => ({ document: shownDocument, text: box.value, over, gesture });
 
 const send = reporting(async () => {
   clearTimeout(timer);
   if (sent === typed) return;
   const count = sent = typed;
+  const change = { action: "set_text", ...request() };
+  over = change.text;
   try {
-    await recipe.edit({ action: "set_text", ...request() });
+    await recipe.edit(change);
   } finally {
     taken = count;
   }
@@ -35,7 +37,7 @@ function showNumbers() {
 
 function show() {
   if (taken !== typed) return;
-  shownDocument = recipe.slot.document;
+  [shownDocument, over] = [recipe.slot.document, recipe.text];
   if (box.value === recipe.text) return;
   box.value = recipe.text;
   showNumbers();

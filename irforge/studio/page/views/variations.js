@@ -10,13 +10,17 @@ import { settled } from "../state/work.js";
 import { buttonById, byId, dialogById, element, whileBusy } from "../widgets/dom.js";
 import { duration } from "../widgets/words.js";
 
+const TRIES = 4;
+
 const dialog = dialogById("variations");
 let round = 0;
 let chosen = "";
-let source = { document: "", folder: "" }; // The sound that they are variations of.
+// The sound that they are variations of.
+let [original, originalDocument] = [{ text: "", folder: "" }, ""];
 
-/** @type {(label: string, text: string) => {node: HTMLElement, load: () => Promise<void>}} */
-function cell(label, text) {
+/** @type {(kind: string, index: number, text: string) => {node: HTMLElement, load: () => Promise<void>}} */
+function cell(kind, index, text) {
+  const label = `${kind} ${index + 1}`;
   const radio = element("input", { type: "radio", name: "variation", disabled: true });
   const [picture, caption] = [element("img", { alt: "" }), element("span", {}, `${label}:`)];
   const node = element(
@@ -26,9 +30,9 @@ function cell(label, text) {
     radio,
     caption,
   );
-  async function load() {
+  async function load(tries = TRIES) {
     try {
-      const answer = await call("preview", { folder: source.folder, text });
+      const answer = await call("preview", { ...original, text });
       const decay = answer.decay_seconds ?? answer.frames / 48000;
       picture.src = answer.image;
       caption.append(element("i", {}, duration(decay)));
@@ -40,7 +44,11 @@ function cell(label, text) {
       };
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
-      caption.append(element("i", { title: error.message }, "no sound"));
+      // Some values leave a chaotic system with no reverb, so another is rolled in its place.
+      const others = tries > 1 && await call("variations", original).catch(() => null);
+      if (!others) return caption.append(element("i", { title: error.message }, "no sound"));
+      text = others[kind.toLowerCase()][index];
+      await load(tries - 1);
     }
   }
   return { node, load };
@@ -52,9 +60,9 @@ async function roll() {
   const [{ document }, request] = [recipe.slot, recipe.request];
   const { near, far } = await call("variations", request);
   if (own !== round) return;
-  [source, trial.value] = [{ document, folder: request.folder }, null];
+  [original, originalDocument, trial.value] = [request, document, null];
   const cells = Object.entries({ Near: near, Far: far }).flatMap(([kind, texts]) =>
-    /** @type {string[]} */ (texts).map((text, index) => cell(`${kind} ${index + 1}`, text))
+    /** @type {string[]} */ (texts).map((text, index) => cell(kind, index, text))
   );
   byId("grid").replaceChildren(...cells.map(({ node }) => node));
   buttonById("take").disabled = true;
@@ -68,7 +76,7 @@ async function fill(cells, own) {
   for (const { node, load } of cells) {
     if (own !== round) return;
     await load();
-    if (node === cells[0].node) node.querySelector("input")?.focus();
+    if (own === round && node === cells[0].node) node.querySelector("input")?.focus();
   }
 }
 
@@ -79,7 +87,12 @@ dialog.onclose = reporting(async () => {
   round++;
   try {
     if (dialog.returnValue === "take") {
-      await recipe.edit({ action: "set_text", document: source.document, text: chosen });
+      await recipe.edit({
+        action: "set_text",
+        document: originalDocument,
+        over: original.text,
+        text: chosen,
+      });
     }
     await heard();
   } finally {

@@ -60,6 +60,7 @@ export function equationLines(first) {
       boxes.filter((box) => box.name !== without).map((box) => [box.name, box.value]),
     );
   const lines = boxes.map((box) => {
+    box.value = String(first[box.name]);
     box.onchange = () => write(typed(), shown);
     const remove = iconButton(`Remove the variable ${box.name}`, "×", {
       disabled: boxes.length < 2,
