@@ -30,6 +30,9 @@ CHOOSE = """([x, y, share]) => {
   list.selectedIndex = Math.floor(share * list.options.length);
   list.dispatchEvent(new Event("change", { bubbles: true }));
 }"""
+HAS_NOTHING_ON_THE_WAY = """() => document.getElementById("busy").hidden
+  && document.body.dataset.held !== "true" && !document.querySelector("[aria-busy]")
+  && !document.getElementById("match").textContent.includes("Matching")"""
 WORDS = [
     *("0.3", "0.5", "1", "2", "0", "-3", "4k", "200 ms", "1/8", "D3", "off", "", "1e99", "nan"),
     *("160, -1", "[[0, 0], [1]]", "{ 125 = 1 }", "{ a = [] }", "[]", "true", "1979-05-27"),
@@ -101,13 +104,15 @@ def take_a_step(page, chance):
 
 def assert_alive(pages, address, number):
     """A change that is typed in one tab reaches the server, and is shown in the other."""
-    for page, other in (pages, pages[::-1]):
+    for page in pages:
+        page.evaluate("document.activeElement.blur()")
+        page.wait_for_function(HAS_NOTHING_ON_THE_WAY, timeout=180_000)
         while page.locator("dialog[open]").count():
             page.keyboard.press("Escape")
+    for page, other in (pages, pages[::-1]):
         page.fill("#name", name := f"alive {number} {pages.index(page)}")
         page.keyboard.press("Enter")
         expect(page.locator("#notes")).not_to_contain_text("fault")
-        other.evaluate("document.activeElement.blur()")
         expect(other.locator("#name")).to_have_value(name)
     text = ask(address, "actions/view")["view"]["recipe"]["text"]
     for page in pages:

@@ -9,13 +9,14 @@ import { Signal } from "./signal.js";
 const RETRY_MS = 1000;
 
 export const work = new Signal(firstView);
+/** How many of this tab's actions are on the way. */
+export const waiting = new Signal(0);
 export const isConnected = new Signal(true);
 
 /** The request of this tab that led to the view, or null if the change came from elsewhere. */
 export let cause = /** @type {Table | null} */ ({});
 
 let queue = Promise.resolve();
-let waiting = 0;
 let told = firstView; // The newest that the socket has brought.
 
 /** @type {(view: View, request: Table | null) => void} */
@@ -40,11 +41,11 @@ export async function actNow(action, request = {}, options = {}) {
  * @type {(action: string, request?: Table | (() => Table)) => Promise<any>}
  */
 export function act(action, request = {}) {
-  waiting++;
+  waiting.value++;
   const done = queue.then(() =>
     actNow(action, typeof request === "function" ? request() : request)
   );
-  queue = done.catch(() => {}).then(() => void (--waiting || take(told, null)));
+  queue = done.catch(() => {}).then(() => void (--waiting.value || take(told, null)));
   return done;
 }
 
@@ -74,7 +75,7 @@ export function listen() {
     wasOpen = true;
     told = JSON.parse(data);
     // While a change of its own is on the way, the answer to that comes first.
-    if (!waiting) take(told, null);
+    if (!waiting.value) take(told, null);
     if (!isConnected.value) isConnected.value = true;
   };
   socket.onclose = async () => {

@@ -5,10 +5,14 @@
 import { recipe } from "../state/recipe.js";
 import { hearsReference, reference } from "../state/reference.js";
 import { pictures } from "../state/pictures.js";
+import { watch } from "../state/signal.js";
 import { hand } from "../state/sound.js";
 import { linear, roundedUp } from "../widgets/scale.js";
 
 let seconds = 1;
+
+// What is still drawn is another sound's.
+watch([pictures], () => document.querySelector("main")?.classList.toggle("blank", !pictures.value));
 
 /**
  * Each with its colour's name. The reference comes first, to lie underneath.

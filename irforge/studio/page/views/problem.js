@@ -1,7 +1,7 @@
 // Says what is wrong beside the control that it is about. It floats, so that nothing moves.
 
 import { recipe } from "../state/recipe.js";
-import { fault, ir } from "../state/sound.js";
+import { fault } from "../state/sound.js";
 import { byId } from "../widgets/dom.js";
 import { pane } from "./tabs.js";
 
@@ -34,7 +34,6 @@ function show() {
   const problem = recipe.problem ?? fault.value;
   for (const each of document.querySelectorAll(".invalid")) each.classList.remove("invalid");
   main.classList.toggle("stale", Boolean(problem));
-  main.classList.toggle("blank", Boolean(problem) && !ir.value);
   note.hidden = !problem;
   if (!problem) return;
   const owner = problem.key ? ownerOf(problem.key) : undefined;
@@ -45,4 +44,4 @@ function show() {
   (isInSight && owner ? owner : byId("envelope")).append(note);
 }
 
-for (const signal of [recipe.changed, fault, ir, pane]) signal.watchers.push(show);
+for (const signal of [recipe.changed, fault, pane]) signal.watchers.push(show);

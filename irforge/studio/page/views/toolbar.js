@@ -5,6 +5,7 @@ import { recipe } from "../state/recipe.js";
 import { watch } from "../state/signal.js";
 import { hand, isRendering } from "../state/sound.js";
 import { reporting, say } from "../state/status.js";
+import { waiting } from "../state/work.js";
 import { buttonById, byId, inputById } from "../widgets/dom.js";
 import { chooseFiles } from "../widgets/files.js";
 import { offer } from "./dropping.js";
@@ -24,7 +25,7 @@ byId("redo").onclick = reporting(recipe.redo);
 byId("save").onclick = reporting(save);
 
 watch([hand], () => (document.body.dataset.held = String(Boolean(hand.value))));
-watch([isRendering], () => (byId("busy").hidden = !isRendering.value));
+watch([isRendering, waiting], () => (byId("busy").hidden = !isRendering.value && !waiting.value));
 recipe.changed.watchers.push(() => {
   const { slot } = recipe;
   if (name.defaultValue !== slot.name) name.value = name.defaultValue = slot.name;

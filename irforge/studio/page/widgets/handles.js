@@ -73,7 +73,9 @@ export class Handles {
     this.grip.gesture[how](this.options.changeFor(points));
     this.points = points;
     this.options.redraw();
-    /** @type {HTMLElement} */ (this.node.children[focus]).focus({ preventScroll: true });
+    /** @type {HTMLElement | undefined} */ (this.node.children[focus])?.focus({
+      preventScroll: true,
+    });
     this.plot.read(this.options.describe(points[focus]));
   }
 
