@@ -27,7 +27,7 @@ _ARGUMENTS = {
     "--wet": "wet=True",
 }
 _CONTROLS = {
-    "--layout": "the file's Layout",
+    "--layout": "the Layout",
     "--level": "Level",
     "--method sweep": '"sweep" as the Method',
     "--trust": "--trust when you start the studio",

@@ -1,6 +1,7 @@
 """`--export-to`: the sound in hand, kept up to date in a file for a DAW."""
 
 import sys
+import threading
 import time
 from pathlib import Path
 
@@ -15,9 +16,18 @@ from irforge.studio.work.model import Format
 
 PUBLISHED = "irforge-studio"
 _RETRY_SECONDS = 2.0  # On Windows, a DAW that has the file open keeps it from being replaced.
+_QUEUE = "publish"
+_WRITING = threading.Lock()
 
 
-def publish(session: Session, text: RecipeText, chosen: Format, folder: Path) -> Files:
+def publish_now(session: Session, text: RecipeText, chosen: Format, folder: Path) -> Files:
+    """Any recipe. It stays in the file until the sound in hand next changes."""
+    session.tickets.take(_QUEUE)
+    with _WRITING:
+        return _publish(session, text, chosen, folder)
+
+
+def _publish(session: Session, text: RecipeText, chosen: Format, folder: Path) -> Files:
     with guarding_inputs():  # A recipe that reads this very file would feed on itself.
         ir = render_in(session, text, chosen)
         make_folder(folder)
@@ -28,8 +38,8 @@ class Publisher:
     def __init__(self, session: Session, folder: Path) -> None:
         self._session, self._folder = session, folder
         self._file = folder / f"{PUBLISHED}.wav"
-        self._seen = self._wanted()
-        self._written: tuple[RecipeText, Format] | None = None
+        self._seen, self._has_its_turn = self._wanted(), session.tickets.take(_QUEUE)
+        self._is_written = False
         self._retry_at = 0.0
         clear_drafts(drafts_of([self._file]))
 
@@ -37,16 +47,17 @@ class Publisher:
         """Write the sound, if it is not in the file and has held still since the last call."""
         if (wanted := self._wanted()) != self._seen:
             self._seen, self._retry_at = wanted, 0.0
+            self._is_written, self._has_its_turn = False, self._session.tickets.take(_QUEUE)
             return
-        is_behind = wanted != self._written or not is_file(self._file)
-        if is_behind and time.monotonic() >= self._retry_at:
+        is_behind = not (self._is_written and is_file(self._file))
+        if is_behind and self._has_its_turn() and time.monotonic() >= self._retry_at:
             self._write(wanted)
 
     def _write(self, wanted: tuple[RecipeText, Format]) -> None:
         def write() -> None:
-            with only_while(lambda: self._wanted() == wanted):
-                self._written = None
-                publish(self._session, *wanted, self._folder)
+            with _WRITING, only_while(lambda: self._wanted() == wanted):
+                if self._has_its_turn():
+                    _publish(self._session, *wanted, self._folder)
 
         began = time.monotonic()
         result = answer(self._session, write)
@@ -56,7 +67,7 @@ class Publisher:
             self._retry_at = time.monotonic() + _RETRY_SECONDS + 10 * (time.monotonic() - began)
             self._report(f"{self._file.name} is not up to date. {result['error']}")
         elif "superseded" not in result:
-            self._written = wanted
+            self._is_written = True
             self._report("")
 
     def _report(self, trouble: str) -> None:

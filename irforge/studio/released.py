@@ -218,7 +218,7 @@ def process(session: Session, request: _Request) -> Binary:
 def publish(session: Session, request: _Request) -> Table:
     if (folder := session.export_folder) is None:
         raise IrforgeError("The studio was started with no --export-to.")
-    files = publishing.publish(session, request.recipe(session), request.format, folder)
+    files = publishing.publish_now(session, request.recipe(session), request.format, folder)
     return {"files": files.paths}
 
 

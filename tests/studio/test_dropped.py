@@ -52,6 +52,12 @@ def test_what_is_no_ir_is_refused_and_changes_nothing(tab):
     assert tab.slot["name"] == "song-reshaped"
 
 
+def test_a_song_too_long_to_read_whole_gives_the_spectrum_of_a_part(tab):
+    files = tab.upload(save("song.wav", noise(1, 250 * 8000) / 9, 8000))
+    assert "first 20 s" in tab("use_source", files=files, generator="sample")["warnings"][0]
+    assert tab.tables["generator"]["duration_seconds"] == 20
+
+
 @pytest.mark.thorough
 def test_real_music_and_speech_are_asked_about_and_real_irs_are_not(tab, corpus):
     for name in ("DERIVED_music_vibe_ace_6s.mp3", "speech-female.wav", "loop_breakbeat.flac"):
@@ -73,7 +79,7 @@ def test_the_channels_of_one_ir_are_joined_in_order(tab, ends):
 
 def test_a_layout_is_asked_for_by_the_pages_name_for_it_and_is_used(tab):
     files = tab.upload(save("six.wav", decaying(0.1, 6)))
-    assert is_unchanged_by(tab, "open_file", r"5.1, say so with the file's Layout\.$", files=files)
+    assert is_unchanged_by(tab, "open_file", r"5.1, say so with the Layout\.$", files=files)
     tab("open_file", files=files, layout="5.1")
     assert len(samples_of(tab("download"))) == 6
     tab("use_reference", files=tab.upload(save("four.wav", decaying(0.1, 4))))

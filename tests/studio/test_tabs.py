@@ -10,6 +10,8 @@ import soundfile
 from playwright.sync_api import expect
 
 import irforge
+from irforge.studio.publishing import Publisher
+from irforge.studio.released import RELEASED_ACTIONS
 from support.commands import wait_for
 from support.make import load, noise, recipe, save
 from support.measure import middle_t30, null_db
@@ -20,6 +22,7 @@ from support.studio import (
     downloaded,
     drop,
     enter,
+    in_studio,
     opened,
     running_studio,
     settle,
@@ -90,6 +93,18 @@ def test_an_edited_file_reaches_the_daw_with_no_tab_and_a_mistake_does_not():
         wait_for_decay(0.6)
         DAW.unlink()
         wait_for_decay(0.6)
+
+
+def test_what_a_program_publishes_stays_until_the_sound_in_hand_changes():
+    with in_studio(hall(0.3), export_folder=DAW.parent) as tab:
+        publisher = Publisher(tab.session, DAW.parent)
+        tab.send("publish", RELEASED_ACTIONS, text=tab.text.replace("0.3", "0.6"))
+        publisher.catch_up()
+        assert middle_t30(load(DAW)) == pytest.approx(0.6, rel=0.08)
+        tab.set(decay_seconds=0.2)
+        for _ in range(2):
+            publisher.catch_up()
+    assert middle_t30(load(DAW)) == pytest.approx(0.2, rel=0.08)
 
 
 @pytest.mark.thorough

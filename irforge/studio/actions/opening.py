@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
-from irforge.core import notices
+from irforge.core import limits, notices
 from irforge.core.document import RecipeDocument, Table, relative_path
 from irforge.core.errors import IrforgeError
 from irforge.files.recipe_chunk import read_recipe
@@ -20,6 +20,8 @@ from irforge.studio.work.model import Reference
 from irforge.studio.work.slot import Document, Slot
 
 __all__ = ["open_file", "open_recipe", "open_reference", "use_source"]
+
+_PART_SECONDS = 20
 
 
 class OpenRecipe(ToDocument, Shelved):
@@ -92,8 +94,7 @@ def _recipe_for_ir(session: Session, source: Reference, *, is_ir: bool) -> str:
     if not source.layout and (carried := _carried_recipe(session, path)):
         return carried
     checked_ir(session, source, is_ir=is_ir)
-    generator = {"type": "file", "path": relative_path(path, folder)}
-    generator |= {"layout": source.layout} if source.layout else {}
+    generator = {"type": "file", "path": relative_path(path, folder)} | _layout_of(source)
     text = RecipeDocument({"format": 1, "generator": generator}, folder).to_toml()
     session.renderer.render(session.workspace.text(text))
     return text
@@ -110,17 +111,35 @@ def use_source(session: Session, request: UseSource) -> None:
     if is_ir:
         checked_ir(session, source, is_ir=request.is_ir)
     name = f"{Path(source.upload).stem}-{'reshaped' if is_ir else 'reverb'}"
+    more = _layout_of(source) if is_ir else _part_of(session, source.upload)
 
     def with_source(slot: Slot) -> RecipeText:
         text = changes.with_source(session, session.text_in(slot), source.upload, request.generator)
-        layout = {"generator.layout": source.layout} if source.layout else {}
-        return replace(text, text=editing.with_values(text, layout))
+        values = {f"generator.{name}": value for name, value in more.items()}
+        return replace(text, text=editing.with_values(text, values))
 
     with notices.holding_warnings():  # A file that gives no sound must not take the recipe's place.
         session.renderer.render(with_source(session.slot(request.document)))
     session.store.change_slot(
         request.document, lambda slot: with_remade(session, slot, with_source(slot), name)
     )
+
+
+def _layout_of(source: Reference) -> Table:
+    return {"layout": source.layout} if source.layout else {}
+
+
+def _part_of(session: Session, upload: str) -> Table:
+    """A sound that is too long to read whole starts as a part, which the user can then move."""
+    if names_recipe(session.workspace.upload(upload)):
+        return {}
+    with session.open_audio(upload) as stream:
+        if stream.frames <= limits.SOURCE_SECONDS * stream.sample_rate:
+            return {}
+    notices.warn(
+        f"It is over {limits.SOURCE_SECONDS} s long, so its first {_PART_SECONDS} s are used."
+    )
+    return {"duration_seconds": _PART_SECONDS}
 
 
 def with_remade(session: Session, slot: Slot, text: RecipeText, name: str) -> Slot:

@@ -105,7 +105,8 @@ formatMenus("export_format", "", ["target", "layout", "rate", "bits"]);
 formatMenus("daw_format", "daw-", ["layout", "rate", "bits"]);
 byId("daw").hidden = !setup.export_folder;
 byId("daw-file").textContent =
-  `irforge-studio.wav in ${setup.export_folder} follows the slot in front.`;
+  `irforge-studio.wav in ${setup.export_folder} follows the slot in front. ` +
+  "In 16 bits it is raised to full scale, and so is louder.";
 
 // The format is remembered, so the button has to say when it is not the usual one.
 watch([chosenFormat], () => {
