@@ -19,7 +19,7 @@ LORENZ = '[generator]\ntype = "lorenz"\ndecay_seconds = 0.2\n'
 
 @pytest.fixture(autouse=True)
 def _in_a_copy():
-    shutil.copytree(STORED, "studio")
+    shutil.copytree(STORED, "studio", copy_function=shutil.copyfile)
 
 
 def test_a_released_working_folder_opens_whole_and_again_once_converted():

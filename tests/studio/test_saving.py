@@ -248,7 +248,7 @@ def test_a_second_studio_in_the_folder_has_work_of_its_own(tab):
 def test_a_working_folder_that_has_moved_saves_in_its_new_place(tab):
     tab.set(size=2)
     tab.session.close()
-    shutil.copytree("studio", "moved")
+    shutil.copytree("studio", "moved", copy_function=shutil.copyfile)
     with in_studio(folder="moved") as moved:
         moved("save")
     assert (texts_in("studio"), texts_in("moved")) == ({"hall": HALL}, {"hall": tab.text})

@@ -72,7 +72,8 @@ class Walk(RuleBasedStateMachine):
         self.folder.mkdir()
         for folder in (self.root, self.folder):
             shutil.copy("ir L.wav", folder / "source.wav")
-        self.outside.write_text(recipe_text(0), encoding="utf-8")
+        for path in (self.outside, self.folder / "room.toml"):
+            path.write_text(recipe_text(0), encoding="utf-8")
         self.running, self.number = ExitStack(), 0
         self.made = {}  # By document: the last sound that the user made of it.
         self.seen = defaultdict(set)  # By document: the sounds that it has shown or been told of.
@@ -163,9 +164,22 @@ class Walk(RuleBasedStateMachine):
     def select(self, index):
         self.send("select_slot", slot=index)
 
-    @rule(client=CLIENTS, action=st.sampled_from(["undo", "undo", "redo"]))
-    def undo_or_redo(self, client, action):
-        self.send(action, document=self.in_hand(client))
+    @rule(index=SLOTS, number=st.none() | PICKS, is_saved=st.booleans())
+    def work_on_a_sound(self, index, number, is_saved):
+        """Several steps that chance would seldom put in a row."""
+        self.select(index)
+        if number is not None:
+            self.open_a_recipe("near", "own", number)
+            self.nothing_is_out_of_reach()
+        self.turn_a_knob("near", "")
+        if is_saved:
+            self.nothing_is_out_of_reach()
+            self.save("near")
+
+    @rule(client=CLIENTS, action=st.sampled_from(["undo", "undo", "redo"]), times=st.integers(1, 3))
+    def undo_or_redo(self, client, action, times):
+        for _ in range(times):
+            self.send(action, document=self.in_hand(client))
 
     @rule(client=CLIENTS, name=NAMES)
     def name(self, client, name):
@@ -283,8 +297,11 @@ class Walk(RuleBasedStateMachine):
                 self.made[now.document] = sound_in(now.text)
 
     @invariant()
-    def nothing_is_out_of_reach(self):
+    def count(self):
         Walk.steps += 1
+
+    @invariant()
+    def nothing_is_out_of_reach(self):
         versions = [version for each in self.slots() for version in each.versions]
         for version in versions:
             self.seen[version.document].add(sound_in(version.text))
@@ -298,7 +315,7 @@ class Walk(RuleBasedStateMachine):
 
 
 def test_nothing_is_lost_or_overwritten_on_a_random_walk(monkeypatch):
-    monkeypatch.setattr(slot, "UNDO_STEPS", 5)  # So that a short walk reaches the limit.
+    monkeypatch.setattr(slot, "UNDO_STEPS", 3)  # So that a short walk reaches the limit.
     for side in "LR":
         save(f"ir {side}.wav", decaying(0.05, seed=ord(side)))
     save("silent.wav", 0 * noise(1, 999))
@@ -306,6 +323,6 @@ def test_nothing_is_lost_or_overwritten_on_a_random_walk(monkeypatch):
     Path("bad.wav").write_bytes(b"RIFF")
     Path("gift.toml").write_text(recipe_text(10**6), encoding="utf-8")
     run_state_machine_as_test(
-        Walk, settings=settings(max_examples=20 * EFFORT, stateful_step_count=80)
+        Walk, settings=settings(max_examples=80 * EFFORT, stateful_step_count=50)
     )
     print(f"{Walk.steps} steps")
