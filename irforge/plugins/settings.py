@@ -46,7 +46,7 @@ class Settings:
         given = {find_knob(name, knobs): str(value) for name, value in values.items()}
         programs = [knob for knob in knobs if knob in given and knob.is_program]
         others = [knob for knob in knobs if knob in given and not knob.is_program]
-        before = {knob.name: knob.native.raw_value for knob in knobs}
+        before = {knob.name: knob.native.raw_value for knob in knobs if programs}
         warnings = [self._set(knob, given[knob]) for knob in programs]
         if programs or (after_preset and others):
             self._let_apply()

@@ -30,9 +30,12 @@ CHOOSE = """([x, y, share]) => {
   list.selectedIndex = Math.floor(share * list.options.length);
   list.dispatchEvent(new Event("change", { bubbles: true }));
 }"""
-HAS_NOTHING_ON_THE_WAY = """() => document.getElementById("busy").hidden
-  && document.body.dataset.held !== "true" && !document.querySelector("[aria-busy]")
-  && !document.getElementById("match").textContent.includes("Matching")"""
+UNDER_WAY = [
+    "[data-held=true]",
+    "[aria-busy]",
+    "#match:has-text('Matching')",
+    "#busy:not([hidden])",
+]
 WORDS = [
     *("0.3", "0.5", "1", "2", "0", "-3", "4k", "200 ms", "1/8", "D3", "off", "", "1e99", "nan"),
     *("160, -1", "[[0, 0], [1]]", "{ 125 = 1 }", "{ a = [] }", "[]", "true", "1979-05-27"),
@@ -106,7 +109,8 @@ def assert_alive(pages, address, number):
     """A change that is typed in one tab reaches the server, and is shown in the other."""
     for page in pages:
         page.evaluate("document.activeElement.blur()")
-        page.wait_for_function(HAS_NOTHING_ON_THE_WAY, timeout=180_000)
+        for selector in UNDER_WAY:
+            expect(page.locator(selector)).to_have_count(0, timeout=180_000)
         while page.locator("dialog[open]").count():
             page.keyboard.press("Escape")
     for page, other in (pages, pages[::-1]):

@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from support.make import decaying, noise, recipe, save
-from support.studio import downloaded, drop, enter, opened, settle, steps, tables
+from support.studio import at, downloaded, drop, enter, opened, settle, steps, tables
 
 BREAK_A_VIEW = """async () => {
   const { recipe } = await import("./state/recipe.js");
@@ -177,3 +177,16 @@ def test_a_low_window_and_the_tab_key_reach_what_matters(page):
         for width in (700, 1280):
             page.set_viewport_size({"width": width, "height": 500})
             assert page.locator("#play").evaluate(IS_ON_TOP)
+
+
+def test_a_drag_that_follows_a_key_at_once_is_let_go(page):
+    with opened(page, "small-hours"):
+        page.hover("#tone [role=slider] >> nth=2")
+        page.focus("#tone [role=slider] >> nth=2")
+        page.keyboard.press("ArrowDown")
+        page.mouse.down()
+        expect(page.locator("body")).to_have_attribute("data-held", "false")  # The key's pause.
+        page.mouse.move(*at(page, "#tone .plot", 0.55, 0.6))
+        page.mouse.up()
+        expect(page.locator("body")).to_have_attribute("data-held", "false")
+        assert tables(page)["chain"][-1]["curve"][2][1] < -5

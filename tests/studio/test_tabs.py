@@ -1,6 +1,7 @@
 """Two tabs on one studio, and none: the work, a followed file, and the file for a DAW."""
 
 import io
+import re
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -80,7 +81,9 @@ def test_a_tab_offers_both_versions_of_a_file_and_says_when_the_studio_has_stopp
         expect(page.locator("#notes")).to_be_empty()
     expect(page.locator("#notes")).to_contain_text("The studio has stopped")
     page.close()
-    page.errors[:] = [each for each in page.errors if "WebSocket" not in each]
+    page.errors[:] = [
+        each for each in page.errors if not re.search("WebSocket|ERR_CONNECTION", each)
+    ]
 
 
 def test_an_edited_file_reaches_the_daw_with_no_tab_and_a_mistake_does_not():

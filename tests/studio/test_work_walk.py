@@ -76,6 +76,7 @@ class Walk(RuleBasedStateMachine):
             path.write_text(recipe_text(0), encoding="utf-8")
         self.running, self.number = ExitStack(), 0
         self.made = {}  # By document: the last sound that the user made of it.
+        self.opened_as = {}  # By document: its first sound, which the user did not make.
         self.seen = defaultdict(set)  # By document: the sounds that it has shown or been told of.
         self.owners = defaultdict(set)  # By file: the documents that came from it or made it.
         self.stars, self.loops, self.references = set(), set(), set()
@@ -134,9 +135,14 @@ class Walk(RuleBasedStateMachine):
         if not self.send(action, document=document, **fields):
             return None
         index = work.index_of(document)
-        if work.slots[index].future and document in self.made:  # What was undone is given up.
-            self.made[document] = sound_in(work.slots[index].now.text)
+        self.leave(work.slots[index])
         return self.tab.session.store.work.slots[index].now.document
+
+    def leave(self, slot):
+        """Opening another sound gives up what was undone in this one."""
+        document, sound = slot.now.document, sound_in(slot.now.text)
+        if slot.future and self.made.pop(document, None) and sound != self.opened_as[document]:
+            self.made[document] = sound
 
     def pick(self, folder, number):
         paths = sorted(folder.glob("*.toml"))
@@ -168,6 +174,7 @@ class Walk(RuleBasedStateMachine):
     def work_on_a_sound(self, index, number, is_saved):
         """Several steps that chance would seldom put in a row."""
         self.select(index)
+        self.nothing_is_out_of_reach()
         if number is not None:
             self.open_a_recipe("near", "own", number)
             self.nothing_is_out_of_reach()
@@ -292,9 +299,8 @@ class Walk(RuleBasedStateMachine):
         assert recipe or self.tab.session.store.work == work
         after = self.tab.session.store.work
         for index, before in work.slots.items():
-            now = before.now
-            if before.future and after.slots[index].now != now and now.document in self.made:
-                self.made[now.document] = sound_in(now.text)
+            if after.slots[index].now != before.now:
+                self.leave(before)
 
     @invariant()
     def count(self):
@@ -305,6 +311,7 @@ class Walk(RuleBasedStateMachine):
         versions = [version for each in self.slots() for version in each.versions]
         for version in versions:
             self.seen[version.document].add(sound_in(version.text))
+            self.opened_as.setdefault(version.document, sound_in(version.text))
         in_files = self.files(self.root, self.folder, self.folder / "trash").values()
         assert set(self.made.values()) <= {*in_files, *(sound_in(each.text) for each in versions)}
         view = self.tab.view

@@ -34,6 +34,7 @@ export class Gesture {
 
   /** @param {Change} change */
   move(change) {
+    clearTimeout(this.#timer); // A drag may follow a nudge at once, and ends when it is let go.
     if (hand.value !== this) hand.value = this;
     this.#change = change;
     this.#sent = this.#send();
@@ -45,7 +46,6 @@ export class Gesture {
    */
   nudge(change) {
     this.move(change);
-    clearTimeout(this.#timer);
     this.#timer = setTimeout(() => this.end(), BURST_MS);
   }
 

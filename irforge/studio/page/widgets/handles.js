@@ -91,7 +91,7 @@ export class Handles {
 
   /** @param {PointerEvent} press */
   #press(press) {
-    const { plot, points, grip: { gesture } } = this;
+    const { plot, points } = this;
     const point = plot.pointAt(press);
     let index = this.#indexOf(press);
     if (index < 0 && points.length) {
@@ -110,7 +110,7 @@ export class Handles {
     /** @type {HTMLElement} */ (this.node.children[index]).focus({ preventScroll: true });
     /** @param {PointerEvent} event */
     const move = (event) => this.#send(this.#with(index, plot.pointAt(event)), "move", index);
-    drag(press, move, () => gesture.end());
+    drag(press, move, () => this.grip.isHeld && this.grip.gesture.end());
   }
 
   /** @param {number} index */
