@@ -87,12 +87,16 @@ def page(browser):
     with browser.new_context(viewport={"width": 1280, "height": 720}) as context:
         errors, requested = [], []
 
+        def note_error(line):
+            if line.type == "error":
+                errors.append(f"{line.text} ({line.location['url']})")
+
         def new_tab():
             page = context.new_page()
             page.errors, page.requested, page.another_tab = errors, requested, new_tab
             page.on("request", lambda request: requested.append(request.url))
             page.on("pageerror", lambda error: errors.append(error.stack or str(error)))
-            page.on("console", lambda line: line.type == "error" and errors.append(line.text))
+            page.on("console", note_error)
             return page
 
         yield new_tab()

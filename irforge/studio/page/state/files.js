@@ -2,6 +2,7 @@
 
 import { Refusal, upload } from "./api.js";
 import { recipe } from "./recipe.js";
+import { Signal } from "./signal.js";
 import { say, sayWarnings, status } from "./status.js";
 import { act } from "./work.js";
 
@@ -11,6 +12,9 @@ import { act } from "./work.js";
  */
 
 /** @typedef {[name: string, upload: string][]} Uploads */
+
+/** How many drops of files are still being taken in. */
+export const dropsUnderWay = new Signal(0);
 
 /** @param {string} name */
 export const stem = (name) => name.replace(/\.\w+$/, "");
@@ -37,7 +41,13 @@ export async function soundsAndRecipes(files) {
  * Uses the sounds, or if there are none the recipes. Each file that is not used is named.
  * @type {(files: File[], use: (uploads: Uploads) => Promise<unknown>) => Promise<void>}
  */
-export async function withUploads(files, use) {
+export function withUploads(files, use) {
+  dropsUnderWay.value++;
+  return uploadAndUse(files, use).finally(() => dropsUnderWay.value--);
+}
+
+/** @type {typeof withUploads} */
+async function uploadAndUse(files, use) {
   const { sounds, recipes } = await soundsAndRecipes(files);
   const faults = sounds.length ? recipes.map(({ name }) => `${name} is not audio.`) : [];
   /** @type {Uploads} */

@@ -19,7 +19,7 @@ const [earlier, layout] = [selectById("earlier-references"), selectById("referen
 const [invitation, matchLabel] = [chooser.textContent, byId("match").textContent];
 const references = partOfWork((view) => view.references);
 
-const choose = reporting(async (/** @type {Reference | undefined} */ chosen) => {
+const choose = reporting(async (/** @type {Reference} */ chosen) => {
   say("");
   await act("choose_reference", chosen).finally(showChosen);
 });
@@ -52,7 +52,10 @@ function showFacts() {
 layout.append(option("", "As the file says"), ...setup.file_layouts.map((name) => option(name)));
 layout.onchange = () =>
   choose({ upload: chosenReference.value?.upload ?? "", layout: layout.value || null });
-earlier.onchange = () => choose(references.value.find(({ upload }) => upload === earlier.value));
+earlier.onchange = () => {
+  const chosen = references.value.find(({ upload }) => upload === earlier.value);
+  if (chosen) choose(chosen);
+};
 acceptFiles(byId("reference"), asOne(useAsReference));
 chooser.onclick = () => chooseFiles(asOne(useAsReference), true);
 byId("hold-reference").onclick = reporting(() => recipe.edit({ action: "hold_reference" }));

@@ -1,6 +1,6 @@
 // The sound's name, its history, and opening and saving.
 
-import { save, stem } from "../state/files.js";
+import { dropsUnderWay, save, stem } from "../state/files.js";
 import { recipe } from "../state/recipe.js";
 import { watch } from "../state/signal.js";
 import { hand, isRendering } from "../state/sound.js";
@@ -25,7 +25,8 @@ byId("redo").onclick = reporting(recipe.redo);
 byId("save").onclick = reporting(save);
 
 watch([hand], () => (document.body.dataset.held = String(Boolean(hand.value))));
-watch([isRendering, waiting], () => (byId("busy").hidden = !isRendering.value && !waiting.value));
+const underWay = [isRendering, waiting, dropsUnderWay];
+watch(underWay, () => (byId("busy").hidden = !underWay.some(({ value }) => value)));
 recipe.changed.watchers.push(() => {
   const { slot } = recipe;
   if (name.defaultValue !== slot.name) name.value = name.defaultValue = slot.name;
