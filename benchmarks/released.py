@@ -60,7 +60,7 @@ def warm_render() -> None:
     names = sorted(path.stem for path in _FOLDER.glob("recipes/*.toml"))
     script = Path(__file__).with_name("peers") / "warm_renderer.py"
     commands = (
-        (sys.executable, script, "irforge.core.process:configure_process"),
+        (sys.executable, script, "irforge.runtime.process:configure_process"),
         (RELEASED[0].with_name("python"), script, "irforge.core.tuning:tune_process"),
     )
     workers = [

@@ -3,10 +3,10 @@
 import numpy as np
 
 from irforge.core.audio import IR, Samples
-from irforge.dsp.fades import faded
-from irforge.dsp.fourier import convolved
 from irforge.dsp.levels import db_to_gain, pooled_power
-from irforge.dsp.routing import centred_response, output_sets
+from irforge.dsp.spatial.routing import centred_response, output_sets
+from irforge.dsp.spectral.fourier import convolved
+from irforge.dsp.temporal.cutting import faded
 
 _ENVELOPE_SECONDS = 0.02
 _FLOOR_DB = -40.0

@@ -8,8 +8,8 @@ import numpy as np
 from irforge.core.audio import Samples
 from irforge.core.errors import IrforgeError
 from irforge.core.fields import ByFrequency
-from irforge.core.parallel import in_parallel
-from irforge.dsp.curves import geometric_over_log_frequency, over_log_frequency
+from irforge.dsp.spectral.curves import geometric_over_log_frequency, over_log_frequency
+from irforge.runtime.threads import in_parallel
 
 # 0 Hz, and 24 to the octave from 8 Hz to past the highest Nyquist frequency.
 KNOTS_HZ = np.r_[0, 8 * np.cumprod(np.full(352, 1.0293022366434921))]

@@ -12,10 +12,10 @@ import numpy as np
 
 from irforge.core.audio import IR, Samples
 from irforge.core.fields import ByFrequency
-from irforge.core.parallel import in_parallel
-from irforge.dsp.curves import geometric_over_log_frequency
-from irforge.dsp.decay_steering import octave_t30s
-from irforge.dsp.fourier import fast_length
+from irforge.decay.fixed.steering import octave_t30s
+from irforge.dsp.spectral.curves import geometric_over_log_frequency
+from irforge.dsp.spectral.fourier import fast_length
+from irforge.runtime.threads import in_parallel
 
 from .conditioning import parts_as_sides, tapered
 from .frequency_axis import KNOTS_HZ, at_knots, joined, read_at

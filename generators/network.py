@@ -8,9 +8,9 @@ from irforge.core import limits
 from irforge.core.audio import IR, Samples
 from irforge.core.declaration import Declaration, setting
 from irforge.core.parts import Context, Generator
-from irforge.dsp.converting import to_layout
-from irforge.dsp.extent import without_added_silence
-from irforge.dsp.padding import stacked
+from irforge.dsp.spatial.converting import to_layout
+from irforge.dsp.temporal.cutting import stacked
+from irforge.dsp.temporal.extent import without_added_silence
 
 _AT_MOST = Field(max_length=64)
 _RANGE_DB = 130

@@ -9,9 +9,9 @@ from irforge.core.audio import Samples, Spectrum
 from irforge.core.declaration import beats_setting, setting
 from irforge.core.errors import IrforgeError
 from irforge.core.fields import ByFrequency, highest
-from irforge.core.parallel import in_parallel
 from irforge.core.parts import Context
-from irforge.dsp.fourier import samples_of
+from irforge.dsp.spectral.fourier import samples_of
+from irforge.runtime.threads import in_parallel
 
 from .frequency_axis import along_source, read_at
 from .spectrum import Sources, SpectrumGenerator

@@ -7,11 +7,10 @@ from irforge.core.audio import Audio, Samples
 from irforge.core.declaration import setting
 from irforge.core.errors import IrforgeError
 from irforge.core.parts import Context, sha256_setting
-from irforge.dsp.fades import faded
 from irforge.dsp.levels import energy
-from irforge.dsp.padding import fix_length, padded
-from irforge.dsp.resampling import resampled
 from irforge.dsp.sources import built_in
+from irforge.dsp.temporal.cutting import faded, fix_length, padded
+from irforge.dsp.temporal.resampling import resampled
 
 from .spectrum import Sources, SpectrumGenerator
 

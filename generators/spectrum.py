@@ -12,10 +12,10 @@ from irforge.core.audio import IR, Samples, Spectrum, Trajectory
 from irforge.core.declaration import setting
 from irforge.core.errors import IrforgeError
 from irforge.core.parts import Context, Generator
-from irforge.dsp.fades import faded
-from irforge.dsp.fourier import spectrum_of
 from irforge.dsp.levels import peak
-from irforge.dsp.tone import equalised, flattening_db, tone_grid
+from irforge.dsp.spectral.fourier import spectrum_of
+from irforge.dsp.spectral.tone import equalised, flattening_db, tone_grid
+from irforge.dsp.temporal.cutting import faded
 
 from .conditioning import balanced, levelled, parts_as_sides, tapered, without_mean
 

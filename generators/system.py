@@ -12,19 +12,19 @@ from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
-from irforge.core import limits, notices, sketching
+from irforge.core import limits, notices
 from irforge.core.audio import Samples, Trajectory
 from irforge.core.declaration import beats_setting, setting
 from irforge.core.errors import IrforgeError
 from irforge.core.fields import ByFrequency, highest
-from irforge.core.parallel import in_parallel
 from irforge.core.parts import Context
 from irforge.core.quantities import hertz
-from irforge.core.runtime import check_runtime
-from irforge.dsp.decay_fit import t30_frames
-from irforge.dsp.filters import octave_centres
-from irforge.dsp.fourier import fast_length, power_spectrum, spectrum_of
-from irforge.dsp.spectra import power_of
+from irforge.decay.fixed.times import t30_frames
+from irforge.dsp.spectral.filters import octave_centres
+from irforge.dsp.spectral.fourier import fast_length, power_of, power_spectrum, spectrum_of
+from irforge.runtime import sketching
+from irforge.runtime.native import check_runtime
+from irforge.runtime.threads import in_parallel
 
 from .conditioning import tapered, without_mean
 from .flow import Flow

@@ -10,10 +10,10 @@ from numpy.typing import DTypeLike
 from irforge.core.audio import IR, Audio, Samples, Stream
 from irforge.core.errors import IrforgeError
 from irforge.core.layouts import STEREO, Routing
-from irforge.dsp.converting import conversion
-from irforge.dsp.convolution import convolved_blocks
-from irforge.dsp.paths import output_count, paths_of
-from irforge.dsp.resampling import resampled_response
+from irforge.dsp.spatial.converting import conversion
+from irforge.dsp.spatial.paths import output_count, paths_of
+from irforge.dsp.temporal.convolution import convolved_blocks
+from irforge.dsp.temporal.resampling import resampled_response
 
 
 @dataclass(frozen=True)

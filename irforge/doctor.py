@@ -10,13 +10,12 @@ from importlib import metadata
 from pathlib import Path
 
 import irforge
-from irforge.core import runtime
 from irforge.core.errors import IrforgeError
-from irforge.core.stderr import stderr_suppressed
 from irforge.devices.portaudio import list_devices, sounddevice
 from irforge.files.ffmpeg import find_ffmpeg
-from irforge.plugins.bundle import FORMATS
-from irforge.plugins.folders import plugin_folders, plugins_under
+from irforge.plugins.bundle import FORMATS, plugin_folders, plugins_under
+from irforge.runtime import native
+from irforge.runtime.process import stderr_suppressed
 
 _LIBRARIES = ("numpy", "scipy", "soxr", "soundfile", "sounddevice", "pedalboard", "llvmlite")
 _NATIVE = {"pedalboard": "pedalboard", "llvmlite": "llvmlite.binding", "soundfile": "soundfile"}
@@ -69,10 +68,10 @@ def _version(name: str) -> str:
 
 def _cpp_runtime() -> Check:
     name = "Visual C++ runtime"
-    if not runtime.is_needed():
+    if not native.is_needed():
         return Check(name, "not needed on this system")
-    found = ".".join(map(str, runtime.runtime_version() or ["missing"]))
-    return Check(name, found, runtime.ADVICE if runtime.runtime_fault() else "")
+    found = ".".join(map(str, native.runtime_version() or ["missing"]))
+    return Check(name, found, native.ADVICE if native.runtime_fault() else "")
 
 
 def _ffmpeg() -> Check:

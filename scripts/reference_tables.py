@@ -13,8 +13,8 @@ from irforge.core.parts import Step
 from irforge.exporting.targets import TARGETS, Target
 from irforge.generators import SpectrumGenerator
 from irforge.recipe.model import Header
-from irforge.recipe.reference import rows
 from irforge.recipe.registry import generator_types
+from irforge.recipe.schema import rows
 
 DOCS = Path(__file__).parents[1] / "docs"
 BLOCK = re.compile(r"(<!-- table: ([\w-]+) -->\n).*?(<!-- end -->)", re.DOTALL)

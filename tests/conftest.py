@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from irforge.core.process import configure_process
 from irforge.rendering.cache import STAGES
+from irforge.runtime.process import configure_process
 from support import commands
 from support.make import decaying, load, save
 from support.measure import through

@@ -12,7 +12,8 @@ import numpy as np
 import pytest
 
 import irforge
-from irforge.core import document, runtime
+from irforge.core import document
+from irforge.runtime import native
 from support.commands import PROJECT, refusal, report
 from support.make import impulse, load, noise, recipe, save
 from support.measure import null_db
@@ -126,8 +127,8 @@ def test_an_old_visual_cpp_runtime_is_named_before_it_can_crash(monkeypatch, ver
         info = struct.pack("<IIHH", 0xFEEF04BD, 0x10000, version[1], version[0])
         Path("System32/msvcp140.dll").write_bytes(b"MZ" + bytes(99) + info + bytes(40))
     monkeypatch.setenv("SYSTEMROOT", ".")
-    monkeypatch.setattr(runtime, "sys", type("sys", (), {"platform": "win32"}))
-    runtime.check_runtime.cache_clear()
+    monkeypatch.setattr(native, "sys", type("sys", (), {"platform": "win32"}))
+    native.check_runtime.cache_clear()
     for tables in (
         {"generator": {"type": "lorenz", "decay_seconds": 0.3}},
         {"generator": {"type": "network"}, "chain": [{"type": "phaser"}]},

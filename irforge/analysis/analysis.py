@@ -4,21 +4,21 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from irforge.analysis.bands import FilterBank
-from irforge.analysis.character import character_of, rings_on
-from irforge.analysis.decay import Character, Figures, figures_of
 from irforge.analysis.echoes import Echo, echo_density, find_echoes
-from irforge.analysis.noise import find_crossing
 from irforge.core import notices
 from irforge.core.audio import IR, Samples, checked_ir
 from irforge.core.errors import IrforgeError
 from irforge.core.layouts import Layout
 from irforge.core.options import way_out
-from irforge.dsp.converting import to_layout
-from irforge.dsp.extent import audible_frames, onset_frame
+from irforge.decay.bands import FilterBank
+from irforge.decay.character import character_of, rings_on
+from irforge.decay.figures import Character, Figures, figures_of
+from irforge.decay.lundeby import find_crossing
 from irforge.dsp.levels import energy, gain_to_db, peak, pooled_power, power_to_db
-from irforge.dsp.loudness import loudness_gain
-from irforge.dsp.tone import smoothed_db
+from irforge.dsp.spatial.converting import to_layout
+from irforge.dsp.spectral.loudness import loudness_gain
+from irforge.dsp.spectral.tone import smoothed_db
+from irforge.dsp.temporal.extent import audible_frames, onset_frame
 
 
 @dataclass(frozen=True)

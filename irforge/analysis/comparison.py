@@ -5,17 +5,23 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from irforge.analysis.analysis import Analysis, analyze
-from irforge.analysis.decay import Figures
 from irforge.analysis.nulling import RELATED
 from irforge.analysis.sentences import BandDifference, describe
 from irforge.core.audio import IR, Samples, checked_ir
 from irforge.core.layouts import MONO
-from irforge.dsp.alignment import Alignment, band_limited, find_alignment, null_db, residual
-from irforge.dsp.converting import downmixed, to_layout
+from irforge.decay.figures import Figures
 from irforge.dsp.levels import db_to_gain, gain_to_db
-from irforge.dsp.padding import padded
-from irforge.dsp.resampling import resampled_response
-from irforge.dsp.tone import smoothed_db
+from irforge.dsp.spatial.converting import downmixed, to_layout
+from irforge.dsp.spectral.tone import smoothed_db
+from irforge.dsp.temporal.alignment import (
+    Alignment,
+    band_limited,
+    find_alignment,
+    null_db,
+    residual,
+)
+from irforge.dsp.temporal.cutting import padded
+from irforge.dsp.temporal.resampling import resampled_response
 
 _THIRDS_HZ = 1000 * 2 ** (np.arange(-13, 13) / 3)  # 50 Hz to 16 kHz
 _SILENT_DB = 60

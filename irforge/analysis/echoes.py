@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from irforge.core.audio import Samples
 from irforge.dsp.levels import pooled_power, power_to_db
-from irforge.dsp.padding import fix_length
+from irforge.dsp.temporal.cutting import fix_length
 
 _MOST_ECHOES = 100
 _FLOOR = 1e-6

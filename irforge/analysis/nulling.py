@@ -7,9 +7,15 @@ import numpy as np
 from irforge.core import notices
 from irforge.core.audio import Audio
 from irforge.core.errors import IrforgeError
-from irforge.dsp.alignment import NULL_FLOOR_DB, Alignment, find_alignment, null_db, residual
 from irforge.dsp.levels import energy, gain_to_db, peak
-from irforge.dsp.resampling import resampled
+from irforge.dsp.temporal.alignment import (
+    NULL_FLOOR_DB,
+    Alignment,
+    find_alignment,
+    null_db,
+    residual,
+)
+from irforge.dsp.temporal.resampling import resampled
 
 RELATED = 0.5  # Below this correlation, a best delay and gain are matters of chance.
 

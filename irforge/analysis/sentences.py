@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from irforge.analysis.analysis import Analysis
-from irforge.analysis.decay import Figures
 from irforge.core.quantities import hertz
+from irforge.decay.figures import Figures
 
 _DECAY_JND = 0.05
 _LEVEL_JND_DB = 1.0

@@ -7,7 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from irforge.core.audio import Samples
 from irforge.dsp.levels import power_to_db
-from irforge.dsp.padding import padded
+from irforge.dsp.temporal.cutting import padded
 
 LOWEST_HZ = 40
 

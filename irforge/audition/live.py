@@ -10,10 +10,10 @@ from irforge.core.audio import IR, Audio, Samples, Stream
 from irforge.core.document import Table
 from irforge.core.errors import IrforgeError
 from irforge.core.layouts import STEREO
-from irforge.dsp.converting import downmixed, mixdown_matrix
 from irforge.dsp.levels import db_to_gain
-from irforge.dsp.padding import padded
-from irforge.dsp.resampling import at_rate, resampled
+from irforge.dsp.spatial.converting import downmixed, mixdown_matrix
+from irforge.dsp.temporal.cutting import padded
+from irforge.dsp.temporal.resampling import at_rate, resampled
 from irforge.files.decoding import AudioFile
 
 RATE = 48_000

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from irforge.analysis.character import is_eq
 from irforge.convolution import Convolver
 from irforge.core import notices
 from irforge.core.audio import IR
 from irforge.core.errors import IrforgeError
-from irforge.dsp.filters import block_dc
+from irforge.decay.character import is_eq
 from irforge.dsp.levels import gain_to_db
-from irforge.dsp.loudness import loudness_gain
+from irforge.dsp.spectral.filters import block_dc
+from irforge.dsp.spectral.loudness import loudness_gain
 
 _REVERB_MIX = 0.3
 # A noise tail's gain at 0 Hz is a matter of chance, but seldom this far above its loudness.

@@ -10,11 +10,11 @@ import soxr
 from irforge.convolution import Convolver
 from irforge.core import notices
 from irforge.core.audio import Samples, Stream
-from irforge.core.prefetch import prefetched
-from irforge.core.runtime import load_pedalboard
 from irforge.devices.portaudio import find_device, rate_to_play_at
 from irforge.devices.speakers import play_blocks
-from irforge.dsp.padding import fix_length
+from irforge.dsp.temporal.cutting import fix_length
+from irforge.runtime.native import load_pedalboard
+from irforge.runtime.threads import prefetched
 
 _FLUSH_FRAMES = 8192
 

@@ -5,20 +5,20 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from irforge.capture.measuring import excitations
-from irforge.capture.measuring.trimming import TrimOptions
-from irforge.capture.measuring.verdict import LinearityTest, Tolerance, probe
+from irforge.capture.diagnosis.linearity import LinearityTest, Tolerance, probe
 from irforge.capture.methods import best_first, methods_of
 from irforge.capture.recordings import Deconvolution, Recording
+from irforge.capture.stimulus import excitations
+from irforge.capture.trimming.cutting import TrimOptions
 from irforge.core import limits, notices
 from irforge.core.audio import IR, Audio, Samples
 from irforge.core.errors import EquipmentError, IrforgeError
 from irforge.core.options import option
 from irforge.devices.duplex import Duplex, Wiring
 from irforge.devices.portaudio import find_pair
-from irforge.dsp.filters import butterworth
 from irforge.dsp.levels import db_to_gain, gain_to_db, peak
-from irforge.dsp.padding import padded
+from irforge.dsp.spectral.filters import butterworth
+from irforge.dsp.temporal.cutting import padded
 
 # Given the method, what was played and what was recorded, before any processing.
 TakeSaver = Callable[[str, Audio, Audio], None]

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from irforge.capture.measuring.effects import Method
-from irforge.capture.measuring.likeness import unlikeness
+from irforge.capture.diagnosis.likeness import unlikeness
+from irforge.capture.effects import Method
 from irforge.core.audio import IR
 from irforge.core.names import choose
 

@@ -7,13 +7,12 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from irforge.capture.advice import advised, dry_parameter
-from irforge.capture.measuring.dry import WithoutDry
-from irforge.capture.measuring.effects import EffectMeter, Method
-from irforge.capture.measuring.excitations import USUAL_LEVEL_DB, level_gain
-from irforge.capture.measuring.kept_alive import KeptAlive
-from irforge.capture.measuring.trimming import TrimOptions
+from irforge.capture.diagnosis.plugins import advised, dry_parameter
+from irforge.capture.effects import EffectMeter, KeptAlive, Method
 from irforge.capture.methods import best_first, methods_of
+from irforge.capture.stimulus.excitations import USUAL_LEVEL_DB, level_gain
+from irforge.capture.trimming.cutting import TrimOptions
+from irforge.capture.trimming.dry import WithoutDry
 from irforge.core import limits, notices
 from irforge.core.audio import IR, PathLike, Samples
 from irforge.core.errors import IrforgeError, blame
@@ -21,8 +20,7 @@ from irforge.core.measurement import Origin
 from irforge.core.names import suggest
 from irforge.core.options import option
 from irforge.core.parts import Context, Effect, Step, Take
-from irforge.dsp.fades import faded
-from irforge.dsp.padding import fix_length
+from irforge.dsp.temporal.cutting import faded, fix_length
 from irforge.files.paths import user_path
 from irforge.plugins.catalog import find_plugin
 from irforge.plugins.host import USUAL_TIMEOUT_SECONDS, HostedPlugin, check_preset_name, hosted

@@ -6,15 +6,15 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from irforge.capture.measuring import faults
-from irforge.capture.measuring.division import compensated
-from irforge.capture.measuring.judging import judged
-from irforge.capture.measuring.locating import find_onset, is_found
-from irforge.capture.measuring.played import Played, recognise
-from irforge.capture.measuring.raw import RawResponse, averaged, combined
-from irforge.capture.measuring.responses import responses_in
-from irforge.capture.measuring.speakers import speakers_in
-from irforge.capture.measuring.trimming import (
+from irforge.capture.deconvolution.division import compensated
+from irforge.capture.deconvolution.locating import find_onset, is_found
+from irforge.capture.deconvolution.raw import RawResponse, averaged, combined
+from irforge.capture.deconvolution.responses import responses_in
+from irforge.capture.diagnosis import faults
+from irforge.capture.diagnosis.takes import judged
+from irforge.capture.stimulus.played import Played, recognise
+from irforge.capture.stimulus.speakers import speakers_in
+from irforge.capture.trimming.cutting import (
     Tail,
     TrimOptions,
     find_cut,
@@ -26,8 +26,8 @@ from irforge.core.audio import IR, Audio, PathLike, Samples, checked_ir
 from irforge.core.errors import IrforgeError, blame
 from irforge.core.options import option
 from irforge.dsp.levels import energy, gain_to_db, peak, pooled_power
-from irforge.dsp.padding import excerpt
-from irforge.dsp.resampling import resampled, resampled_response
+from irforge.dsp.temporal.cutting import excerpt
+from irforge.dsp.temporal.resampling import resampled, resampled_response
 from irforge.files.paths import user_path
 from irforge.files.reading import read_recording
 

@@ -9,15 +9,15 @@ import numpy as np
 from irforge.core import limits
 from irforge.core.audio import IR, Samples
 from irforge.core.errors import IrforgeError
-from irforge.core.parallel import in_parallel
 from irforge.core.parts import Context, Step
-from irforge.core.runtime import load_pedalboard
-from irforge.dsp.extent import without_added_silence
 from irforge.dsp.levels import matching_gains, peak
-from irforge.dsp.padding import stacked
-from irforge.dsp.panning import diffuse_gains
-from irforge.dsp.ring_out import ring_out
-from irforge.dsp.routing import output_sets
+from irforge.dsp.spatial.panning import diffuse_gains
+from irforge.dsp.spatial.routing import output_sets
+from irforge.dsp.temporal.convolution import ring_out
+from irforge.dsp.temporal.cutting import stacked
+from irforge.dsp.temporal.extent import without_added_silence
+from irforge.runtime.native import load_pedalboard
+from irforge.runtime.threads import in_parallel
 
 # JUCE glides to its settings, and an IR's most important frame is often its first.
 _SETTLE_SECONDS = 0.1

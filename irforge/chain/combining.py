@@ -10,14 +10,14 @@ from irforge.core.declaration import Quality, beats_setting, setting
 from irforge.core.errors import IrforgeError
 from irforge.core.layouts import FileLayout
 from irforge.core.parts import Context, Step, sha256_setting
-from irforge.dsp.converting import to_layout
-from irforge.dsp.convolution import convolved_whole
+from irforge.decay.fixed.morphing import morphed
 from irforge.dsp.levels import db_to_gain
-from irforge.dsp.loudness import loudness_gain
-from irforge.dsp.morphing import morphed
-from irforge.dsp.padding import fix_length, padded
-from irforge.dsp.resampling import at_rate
-from irforge.dsp.routing import output_sets, width_of
+from irforge.dsp.spatial.converting import to_layout
+from irforge.dsp.spatial.routing import output_sets, width_of
+from irforge.dsp.spectral.loudness import loudness_gain
+from irforge.dsp.temporal.convolution import convolved_whole
+from irforge.dsp.temporal.cutting import fix_length, padded
+from irforge.dsp.temporal.resampling import at_rate
 
 _NARROW = 0.25
 

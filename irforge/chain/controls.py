@@ -5,19 +5,20 @@ from typing import ClassVar
 import numpy as np
 
 from irforge.chain.filters import HighpassFilter, LowpassFilter
-from irforge.core import limits, notices, sketching
+from irforge.core import limits, notices
 from irforge.core.audio import IR
 from irforge.core.declaration import Declaration, Quality, beats_setting, setting
 from irforge.core.errors import blame
 from irforge.core.parts import Context
-from irforge.dsp.curves import geometric_over_log_frequency
-from irforge.dsp.decay_steering import DecayTimes, decay_of, middle_of, steered
-from irforge.dsp.extent import onset_frame, start_of, starting_at
-from irforge.dsp.fades import faded
+from irforge.decay.fixed.steering import DecayTimes, decay_of, middle_of, steered
 from irforge.dsp.levels import db_to_gain
-from irforge.dsp.routing import mid_and_side, width_of
-from irforge.dsp.spreading import spread
-from irforge.dsp.tone import tone_db, with_tone
+from irforge.dsp.spatial.routing import mid_and_side, width_of
+from irforge.dsp.spatial.spreading import spread
+from irforge.dsp.spectral.curves import geometric_over_log_frequency
+from irforge.dsp.spectral.tone import tone_db, with_tone
+from irforge.dsp.temporal.cutting import faded
+from irforge.dsp.temporal.extent import onset_frame, start_of, starting_at
+from irforge.runtime import sketching
 
 _LOW_HZ, _HIGH_HZ = 125, 8000
 _EARLY_SECONDS, _EARLY_RAMP_SECONDS = 0.08, 0.006

@@ -9,9 +9,9 @@ from irforge.core.audio import IR, Samples
 from irforge.core.declaration import Quality, beats_setting, setting
 from irforge.core.fields import ByFrequency
 from irforge.core.parts import Context, Step
-from irforge.dsp.curves import geometric_over_log_frequency
-from irforge.dsp.decay_shaping import with_decay
-from irforge.dsp.decay_steering import (
+from irforge.decay.fixed.regrowth import Regrowth
+from irforge.decay.fixed.shaping import with_decay
+from irforge.decay.fixed.steering import (
     DecayTimes,
     OwnDecay,
     climb_db,
@@ -19,11 +19,11 @@ from irforge.dsp.decay_steering import (
     octave_t30s,
     steered,
 )
-from irforge.dsp.extent import onset_frame, start_frame, starting_at
-from irforge.dsp.fades import faded
-from irforge.dsp.filters import octave_centres
 from irforge.dsp.levels import db_to_gain, pooled_power
-from irforge.dsp.regrowth import Regrowth
+from irforge.dsp.spectral.curves import geometric_over_log_frequency
+from irforge.dsp.spectral.filters import octave_centres
+from irforge.dsp.temporal.cutting import faded
+from irforge.dsp.temporal.extent import onset_frame, start_frame, starting_at
 
 _PRE_ONSET_SECONDS = 0.001
 _MOST_CLIMB_DB = 6.0

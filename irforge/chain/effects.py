@@ -10,8 +10,8 @@ from irforge.core import limits
 from irforge.core.audio import IR
 from irforge.core.declaration import beats_setting, setting
 from irforge.core.parts import Context
-from irforge.dsp.converting import downmixed, to_layout
-from irforge.dsp.padding import fix_length
+from irforge.dsp.spatial.converting import downmixed, to_layout
+from irforge.dsp.temporal.cutting import fix_length
 
 
 def _mix() -> Any:

@@ -7,9 +7,9 @@ from irforge.core import notices
 from irforge.core.audio import IR
 from irforge.core.declaration import setting
 from irforge.core.parts import Context, Step
-from irforge.core.runtime import load_pedalboard
-from irforge.dsp.extent import without_added_silence
-from irforge.dsp.filters import butterworth
+from irforge.dsp.spectral.filters import butterworth
+from irforge.dsp.temporal.extent import without_added_silence
+from irforge.runtime.native import load_pedalboard
 
 
 def _frequency(default: float, help: str) -> Any:

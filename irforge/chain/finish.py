@@ -5,13 +5,12 @@ from typing import Literal
 from irforge.core import limits
 from irforge.core.audio import IR
 from irforge.core.declaration import Declaration, setting
-from irforge.dsp.extent import audible_frames
-from irforge.dsp.fades import faded
-from irforge.dsp.filters import block_dc
 from irforge.dsp.levels import CEILING, peak
-from irforge.dsp.loudness import loudness_gain
-from irforge.dsp.padding import fix_length
-from irforge.dsp.resampling import at_rate
+from irforge.dsp.spectral.filters import block_dc
+from irforge.dsp.spectral.loudness import loudness_gain
+from irforge.dsp.temporal.cutting import faded, fix_length
+from irforge.dsp.temporal.extent import audible_frames
+from irforge.dsp.temporal.resampling import at_rate
 
 _INAUDIBLE_DB = -75.0
 

@@ -10,10 +10,10 @@ from irforge.core.declaration import setting
 from irforge.core.errors import IrforgeError
 from irforge.core.options import option, way_out
 from irforge.core.parts import Context, Effect, Step, sha256_setting
-from irforge.dsp.extent import without_added_silence
-from irforge.dsp.padding import stacked
-from irforge.dsp.panning import sides_of
-from irforge.dsp.routing import output_sets
+from irforge.dsp.spatial.panning import sides_of
+from irforge.dsp.spatial.routing import output_sets
+from irforge.dsp.temporal.cutting import stacked
+from irforge.dsp.temporal.extent import without_added_silence
 
 
 class Plugin(Step):

@@ -13,7 +13,7 @@ from irforge.core.declaration import setting
 from irforge.core.fields import Decibels, Hertz, Seconds, keyed_by_hertz
 from irforge.core.parts import Context, Step
 from irforge.dsp.levels import power_to_db
-from irforge.dsp.subbands import with_gains
+from irforge.dsp.spectral.subbands import with_gains
 
 _Time = Annotated[Seconds, Field(ge=0, le=limits.IR_SECONDS)]
 _Gain = Annotated[Decibels, Field(ge=-200, le=60)]

@@ -10,11 +10,11 @@ from irforge.core.audio import IR, Samples
 from irforge.core.declaration import Declaration, Quality, setting
 from irforge.core.fields import ByFrequency
 from irforge.core.parts import Context, Step
-from irforge.dsp.curves import over_log_frequency
 from irforge.dsp.levels import db_to_gain, power_to_db
-from irforge.dsp.reflections import with_room, with_taps
-from irforge.dsp.routing import mid_and_side, width_gains
-from irforge.dsp.subbands import with_gains
+from irforge.dsp.spatial.reflections import with_room, with_taps
+from irforge.dsp.spatial.routing import mid_and_side, width_gains
+from irforge.dsp.spectral.curves import over_log_frequency
+from irforge.dsp.spectral.subbands import with_gains
 
 _USUAL_METRES = 12.0
 

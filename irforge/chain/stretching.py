@@ -6,13 +6,13 @@ from irforge.core import limits
 from irforge.core.audio import IR, Samples
 from irforge.core.declaration import setting
 from irforge.core.notices import warn
-from irforge.core.parallel import in_parallel
 from irforge.core.parts import Context, Step
-from irforge.core.runtime import load_pedalboard
-from irforge.dsp.extent import without_added_silence
 from irforge.dsp.levels import matching_gains, peak
-from irforge.dsp.padding import fix_length, padded
-from irforge.dsp.routing import output_sets
+from irforge.dsp.spatial.routing import output_sets
+from irforge.dsp.temporal.cutting import fix_length, padded
+from irforge.dsp.temporal.extent import without_added_silence
+from irforge.runtime.native import load_pedalboard
+from irforge.runtime.threads import in_parallel
 
 # The stretcher fades in and drops its last window, so it is given silence to do that to.
 _MARGIN_SECONDS = 0.2

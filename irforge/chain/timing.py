@@ -12,13 +12,12 @@ from irforge.core.declaration import beats_setting, setting
 from irforge.core.errors import IrforgeError
 from irforge.core.fields import Decibels, Seconds
 from irforge.core.parts import Context, Step
-from irforge.dsp.decay_steering import why_no_decay
-from irforge.dsp.extent import audible_frames
-from irforge.dsp.fades import faded
+from irforge.decay.fixed.regrowth import Regrowth
+from irforge.decay.fixed.steering import why_no_decay
 from irforge.dsp.levels import pooled_power, power_to_db
-from irforge.dsp.padding import padded
-from irforge.dsp.regrowth import Regrowth
-from irforge.dsp.resampling import at_rate
+from irforge.dsp.temporal.cutting import faded, padded
+from irforge.dsp.temporal.extent import audible_frames
+from irforge.dsp.temporal.resampling import at_rate
 
 _IN_THE_NOISE = 1.15
 _LONGEST_MS = 1000 * limits.IR_SECONDS

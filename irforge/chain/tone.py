@@ -10,10 +10,10 @@ from irforge.core.declaration import Quality, setting
 from irforge.core.errors import IrforgeError
 from irforge.core.fields import Hertz, in_unit
 from irforge.core.parts import Context, Step
-from irforge.dsp.curves import over_log_frequency
-from irforge.dsp.extent import without_added_silence
-from irforge.dsp.fourier import fast_length, minimum_phase_kernel, power_spectrum
-from irforge.dsp.tone import equalised, flattening_db, tone_grid
+from irforge.dsp.spectral.curves import over_log_frequency
+from irforge.dsp.spectral.fourier import fast_length, minimum_phase_kernel, power_spectrum
+from irforge.dsp.spectral.tone import equalised, flattening_db, tone_grid
+from irforge.dsp.temporal.extent import without_added_silence
 
 _Gain = Annotated[float, Field(ge=-100, le=60), in_unit("dB")]
 

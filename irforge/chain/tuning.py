@@ -9,7 +9,7 @@ from irforge.core.declaration import setting
 from irforge.core.fields import shown
 from irforge.core.parts import Context, Step
 from irforge.core.units import pitch_class
-from irforge.dsp.resonances import on_notes
+from irforge.decay.fixed.resonances import on_notes
 
 Scale = Literal[
     "major", "minor", "pentatonic", "minor-pentatonic", "harmonic-minor", "dorian", "phrygian",

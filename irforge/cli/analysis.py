@@ -12,7 +12,7 @@ from irforge.core import notices
 from irforge.core.errors import blame
 from irforge.core.plain import plain
 from irforge.core.quantities import signed
-from irforge.files.origin_chunk import StoredOrigin, read_origin
+from irforge.files.own_chunks import StoredOrigin, read_origin
 from irforge.files.paths import user_path
 from irforge.recipe.factory import names_recipe
 

@@ -126,7 +126,7 @@ def _likeness(found: "Likeness") -> str:
 
 
 def measurement_lines(found: "Measurement", sample_rate: int) -> list[str]:
-    from irforge.capture.measuring.likeness import is_good
+    from irforge.capture.diagnosis.likeness import is_good
 
     null = (
         ""

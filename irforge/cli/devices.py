@@ -93,7 +93,7 @@ def device(
       irforge capture device --device scarlett --output-channels 3 --input-channels 1 -o spring.wav
     """
     from irforge.capture.device import DeviceSetup
-    from irforge.capture.measuring.trimming import TrimOptions
+    from irforge.capture.trimming.cutting import TrimOptions
     from irforge.files.writing import encoding_for
 
     setup = DeviceSetup(

@@ -141,7 +141,7 @@ def steps(name: _Name = None) -> Report:
 
 
 def _described(what: str, kinds: "Mapping[str, type[Declaration]]", name: str | None) -> Report:
-    from irforge.recipe.reference import described, rows
+    from irforge.recipe.schema import described, rows
 
     if name is None:
         lines = text.table([(each, kind.summary()) for each, kind in kinds.items()])

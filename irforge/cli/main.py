@@ -7,7 +7,7 @@ import os
 import signal
 import sys
 
-from irforge.core.process import configure_process
+from irforge.runtime.process import configure_process
 
 
 def main() -> None:

@@ -79,7 +79,7 @@ def fit(
       irforge fit --dry dry.wav --wet wet.wav --taps 2 --allpasses 2 --combs 1 -o network.toml
     """
     from irforge.core.audio import Audio
-    from irforge.dsp.converting import downmixed
+    from irforge.dsp.spatial.converting import downmixed
     from irforge.files.reading import read_recording
     from irforge.matching.fit import fit_network
 

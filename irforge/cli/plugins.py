@@ -70,8 +70,8 @@ def plugins(
       irforge plugins ZamDelay
       irforge plugins ZamDelay --editor --save-preset slap.vstpreset
     """
+    from irforge.plugins.bundle import plugin_folders
     from irforge.plugins.catalog import find_plugin, installed
-    from irforge.plugins.folders import plugin_folders
 
     if plugin is None:
         if parameters or preset or editor or save_preset:

@@ -38,7 +38,7 @@ def sweep(
     Example:
       irforge sweep --seconds 20 --tail 8 -o sweep.wav
     """
-    from irforge.capture.measuring.excitations import playable
+    from irforge.capture.stimulus.excitations import playable
     from irforge.core import limits
     from irforge.files.writing import write_audio
 
@@ -93,8 +93,8 @@ def deconvolve(
       irforge deconvolve sweep.wav take.wav -o room.wav
       irforge deconvolve dry-snare.wav wet-snare.wav -o plate.wav
     """
-    from irforge.capture.measuring.trimming import TrimOptions
     from irforge.capture.recordings import Deconvolution
+    from irforge.capture.trimming.cutting import TrimOptions
     from irforge.files.writing import claim_name, encoding_for
 
     encoding_for(output, options.bits_of(bits), "float")

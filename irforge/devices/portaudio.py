@@ -9,9 +9,9 @@ from typing import Any
 
 from irforge.core.errors import EquipmentError, IrforgeError
 from irforge.core.options import option
-from irforge.core.stderr import stderr_suppressed
 from irforge.devices.device import Device, Direction
 from irforge.devices.windows import with_true_rates_and_names
+from irforge.runtime.process import stderr_suppressed
 
 # PaErrorCode, from portaudio.h.
 _HOST_ERROR, _BAD_CHANNELS, _BAD_RATE, _BAD_DEVICE = -9999, -9998, -9997, -9996

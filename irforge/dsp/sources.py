@@ -9,9 +9,9 @@ from functools import cache
 import numpy as np
 
 from irforge.core.audio import Audio, Samples
-from irforge.dsp.fades import faded
-from irforge.dsp.filters import butterworth
 from irforge.dsp.levels import peak
+from irforge.dsp.spectral.filters import butterworth
+from irforge.dsp.temporal.cutting import faded
 
 RATE = 48_000
 _PEAK = 0.5

@@ -10,13 +10,12 @@ from irforge.core.audio import IR, Bits, Samples
 from irforge.core.errors import IrforgeError
 from irforge.core.layouts import Layout, Routing
 from irforge.core.quantities import duration
-from irforge.dsp.converting import to_layout
-from irforge.dsp.extent import frames_above, onset_frame
-from irforge.dsp.fades import faded
 from irforge.dsp.levels import CEILING, energy, gain_to_db, peak, pooled_power
-from irforge.dsp.padding import fix_length
-from irforge.dsp.resampling import at_rate, resampled_response
-from irforge.dsp.routing import output_sets
+from irforge.dsp.spatial.converting import to_layout
+from irforge.dsp.spatial.routing import output_sets
+from irforge.dsp.temporal.cutting import faded, fix_length
+from irforge.dsp.temporal.extent import frames_above, onset_frame
+from irforge.dsp.temporal.resampling import at_rate, resampled_response
 from irforge.exporting.targets import Target
 from irforge.files.writing import Written, write_audio
 

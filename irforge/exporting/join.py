@@ -11,7 +11,7 @@ from irforge.core.errors import IrforgeError
 from irforge.core.layouts import LFE, MONO, ROUTINGS, TRUE_STEREO
 from irforge.core.names import choose
 from irforge.core.options import way_out
-from irforge.dsp.padding import stacked
+from irforge.dsp.temporal.cutting import stacked
 
 _PAIRS_AND_FOURS = [("L", "R"), ("left", "right"), TRUE_STEREO.channel_names]
 

@@ -13,7 +13,6 @@ from irforge.core import notices
 from irforge.core.audio import Audio, Samples
 from irforge.core.errors import IrforgeError, blame
 from irforge.core.quantities import duration
-from irforge.core.stderr import stderr_suppressed
 from irforge.dsp.levels import peak
 from irforge.files.channel_marks import own_marks, routing_by_mask
 from irforge.files.formats import Format, format_of, is_cut_short, length_is_a_guess
@@ -21,6 +20,7 @@ from irforge.files.paths import check_readable
 from irforge.files.pcm24 import find_pcm24
 from irforge.files.safety import note_input
 from irforge.files.text_samples import holds_samples, read_samples
+from irforge.runtime.process import stderr_suppressed
 
 SOFTWARE = "irforge"
 

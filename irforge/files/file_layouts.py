@@ -17,9 +17,9 @@ from irforge.core.layouts import (
 )
 from irforge.core.names import choose
 from irforge.core.options import option, way_out
-from irforge.dsp.ambisonics import Convention, from_convention
-from irforge.dsp.converting import decode_ambisonic
 from irforge.dsp.levels import energy
+from irforge.dsp.spatial.ambisonics import Convention, from_convention
+from irforge.dsp.spatial.converting import decode_ambisonic
 from irforge.files.decoding import AudioFile
 
 _CONVENTIONS: dict[str, Convention] = {

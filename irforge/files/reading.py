@@ -11,7 +11,7 @@ from irforge.core.errors import IrforgeError, blame
 from irforge.dsp.levels import peak
 from irforge.files.decoding import open_audio
 from irforge.files.file_layouts import reading_of, say_what_was_guessed
-from irforge.files.recipe_chunk import read_recipe
+from irforge.files.own_chunks import read_recipe
 
 _SILENCE = 1e-15
 

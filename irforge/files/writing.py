@@ -13,14 +13,13 @@ from numpy.typing import NDArray
 from irforge.core import notices
 from irforge.core.audio import IR, Audio, Bits, PathLike, Samples
 from irforge.core.errors import EquipmentError, IrforgeError
-from irforge.dsp.ambisonics import to_fuma
 from irforge.dsp.levels import CEILING, gain_to_db, peak
+from irforge.dsp.spatial.ambisonics import to_fuma
 from irforge.files.channel_marks import Marks
 from irforge.files.decoding import SOFTWARE, made_by, native_name
-from irforge.files.origin_chunk import append_origin
+from irforge.files.own_chunks import append_origin, append_recipe
 from irforge.files.paths import is_file, user_path
 from irforge.files.pcm24 import packed
-from irforge.files.recipe_chunk import append_recipe
 from irforge.files.safety import check_writable, replacing
 
 _CONTAINERS = {

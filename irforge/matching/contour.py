@@ -6,9 +6,9 @@ such as the overlap of neighbouring octaves, shows in the next render and is cor
 
 import numpy as np
 
-from irforge.analysis.bands import BandPower
-from irforge.analysis.decay import Figures
 from irforge.core.audio import Samples
+from irforge.decay.bands import BandPower
+from irforge.decay.figures import Figures
 from irforge.dsp.levels import power_to_db
 
 JUDGED_HZ = (125, 8000)  # The octaves beyond are ragged, and only follow the contour.

@@ -9,14 +9,12 @@ from irforge.core import limits
 from irforge.core.audio import Audio, Samples
 from irforge.core.document import RecipeDocument, Table
 from irforge.core.errors import IrforgeError
-from irforge.dsp.alignment import null_db
-from irforge.dsp.extent import onset_frame
-from irforge.dsp.fourier import convolved
 from irforge.dsp.levels import energy, gain_to_db
-from irforge.dsp.padding import fix_length, stacked
-from irforge.dsp.quiet import quietest
-from irforge.dsp.resampling import resampled
-from irforge.dsp.spectra import power_of, smoothed
+from irforge.dsp.spectral.fourier import convolved, power_of, smoothed
+from irforge.dsp.temporal.alignment import null_db
+from irforge.dsp.temporal.cutting import fix_length, stacked
+from irforge.dsp.temporal.extent import onset_frame, quietest
+from irforge.dsp.temporal.resampling import resampled
 from irforge.matching.network_search import Model, Search
 from irforge.recipe.loading import recipe_from
 from irforge.rendering.render import render_recipe

@@ -10,7 +10,6 @@ from pathlib import Path
 import numpy as np
 
 from irforge.analysis.analysis import analyze
-from irforge.analysis.decay import NO_DECAY
 from irforge.analysis.echoes import echo_density
 from irforge.core import limits, notices
 from irforge.core.audio import IR, Samples, checked_ir
@@ -18,11 +17,12 @@ from irforge.core.document import RecipeDocument, Table
 from irforge.core.errors import IrforgeError
 from irforge.core.layouts import ROUTINGS
 from irforge.core.options import way_out
-from irforge.dsp.converting import downmixed, to_layout
-from irforge.dsp.decay_steering import middle_of, octave_t30s
-from irforge.dsp.extent import audible_frames, onset_frame
-from irforge.dsp.reflections import mixing_seconds
-from irforge.dsp.regrowth import Regrowth
+from irforge.decay.figures import NO_DECAY
+from irforge.decay.fixed.regrowth import Regrowth
+from irforge.decay.fixed.steering import middle_of, octave_t30s
+from irforge.dsp.spatial.converting import downmixed, to_layout
+from irforge.dsp.spatial.reflections import mixing_seconds
+from irforge.dsp.temporal.extent import audible_frames, onset_frame
 from irforge.matching.contour import JUDGED_HZ, Contour, knot_seconds
 from irforge.matching.profile import Profile, profile_of, strongest_arrivals
 from irforge.matching.starting import starting_tables

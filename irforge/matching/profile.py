@@ -4,15 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from irforge.analysis.bands import BandPower, FilterBank
-from irforge.analysis.decay import Figures, figures_of
 from irforge.core.audio import IR, Samples
-from irforge.dsp.extent import onset_frame
-from irforge.dsp.fourier import fast_length, power_spectrum
+from irforge.decay.bands import BandPower, FilterBank
+from irforge.decay.figures import Figures, figures_of
 from irforge.dsp.levels import energy, pooled_power, power_to_db
-from irforge.dsp.routing import centred_response, mid_and_side
-from irforge.dsp.spectra import band_means
-from irforge.dsp.tone import smoothed_db
+from irforge.dsp.spatial.routing import centred_response, mid_and_side
+from irforge.dsp.spectral.fourier import band_means, fast_length, power_spectrum
+from irforge.dsp.spectral.tone import smoothed_db
+from irforge.dsp.temporal.extent import onset_frame
 
 _THIRDS_HZ = (
     *(20, 31, 40, 50, 63, 80, 100, 125, 160, 200, 250, 315, 400, 500, 630, 800, 1000, 1250, 1600),

@@ -15,11 +15,10 @@ from irforge.core.audio import IR, Audio, Bits
 from irforge.core.document import Table
 from irforge.core.errors import EquipmentError, IrforgeError
 from irforge.core.plain import plain
-from irforge.dsp.extent import onset_frame
-from irforge.dsp.fades import faded
 from irforge.dsp.levels import energy
-from irforge.dsp.padding import fix_length
 from irforge.dsp.sources import built_in
+from irforge.dsp.temporal.cutting import faded, fix_length
+from irforge.dsp.temporal.extent import onset_frame
 from irforge.files.paths import is_file
 from irforge.files.safety import disk_faults, drafts_marked, write_bytes, write_text
 from irforge.files.writing import mp3_bytes, write_audio

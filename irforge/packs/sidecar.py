@@ -8,7 +8,7 @@ from irforge.audition.mixing import listening_convolver
 from irforge.core import notices
 from irforge.core.audio import IR
 from irforge.core.layouts import STEREO
-from irforge.dsp.converting import conversion, downmixed
+from irforge.dsp.spatial.converting import conversion, downmixed
 
 
 def sidecar(ir: IR, wav: bytes) -> str:

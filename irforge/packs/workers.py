@@ -12,9 +12,9 @@ from contextlib import ExitStack, contextmanager, suppress
 from queue import Empty, SimpleQueue
 
 from irforge.core.errors import EquipmentError
-from irforge.core.parallel import cores
-from irforge.core.process import POLL_SECONDS, configure_process
 from irforge.packs.members import Job, Record
+from irforge.runtime.process import POLL_SECONDS, configure_process
+from irforge.runtime.threads import cores
 
 _MOST_WORKERS = 61  # Windows can wait on no more.
 

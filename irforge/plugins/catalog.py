@@ -11,8 +11,13 @@ from irforge.core.errors import IrforgeError
 from irforge.core.names import find_name, fold, nearest
 from irforge.core.options import way_out
 from irforge.files.paths import is_file, is_folder, user_path
-from irforge.plugins.bundle import FORMATS, Bundle
-from irforge.plugins.folders import other_formats_folders, plugin_folders, plugins_under
+from irforge.plugins.bundle import (
+    FORMATS,
+    Bundle,
+    other_formats_folders,
+    plugin_folders,
+    plugins_under,
+)
 from irforge.plugins.scanning import members_of
 
 _MOST_SUGGESTIONS = 6

@@ -11,8 +11,8 @@ from irforge.core.audio import Samples
 from irforge.core.errors import EquipmentError, IrforgeError
 from irforge.core.parts import Take
 from irforge.dsp.levels import db_to_gain, energy, peak, pooled_power, power_to_db, remaining_energy
-from irforge.dsp.padding import fix_length
-from irforge.dsp.ring_out import ring_out
+from irforge.dsp.temporal.convolution import ring_out
+from irforge.dsp.temporal.cutting import fix_length
 from irforge.plugins.events import pump_events
 
 _BLOCK = 1 << 15

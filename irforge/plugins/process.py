@@ -11,7 +11,7 @@ from typing import Any
 
 from irforge.core.errors import EquipmentError, IrforgeError
 from irforge.core.options import option, way_out
-from irforge.core.process import POLL_SECONDS
+from irforge.runtime.process import POLL_SECONDS
 
 
 class PluginProcess:

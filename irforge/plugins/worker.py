@@ -11,12 +11,12 @@ from typing import IO, Any
 
 from irforge.core.errors import EquipmentError, IrforgeError
 from irforge.core.names import choose
-from irforge.core.runtime import load_pedalboard
 from irforge.plugins.bundle import Bundle
 from irforge.plugins.events import tolerate_x_errors
 from irforge.plugins.live import LiveEffect, let_apply
 from irforge.plugins.parameters import parameters_of, skip_probe
 from irforge.plugins.settings import Settings
+from irforge.runtime.native import load_pedalboard
 
 
 class Worker:

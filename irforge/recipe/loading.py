@@ -14,8 +14,8 @@ from irforge.core.names import find_name, nearest
 from irforge.core.options import way_out
 from irforge.files.decoding import made_by
 from irforge.files.folders import is_audio
+from irforge.files.own_chunks import read_recipe
 from irforge.files.paths import check_readable, is_file, user_path
-from irforge.files.recipe_chunk import read_recipe
 from irforge.files.text import decode, read_text
 from irforge.recipe.factory import factory_paths
 from irforge.recipe.keys import full_keys, locate, with_overrides

@@ -18,8 +18,7 @@ from irforge.core.names import choose, suggest
 from irforge.core.options import way_out
 from irforge.core.parts import Generator, Step
 from irforge.recipe.registry import generator_names, generator_type
-from irforge.recipe.tempo import in_real_time
-from irforge.recipe.validation import build
+from irforge.recipe.validation import build, in_real_time
 from irforge.recipe.vary import Range
 
 FORMAT = 1

@@ -1,12 +1,14 @@
-"""The JSON Schema of a recipe, for editors that complete and check TOML."""
+"""Declarations as people and other programs read them, and the JSON Schema of a recipe."""
 
-from collections.abc import Mapping
+import json
+from collections.abc import Iterable, Mapping
 
 from irforge.chain import STEPS
 from irforge.chain.controls import Controls
 from irforge.chain.finish import Finish
-from irforge.core.declaration import Declaration
+from irforge.core.declaration import Declaration, Setting
 from irforge.core.document import Table
+from irforge.core.plain import plain
 from irforge.recipe.model import Header
 from irforge.recipe.registry import generator_types
 from irforge.recipe.vary import Choices, Span
@@ -42,3 +44,29 @@ def recipe_schema() -> Table:
         "title": "irforge recipe",
         "required": ["generator"],
     }
+
+
+def described(kinds: Mapping[str, type[Declaration]]) -> list[Table]:
+    return [
+        {
+            "name": name,
+            "description": kind.summary(),
+            "parameters": plain(list(kind.settings().values())),
+            "alternatives": plain(kind.alternatives),
+        }
+        for name, kind in kinds.items()
+    ]
+
+
+def rows(settings: Iterable[Setting]) -> list[tuple[str, str, str, str]]:
+    """Key, default, what is allowed, and help."""
+    return [
+        (each.name, _default(each), each.allowed + ", required" * each.required, each.help)
+        for each in settings
+    ]
+
+
+def _default(declared: Setting) -> str:
+    if isinstance(declared.default, float):
+        return f"{declared.default:.6g}"
+    return "" if declared.default is None else json.dumps(plain(declared.default))

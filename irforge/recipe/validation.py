@@ -1,4 +1,4 @@
-"""Building a declaration from a table, and putting pydantic's complaints into plain words."""
+"""Building a declaration from a table, with beats as time and complaints in plain words."""
 
 import re
 from collections.abc import Mapping
@@ -11,6 +11,7 @@ from irforge.core.document import Table
 from irforge.core.errors import IrforgeError
 from irforge.core.fields import HIGHEST_HZ, LOWEST_HZ, shown
 from irforge.core.names import suggest
+from irforge.core.units import needs_tempo
 
 Declared = TypeVar("Declared", bound=Declaration)
 
@@ -20,6 +21,7 @@ _WANTED = {
     "switch": "true or false",
     "text": "text in quotes",
 }
+Part = TypeVar("Part", bound=Declaration)
 
 
 def build(
@@ -68,3 +70,22 @@ def _complaint(
         return f"{given}, where it needs {_WANTED[declared.kind]}."
     inner = f' ("{fault["loc"][-1]}")' if nested and isinstance(fault["loc"][-1], str) else ""
     return f"{given}: {fault['msg'].lower()}{inner}. It is for: {declared.help}."
+
+
+def in_real_time(part: Part, tempo_bpm: float | None, place: str = "It", key: str = "") -> Part:
+    """The same part with its beats turned into the time that it works in."""
+    times: Table = {}
+    for name, *others in part.alternatives:
+        for beats in (other for other in others if other.endswith("_beats")):
+            if (count := getattr(part, beats)) is None:
+                continue
+            if tempo_bpm is None:
+                message = f"{place} has {beats}, {needs_tempo()}"
+                raise IrforgeError(message, f"{key}.{beats}")
+            per_second = 1000 if name.endswith("_ms") else 1
+            times |= {name: count * 60 * per_second / tempo_bpm, beats: None}
+    return (
+        build(type(part), part.table() | times, f"{place}, at {tempo_bpm:g} bpm,", key)
+        if times
+        else part
+    )

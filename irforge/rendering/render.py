@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from irforge.core import limits, notices, sketching
+from irforge.core import limits, notices
 from irforge.core.audio import IR
 from irforge.core.errors import IrforgeError, blame
 from irforge.core.names import find_name
@@ -19,6 +19,7 @@ from irforge.rendering.cache import STAGES, Rendered
 from irforge.rendering.hashing import stage_hashes
 from irforge.rendering.resources import RecipeResources
 from irforge.rendering.stages import foresee_length, run_stage
+from irforge.runtime import sketching
 
 
 def render(

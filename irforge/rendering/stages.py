@@ -9,10 +9,10 @@ from irforge.core.errors import EquipmentError, IrforgeError, blame
 from irforge.core.layouts import ROUTINGS, Layout
 from irforge.core.options import option
 from irforge.core.parts import Context, Generator, Resources, Step
-from irforge.dsp.converting import to_layout
-from irforge.dsp.extent import audible_frames
 from irforge.dsp.levels import peak
-from irforge.dsp.resampling import at_rate
+from irforge.dsp.spatial.converting import to_layout
+from irforge.dsp.temporal.extent import audible_frames
+from irforge.dsp.temporal.resampling import at_rate
 from irforge.recipe.model import Header, Stage
 from irforge.rendering.cache import Rendered
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 from irforge.core.audio import IR
 from irforge.core.layouts import Layout
-from irforge.dsp.decay_fit import t30_frames
+from irforge.decay.fixed.times import t30_frames
 from irforge.dsp.levels import envelope_db, gain_to_db, peak, pooled_power
-from irforge.dsp.loudness import loudness_gain
+from irforge.dsp.spectral.loudness import loudness_gain
 
 _SMOOTH_SPREAD = 0.25
 

@@ -8,11 +8,10 @@ from irforge.audition.mixing import listening_convolver, usual_mix
 from irforge.audition.sources import USUAL_SOURCE, open_source
 from irforge.core.audio import IR, Audio
 from irforge.core.errors import IrforgeError
-from irforge.dsp.fades import faded
 from irforge.dsp.levels import CEILING, db_to_gain, peak
-from irforge.dsp.loudness import integrated_lufs
-from irforge.dsp.padding import fix_length
-from irforge.dsp.resampling import resampled
+from irforge.dsp.spectral.loudness import integrated_lufs
+from irforge.dsp.temporal.cutting import faded, fix_length
+from irforge.dsp.temporal.resampling import resampled
 
 _LONGEST_PHRASE_SECONDS = 15
 _LONGEST_TAIL_SECONDS = 6

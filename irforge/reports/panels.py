@@ -7,13 +7,13 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator
 
 from irforge.analysis.analysis import Analysis
-from irforge.analysis.decay import RANGES_DB
 from irforge.analysis.spectrogram import LOWEST_HZ, spectrogram
 from irforge.core.audio import IR, Samples, Trajectory
 from irforge.core.quantities import duration
-from irforge.dsp.ambisonics import beams
-from irforge.dsp.extent import audible_frames
+from irforge.decay.figures import RANGES_DB
 from irforge.dsp.levels import envelope_db, peak, power_to_db
+from irforge.dsp.spatial.ambisonics import beams
+from irforge.dsp.temporal.extent import audible_frames
 
 INK, DIM, PAPER, PANEL, GRID = "#e6e4df", "#9097a3", "#14161a", "#1b1e24", "#2c313a"
 COLOURS = ("#f2a65a", "#62b6cb", "#b79ced", "#8fd694", "#ef7a85", "#e9d758")

@@ -9,9 +9,9 @@ from irforge.analysis.sentences import KINDS
 from irforge.analysis.spectrogram import LOWEST_HZ
 from irforge.core.audio import IR, Samples, Stream
 from irforge.core.document import Table
-from irforge.dsp.decay_steering import octave_t30s
+from irforge.decay.fixed.steering import octave_t30s
 from irforge.dsp.levels import envelope_db, gain_to_db, peak
-from irforge.dsp.loudness import loudness_gain
+from irforge.dsp.spectral.loudness import loudness_gain
 from irforge.reports.pages import data_url
 from irforge.reports.thumbnails import RANGE_DB, coloured_png, shades
 

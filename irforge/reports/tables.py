@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from irforge.analysis.analysis import Analysis
 from irforge.analysis.comparison import Comparison
-from irforge.analysis.decay import Figures
 from irforge.analysis.sentences import KINDS, BandDifference
 from irforge.core.layouts import ROUTINGS
 from irforge.core.quantities import duration, figure, hertz, sample_count, signed
+from irforge.decay.figures import Figures
 
 Rows = list[list[str]]
 

@@ -5,8 +5,8 @@ from statistics import fmean
 from irforge.analysis.analysis import analyze
 from irforge.core.audio import IR
 from irforge.core.document import Table
-from irforge.dsp.extent import start_of
-from irforge.dsp.routing import width_of
+from irforge.dsp.spatial.routing import width_of
+from irforge.dsp.temporal.extent import start_of
 
 
 def decay_times(ir: IR) -> dict[float, float | None]:

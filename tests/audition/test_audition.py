@@ -6,7 +6,7 @@ import pytest
 import soundfile
 
 import irforge
-from irforge.dsp.convolution import SMALLEST_BLOCK
+from irforge.dsp.temporal.convolution import SMALLEST_BLOCK
 from support.commands import refusal, report
 from support.make import decaying, impulse, load, noise, pink, save
 from support.measure import RATE, db, energy, lufs, null_db, through

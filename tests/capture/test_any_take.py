@@ -8,7 +8,7 @@ import pytest
 import scipy.signal
 
 import irforge
-from irforge.capture.measuring.excitations import playable
+from irforge.capture.stimulus.excitations import playable
 from irforge.recipe.factory import factory_paths
 from support.commands import EFFORT
 from support.takes import best_null_db, deconvolved, noisy, outcome, random_case

@@ -3,7 +3,7 @@
 import pytest
 
 from irforge import IR
-from irforge.capture.measuring.likeness import ListeningTest
+from irforge.capture.diagnosis.likeness import ListeningTest
 from support.make import decaying
 from support.measure import RATE, through
 

@@ -7,8 +7,9 @@ import pytest
 import scipy.signal
 
 import irforge
-from irforge.capture.measuring import judging, trimming
-from irforge.capture.measuring.excitations import playable
+from irforge.capture.diagnosis import takes
+from irforge.capture.stimulus.excitations import playable
+from irforge.capture.trimming import cutting
 from support.commands import report
 from support.make import load, noise, save
 from support.measure import RATE, db, energy
@@ -286,14 +287,14 @@ def test_the_explained_share_is_all_but_the_noise(noise_db):
 
 @pytest.mark.parametrize("end", ["first", "last"])
 def test_the_check_notices_a_trim_that_went_wrong(monkeypatch, end):
-    ir, of = taps((0.01, 0.3), (0.1, 0.6), (0.5, 0.3)), trimming.Cut.of
+    ir, of = taps((0.01, 0.3), (0.1, 0.6), (0.5, 0.3)), cutting.Cut.of
 
     def spoilt(cut, samples, place=0):
         kept = of(cut, samples, place)
         kept[:, slice(0, 2000) if end == "first" else slice(10_000, None)] = 0
         return kept
 
-    monkeypatch.setattr(judging.Cut, "of", spoilt)
+    monkeypatch.setattr(takes.Cut, "of", spoilt)
     (found,), said = deconvolved(PLAIN, through(PLAIN, ir))
     assert found.measurement.explained_share == pytest.approx(5 / 6, abs=0.02)
     assert found.measurement.verdict == "unreliable"

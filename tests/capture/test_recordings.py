@@ -5,7 +5,7 @@ import soundfile
 import soxr
 
 import irforge
-from irforge.capture.measuring.excitations import playable
+from irforge.capture.stimulus.excitations import playable
 from support.commands import refusal, report
 from support.make import decaying, impulse, known_eq, load, noise, save
 from support.measure import (

@@ -5,9 +5,9 @@ import pytest
 
 from irforge import IR
 from irforge.core.layouts import ROUTINGS
-from irforge.dsp.ambisonics import harmonics
-from irforge.dsp.converting import downmixed
-from irforge.dsp.panning import panned
+from irforge.dsp.spatial.ambisonics import harmonics
+from irforge.dsp.spatial.converting import downmixed
+from irforge.dsp.spatial.panning import panned
 from support.fields import SPEAKERS, plane_wave
 from support.make import decaying
 from support.measure import RATE, balance_db

@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from irforge.dsp.extent import audible_frames
+from irforge.dsp.temporal.extent import audible_frames
 
 
 @given(st.integers(1, 5000), st.floats(-150, -1), st.floats(0, 20), st.integers(0, 3000))

@@ -5,7 +5,7 @@ import pytest
 import scipy.signal
 
 import irforge
-from irforge.dsp.loudness import integrated_lufs
+from irforge.dsp.spectral.loudness import integrated_lufs
 from support.make import impulse, pink
 from support.measure import RATE, lufs, through
 

@@ -9,7 +9,7 @@ import pytest
 import scipy.signal
 
 import irforge
-from irforge.capture.advice import advised
+from irforge.capture.diagnosis.plugins import advised
 from irforge.core.measurement import Likeness, Measurement
 from support.commands import refusal, report, run
 from support.make import UNFINISHED, impulse, known_eq, load, recipe, save

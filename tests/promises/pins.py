@@ -11,13 +11,13 @@ import typer
 import irforge
 import irforge.generators
 from irforge.analysis.analysis import FrequencyResponse
-from irforge.analysis.decay import Figures
 from irforge.analysis.echoes import Echo
 from irforge.analysis.sentences import BandDifference
 from irforge.chain import STEPS
 from irforge.chain.controls import Controls
 from irforge.chain.finish import Finish
 from irforge.cli.commands import build_app
+from irforge.decay.figures import Figures
 from irforge.exporting.targets import TARGETS
 from irforge.recipe.factory import factory_paths
 from irforge.recipe.model import Header

@@ -7,7 +7,7 @@ import irforge
 import irforge.generators
 from irforge import Audio
 from irforge.chain import STEPS
-from irforge.dsp.converting import downmixed
+from irforge.dsp.spatial.converting import downmixed
 from irforge.recipe.factory import listings
 from support.commands import refusal, report, usually, zam
 from support.fields import (
@@ -237,7 +237,7 @@ def test_a_match_has_the_references_layout_and_figures(layout):
 
 @pytest.mark.parametrize("generator", ["lorenz", "periodic"])
 def test_too_many_samples_are_refused_before_any_are_made(generator, monkeypatch):
-    monkeypatch.setattr("irforge.dsp.upmixing.Subbands", None)
+    monkeypatch.setattr("irforge.dsp.spatial.upmixing.Subbands", None)
     key = "decay_seconds=60" if generator == "lorenz" else "duration_seconds=64"
     settings = ("channels=ambisonic-3", "sample_rate=384000", f"generator.{key}")
     flags = [part for each in settings for part in ("--set", each)]

@@ -8,7 +8,7 @@ import scipy.signal
 import soxr
 
 import irforge
-from irforge.capture.measuring.excitations import playable
+from irforge.capture.stimulus.excitations import playable
 from support.measure import RATE, db, energy, same_length
 
 

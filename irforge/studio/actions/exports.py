@@ -15,7 +15,7 @@ from irforge.convolution import Convolver
 from irforge.core import notices
 from irforge.core.audio import Bits
 from irforge.core.errors import IrforgeError
-from irforge.dsp.converting import downmixed
+from irforge.dsp.spatial.converting import downmixed
 from irforge.files.paths import distinct, is_file, safe_name
 from irforge.files.writing import encoding_for
 from irforge.packs.members import Job

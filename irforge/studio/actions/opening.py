@@ -7,7 +7,7 @@ from typing import Literal
 from irforge.core import limits, notices
 from irforge.core.document import RecipeDocument, Table, relative_path
 from irforge.core.errors import IrforgeError
-from irforge.files.recipe_chunk import read_recipe
+from irforge.files.own_chunks import read_recipe
 from irforge.recipe import editing
 from irforge.recipe.factory import names_recipe
 from irforge.recipe.loading import RecipeText

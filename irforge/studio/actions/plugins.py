@@ -6,8 +6,8 @@ from typing import Literal
 
 from pydantic import Field
 
-from irforge.capture.measuring.excitations import USUAL_LEVEL_DB
 from irforge.capture.plugin import PluginSetup
+from irforge.capture.stimulus.excitations import USUAL_LEVEL_DB
 from irforge.core.document import Table
 from irforge.files.paths import is_file
 from irforge.plugins.catalog import find_installed

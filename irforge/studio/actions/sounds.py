@@ -8,7 +8,6 @@ from irforge.core import notices
 from irforge.core.audio import IR, Stream
 from irforge.core.document import Table
 from irforge.core.errors import IrforgeError
-from irforge.core.sketching import sketching
 from irforge.dsp.sources import SOURCES
 from irforge.files.decoding import open_audio
 from irforge.recipe.factory import names_recipe
@@ -17,6 +16,7 @@ from irforge.rendering.summary import summarise
 from irforge.reports import pictures as drawn
 from irforge.reports.pages import data_url
 from irforge.reports.thumbnails import thumbnail
+from irforge.runtime.sketching import sketching
 from irforge.studio.drawing import ahead_of_drawings
 from irforge.studio.messages import Binary, Sound
 from irforge.studio.readings import control_readings, decay_times

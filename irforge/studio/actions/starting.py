@@ -13,8 +13,8 @@ from irforge.exporting.targets import TARGETS
 from irforge.plugins.catalog import installed
 from irforge.recipe.factory import CATEGORIES
 from irforge.recipe.model import Header
-from irforge.recipe.reference import described
 from irforge.recipe.registry import generator_types
+from irforge.recipe.schema import described
 from irforge.studio.actions.exports import MOST_PACK_IRS
 from irforge.studio.messages import Request
 from irforge.studio.new_steps import GROUPS

@@ -1,0 +1,1 @@
+"""From a recording to the untrimmed response of each pass in it."""

@@ -1,0 +1,106 @@
+"""A response before it is trimmed, with the takes that it must explain."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from irforge.capture.stimulus.played import Played
+from irforge.core.audio import Samples
+from irforge.dsp.temporal.alignment import delayed, find_alignment, null_db
+
+
+@dataclass(frozen=True)
+class Heard:
+    """One pass as it was recorded, up to the next sound, and the `response` that it alone gave.
+
+    Frame 0 of that is lag `first`, and lies at frame `place` of the response that it went into.
+    """
+
+    played: Played
+    recorded: Samples
+    noise: Samples
+    response: Samples
+    first: int
+    place: int = 0
+
+
+@dataclass(frozen=True)
+class RawResponse:
+    """Frame 0 of `samples` is lag `first`, and frame `lead` is the onset.
+
+    The other lengths count from the onset. For `complete` frames, every frequency's tail was
+    recorded and no stray sound came; later, only the low end of a sweep still was. It stands above
+    the noise for `sounding` frames. `lost_share` is about how much of a sweep's response came after
+    the take's end, and each of `flaws` is a reason not to trust it.
+    """
+
+    samples: Samples
+    first: int
+    lead: int
+    complete: int
+    sounding: int
+    heard: tuple[Heard, ...]
+    lost_share: float | None = None
+    harmonics_db: dict[int, float] = field(default_factory=dict)
+    channel_harmonics_db: tuple[dict[int, float], ...] = ()
+    drift_ppm: float | None = None
+    agreement_db: float | None = None
+    uncovered_hz: tuple[tuple[int, int], ...] = ()
+    flaws: tuple[str, ...] = ()
+
+    @property
+    def onset(self) -> int:
+        return self.first + self.lead
+
+    def of_channels(self, rows: list[int]) -> "RawResponse":
+        heard = tuple(
+            replace(
+                each,
+                recorded=each.recorded[rows],
+                noise=each.noise[rows],
+                response=each.response[rows],
+            )
+            for each in self.heard
+        )
+        levels = tuple(self.channel_harmonics_db[row] for row in rows if self.channel_harmonics_db)
+        return replace(
+            self,
+            samples=self.samples[rows],
+            heard=heard,
+            harmonics_db=levels[0] if len(levels) == 1 else self.harmonics_db,
+            channel_harmonics_db=levels,
+        )
+
+
+def combined(responses: Sequence[RawResponse], places: Sequence[int]) -> RawResponse:
+    """The first, answering for all. Frame 0 of each lies at one of `places` in it."""
+    lost = [each.lost_share for each in responses if each.lost_share is not None]
+    return replace(
+        responses[0],
+        complete=min(each.complete for each in responses),
+        sounding=max(each.sounding for each in responses),
+        heard=tuple(
+            replace(heard, place=heard.place + place)
+            for each, place in zip(responses, places, strict=True)
+            for heard in each.heard
+        ),
+        lost_share=max(lost, default=None),
+        flaws=tuple(flaw for each in responses for flaw in each.flaws),
+    )
+
+
+def averaged(responses: Sequence[RawResponse]) -> RawResponse:
+    """The mean of repeats, each lined up with the first to a fraction of a frame."""
+    first = responses[0]
+    if len(responses) == 1:
+        return first
+    frames = min(each.samples.shape[1] for each in responses)
+    aligned, places = [first.samples[:, :frames]], [0]
+    for each in responses[1:]:
+        delay = -find_alignment(aligned[0], each.samples).delay
+        aligned.append(delayed(each.samples, delay, frames))
+        places.append(round(delay))
+    mean = np.mean(aligned, axis=0)
+    agreement_db = max(null_db(each - aligned[0], mean) for each in aligned[1:])
+    return replace(combined(responses, places), samples=mean, agreement_db=agreement_db)

@@ -1,0 +1,131 @@
+"""How much of a take its IR explains: the played file through the IR, against the recording."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from irforge.capture.deconvolution.background import CYCLES
+from irforge.capture.deconvolution.division import lags
+from irforge.capture.deconvolution.raw import Heard
+from irforge.capture.stimulus.played import Played
+from irforge.core.audio import Samples, Spectrum
+from irforge.dsp.levels import pooled_power
+from irforge.dsp.spectral.fourier import fast_length, power_of
+from irforge.dsp.temporal.cutting import faded
+
+_BAND_HZ = (50, 16_000)
+_NOISE_MARGIN = 3  # Real noise wanders.
+# What may be left over beyond the noise. Dry takes have noise of their own.
+_TOLERATED = {"sweep": 1e-3, "impulse": 1e-3, "mls": 1e-3, "material": 3e-2}
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """Shares of the take's energy, from 50 Hz to 16 kHz or over as much of that as was swept.
+
+    `unexplained` is what is left beyond noise and `harmonics`, or 0 if that is too little to
+    matter. Most of it came at `stray_seconds`, if at any one time.
+    """
+
+    explained: float
+    explainable: float
+    harmonics: float = 0.0
+    unexplained: float = 0.0
+    is_early: bool = False
+    stray_seconds: float | None = None
+
+
+def explain(heard: Heard, ir: Samples, lag: int, onset: int) -> Explanation:
+    """`ir` starts at `lag`, and sounds from lag `onset`."""
+    played, rate = heard.played, heard.played.sample_rate
+    spans = [*played.spans, *(played.others if played.holds_markers else ())]
+    begin, end = min(spans)[0], max(spans)[1]
+    if played.kind == "mls":
+        begin, end = 0, len(played.whole)
+    size = fast_length(end - begin + ir.shape[1])
+    source = np.fft.rfft(played.whole[begin:end], size)
+    expected = np.fft.rfft(ir, size) * source
+    first, last = _compared(heard, lag, onset, ir.shape[1])
+    origin = begin + lag
+    through: Samples = np.fft.irfft(expected, size)[:, first - origin : last - origin]
+    left_over: Samples = heard.recorded[:, first:last] - through
+    if played.kind != "impulse":  # Rumble that stops dead would be a click in every band.
+        left_over = faded(left_over, fade_in=rate // 50, fade_out=rate // 50)
+    low, high = _band(played)
+    inside = slice(round(low * size), round(high * size))
+    residue = np.fft.rfft(left_over, size)[:, inside]
+    missed, made = (2 * power_of(each).sum() / size for each in (residue, expected[:, inside]))
+    in_band = (low <= CYCLES) & (high >= CYCLES)
+    total = missed + made or 1.0
+    noise = min(missed, (last - first) * float(np.mean(heard.noise.sum(axis=0) * in_band)))
+    shares = float(1 - missed / total), float(1 - noise / total)
+    allowed = _NOISE_MARGIN * noise + _TOLERATED[played.kind] * total
+    if missed <= allowed:
+        return Explanation(*shares)
+    harmonics = ahead = 0.0
+    if played.sweep and not played.sweep.falls:
+        by_lag = _by_lag(residue, source[inside], inside, size, first - origin)
+        reach = (end - begin) * len(by_lag) // size
+        early = lags(by_lag, -reach, (onset - lag) * len(by_lag) // size)
+        ahead = missed * early.sum() / by_lag.sum()
+        lead = (len(early) - int(_smooth(early, rate * len(by_lag) // size).argmax())) / len(by_lag)
+        harmonics = ahead * _could_be_harmonic(played, lead * size)
+    rest = missed - harmonics
+    return Explanation(
+        *shares,
+        harmonics=float(harmonics / total),
+        unexplained=float((rest - noise) / total) if rest > allowed else 0.0,
+        is_early=bool(ahead - harmonics > rest / 2),
+        stray_seconds=_burst(residue, first, size, rate),
+    )
+
+
+def _compared(heard: Heard, lag: int, onset: int, frames: int) -> tuple[int, int]:
+    """The frames of the take in which only what the IR was made from sounds."""
+    played = heard.played
+    start, stop = played.spans[0][0], played.spans[-1][1]
+    first = start + lag
+    for _, end in () if played.holds_markers else played.others:
+        if end <= start:  # Its tail, perhaps from another speaker, runs on into the shot.
+            first = max(first, min(end + lag + frames, start + onset + len(played.shot) // 2))
+    if any(start < at < stop for at, _ in played.others):
+        stop = start + (played.spacing or 0) - frames - played.sample_rate // 20
+    last = min(stop + lag + frames - 1, heard.recorded.shape[1])
+    return min(max(0, first), last - 1), last
+
+
+def _band(played: Played) -> tuple[float, float]:
+    low, high = (hz / played.sample_rate for hz in _BAND_HZ)
+    lowest, highest = played.sweep.band if played.sweep else (0, 0.5)
+    return max(1.4 * lowest, min(low, highest / 8)), min(0.9 * highest, high)
+
+
+def _by_lag(residue: Spectrum, source: Spectrum, band: slice, size: int, start: int) -> Samples:
+    """Its power once the sweep's phase is undone, in even steps around the circle of lags."""
+    turn = source.conj() * np.exp(-2j * np.pi * np.arange(band.start, band.stop) * start / size)
+    undone = residue * turn / np.maximum(np.abs(turn), 1e-300)
+    return pooled_power(np.abs(np.fft.ifft(undone, fast_length(undone.shape[1]))))
+
+
+def _smooth(power: Samples, steps_a_second: int) -> Samples:
+    width = max(1, min(len(power), steps_a_second // 100))
+    so_far = np.r_[0, np.cumsum(power)]
+    return np.concatenate([np.zeros(width - 1), so_far[width:] - so_far[:-width]])
+
+
+def _could_be_harmonic(played: Played, lead: float) -> bool:
+    """Whether a peak so far ahead of the onset could. A woofer's build up late, in a room."""
+    assert played.sweep
+    if not played.sweep.neper:
+        return True  # Those of any other rising sweep are spread all over the lags ahead.
+    late = [played.sweep.harmonic_lead(order) - lead for order in range(2, 12)]
+    reach = min(0.25 * played.sample_rate, 0.5 * played.sweep.harmonic_lead(2))
+    return any(-0.02 * played.sample_rate < each < reach for each in late)
+
+
+def _burst(residue: Spectrum, first: int, size: int, rate: int) -> float | None:
+    """When most of what is left over came, if within a short stretch of the take."""
+    power = pooled_power(np.abs(np.fft.ifft(residue, fast_length(residue.shape[1]))))
+    quartiles = np.searchsorted(np.cumsum(power), power.sum() * np.array([0.15, 0.5, 0.85]))
+    is_brief = quartiles[2] - quartiles[0] < len(power) / 6
+    return float(first + quartiles[1] * size / len(power)) / rate if is_brief else None

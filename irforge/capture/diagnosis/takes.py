@@ -1,0 +1,162 @@
+"""How far an IR from a recording can be trusted, and what to do if it cannot."""
+
+import math
+
+import numpy as np
+
+from irforge.capture.deconvolution.raw import RawResponse
+from irforge.capture.diagnosis.explaining import Explanation, explain
+from irforge.capture.diagnosis.harmonics import overlap_db
+from irforge.capture.diagnosis.linearity import advice_for
+from irforge.capture.stimulus.played import Played
+from irforge.capture.trimming.cutting import Cut, Tail
+from irforge.core import notices
+from irforge.core.measurement import Measurement, Verdict
+from irforge.core.options import option
+from irforge.core.quantities import duration, hertz, percent
+from irforge.dsp.levels import energy, pooled_power, power_to_db
+from irforge.dsp.spectral.fourier import fast_length, power_spectrum
+
+_NOISY_DB = 50.0
+_DISTORTED_DB = -30.0
+_DISTORTED_SHARE = 0.01
+_OVERLAP_DB = -55.0
+_OVERLAP_SHARE = 1e-3
+_DISAGREE_DB = -20.0
+_CUT_SHARE, _SPOILT_SHARE = 1e-4, 1e-2
+_NO_DRIFT_CHECK = (
+    "Clock drift could not be measured. If two devices played and recorded, use a file from "
+    "`irforge sweep` and record all of it."
+)
+
+
+def judged(
+    response: RawResponse, played: Played, tail: Tail, cut: Cut, *, is_shortened: bool, name: str
+) -> Measurement:
+    """`is_shortened` if the user asked for less than the tail. `name` leads each warning."""
+    power, harmonics = pooled_power(response.samples), response.harmonics_db
+    peak_to_noise = min(200.0, float(power_to_db(power.max() / (tail.noise or 1e-300))))
+    fit = max(
+        (
+            explain(
+                each,
+                cut.of(each.response, each.place),
+                each.first + cut.start - each.place,
+                each.first + response.lead - each.place,
+            )
+            for each in response.heard
+        ),
+        key=lambda each: (each.unexplained, -each.explained),
+    )
+    flaws, caveats = list(response.flaws), _caveats(response, played, tail, int(power.argmax()))
+    is_cut = tail.lost_share > _CUT_SHARE and not flaws
+    if is_cut:
+        (flaws if tail.lost_share > _SPOILT_SHARE else caveats).append(
+            "The tail was still sounding when the take ended. "
+            f"Leave more silence after the sweep ({option('--tail')}), and record for longer."
+        )
+    advice, harmonic_db = "", max(harmonics.values(), default=-200)
+    is_distorted = harmonic_db > _DISTORTED_DB or fit.harmonics > _DISTORTED_SHARE
+    # Distortion also leaves products that are no harmonics, and land anywhere.
+    is_hash = is_distorted and fit.unexplained < 3 * max(fit.harmonics, 10 ** (harmonic_db / 10))
+    if fit.unexplained and is_shortened:
+        advice = f"{option('--length')} leaves out {percent(fit.unexplained)} of the take."
+    elif fit.unexplained and not flaws and not is_hash:
+        flaws.append(_shortfall(fit, played, is_cut=is_cut))
+    for message in flaws + caveats:
+        notices.warn(name + message)
+    verdict: Verdict = "unchecked"
+    noise_db = float(power_to_db(8 * tail.noise * len(power) / power.sum()))
+    if flaws:
+        verdict = "unreliable"
+    elif peak_to_noise < _NOISY_DB and not is_cut and fit.harmonics < _DISTORTED_SHARE:
+        verdict = "noisy"
+    elif is_distorted:
+        verdict = "nonlinear"
+    elif (response.agreement_db or -200) > max(_DISAGREE_DB, noise_db):
+        verdict = "time-varying"
+    elif played.sweep and response.drift_ppm is None:
+        advice = advice or _NO_DRIFT_CHECK
+    return Measurement(
+        method=played.kind,
+        verdict=verdict,
+        advice=flaws[0] if flaws else advice_for(verdict) or advice,
+        latency_samples=response.first + int(power.argmax()),
+        onset_samples=response.onset,
+        start_samples=response.first + cut.start,
+        peak_to_noise_db=peak_to_noise,
+        drift_ppm=response.drift_ppm,
+        harmonics_db=harmonics,
+        agreement_db=response.agreement_db,
+        uncovered_hz=response.uncovered_hz,
+        explained_share=fit.explained,
+        explainable_share=fit.explainable,
+    )
+
+
+def _shortfall(fit: Explanation, played: Played, *, is_cut: bool) -> str:
+    if is_cut:
+        cause = f"Its tail is cut short. Leave more silence after the sweep ({option('--tail')})."
+    elif fit.stray_seconds is not None:
+        cause = (
+            f"Most of the rest is at {fit.stray_seconds:.1f} s: a stray sound, a rattle or a "
+            "dropout. Record again."
+        )
+    elif fit.is_early:
+        cause = "The rest comes before the IR starts: another source, or a rattle. Record again."
+    elif played.kind == "sweep":
+        cause = (
+            "Something moved, or the noise came and went. Record again, with any modulation off."
+        )
+    else:
+        cause = "Distortion, modulation or clock drift would do that. A sweep stands them better."
+    return (
+        f"The IR explains only {percent(fit.explained)} of the take, where its noise allows "
+        f"{percent(fit.explainable)}. {cause}"
+    )
+
+
+def _caveats(response: RawResponse, played: Played, tail: Tail, peak: int) -> list[str]:
+    caveats, rate = [], played.sample_rate
+    if played.sweep and played.sweep.neper:
+        rise, gap = peak - response.lead, played.sweep.harmonic_lead(2)
+        kept = response.samples[:, response.lead :][:, : tail.end]
+        if rise > 0.9 * gap:
+            seconds = math.ceil(len(played.shot) / rate * rise / (0.7 * gap))
+            caveats.append(
+                f"The response peaks {duration(rise / rate)} after it starts, and all of it was "
+                f"kept, so any distortion is in it too. A sweep of {seconds} s "
+                f"({option('--seconds')}) would keep that out."
+            )
+        elif overlap_db(response.harmonics_db, kept, played.sweep.neper) > _OVERLAP_DB:
+            caveats.append(
+                "The harmonics' tails run into the IR. "
+                f"Use a longer sweep ({option('--seconds')}), or a lower level."
+            )
+    if _marker_overlap(response, played, tail) > _OVERLAP_SHARE:
+        caveats.append(
+            "The tail of the marker before the sweep runs into the IR. "
+            "Use a longer sweep, or a file from `irforge sweep`."
+        )
+    if response.uncovered_hz:
+        bands = ", ".join(f"{hertz(low)} to {hertz(high)}" for low, high in response.uncovered_hz)
+        caveats.append(f"The material did not cover {bands}, so the IR is unreliable there.")
+    return caveats
+
+
+def _marker_overlap(response: RawResponse, played: Played, tail: Tail) -> float:
+    """The share of the IR that outlasts the wait from a marker until the sweep is at its pitch."""
+    markers = played.markers
+    if played.holds_markers or not (played.sweep and markers):
+        return 0.0
+    pause = played.offsets[0] - markers.starts[0] - len(markers.sound)
+    if pause < -len(played.shot) / 2:  # The sweeps are their own markers.
+        return 0.0
+    wait = pause + int(played.sweep.frames_at(np.array(markers.band)).min())
+    kept = response.samples[:, response.lead :][:, : tail.end]
+    # Only the marker's own band counts, which in a room dies sooner than the bass.
+    size = fast_length(kept.shape[1])
+    band = slice(*(round(size * edge) for edge in markers.band))
+    return float(
+        power_spectrum(kept[:, max(0, wait) :], size)[band].sum() * 2 / size / energy(kept)
+    )

@@ -1,1 +1,0 @@
-"""From what was played and what came back to an IR. Signal code."""

@@ -1,0 +1,1 @@
+"""The estimator that rendering steers by, and all that is built on it."""

@@ -1,0 +1,1 @@
+"""Signals in space: layouts, panning, ambisonics and reflections."""

@@ -1,0 +1,1 @@
+"""Signals by frequency: transforms, filters, bands, tone and loudness."""

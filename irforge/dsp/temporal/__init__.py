@@ -1,0 +1,1 @@
+"""Signals in time: where they start and end, cutting, lining up, resampling and convolving."""
