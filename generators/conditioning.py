@@ -5,8 +5,8 @@ import numpy as np
 from irforge.core.audio import IR, Samples
 from irforge.dsp.levels import db_to_gain, pooled_power
 from irforge.dsp.spatial.routing import centred_response, output_sets
-from irforge.dsp.spectral.fourier import convolved
-from irforge.dsp.temporal.cutting import faded
+from irforge.dsp.spectral.fourier import convolve_kernel
+from irforge.dsp.temporal.cutting import fade
 
 _ENVELOPE_SECONDS = 0.02
 _FLOOR_DB = -40.0
@@ -22,14 +22,14 @@ def without_mean(signals: Samples) -> Samples:
 def tapered(signals: Samples) -> Samples:
     """Ends brought to zero: a jump between them would leave a plateau under the IR's tail."""
     frames = round(signals.shape[1] * _TAPER)
-    return faded(signals, fade_in=frames, fade_out=frames)
+    return fade(signals, fade_in=frames, fade_out=frames)
 
 
 def levelled(signals: Samples, sample_rate: int) -> Samples:
     """Trimmed of silence and held at one level: a quiet start and end would remove the bass."""
     half = max(1, round(_ENVELOPE_SECONDS * sample_rate))
     window = np.hanning(2 * half + 1)
-    power = convolved(pooled_power(signals)[None], window)[0, half:-half]
+    power = convolve_kernel(pooled_power(signals)[None], window)[0, half:-half]
     envelope = np.sqrt(np.maximum(power, 0))
     floor = envelope.max() * db_to_gain(_FLOOR_DB)
     # The envelope rises ahead of an attack, so the samples themselves say where the sound starts.

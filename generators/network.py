@@ -9,7 +9,7 @@ from irforge.core.audio import IR, Samples
 from irforge.core.declaration import Declaration, setting
 from irforge.core.parts import Context, Generator
 from irforge.dsp.spatial.converting import to_layout
-from irforge.dsp.temporal.cutting import stacked
+from irforge.dsp.temporal.cutting import stack_channels
 from irforge.dsp.temporal.extent import without_added_silence
 
 _AT_MOST = Field(max_length=64)
@@ -55,7 +55,9 @@ class Network(Generator):
 
     def generate(self, context: Context) -> IR:
         spreads = (0,) if context.layout == "mono" else (0, self.spread_ms)
-        sides = stacked([self._side(context.sample_rate, spread)[None] for spread in spreads])
+        sides = stack_channels(
+            [self._side(context.sample_rate, spread)[None] for spread in spreads]
+        )
         return to_layout(IR(without_added_silence(sides, 1), context.sample_rate), context.layout)
 
     def _side(self, rate: int, spread_ms: float) -> Samples:

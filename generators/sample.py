@@ -9,8 +9,8 @@ from irforge.core.errors import IrforgeError
 from irforge.core.parts import Context, sha256_setting
 from irforge.dsp.levels import energy
 from irforge.dsp.sources import built_in
-from irforge.dsp.temporal.cutting import faded, fix_length, padded
-from irforge.dsp.temporal.resampling import resampled
+from irforge.dsp.temporal.cutting import fade, fix_length, pad
+from irforge.dsp.temporal.resampling import resample
 
 from .spectrum import Sources, SpectrumGenerator
 
@@ -51,7 +51,7 @@ class Sample(SpectrumGenerator):
         frames = round(self.duration_seconds * rate) if self.duration_seconds else audio.frames
         # Varispeed alone would leave every partial in its bin: pitch rises as duration falls.
         needed = signals[:, : int(frames * speed) + 1]
-        played = resampled(padded(needed, after=0 if speed == 1 else 16), rate * speed, rate)
+        played = resample(pad(needed, after=0 if speed == 1 else 16), rate * speed, rate)
         # The sound keeps its own rate, since converting it would only add or drop top bins.
         bins = limits.IR_SECONDS * context.sample_rate if rate > context.sample_rate else None
         filled = _looped(played, frames, rate) if self.loop else fix_length(played, frames)
@@ -87,5 +87,5 @@ def _looped(samples: Samples, frames: int, sample_rate: int) -> Samples:
     if samples.shape[1] >= frames:
         return samples[:, :frames]
     splice = min(round(_SPLICE_SECONDS * sample_rate), samples.shape[1] // 8)
-    loop = faded(samples, fade_in=splice, fade_out=splice)
+    loop = fade(samples, fade_in=splice, fade_out=splice)
     return np.tile(loop, -(-frames // loop.shape[1]))[:, :frames]

@@ -14,8 +14,8 @@ from irforge.core.errors import IrforgeError
 from irforge.core.parts import Context, Generator
 from irforge.dsp.levels import peak
 from irforge.dsp.spectral.fourier import spectrum_of
-from irforge.dsp.spectral.tone import equalised, flattening_db, tone_grid
-from irforge.dsp.temporal.cutting import faded
+from irforge.dsp.spectral.tone import equalise, flattening_db, tone_grid
+from irforge.dsp.temporal.cutting import fade
 
 from .conditioning import balanced, levelled, parts_as_sides, tapered, without_mean
 
@@ -124,11 +124,11 @@ class SpectrumGenerator(Generator):
         samples, rate = self._read(signals, sources, context), context.sample_rate
         ir = IR(samples, rate, trajectory=sources.trajectory)
         if amount := self._flatten(sources, context):
-            flat = equalised(samples, rate, tone_grid(rate), amount * flattening_db(ir))
+            flat = equalise(samples, rate, tone_grid(rate), amount * flattening_db(ir))
             ir = ir.with_samples(flat[:, : ir.frames])
         if self.condition and not sources.steady:
             # A recording's noise would otherwise run level to the end, and stop dead.
-            ir = ir.with_samples(faded(ir.samples, fade_out=ir.frames // 3))
+            ir = ir.with_samples(fade(ir.samples, fade_out=ir.frames // 3))
             if self.part == "complex" and ir.layout != "mono":
                 ir = balanced(ir)
         return ir

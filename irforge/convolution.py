@@ -12,7 +12,7 @@ from irforge.core.errors import IrforgeError
 from irforge.core.layouts import STEREO, Routing
 from irforge.dsp.spatial.converting import conversion
 from irforge.dsp.spatial.paths import output_count, paths_of
-from irforge.dsp.temporal.convolution import convolved_blocks
+from irforge.dsp.temporal.convolution import convolve_blocks
 from irforge.dsp.temporal.resampling import resampled_response
 
 
@@ -46,7 +46,7 @@ class Convolver:
         dry = (zero, math.cos(angle)) if self.mix < 1 else None
         mixdown = conversion(self.ir, STEREO) if self._is_folded else None
         paths, frames = paths_of(ir, audio.channels, dry, mixdown), self._ir_frames(audio)
-        return convolved_blocks(audio, paths, zero=zero, ir_frames=frames, dtype=dtype)
+        return convolve_blocks(audio, paths, zero=zero, ir_frames=frames, dtype=dtype)
 
     @property
     def _is_folded(self) -> bool:

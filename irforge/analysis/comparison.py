@@ -11,16 +11,16 @@ from irforge.core.audio import IR, Samples, checked_ir
 from irforge.core.layouts import MONO
 from irforge.decay.figures import Figures
 from irforge.dsp.levels import db_to_gain, gain_to_db
-from irforge.dsp.spatial.converting import downmixed, to_layout
+from irforge.dsp.spatial.converting import downmix_ir, to_layout
 from irforge.dsp.spectral.tone import smoothed_db
 from irforge.dsp.temporal.alignment import (
     Alignment,
-    band_limited,
     find_alignment,
+    limit_band,
     null_db,
     residual,
 )
-from irforge.dsp.temporal.cutting import padded
+from irforge.dsp.temporal.cutting import pad
 from irforge.dsp.temporal.resampling import resampled_response
 
 _THIRDS_HZ = 1000 * 2 ** (np.arange(-13, 13) / 3)  # 50 Hz to 16 kHz
@@ -121,14 +121,14 @@ def compare(a: IR, b: IR) -> Comparison:
 def _on_common_ground(a: IR, b: IR) -> tuple[Samples, Samples]:
     """Both at A's rate, in the wider layout, and within the band that both rates carry."""
     if a.layout != b.layout:
-        a, b = downmixed(a), downmixed(b)
+        a, b = downmix_ir(a), downmix_ir(b)
     layout = max(a, b, key=lambda ir: ir.channels).layout
     other, zero = resampled_response(to_layout(b, layout).samples, b.sample_rate, a.sample_rate)
-    pair = padded(to_layout(a, layout).samples, before=zero), other
+    pair = pad(to_layout(a, layout).samples, before=zero), other
     if a.sample_rate == b.sample_rate:
         return pair
     share = min(1, b.sample_rate / a.sample_rate)
-    return band_limited(pair[0], share), band_limited(pair[1], share)
+    return limit_band(pair[0], share), limit_band(pair[1], share)
 
 
 def _level_differences(a: IR, b: IR, hz: Samples, octaves: float) -> Samples:

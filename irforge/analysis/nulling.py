@@ -15,7 +15,7 @@ from irforge.dsp.temporal.alignment import (
     null_db,
     residual,
 )
-from irforge.dsp.temporal.resampling import resampled
+from irforge.dsp.temporal.resampling import resample
 
 RELATED = 0.5  # Below this correlation, a best delay and gain are matters of chance.
 
@@ -43,7 +43,7 @@ def null_test(reference: Audio, other: Audio, *, align: bool = True) -> Null:
         np.broadcast_to(samples, (channels, samples.shape[1]))
         for samples in (
             reference.samples,
-            resampled(other.samples, other.sample_rate, reference.sample_rate),
+            resample(other.samples, other.sample_rate, reference.sample_rate),
         )
     )
     alignment = find_alignment(first, second) if align else Alignment()

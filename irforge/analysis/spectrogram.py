@@ -7,7 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from irforge.core.audio import Samples
 from irforge.dsp.levels import power_to_db
-from irforge.dsp.temporal.cutting import padded
+from irforge.dsp.temporal.cutting import pad
 
 LOWEST_HZ = 40
 
@@ -31,7 +31,7 @@ def spectrogram(samples: Samples, sample_rate: int, *, rows: int, columns: int) 
     window = np.hanning(size).astype(np.float32)
     power = np.zeros((columns, size // 2 + 1), np.float32)
     scaled = (samples / (np.abs(samples).max() or 1)).astype(np.float32)
-    for channel in padded(scaled, size // 2, size // 2):
+    for channel in pad(scaled, size // 2, size // 2):
         segments = sliding_window_view(channel, size)[starts] * window
         power += np.abs(np.fft.rfft(segments, norm="forward")) ** 2
     highest = max(min(20_000, sample_rate / 2), 2 * LOWEST_HZ)

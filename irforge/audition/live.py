@@ -11,9 +11,9 @@ from irforge.core.document import Table
 from irforge.core.errors import IrforgeError
 from irforge.core.layouts import STEREO
 from irforge.dsp.levels import db_to_gain
-from irforge.dsp.spatial.converting import downmixed, mixdown_matrix
-from irforge.dsp.temporal.cutting import padded
-from irforge.dsp.temporal.resampling import at_rate, resampled
+from irforge.dsp.spatial.converting import downmix_ir, mixdown_matrix
+from irforge.dsp.temporal.cutting import pad
+from irforge.dsp.temporal.resampling import at_rate, resample
 from irforge.files.decoding import AudioFile
 
 RATE = 48_000
@@ -26,7 +26,7 @@ _SILENT_DB = -84.0  # Under this there is only the dither of a 16-bit file.
 
 def packed_ir(ir: IR) -> tuple[Table, bytes]:
     """At the level that an audition gives it."""
-    convolver = listening_convolver(downmixed(ir))
+    convolver = listening_convolver(downmix_ir(ir))
     converted = at_rate(convolver.ir, RATE)
     facts, data = _packed(converted.with_samples(converted.samples * convolver.gain))
     return facts | {"mix": convolver.mix}, data
@@ -45,7 +45,7 @@ def packed_loop(stream: Stream, name: str, *, rest_seconds: float) -> tuple[Tabl
     if len(samples) > 2:
         notices.warn(f"{name} has {len(samples)} channels, which are folded down to two.")
         samples = _fold_down(samples, stream)
-    looped = padded(resampled(samples, rate, RATE), after=round(rest_seconds * RATE))
+    looped = pad(resample(samples, rate, RATE), after=round(rest_seconds * RATE))
     return _packed(Audio(looped, RATE))
 
 

@@ -14,7 +14,7 @@ from irforge.devices.portaudio import find_device, rate_to_play_at
 from irforge.devices.speakers import play_blocks
 from irforge.dsp.temporal.cutting import fix_length
 from irforge.runtime.native import load_pedalboard
-from irforge.runtime.threads import prefetched
+from irforge.runtime.threads import prefetch
 
 _FLUSH_FRAMES = 8192
 
@@ -26,7 +26,7 @@ def play(convolver: Convolver, audio: Stream, name: str, device: str | None = No
     channels = output.channels_to_open("output", convolver.channels(audio))
     frames = convolver.frames(audio) * rate / audio.sample_rate
     with (
-        prefetched(_for_speakers(convolver, audio, rate, channels)) as blocks,
+        prefetch(_for_speakers(convolver, audio, rate, channels)) as blocks,
         notices.progress(f"Playing {name}", frames) as advance,
     ):
         play_blocks(output, rate, channels, blocks, advance)

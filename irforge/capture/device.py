@@ -18,7 +18,7 @@ from irforge.devices.duplex import Duplex, Wiring
 from irforge.devices.portaudio import find_pair
 from irforge.dsp.levels import db_to_gain, gain_to_db, peak
 from irforge.dsp.spectral.filters import butterworth
-from irforge.dsp.temporal.cutting import padded
+from irforge.dsp.temporal.cutting import pad
 
 # Given the method, what was played and what was recorded, before any processing.
 TakeSaver = Callable[[str, Audio, Audio], None]
@@ -62,11 +62,11 @@ class DeviceSetup:
         """For each IR, its version by each method, the best first."""
         wiring = self._wiring()
         for method in self.methods:  # Refused now, and not after the level check has sounded.
-            self._played(method, wiring.sample_rate, self.level_db)
+            self._test_signal(method, wiring.sample_rate, self.level_db)
         level_db = self._safe_level(wiring)
         by_method = [self._take(wiring, method, level_db, keep) for method in self.methods]
         if self.verify:
-            by_method = self._verified(wiring, level_db, by_method)
+            by_method = self._verify(wiring, level_db, by_method)
         return [best_first(versions) for versions in zip(*by_method, strict=False)]
 
     def _wiring(self) -> Wiring:
@@ -95,7 +95,7 @@ class DeviceSetup:
     def _passes(self) -> int:
         return self.repeats * (2 if self.true_stereo else 1)
 
-    def _played(self, method: str, rate: int, level_db: float) -> Audio:
+    def _test_signal(self, method: str, rate: int, level_db: float) -> Audio:
         seconds = self.tail_seconds if method == "impulse" else self.seconds  # One in each repeat.
         played = excitations.playable(
             _KINDS[method],
@@ -118,7 +118,7 @@ class DeviceSetup:
         sweep = excitations.playable(
             "exponential", sample_rate=rate, seconds=1, tail_seconds=0.1, level_db=quiet_db
         )
-        heard = Duplex(wiring, self._routed(wiring, sweep.samples)).run("Checking the level")
+        heard = Duplex(wiring, self._route(wiring, sweep.samples)).run("Checking the level")
         for channel, samples in zip(wiring.inputs, heard, strict=True):
             if gain_to_db(float(np.ptp(samples))) < _SILENT_DB:
                 raise EquipmentError(
@@ -136,14 +136,14 @@ class DeviceSetup:
         )
         return level_db
 
-    def _routed(self, wiring: Wiring, samples: Samples) -> Samples:
-        late = padded(samples, after=round(_LATENCY_SECONDS * wiring.sample_rate))
+    def _route(self, wiring: Wiring, samples: Samples) -> Samples:
+        late = pad(samples, after=round(_LATENCY_SECONDS * wiring.sample_rate))
         return np.broadcast_to(late, (len(wiring.outputs), late.shape[1]))
 
     def _take(self, wiring: Wiring, method: str, level_db: float, keep: TakeSaver) -> list[IR]:
-        played = self._played(method, wiring.sample_rate, level_db)
+        played = self._test_signal(method, wiring.sample_rate, level_db)
         in_turn = np.kron(np.eye(2), played.samples) if self.true_stereo else played.samples
-        duplex = Duplex(wiring, self._routed(wiring, np.tile(in_turn, self.repeats)))
+        duplex = Duplex(wiring, self._route(wiring, np.tile(in_turn, self.repeats)))
         try:
             duplex.run(f"Playing the {method}")
         finally:
@@ -158,9 +158,7 @@ class DeviceSetup:
             ir for ir in job.run(Recording("The test signal", played), [take]) if ir is not None
         ]
 
-    def _verified(
-        self, wiring: Wiring, level_db: float, by_method: list[list[IR]]
-    ) -> list[list[IR]]:
+    def _verify(self, wiring: Wiring, level_db: float, by_method: list[list[IR]]) -> list[list[IR]]:
         rate, microphones = wiring.sample_rate, len(wiring.inputs) - (self.loopback is not None)
         if self.compensate is not None or self.loopback is not None or microphones > 2:
             notices.warn(
@@ -172,13 +170,11 @@ class DeviceSetup:
         audio = probe(2 if self.true_stereo else 1, rate)
         audio = butterworth(audio, rate, kind="highpass", cutoff_hz=60, order=4)
         audio = butterworth(audio, rate, kind="lowpass", cutoff_hz=min(10_000, rate / 4), order=8)
-        audio = padded(
-            audio * db_to_gain(level_db) / peak(audio), rate // 4, by_method[0][0].frames
-        )
+        audio = pad(audio * db_to_gain(level_db) / peak(audio), rate // 4, by_method[0][0].frames)
         idle: list[float] = []
 
         def play(samples: Samples) -> Samples:
-            heard = Duplex(wiring, self._routed(wiring, samples)).run("Verifying")
+            heard = Duplex(wiring, self._route(wiring, samples)).run("Verifying")
             idle.append(float(heard[:, : rate // 5].var(axis=1).mean()))
             centred: Samples = heard - np.median(heard, axis=1, keepdims=True)
             return centred
@@ -188,7 +184,7 @@ class DeviceSetup:
             [
                 replace(
                     ir,
-                    measurement=ir.measurement and test.judged(ir.measurement, ir, min(idle)),
+                    measurement=ir.measurement and test.judge(ir.measurement, ir, min(idle)),
                 )
                 for ir in irs
             ]

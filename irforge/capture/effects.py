@@ -20,7 +20,7 @@ from irforge.core.measurement import Measurement
 from irforge.core.options import option
 from irforge.core.parts import Effect, Take
 from irforge.dsp.levels import db_to_gain, energy, peak, pooled_power, power_to_db
-from irforge.dsp.temporal.cutting import faded, fix_length, padded, stacked
+from irforge.dsp.temporal.cutting import fade, fix_length, pad, stack_channels
 from irforge.dsp.temporal.extent import audible_frames, frames_above
 
 Method = Literal["impulse", "sweep", "mls"]
@@ -90,11 +90,11 @@ class EffectMeter:
             # The wet signal starts at once, so that sample holds some of it too.
             impulses = self._level * np.eye(self._effect.channels)[:, :, None]
             others = [
-                stacked([effect.take(each, self._tail).output for each in impulses])
+                stack_channels([effect.take(each, self._tail).output for each in impulses])
                 for effect in remixed
             ]
             dry = dry - wet_part(samples[:, at:], [each[:, at:] for each in others])
-        return IR(padded(dry[:, None], at), self._rate)
+        return IR(pad(dry[:, None], at), self._rate)
 
     def measure(self, method: Method) -> IR:
         paths, harmonics_db, hash_power = self._paths(method)
@@ -104,7 +104,7 @@ class EffectMeter:
             return self.measure("sweep")
         samples = samples[:, : audible_frames(samples, _OVER_DB)]
         if not self._first.ended:
-            samples = faded(samples, fade_out=self._rate)
+            samples = fade(samples, fade_out=self._rate)
         # Time zero is where a DAW would put it, unless the effect rings ahead of that.
         reported, so_far = self._first.latency, np.cumsum(pooled_power(samples))
         start = int(np.count_nonzero(so_far[:reported] <= _NOTHING * so_far[-1]))
@@ -122,7 +122,7 @@ class EffectMeter:
             harmonics_db=harmonics_db,
             dry_share=dry_share(samples, self._rate, reported),
         )
-        measurement = self._test.judged(measurement, IR(samples, self._rate), noise)
+        measurement = self._test.judge(measurement, IR(samples, self._rate), noise)
         if not self._first.ended and measurement.verdict == "nonlinear":
             measurement = replace(
                 measurement, verdict="unchecked", advice="The cut tail spoils the null."
@@ -150,18 +150,18 @@ class EffectMeter:
             by_method = getattr(self, f"_by_{method}")
             self._responses[method] = [by_method(each) for each in range(self._effect.channels)]
         responses = self._responses[method]
-        paths = stacked([fix_length(response, self._tail) for response, _ in responses])
+        paths = stack_channels([fix_length(response, self._tail) for response, _ in responses])
         # An MLS spreads whatever is not linear and steady over its whole period.
         beyond = responses[0][0][:, self._tail :] if method == "mls" else np.zeros(1)
         return paths, responses[0][1], float(np.mean(beyond**2))
 
-    def _excited(self, source: int, signal: Samples) -> Samples:
+    def _response_to(self, source: int, signal: Samples) -> Samples:
         played = np.zeros((self._effect.channels, len(signal)))
         played[source] = self._level * signal
         return self._play(played) / self._level
 
     def _by_impulse(self, source: int) -> tuple[Samples, dict[int, float]]:
-        return self._excited(source, np.ones(1)), {}
+        return self._response_to(source, np.ones(1)), {}
 
     def _by_sweep(self, source: int) -> tuple[Samples, dict[int, float]]:
         # From 1 Hz to Nyquist with no fades: no loudspeaker is at risk, and no band is left out.
@@ -169,16 +169,16 @@ class EffectMeter:
             max(2 * self._tail, _SWEEP_SECONDS[0] * self._rate), _SWEEP_SECONDS[1] * self._rate
         )
         sweep = excitations.exponential_sweep(frames, 1 / self._rate, 0.5).astype(np.float32)
-        response, _ = SpectralDivision(sweep.astype(float), self._excited(source, sweep)).swept(
-            0, 2 * self._tail
-        )
+        response, _ = SpectralDivision(
+            sweep.astype(float), self._response_to(source, sweep)
+        ).divide_sweep(0, 2 * self._tail)
         ir = lags(response, 0, self._tail)
         onset = int(np.argmax(pooled_power(ir) >= pooled_power(ir).max() / 100))
         return ir, harmonic_levels(response, onset, frames / np.log(self._rate / 2), self._rate)
 
     def _by_mls(self, source: int) -> tuple[Samples, dict[int, float]]:
         period = excitations.mls(round(1.2 * self._tail))
-        settled = self._excited(source, np.tile(period, 2))[:, len(period) : 2 * len(period)]
+        settled = self._response_to(source, np.tile(period, 2))[:, len(period) : 2 * len(period)]
         return periodic_response(period, settled), {}
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from irforge.capture.diagnosis.plugins import advised, dry_parameter
+from irforge.capture.diagnosis.plugins import add_advice, dry_parameter
 from irforge.capture.effects import EffectMeter, KeptAlive, Method
 from irforge.capture.methods import best_first, methods_of
 from irforge.capture.stimulus.excitations import USUAL_LEVEL_DB, level_gain
@@ -20,7 +20,7 @@ from irforge.core.measurement import Origin
 from irforge.core.names import suggest
 from irforge.core.options import option
 from irforge.core.parts import Context, Effect, Step, Take
-from irforge.dsp.temporal.cutting import faded, fix_length
+from irforge.dsp.temporal.cutting import fade, fix_length
 from irforge.files.paths import user_path
 from irforge.plugins.catalog import find_plugin
 from irforge.plugins.host import USUAL_TIMEOUT_SECONDS, HostedPlugin, check_preset_name, hosted
@@ -55,11 +55,11 @@ class PluginSetup:
         TrimOptions(length_seconds=self.length_seconds)
         with self._effect() as (effect, origin):
             with notices.progress(f"Measuring {self.name}", 2 + len(methods)) as advance:
-                irs = best_first(self._measured(effect, methods, advance))
+                irs = best_first(self._measure(effect, methods, advance))
             source = origin()
-        finished = [self._finished(irs[0], source)]
+        finished = [self._finish(irs[0], source)]
         with notices.holding_warnings():  # Those of an IR that is not kept are of no account.
-            return finished + [self._finished(ir, source) for ir in irs[1:]]
+            return finished + [self._finish(ir, source) for ir in irs[1:]]
 
     @contextmanager
     def hosting(self) -> Iterator[HostedPlugin]:
@@ -74,13 +74,13 @@ class PluginSetup:
                 plugin.save_preset(self.save_preset)
             yield plugin
 
-    def _measured(
+    def _measure(
         self, effect: Effect, methods: Sequence[Method], advance: notices.Advance
     ) -> list[IR]:
         def meter_of(effect: Effect) -> EffectMeter:
             return EffectMeter(effect, self.sample_rate, self.level_db)
 
-        meter, remixed = meter_of(effect), _remixed(effect)
+        meter, remixed = meter_of(effect), _at_both_mixes(effect)
         if not meter.is_plainly_linear and meter.clears_on_silence():
             notices.announce("It clears its tail on silence, so it is measured over faint dither.")
             meter = meter_of(effect := KeptAlive(effect, self.sample_rate))
@@ -96,17 +96,17 @@ class PluginSetup:
             advance(1)
         return irs
 
-    def _finished(self, ir: IR, origin: Origin) -> IR:
+    def _finish(self, ir: IR, origin: Origin) -> IR:
         assert ir.measurement
         samples = ir.samples
         if self.length_seconds is not None:
             frames = max(1, round(self.length_seconds * ir.sample_rate))
-            samples = faded(
+            samples = fade(
                 fix_length(samples, frames), fade_out=frames // 10 * (frames < ir.frames)
             )
             if not samples.any():
                 raise IrforgeError(f"{option('--length')} ends the IR before its onset. Raise it.")
-        found = replace(advised(ir.measurement, origin.parameters), origin=origin)
+        found = replace(add_advice(ir.measurement, origin.parameters), origin=origin)
         return IR(samples, ir.sample_rate, measurement=found)
 
     @contextmanager
@@ -178,7 +178,7 @@ class PluginSetup:
         return _ChainEffect(steps, Context(self.sample_rate, "stereo", 0, resources))
 
 
-def _remixed(effect: Effect) -> Iterator[Effect]:
+def _at_both_mixes(effect: Effect) -> Iterator[Effect]:
     """A plugin with its mix at either end, which is tried only if this is run through."""
     if isinstance(effect, HostedPlugin) and (name := dry_parameter(effect.origin().parameters)):
         yield from effect.at_both_ends(name)

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from irforge.capture.deconvolution.division import compensated
+from irforge.capture.deconvolution.division import divide_out
 from irforge.capture.deconvolution.locating import find_onset, is_found
-from irforge.capture.deconvolution.raw import RawResponse, averaged, combined
+from irforge.capture.deconvolution.raw import RawResponse, average_repeats, combine_responses
 from irforge.capture.deconvolution.responses import responses_in
 from irforge.capture.diagnosis import faults
-from irforge.capture.diagnosis.takes import judged
+from irforge.capture.diagnosis.takes import judge_take
 from irforge.capture.stimulus.played import Played, recognise
 from irforge.capture.stimulus.speakers import speakers_in
 from irforge.capture.trimming.cutting import (
@@ -27,7 +27,7 @@ from irforge.core.errors import IrforgeError, blame
 from irforge.core.options import option
 from irforge.dsp.levels import energy, gain_to_db, peak, pooled_power
 from irforge.dsp.temporal.cutting import excerpt
-from irforge.dsp.temporal.resampling import resampled, resampled_response
+from irforge.dsp.temporal.resampling import resample, resampled_response
 from irforge.files.paths import user_path
 from irforge.files.reading import read_recording
 
@@ -76,11 +76,11 @@ class Deconvolution:
         recorded = [take.audio.samples for take in recordings]
         return [
             ir
-            for each in self._grouped(takes, len(speakers))
-            for ir in self._finished(each, speakers[each.speaker], recorded)
+            for each in self._group_passes(takes, len(speakers))
+            for ir in self._finish(each, speakers[each.speaker], recorded)
         ]
 
-    def _finished(self, one: _Pass, played: Played, recorded: list[Samples]) -> list[IR | None]:
+    def _finish(self, one: _Pass, played: Played, recorded: list[Samples]) -> list[IR | None]:
         response, rate = one.response, played.sample_rate
         tail = find_tail(response, rate)
         if played.kind == "material":
@@ -88,16 +88,16 @@ class Deconvolution:
         cut = find_cut(response, tail, self.trim, one.zero, rate)
         is_shortened = self.trim.length_seconds is not None and cut.stop < response.lead + tail.end
 
-        def finished(part: RawResponse, tail: Tail, channel: int | None = None) -> IR:
+        def finish_part(part: RawResponse, tail: Tail, channel: int | None = None) -> IR:
             name = f"Channel {channel}: " if channel else ""
-            found = judged(part, played, tail, cut, is_shortened=is_shortened, name=name)
+            found = judge_take(part, played, tail, cut, is_shortened=is_shortened, name=name)
             rows = slice(channel - 1, channel) if channel else slice(None)
             headroom_db = -gain_to_db(max(peak(take[rows]) for take in recorded))
             found = replace(found, headroom_db=headroom_db, channel=channel)
             return IR(cut.of(part.samples), rate, measurement=found)
 
         if self.true_stereo or len(response.samples) <= 2:
-            return [finished(response, tail)]
+            return [finish_part(response, tail)]
         # More than two microphones are not a layout, least of all true stereo. One cut for all
         # keeps the timing between them.
         inputs = range(1, len(response.samples) + 1 + (self.loopback is not None))
@@ -106,7 +106,7 @@ class Deconvolution:
             part = response.of_channels([row])
             power = pooled_power(part.samples[:, : part.lead + part.complete])
             if is_found(power.max(), min(power[: part.lead // 2 + 1].mean(), power.mean())):
-                irs[channel - 1] = finished(part, find_tail(part, rate), channel)
+                irs[channel - 1] = finish_part(part, find_tail(part, rate), channel)
             elif power.any():
                 notices.warn(f"Channel {channel} of the recording holds only noise, so has no IR.")
         return irs
@@ -116,7 +116,7 @@ class Deconvolution:
         for silent in np.flatnonzero(~audio.samples.any(axis=1)):
             notices.warn(f"Channel {silent + 1} of the recording is silent.")
         responses = responses_in(
-            speakers, resampled(audio.samples, audio.sample_rate, rate), self.passes
+            speakers, resample(audio.samples, audio.sample_rate, rate), self.passes
         )
         passes = []
         for index, response in enumerate(responses):
@@ -132,12 +132,12 @@ class Deconvolution:
                 checked_ir(self.compensate).samples, self.compensate.sample_rate, rate
             )
             passes = [
-                replace(each, response=_divided(each.response, known, -zero, rate))
+                replace(each, response=_without_response(each.response, known, -zero, rate))
                 for each in passes
             ]
         return passes
 
-    def _grouped(self, takes: list[list[_Pass]], speakers: int) -> list[_Pass]:
+    def _group_passes(self, takes: list[list[_Pass]], speakers: int) -> list[_Pass]:
         passes = [each for take in takes for each in take]
         channels = {len(each.response.samples) for each in passes}
         if len(channels) > 1 and (self.average or self.true_stereo):
@@ -185,7 +185,7 @@ def _check_order(played: Played, source: Recording, recording: Recording) -> Non
 
 
 def _mean(passes: Sequence[_Pass]) -> _Pass:
-    return replace(passes[0], response=averaged([each.response for each in passes]))
+    return replace(passes[0], response=average_repeats([each.response for each in passes]))
 
 
 def _side_by_side(passes: Sequence[_Pass]) -> _Pass:
@@ -202,18 +202,20 @@ def _side_by_side(passes: Sequence[_Pass]) -> _Pass:
     ]
     order = np.argsort(starts, kind="stable")
     joined = replace(
-        combined([responses[at] for at in order], [starts[at] - start for at in order]),
+        combine_responses([responses[at] for at in order], [starts[at] - start for at in order]),
         samples=np.concatenate(samples),
         first=start + passes[0].zero,
     )
     return replace(passes[0], response=joined)
 
 
-def _divided(response: RawResponse, known: np.ndarray, known_first: int, rate: int) -> RawResponse:
+def _without_response(
+    response: RawResponse, known: np.ndarray, known_first: int, rate: int
+) -> RawResponse:
     """With a known response, whose frame 0 is lag `known_first`, taken out: its delay as well."""
     if len(known) not in (1, len(response.samples)):
         raise IrforgeError(f"The IR to compensate has {len(known)} channels. Use a mono one.")
-    samples, zero = compensated(response.samples, known, rate)
+    samples, zero = divide_out(response.samples, known, rate)
     # The onset has moved earlier by about the known response's own.
     delay = int(np.square(known).sum(axis=0).argmax())
     near = zero + response.lead - delay
@@ -248,7 +250,9 @@ def _without_loopback(passes: list[_Pass], channel: int, rate: int) -> list[_Pas
     )
     rows = [row for row in range(channels) if row != channel - 1]
     return [
-        replace(each, response=_divided(each.response.of_channels(rows), known, first, rate))
+        replace(
+            each, response=_without_response(each.response.of_channels(rows), known, first, rate)
+        )
         for each in passes
     ]
 

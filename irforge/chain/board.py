@@ -14,7 +14,7 @@ from irforge.dsp.levels import matching_gains, peak
 from irforge.dsp.spatial.panning import diffuse_gains
 from irforge.dsp.spatial.routing import output_sets
 from irforge.dsp.temporal.convolution import ring_out
-from irforge.dsp.temporal.cutting import stacked
+from irforge.dsp.temporal.cutting import stack_channels
 from irforge.dsp.temporal.extent import without_added_silence
 from irforge.runtime.native import load_pedalboard
 from irforge.runtime.threads import in_parallel
@@ -50,7 +50,7 @@ class BoardStep(Step):
         # An effect that saturates would do so on each channel alone, and bend the directions.
         quiet = 1 if self.linear or not ir.routing.order else _UNSATURATED
         pairs = in_parallel(partial(self._rung_out, rate=ir.sample_rate), quiet * output_sets(ir))
-        return ir.with_samples(without_added_silence(stacked(pairs) / quiet, ir.frames))
+        return ir.with_samples(without_added_silence(stack_channels(pairs) / quiet, ir.frames))
 
     def _rung_out(self, samples: Samples, rate: int) -> Samples:
         plugin = self.plugin()

@@ -10,13 +10,13 @@ from irforge.core.declaration import Quality, beats_setting, setting
 from irforge.core.errors import IrforgeError
 from irforge.core.layouts import FileLayout
 from irforge.core.parts import Context, Step, sha256_setting
-from irforge.decay.fixed.morphing import morphed
+from irforge.decay.fixed.morphing import morph
 from irforge.dsp.levels import db_to_gain
 from irforge.dsp.spatial.converting import to_layout
 from irforge.dsp.spatial.routing import output_sets, width_of
 from irforge.dsp.spectral.loudness import loudness_gain
-from irforge.dsp.temporal.convolution import convolved_whole
-from irforge.dsp.temporal.cutting import fix_length, padded
+from irforge.dsp.temporal.convolution import convolve_whole
+from irforge.dsp.temporal.cutting import fix_length, pad
 from irforge.dsp.temporal.resampling import at_rate
 
 _NARROW = 0.25
@@ -61,7 +61,7 @@ class Layer(_Combining):
         gain = db_to_gain(self.gain_db)
         if self.match_loudness:
             gain *= loudness_gain(ir) / (loudness_gain(other) or 1)
-        added = padded(other.samples * gain, before=round((self.delay_ms or 0) * rate / 1000))
+        added = pad(other.samples * gain, before=round((self.delay_ms or 0) * rate / 1000))
         frames = max(ir.frames, added.shape[1])
         own, added = fix_length(ir.samples, frames), fix_length(added, frames)
         if self.crossfade_at_ms is None:
@@ -87,7 +87,7 @@ class Convolve(_Combining):
             inputs = to_layout(ir, "mono").samples[None]
         other = to_layout(other, layout, context.seed ^ 1)
         other = other.with_samples(other.samples / (loudness_gain(other) or 1))
-        wet = np.concatenate([convolved_whole(each, other) for each in inputs])
+        wet = np.concatenate([convolve_whole(each, other) for each in inputs])
         angle = np.pi / 2 * self.mix
         return ir.with_samples(np.sin(angle) * wet + np.cos(angle) * fix_length(ir.samples, frames))
 
@@ -117,7 +117,7 @@ class Morph(_Combining):
             return other if self.amount else ir
         if not other.samples.any():
             raise IrforgeError("The other IR is silent in this layout. Choose another.")
-        between, why = morphed(ir, other, self.amount, context.seed)
+        between, why = morph(ir, other, self.amount, context.seed)
         if why:
             notices.warn(f"The morph step blends only the tone, since one IR has no decay: {why}.")
         return between.with_samples(between.samples * loudness_gain(ir) / loudness_gain(between))

@@ -10,13 +10,13 @@ from irforge.core.audio import IR
 from irforge.core.declaration import Declaration, Quality, beats_setting, setting
 from irforge.core.errors import blame
 from irforge.core.parts import Context
-from irforge.decay.fixed.steering import DecayTimes, decay_of, middle_of, steered
+from irforge.decay.fixed.steering import DecayTimes, decay_of, middle_of, steer_decay
 from irforge.dsp.levels import db_to_gain
 from irforge.dsp.spatial.routing import mid_and_side, width_of
-from irforge.dsp.spatial.spreading import spread
+from irforge.dsp.spatial.spreading import spread_reflections
 from irforge.dsp.spectral.curves import geometric_over_log_frequency
 from irforge.dsp.spectral.tone import tone_db, with_tone
-from irforge.dsp.temporal.cutting import faded
+from irforge.dsp.temporal.cutting import fade
 from irforge.dsp.temporal.extent import onset_frame, start_of, starting_at
 from irforge.runtime import sketching
 
@@ -119,12 +119,14 @@ class Controls(Declaration):
         if own.why_none:
             for name in asked:
                 _say_unused(name, own.why_none)
-            return self._with_start(ir if size == 1 else spread(ir, size))
+            return self._with_start(ir if size == 1 else spread_reflections(ir, size))
         wanted = self._decay_times(own.t30s)
         if not own.is_ready_for(size) and sketching.take_shortcut():
             shorter = {hz: seconds / size for hz, seconds in wanted.items()}
-            return self._with_start(spread(steered(own.regrowth, own.t30s, shorter).ir, size))
-        result = steered(own.resized(size), own.t30s, wanted, self._with_start)
+            return self._with_start(
+                spread_reflections(steer_decay(own.regrowth, own.t30s, shorter).ir, size)
+            )
+        result = steer_decay(own.regrowth_at_size(size), own.t30s, wanted, self._with_start)
         self._check(result.reached, wanted)
         return result.ir
 
@@ -165,7 +167,7 @@ class Controls(Declaration):
             early = np.clip(early, 0, 1)
             samples = samples * (1 + (db_to_gain(self.early_db) - 1) * early)
         if self.attack_ms:
-            rising = faded(samples[:, onset:], fade_in=round(self.attack_ms * rate / 1000))
+            rising = fade(samples[:, onset:], fade_in=round(self.attack_ms * rate / 1000))
             samples = np.concatenate([0 * samples[:, :onset], rising], axis=1)
         return ir.with_samples(samples)
 

@@ -17,12 +17,12 @@ from irforge.decay.fixed.steering import (
     climb_db,
     decay_of,
     octave_t30s,
-    steered,
+    steer_decay,
 )
 from irforge.dsp.levels import db_to_gain, pooled_power
 from irforge.dsp.spectral.curves import geometric_over_log_frequency
 from irforge.dsp.spectral.filters import octave_centres
-from irforge.dsp.temporal.cutting import faded
+from irforge.dsp.temporal.cutting import fade
 from irforge.dsp.temporal.extent import onset_frame, start_frame, starting_at
 
 _PRE_ONSET_SECONDS = 0.001
@@ -67,9 +67,9 @@ class Decay(Step):
             ):
                 self._check(plain.reached, wanted, own)
                 return result
-        result = steered(own.regrowth, own.t30s, wanted).ir
+        result = steer_decay(own.regrowth, own.t30s, wanted).ir
         if not self.regrow and result.frames > ir.frames:
-            cut = faded(result.samples[:, : ir.frames], fade_out=ir.frames // 10)
+            cut = fade(result.samples[:, : ir.frames], fade_out=ir.frames // 10)
             result = ir.with_samples(cut)
         self._check(octave_t30s(result), wanted, own)
         return result
@@ -100,7 +100,7 @@ def _is_misled(ir: IR, regrowth: Regrowth, result: IR, wanted: DecayTimes, seed:
     after = Regrowth(result, seed)
     if ir.generated or not after.has_decay:
         return not after.has_decay
-    reached = octave_t30s(after.grown())
+    reached = octave_t30s(after.grow())
     misses = [abs(reached[hz] / wanted[hz] - 1) for hz in reached if 250 <= hz <= 4000]
     return max(misses, default=0) > _MOST_MISS
 

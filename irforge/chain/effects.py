@@ -10,7 +10,7 @@ from irforge.core import limits
 from irforge.core.audio import IR
 from irforge.core.declaration import beats_setting, setting
 from irforge.core.parts import Context
-from irforge.dsp.spatial.converting import downmixed, to_layout
+from irforge.dsp.spatial.converting import downmix_ir, to_layout
 from irforge.dsp.temporal.cutting import fix_length
 
 
@@ -92,6 +92,6 @@ class Reverb(BoardStep):
         if not ir.routing.is_immersive:
             return super().apply(ir, context)
         # Freeverb is stereo, so its own tail is spread all around, over the IR as it was.
-        wet = self.model_copy(update={"dry_level": 0}).apply(downmixed(ir), context)
+        wet = self.model_copy(update={"dry_level": 0}).apply(downmix_ir(ir), context)
         tail = to_layout(wet, ir.layout, context.seed ^ 1).samples
         return ir.with_samples(tail + 2 * self.dry_level * fix_length(ir.samples, wet.frames))

@@ -8,7 +8,7 @@ from irforge.core.declaration import Declaration, setting
 from irforge.dsp.levels import CEILING, peak
 from irforge.dsp.spectral.filters import block_dc
 from irforge.dsp.spectral.loudness import loudness_gain
-from irforge.dsp.temporal.cutting import faded, fix_length
+from irforge.dsp.temporal.cutting import fix_length
 from irforge.dsp.temporal.extent import audible_frames
 from irforge.dsp.temporal.resampling import at_rate
 
@@ -32,9 +32,9 @@ class Finish(Declaration):
         if self.trim:
             audible = audible_frames(samples, _INAUDIBLE_DB)
             # The fade starts past the last audible frame, which may be an echo at full level.
-            fade = min(max(audible // 20, ir.sample_rate // 50), ir.sample_rate // 5)
-            frames = min(audible + fade, longest)
-            samples = faded(fix_length(samples, frames), fade_out=frames - audible)
+            ramp = min(max(audible // 20, ir.sample_rate // 50), ir.sample_rate // 5)
+            frames = min(audible + ramp, longest)
+            samples = fade(fix_length(samples, frames), fade_out=frames - audible)
         with limits.in_channels(ir.channels):
             frames = min(samples.shape[1], longest) * sample_rate // ir.sample_rate
             limits.check_ir_length(frames, sample_rate, "")

@@ -12,7 +12,7 @@ from irforge.core.options import option, way_out
 from irforge.core.parts import Context, Effect, Step, sha256_setting
 from irforge.dsp.spatial.panning import sides_of
 from irforge.dsp.spatial.routing import output_sets
-from irforge.dsp.temporal.cutting import stacked
+from irforge.dsp.temporal.cutting import stack_channels
 from irforge.dsp.temporal.extent import without_added_silence
 
 
@@ -51,7 +51,7 @@ class Plugin(Step):
             self.name, self.path, self.parameters, preset, ir.sample_rate
         ) as effect:
             parts = _parts(ir, effect.channels)
-            samples = stacked([_through(effect, part) for part in parts])
+            samples = stack_channels([_through(effect, part) for part in parts])
         if ir.routing.directions:
             samples[[each is None for each in ir.routing.directions]] = 0  # Hiss, in the LFE.
         return ir.with_samples(without_added_silence(samples, ir.frames))

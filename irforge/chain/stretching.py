@@ -9,7 +9,7 @@ from irforge.core.notices import warn
 from irforge.core.parts import Context, Step
 from irforge.dsp.levels import matching_gains, peak
 from irforge.dsp.spatial.routing import output_sets
-from irforge.dsp.temporal.cutting import fix_length, padded
+from irforge.dsp.temporal.cutting import fix_length, pad
 from irforge.dsp.temporal.extent import without_added_silence
 from irforge.runtime.native import load_pedalboard
 from irforge.runtime.threads import in_parallel
@@ -30,7 +30,7 @@ class TimeStretch(Step):
 
     def apply(self, ir: IR, context: Context) -> IR:
         self.least_seconds(ir.seconds, ir.sample_rate)
-        return _stretched(ir, self.length_ratio, 0)
+        return _stretch(ir, self.length_ratio, 0)
 
 
 class PitchShift(Step):
@@ -39,10 +39,10 @@ class PitchShift(Step):
     semitones: float = setting(12.0, within=(-36, 36), help="How far")
 
     def apply(self, ir: IR, context: Context) -> IR:
-        return _stretched(ir, 1, self.semitones)
+        return _stretch(ir, 1, self.semitones)
 
 
-def _stretched(ir: IR, ratio: float, semitones: float) -> IR:
+def _stretch(ir: IR, ratio: float, semitones: float) -> IR:
     pedalboard = load_pedalboard()
     if (ratio, semitones) == (1, 0):
         return ir
@@ -56,7 +56,7 @@ def _stretched(ir: IR, ratio: float, semitones: float) -> IR:
 
     def stretch(pair: Samples) -> Samples:
         stretched: Samples = pedalboard.time_stretch(
-            padded(pair / peak(ir.samples), margin, 2 * margin).astype(np.float32),
+            pad(pair / peak(ir.samples), margin, 2 * margin).astype(np.float32),
             ir.sample_rate,
             stretch_factor=1 / ratio,
             pitch_shift_in_semitones=semitones,

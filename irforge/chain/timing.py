@@ -15,7 +15,7 @@ from irforge.core.parts import Context, Step
 from irforge.decay.fixed.regrowth import Regrowth
 from irforge.decay.fixed.steering import why_no_decay
 from irforge.dsp.levels import pooled_power, power_to_db
-from irforge.dsp.temporal.cutting import faded, padded
+from irforge.dsp.temporal.cutting import fade, pad
 from irforge.dsp.temporal.extent import audible_frames
 from irforge.dsp.temporal.resampling import at_rate
 
@@ -52,8 +52,8 @@ class Trim(Step):
                 "Start earlier."
             )
         end = max(start + 1, round((self.end_seconds or ir.seconds) * ir.sample_rate))
-        fade = min(_frames(self.fade_ms, ir), (end - start) // 2) if end < ir.frames else 0
-        return ir.with_samples(faded(ir.samples[:, start:end], fade_out=fade))
+        ramp = min(_frames(self.fade_ms, ir), (end - start) // 2) if end < ir.frames else 0
+        return ir.with_samples(fade(ir.samples[:, start:end], fade_out=ramp))
 
 
 class Fade(Step):
@@ -64,7 +64,7 @@ class Fade(Step):
 
     def apply(self, ir: IR, context: Context) -> IR:
         fade_in, fade_out = _frames(self.in_ms, ir), _frames(self.out_ms, ir)
-        return ir.with_samples(faded(ir.samples, fade_in=fade_in, fade_out=fade_out))
+        return ir.with_samples(fade(ir.samples, fade_in=fade_in, fade_out=fade_out))
 
 
 class Envelope(Step):
@@ -105,7 +105,7 @@ class Reverse(Step):
         if not ir.generated and _floor_db(ir) > -self.range_db - 6:
             regrowth = Regrowth(ir, context.seed)
             if regrowth.noise_from_seconds is not None and not why_no_decay(regrowth, ir):
-                clean = regrowth.grown()
+                clean = regrowth.grow()
                 if frames > _IN_THE_NOISE * (
                     fewer := audible_frames(clean.samples, -self.range_db)
                 ):
@@ -130,7 +130,7 @@ class Predelay(Step):
     delay_beats: float | None = beats_setting("delay_ms")
 
     def apply(self, ir: IR, context: Context) -> IR:
-        return ir.with_samples(padded(ir.samples, before=_frames(self.delay_ms or 0, ir)))
+        return ir.with_samples(pad(ir.samples, before=_frames(self.delay_ms or 0, ir)))
 
 
 class Size(Step):

@@ -12,7 +12,7 @@ from irforge.core.fields import Hertz, in_unit
 from irforge.core.parts import Context, Step
 from irforge.dsp.spectral.curves import over_log_frequency
 from irforge.dsp.spectral.fourier import fast_length, minimum_phase_kernel, power_spectrum
-from irforge.dsp.spectral.tone import equalised, flattening_db, tone_grid
+from irforge.dsp.spectral.tone import equalise, flattening_db, tone_grid
 from irforge.dsp.temporal.extent import without_added_silence
 
 _Gain = Annotated[float, Field(ge=-100, le=60), in_unit("dB")]
@@ -43,7 +43,7 @@ class Tone(Step):
         if self.flatten:
             levelling = dict(zip(grid, flattening_db(ir), strict=True))
             gains += self.flatten * over_log_frequency(levelling, hz)
-        samples = equalised(ir.samples, ir.sample_rate, hz, gains)
+        samples = equalise(ir.samples, ir.sample_rate, hz, gains)
         return ir.with_samples(without_added_silence(samples, ir.frames))
 
 

@@ -103,7 +103,7 @@ def join(
       irforge join "hall L.wav" "hall R.wav" -o hall.wav
       irforge join hall.*.wav --as 5.1 -o hall.wav
     """
-    from irforge.exporting.join import in_channel_order, joined
+    from irforge.exporting.join import in_channel_order, join_irs
     from irforge.files.writing import write_audio
 
     names = in_channel_order(files, layout)
@@ -111,6 +111,6 @@ def join(
         layout in ROUTINGS and LFE in ROUTINGS[layout].outputs
     ):  # An LFE's file is silent, and so is no IR.
         names = [name for name in names if not _is_silent(name)]
-    ir = joined([(name, options.load_ir(name, None, trust)) for name in names], layout)
+    ir = join_irs([(name, options.load_ir(name, None, trust)) for name in names], layout)
     written = write_audio(ir, output, bits=options.bits_of(bits), command="join")
     return Report(plain(written) | {"layout": ir.layout}, [text.wrote(written, layout=ir.layout)])

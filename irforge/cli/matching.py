@@ -79,13 +79,13 @@ def fit(
       irforge fit --dry dry.wav --wet wet.wav --taps 2 --allpasses 2 --combs 1 -o network.toml
     """
     from irforge.core.audio import Audio
-    from irforge.dsp.spatial.converting import downmixed
+    from irforge.dsp.spatial.converting import downmix_ir
     from irforge.files.reading import read_recording
     from irforge.matching.fit import fit_network
 
     heard: Audio
     if ir and not (dry or wet):
-        played, heard = None, downmixed(options.load_ir(ir, layout, trust))
+        played, heard = None, downmix_ir(options.load_ir(ir, layout, trust))
     elif dry and wet and not ir:
         played, heard = (read_recording(user_path(name)) for name in (dry, wet))
     else:

@@ -7,7 +7,7 @@ import numpy as np
 from irforge.core.audio import Samples
 from irforge.dsp.spectral.filters import octave_centres, octave_gains
 from irforge.dsp.spectral.fourier import fast_length, power_of, spectrum_of
-from irforge.dsp.temporal.cutting import faded, fix_length
+from irforge.dsp.temporal.cutting import fade, fix_length
 from irforge.runtime.threads import in_parallel
 
 _ORDER = 7
@@ -41,7 +41,7 @@ class FilterBank:
         lead = min(onset, round(_PRE_ONSET_SECONDS * sample_rate))
         # An end that stops dead on rumble or DC would be a click in every band, so it is eased off.
         last = np.median(samples[:, -16:], axis=1, keepdims=True)
-        easing = faded(np.repeat(last, self._margin // 2, axis=1), fade_out=self._margin)
+        easing = fade(np.repeat(last, self._margin // 2, axis=1), fade_out=self._margin)
         kept = np.concatenate([samples[:, onset - lead :], easing], axis=1)
         # The onset is put at frame 0, so that what rings ahead of it wraps round to the end.
         whole = fix_length(kept, self._size)

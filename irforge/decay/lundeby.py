@@ -32,9 +32,9 @@ def find_crossing(power: Samples, rate: float, *, is_clean: bool = False) -> Cro
     """None if there is no decay to follow. `is_clean` says that no noise was recorded with it."""
     # The method starts from the last tenth, which a fade-out makes far too quiet. From the last
     # half, the estimate comes down until it rests on the first real floor.
-    found = _settled(power, rate, len(power) // 2)
+    found = _iterate_crossing(power, rate, len(power) // 2)
     if is_clean and found and found.is_floor and _falls_on(power[found.step :], found.noise):
-        return _settled(power, rate, len(power) * 9 // 10) or found
+        return _iterate_crossing(power, rate, len(power) * 9 // 10) or found
     return found
 
 
@@ -44,7 +44,7 @@ def _falls_on(floor: Samples, noise: float) -> bool:
     return bool(power_to_db(later.mean()) < power_to_db(noise) - _MOST_SAG_DB)
 
 
-def _settled(power: Samples, rate: float, noise_from: int) -> Crossing | None:
+def _iterate_crossing(power: Samples, rate: float, noise_from: int) -> Crossing | None:
     steps = len(power)
     block = max(1, min(round(_FIRST_BLOCK_SECONDS * rate), steps // 20))
     reach, found = np.inf, None

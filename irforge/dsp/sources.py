@@ -11,7 +11,7 @@ import numpy as np
 from irforge.core.audio import Audio, Samples
 from irforge.dsp.levels import peak
 from irforge.dsp.spectral.filters import butterworth
-from irforge.dsp.temporal.cutting import faded
+from irforge.dsp.temporal.cutting import fade
 
 RATE = 48_000
 _PEAK = 0.5
@@ -40,7 +40,7 @@ def _sequence(events: Sequence[Event]) -> Samples:
     placed = [(round(start * RATE), sound) for start, sound in events]
     total = np.zeros(max(start + len(sound) for start, sound in placed))
     for start, sound in placed:
-        total[start : start + len(sound)] += faded(sound[None], fade_in=8, fade_out=1440)[0]
+        total[start : start + len(sound)] += fade(sound[None], fade_in=8, fade_out=1440)[0]
     return total
 
 
@@ -97,7 +97,7 @@ def _sustained(
     for k in range(1, min(48, int(_HIGHEST_PARTIAL_HZ / _hz(midi_note))) + 1):
         total += weight(k, k * _hz(midi_note)) * np.sin(k * phase + k * k)
     total += 0.02 * total.std() * _noise(seconds, midi_note + 1, 400, 5000)
-    swelled: Samples = faded(total[None], fade_in=RATE // 10, fade_out=RATE // 4)[0]
+    swelled: Samples = fade(total[None], fade_in=RATE // 10, fade_out=RATE // 4)[0]
     return swelled
 
 

@@ -13,7 +13,7 @@ from irforge.core.quantities import duration
 from irforge.dsp.levels import CEILING, energy, gain_to_db, peak, pooled_power
 from irforge.dsp.spatial.converting import to_layout
 from irforge.dsp.spatial.routing import output_sets
-from irforge.dsp.temporal.cutting import faded, fix_length
+from irforge.dsp.temporal.cutting import fade, fix_length
 from irforge.dsp.temporal.extent import frames_above, onset_frame
 from irforge.dsp.temporal.resampling import at_rate, resampled_response
 from irforge.exporting.targets import Target
@@ -92,7 +92,7 @@ def _for_16_bits(ir: IR) -> tuple[IR, float]:
     samples = gain * ir.samples[:, : audible + block]
     random = np.random.RandomState(0)
     dither = step * random.triangular(-1, 0, 1, samples.shape) * (samples != 0)
-    return ir.with_samples(faded(samples + dither, fade_out=samples.shape[1] - audible)), gain
+    return ir.with_samples(fade(samples + dither, fade_out=samples.shape[1] - audible)), gain
 
 
 def _for_guitar(ir: IR, rate: int, frames: int) -> tuple[IR, float]:
@@ -102,7 +102,7 @@ def _for_guitar(ir: IR, rate: int, frames: int) -> tuple[IR, float]:
         notices.warn("The target is mono, so it gets the IR's left channel.")
     samples = _from_onset(resampled_response(first, ir.sample_rate, rate)[0], rate)
     lost = energy(samples[:, frames:]) / energy(samples)
-    kept = faded(fix_length(samples, frames), fade_out=_FADE_FRAMES if lost > _NEGLIGIBLE else 0)
+    kept = fade(fix_length(samples, frames), fade_out=_FADE_FRAMES if lost > _NEGLIGIBLE else 0)
     if lost > 0.01:
         notices.warn(
             f"The target holds {duration(frames / rate)}, which loses {lost:.0%} of the "

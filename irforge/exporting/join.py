@@ -11,12 +11,12 @@ from irforge.core.errors import IrforgeError
 from irforge.core.layouts import LFE, MONO, ROUTINGS, TRUE_STEREO
 from irforge.core.names import choose
 from irforge.core.options import way_out
-from irforge.dsp.temporal.cutting import stacked
+from irforge.dsp.temporal.cutting import stack_channels
 
 _PAIRS_AND_FOURS = [("L", "R"), ("left", "right"), TRUE_STEREO.channel_names]
 
 
-def joined(named: Sequence[tuple[str, IR]], layout: str | None = None) -> IR:
+def join_irs(named: Sequence[tuple[str, IR]], layout: str | None = None) -> IR:
     """By default, two mono IRs as stereo, and two stereo or four mono as true stereo.
 
     Shorter ones are padded, and an LFE may be left out.
@@ -41,7 +41,7 @@ def joined(named: Sequence[tuple[str, IR]], layout: str | None = None) -> IR:
         raise IrforgeError(
             f"The files must share a rate to keep their timing; {given}. Convert the others {how}."
         )
-    samples = stacked([ir.samples for ir in irs])
+    samples = stack_channels([ir.samples for ir in irs])
     if routing and len(samples) < routing.channels:
         samples = np.insert(samples, routing.outputs.index(LFE), 0, axis=0)
     return IR(samples, rate, routing=routing or MONO)

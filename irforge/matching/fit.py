@@ -10,11 +10,11 @@ from irforge.core.audio import Audio, Samples
 from irforge.core.document import RecipeDocument, Table
 from irforge.core.errors import IrforgeError
 from irforge.dsp.levels import energy, gain_to_db
-from irforge.dsp.spectral.fourier import convolved, power_of, smoothed
+from irforge.dsp.spectral.fourier import convolve_kernel, power_of, smooth_spectrum
 from irforge.dsp.temporal.alignment import null_db
-from irforge.dsp.temporal.cutting import fix_length, stacked
+from irforge.dsp.temporal.cutting import fix_length, stack_channels
 from irforge.dsp.temporal.extent import onset_frame, quietest
-from irforge.dsp.temporal.resampling import resampled
+from irforge.dsp.temporal.resampling import resample
 from irforge.matching.network_search import Model, Search
 from irforge.recipe.loading import recipe_from
 from irforge.rendering.render import render_recipe
@@ -41,7 +41,7 @@ def fit_network(dry: Audio | None, wet: Audio, *, taps: int, allpasses: int, com
     limits.check_rate(rate)
     heard = wet.samples.mean(axis=0, keepdims=True)
     played = (
-        resampled(dry.samples, dry.sample_rate, rate).mean(axis=0, keepdims=True)
+        resample(dry.samples, dry.sample_rate, rate).mean(axis=0, keepdims=True)
         if dry
         else np.ones((1, 1))
     )
@@ -67,7 +67,7 @@ def _search(played: Samples, heard: Samples, rate: int, wanted: dict[str, int]) 
     )
     dry_noise, wet_noise = (_noise(each) for each in (played, heard))
     # Whitened, or a drum's ring would make every delay near the right one look as good.
-    level, gain = smoothed(power_of(dry), 1 / 3), energy(heard) / energy(played)
+    level, gain = smooth_spectrum(power_of(dry), 1 / 3), energy(heard) / energy(played)
     weights = np.sqrt(
         np.maximum(level - dry_noise, 0.01 * level) / level / (level + wet_noise / gain)
     )
@@ -106,7 +106,7 @@ def _as_fit(model: Model, predelay: int, played: Samples, heard: Samples, rate: 
     }
     document = RecipeDocument(tables, Path.cwd())
     ir = render_recipe(recipe_from(document, "The fitted recipe")).samples
-    through, heard = stacked([convolved(played, ir[0]), heard])[:, None]
+    through, heard = stack_channels([convolve_kernel(played, ir[0]), heard])[:, None]
     # A designed IR is brought to full scale, so a step puts the true gain back.
     gain = float(np.vdot(through, heard)) / energy(through)
     tables["chain"].append({"type": "gain", "gain_db": round(max(gain_to_db(gain), -120), 5)})

@@ -20,7 +20,7 @@ from irforge.core.options import way_out
 from irforge.decay.figures import NO_DECAY
 from irforge.decay.fixed.regrowth import Regrowth
 from irforge.decay.fixed.steering import middle_of, octave_t30s
-from irforge.dsp.spatial.converting import downmixed, to_layout
+from irforge.dsp.spatial.converting import downmix_ir, to_layout
 from irforge.dsp.spatial.reflections import mixing_seconds
 from irforge.dsp.temporal.extent import audible_frames, onset_frame
 from irforge.matching.contour import JUDGED_HZ, Contour, knot_seconds
@@ -97,7 +97,7 @@ def match_recipe(
 ) -> tuple[RecipeDocument, IR]:
     whole = checked_ir(reference)
     # Surround is matched in stereo, and ambisonics by its W. The rest of the channels follow.
-    reference = to_layout(whole, "mono") if whole.routing.order else downmixed(whole)
+    reference = to_layout(whole, "mono") if whole.routing.order else downmix_ir(whole)
     clean = _restored(reference)
     times = octave_t30s(clean)
     longest = max(seconds for hz, seconds in times.items() if hz >= JUDGED_HZ[0])
@@ -145,7 +145,7 @@ def _restored(reference: IR) -> IR:
         why = NO_DECAY.get(character, "no decay stands out from its noise")
         advice = way_out("Try `irforge fit`.", page="Reshape takes it as it is.")
         raise IrforgeError(f"The reference has no decay time to match: {why}. {advice}")
-    return regrowth.grown()
+    return regrowth.grow()
 
 
 def _mixing_seconds(ir: IR) -> float | None:

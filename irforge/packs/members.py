@@ -17,7 +17,7 @@ from irforge.core.errors import EquipmentError, IrforgeError
 from irforge.core.plain import plain
 from irforge.dsp.levels import energy
 from irforge.dsp.sources import built_in
-from irforge.dsp.temporal.cutting import faded, fix_length
+from irforge.dsp.temporal.cutting import fade, fix_length
 from irforge.dsp.temporal.extent import onset_frame
 from irforge.files.paths import is_file
 from irforge.files.safety import disk_faults, drafts_marked, write_bytes, write_text
@@ -131,9 +131,7 @@ def _phrase() -> Audio:
         drums.samples[:, : round(0.85 * drums.sample_rate)],
         pluck.samples[:, : round(0.58 * pluck.sample_rate)],
     )
-    return drums.with_samples(
-        np.concatenate([faded(part, fade_out=2000) for part in parts], axis=1)
-    )
+    return drums.with_samples(np.concatenate([fade(part, fade_out=2000) for part in parts], axis=1))
 
 
 def _is_one_click(ir: IR) -> bool:

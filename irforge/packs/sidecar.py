@@ -8,13 +8,13 @@ from irforge.audition.mixing import listening_convolver
 from irforge.core import notices
 from irforge.core.audio import IR
 from irforge.core.layouts import STEREO
-from irforge.dsp.spatial.converting import conversion, downmixed
+from irforge.dsp.spatial.converting import conversion, downmix_ir
 
 
 def sidecar(ir: IR, wav: bytes) -> str:
     """`wav` is the file that holds the IR. The page plays it on other audio, and zips it."""
     with notices.holding_warnings():
-        convolver = listening_convolver(downmixed(ir))
+        convolver = listening_convolver(downmix_ir(ir))
     member = {
         "wav": base64.b64encode(wav).decode("ascii"),
         "crc": zlib.crc32(wav),

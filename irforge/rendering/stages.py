@@ -35,11 +35,11 @@ def run_stage(
             # A generator knows nothing of surround: its stereo is spread all around afterwards.
             layout = _USUAL_LAYOUT if routing.is_immersive else routing.layout
             context = Context(header.sample_rate or _USUAL_RATE, layout, header.seed, resources)
-            ir = _conformed(_usable(_generated(stage.part, context)), stage.part, header)
+            ir = _conform(_check_usable(_generate(stage.part, context)), stage.part, header)
             return Rendered(ir, (context.settled,), tuple(warnings))
         assert before
         context = Context(before.ir.sample_rate, before.ir.layout, header.seed, resources)
-        ir = _usable(stage.part.apply(before.ir, context))
+        ir = _check_usable(stage.part.apply(before.ir, context))
         return Rendered(ir, (*before.settled, context.settled), (*before.warnings, *warnings))
 
 
@@ -53,17 +53,17 @@ def foresee_length(stages: Sequence[Stage], ir: IR) -> None:
             seconds = stage.part.least_seconds(seconds, ir.sample_rate)
 
 
-def _conformed(ir: IR, generator: Generator, header: Header) -> IR:
+def _conform(ir: IR, generator: Generator, header: Header) -> IR:
     """At the rate, layout and level at which it enters the chain."""
     as_it_is = generator.keeps_gain
     rate, layout = (ir.sample_rate, ir.layout) if as_it_is else (_USUAL_RATE, _USUAL_LAYOUT)
     ir = at_rate(ir.with_samples(ir.samples), header.sample_rate or rate)
     limits.check_rate(ir.sample_rate)
-    ir = _usable(to_layout(ir, header.channels or layout, header.seed))
+    ir = _check_usable(to_layout(ir, header.channels or layout, header.seed))
     return ir if as_it_is else replace(ir, samples=ir.samples / peak(ir.samples), generated=True)
 
 
-def _generated(generator: Generator, context: Context) -> IR:
+def _generate(generator: Generator, context: Context) -> IR:
     try:
         ir = generator.generate(context)
     except (IrforgeError, MemoryError):
@@ -80,7 +80,7 @@ def _generated(generator: Generator, context: Context) -> IR:
     return ir
 
 
-def _usable(ir: IR) -> IR:
+def _check_usable(ir: IR) -> IR:
     level = peak(ir.samples)
     if level < _USABLE_PEAKS[0]:
         raise IrforgeError("It leaves nothing but silence. Use milder settings.")

@@ -10,8 +10,8 @@ from irforge.core.audio import IR, Audio
 from irforge.core.errors import IrforgeError
 from irforge.dsp.levels import CEILING, db_to_gain, peak
 from irforge.dsp.spectral.loudness import integrated_lufs
-from irforge.dsp.temporal.cutting import faded, fix_length
-from irforge.dsp.temporal.resampling import resampled
+from irforge.dsp.temporal.cutting import fade, fix_length
+from irforge.dsp.temporal.resampling import resample
 
 _LONGEST_PHRASE_SECONDS = 15
 _LONGEST_TAIL_SECONDS = 6
@@ -28,7 +28,7 @@ def phrase(source: str | None = None) -> Audio:
         raise IrforgeError(
             f"The first {_LONGEST_PHRASE_SECONDS} s of {source} are silent. Trim them."
         )
-    return Audio(faded(resampled(samples, stream.sample_rate, _RATE), fade_out=_RATE // 100), _RATE)
+    return Audio(fade(resample(samples, stream.sample_rate, _RATE), fade_out=_RATE // 100), _RATE)
 
 
 def shared_mix(irs: Sequence[IR]) -> float:
@@ -41,7 +41,7 @@ def matched_clips(dry: Audio, irs: Sequence[IR], mix: float) -> list[Audio]:
     frames = dry.frames + round(_RATE * min(max(ir.seconds for ir in irs), _LONGEST_TAIL_SECONDS))
     clips = []
     for audio in (dry, *(listening_convolver(ir, mix, downmix=True).process(dry) for ir in irs)):
-        stereo = faded(
+        stereo = fade(
             fix_length(audio.samples[[0, -1]], frames), fade_out=min(frames - dry.frames, _RATE)
         )
         clips.append(

@@ -36,7 +36,7 @@ def in_parallel(work: Callable[[Item], Result], items: Iterable[Item]) -> list[R
 
 
 @contextmanager
-def prefetched(items: Generator[Item, None, None]) -> Iterator[Iterator[Item]]:
+def prefetch(items: Generator[Item, None, None]) -> Iterator[Iterator[Item]]:
     """The same items, made a little ahead. When this closes, so have `items` and the thread."""
     context = contextvars.copy_context()
     worker = ThreadPoolExecutor(max_workers=1)

@@ -9,7 +9,7 @@ from irforge.analysis.analysis import analyze
 from irforge.core import notices
 from irforge.core.audio import IR
 from irforge.core.errors import IrforgeError
-from irforge.exporting.join import channel_set, joined
+from irforge.exporting.join import channel_set, join_irs
 from irforge.files.paths import safe_name
 from irforge.files.reading import read_ir_file
 from irforge.recipe.factory import names_recipe
@@ -51,7 +51,7 @@ def one_ir(session: Session, dropped: Dropped) -> Reference:
         return Reference(first_upload(dropped), dropped.layout)
     (stem, names), workspace = found, session.workspace
     parts = [(name, read_ir_file(workspace.upload(dropped.files[name]))) for name in names]
-    ir = joined(parts, dropped.layout)
+    ir = join_irs(parts, dropped.layout)
     notices.warn(f"{', '.join(names)} were joined as one IR, in {ir.layout}.")
     _warn_of_left_out([name for name in dropped.files if name not in names])
     return Reference(store_ir(session, ir, stem))

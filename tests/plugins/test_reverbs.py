@@ -9,7 +9,7 @@ import pytest
 import scipy.signal
 
 import irforge
-from irforge.capture.diagnosis.plugins import advised
+from irforge.capture.diagnosis.plugins import add_advice
 from irforge.core.measurement import Likeness, Measurement
 from support.commands import refusal, report, run
 from support.make import UNFINISHED, impulse, known_eq, load, recipe, save
@@ -106,7 +106,7 @@ def test_an_mls_of_it_is_warned_against_and_its_noise_is_told():
 def test_advice_to_still_it_fits_its_parameters(parameters, words):
     same = Likeness(1, 0, 0)
     found = Measurement(method="impulse", latency_samples=0, likeness=same, own_likeness=same)
-    assert words in advised(found, parameters).advice
+    assert words in add_advice(found, parameters).advice
 
 
 TRAITS = [{"lag": lag, "reloads": reloads} for lag in (0.3, 0) for reloads in (True, False)]

@@ -7,7 +7,7 @@ import irforge
 import irforge.generators
 from irforge import Audio
 from irforge.chain import STEPS
-from irforge.dsp.spatial.converting import downmixed
+from irforge.dsp.spatial.converting import downmix_ir
 from irforge.recipe.factory import listings
 from support.commands import refusal, report, usually, zam
 from support.fields import (
@@ -217,7 +217,7 @@ def test_a_stereo_plugin_takes_speakers_in_pairs_and_says_why_not_ambisonics():
 def test_a_layout_and_its_downmix_are_as_loud_as_stereo(layout):
     dry, ir = Audio(pink(1, 5), RATE), rendered(layout, chain=[{"type": "width", "amount": 0.5}])
     wanted = lufs(irforge.convolve(dry, rendered("stereo")).samples)
-    assert lufs(irforge.convolve(dry, downmixed(ir)).samples) == pytest.approx(wanted, abs=0.5)
+    assert lufs(irforge.convolve(dry, downmix_ir(ir)).samples) == pytest.approx(wanted, abs=0.5)
     if layout in SPEAKERS:
         wet = irforge.convolve(dry, ir).samples
         weights = {"Ls": 1.41, "Rs": 1.41}

@@ -8,7 +8,7 @@ import numpy as np
 from irforge.capture.deconvolution.background import CYCLES
 from irforge.core.audio import Samples, Spectrum
 from irforge.dsp.levels import pooled_power
-from irforge.dsp.spectral.fourier import fast_length, power_of, smoothed
+from irforge.dsp.spectral.fourier import fast_length, power_of, smooth_spectrum
 
 # Regularisation beyond a sweep's ends sets in 20 dB down, or else never or 40 dB down.
 _USUAL_STRENGTH, _WEAKER_STRENGTHS = 1e-4, (1e-26, 1e-8)
@@ -48,14 +48,14 @@ class SpectralDivision:
         response: Samples = np.fft.irfft(self.cross * (1 / denominator), self.size)
         return response
 
-    def whitened(self) -> tuple[Samples, Samples]:
+    def whiten(self) -> tuple[Samples, Samples]:
         """Matched but not inverted, so that repeats in what was played cannot make it ring."""
-        smooth = smoothed(self.power, 1 / 3)
+        smooth = smooth_spectrum(self.power, 1 / 3)
         return self._with_gains(smooth + _usual_regularisation(smooth))
 
-    def inverted(self) -> tuple[Samples, Samples]:
+    def invert(self) -> tuple[Samples, Samples]:
         """Within the band of a sweep, and never by much more than its neighbourhood is."""
-        smooth = smoothed(self.power)
+        smooth = smooth_spectrum(self.power)
         return self._with_gains(np.maximum(self.power, smooth / 4) + _usual_regularisation(smooth))
 
     def _with_gains(self, denominator: Samples) -> tuple[Samples, Samples]:
@@ -72,7 +72,7 @@ class SpectralDivision:
         gain = power_of(self.recorded).sum() / self.power.sum()
         return self.over(self.power + noise / gain + 1e-14 * self.power.mean())
 
-    def swept(
+    def divide_sweep(
         self, onset: int, frames: int, markers: Samples | None = None
     ) -> tuple[Samples, Samples]:
         """For a sweep: exact within its band, and beyond it as far as that adds no noise.
@@ -80,7 +80,7 @@ class SpectralDivision:
         A band limit rings ahead of the peak, so a clean take is better off without one. The IR is
         expected in the `frames` from `onset`. `markers` is what was played besides the sweep.
         """
-        smooth = smoothed(self.power)
+        smooth = smooth_spectrum(self.power)
         low, high = swept_band(smooth)
         epsilon, strength = (
             _out_of_band_regularisation(smooth, low, high),
@@ -143,7 +143,7 @@ def periodic_response(period: Samples, recorded: Samples) -> Samples:
     return rested
 
 
-def compensated(samples: Samples, known: Samples, sample_rate: int) -> tuple[Samples, int]:
+def divide_out(samples: Samples, known: Samples, sample_rate: int) -> tuple[Samples, int]:
     """With a known response divided out, and the frame at which the old frame 0 now lies.
 
     What lies more than 24 dB under its mid band is let go instead of boosted.

@@ -5,9 +5,14 @@ import numpy as np
 from irforge.capture.stimulus.played import Markers, Played
 from irforge.capture.stimulus.sweeps import Sweep
 from irforge.core.audio import Samples
-from irforge.dsp.spectral.fourier import convolved, fast_length, filtered, minimum_phase_kernel
+from irforge.dsp.spectral.fourier import (
+    apply_response,
+    convolve_kernel,
+    fast_length,
+    minimum_phase_kernel,
+)
 from irforge.dsp.temporal.alignment import find_alignment
-from irforge.dsp.temporal.cutting import excerpt, faded
+from irforge.dsp.temporal.cutting import excerpt, fade
 
 _AFTER_SECONDS = 0.25
 _MOST_DRIFT = 2e-3
@@ -52,7 +57,7 @@ def marker_misfit(
     """The share of the first marker, as heard, that a response starting at lag `first` misses."""
     assert played.markers
     sound, rate = played.markers.sound, played.sample_rate
-    expected = convolved(response[:, : lag - first + rate], sound)
+    expected = convolve_kernel(response[:, : lag - first + rate], sound)
     shape = len(sound), rate // 100, played.markers.band, rate
     heard = _window(recorded, played.markers.starts[0] + lag, *shape)
     found = find_alignment(heard, _window(expected, lag - first, *shape))
@@ -70,7 +75,7 @@ def _window(
         passed: Samples = rise / (1 + rise) / (1 + (cycles / band[1]) ** 8)
         return passed
 
-    return filtered(faded(piece, fade_in=slack // 4, fade_out=after // 3), 1, gains, tail=0)
+    return apply_response(fade(piece, fade_in=slack // 4, fade_out=after // 3), 1, gains, tail=0)
 
 
 def drift_from_smear(response: Samples, onset: int, sweep: Sweep, rate: int) -> float | None:
@@ -82,7 +87,7 @@ def drift_from_smear(response: Samples, onset: int, sweep: Sweep, rate: int) -> 
     """
     reach = round(0.003 * rate)
     piece = excerpt(response, onset - reach, 4 * reach)
-    direct = faded(piece, fade_in=reach // 2, fade_out=2 * reach)[np.square(piece).sum(1).argmax()]
+    direct = fade(piece, fade_in=reach // 2, fade_out=2 * reach)[np.square(piece).sum(1).argmax()]
     size = 4 * fast_length(8 * reach)
     spectrum, cycles = np.fft.rfft(direct, size), np.fft.rfftfreq(size)
     low, high = max(2 * sweep.band[0], 500 / rate), min(0.7 * sweep.band[1], 14_000 / rate)

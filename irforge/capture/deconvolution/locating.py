@@ -62,7 +62,7 @@ def find_arrivals(
     """For each pass of the file, each speaker's. With `count`, the strongest that many passes."""
     first, timelines = 1 - len(speakers[0].whole), []
     for played, division in zip(speakers, divisions, strict=True):
-        response, gains = division.inverted() if played.sweep else division.whitened()
+        response, gains = division.invert() if played.sweep else division.whiten()
         samples = lags(response, first, division.frames)
         timeline = Timeline(samples, noise.sum(axis=0) * gains, played.sample_rate, played.sweep)
         check_found(timeline.power.max(), timeline.power.sum(), division.frames)

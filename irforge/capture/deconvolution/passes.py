@@ -113,7 +113,7 @@ def _of_shots(
         recorded = recorded[:, : onset + played.offsets[-1] + available]
     complete = int(np.clip(available - len(shot), rate // 4 * (played.kind == "sweep"), longest))
     frames = min(max(complete, available - len(shot) + beyond), longest)
-    circular, gains = SpectralDivision(sound, heard).swept(
+    circular, gains = SpectralDivision(sound, heard).divide_sweep(
         lead - min(lead, rate // 1000), max(frames, 2 * lead), markers
     )
     samples = lags(circular, 0, lead + frames)

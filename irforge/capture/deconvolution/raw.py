@@ -7,7 +7,7 @@ import numpy as np
 
 from irforge.capture.stimulus.played import Played
 from irforge.core.audio import Samples
-from irforge.dsp.temporal.alignment import delayed, find_alignment, null_db
+from irforge.dsp.temporal.alignment import find_alignment, null_db, shift
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ class RawResponse:
         )
 
 
-def combined(responses: Sequence[RawResponse], places: Sequence[int]) -> RawResponse:
+def combine_responses(responses: Sequence[RawResponse], places: Sequence[int]) -> RawResponse:
     """The first, answering for all. Frame 0 of each lies at one of `places` in it."""
     lost = [each.lost_share for each in responses if each.lost_share is not None]
     return replace(
@@ -90,7 +90,7 @@ def combined(responses: Sequence[RawResponse], places: Sequence[int]) -> RawResp
     )
 
 
-def averaged(responses: Sequence[RawResponse]) -> RawResponse:
+def average_repeats(responses: Sequence[RawResponse]) -> RawResponse:
     """The mean of repeats, each lined up with the first to a fraction of a frame."""
     first = responses[0]
     if len(responses) == 1:
@@ -99,8 +99,8 @@ def averaged(responses: Sequence[RawResponse]) -> RawResponse:
     aligned, places = [first.samples[:, :frames]], [0]
     for each in responses[1:]:
         delay = -find_alignment(aligned[0], each.samples).delay
-        aligned.append(delayed(each.samples, delay, frames))
+        aligned.append(shift(each.samples, delay, frames))
         places.append(round(delay))
     mean = np.mean(aligned, axis=0)
     agreement_db = max(null_db(each - aligned[0], mean) for each in aligned[1:])
-    return replace(combined(responses, places), samples=mean, agreement_db=agreement_db)
+    return replace(combine_responses(responses, places), samples=mean, agreement_db=agreement_db)

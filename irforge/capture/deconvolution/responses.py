@@ -17,7 +17,7 @@ from irforge.core import notices
 from irforge.core.audio import Samples
 from irforge.dsp.levels import peak
 from irforge.dsp.temporal.extent import quietest
-from irforge.dsp.temporal.resampling import resampled
+from irforge.dsp.temporal.resampling import resample
 
 _SLIPPED = "Samples were lost or added part-way. Use a larger buffer, and record again."
 
@@ -46,8 +46,8 @@ def responses_in(
     if mismatch:
         return [replace(each, flaws=(mismatch,)) for each in responses]
 
-    def undrifted(drift: float) -> tuple[Samples, list[RawResponse]]:
-        steady = resampled(recorded, 1 + drift, 1)
+    def undo_drift(drift: float) -> tuple[Samples, list[RawResponse]]:
+        steady = resample(recorded, 1 + drift, 1)
         again = [SpectralDivision(each.sought, steady) for each in speakers]
         found = find_arrivals(speakers, again, noise, len(arrivals))
         return steady, _of_passes(speakers, steady, noise, found)
@@ -55,7 +55,7 @@ def responses_in(
     if marked:
         drift, is_certain = marked
         if is_certain:
-            steady, corrected = undrifted(drift)
+            steady, corrected = undo_drift(drift)
             if _is_worse(played, (recorded, responses[0]), (steady, corrected[0])):
                 return [replace(each, flaws=(_SLIPPED,)) for each in responses]
             responses = corrected
@@ -69,7 +69,7 @@ def responses_in(
             f"The direct sound was smeared as {1e6 * guess:+.0f} ppm of clock drift would smear "
             "it, and that was undone. `irforge sweep` writes markers that measure drift exactly."
         )
-        responses = [replace(each, drift_ppm=1e6 * guess) for each in undrifted(guess)[1]]
+        responses = [replace(each, drift_ppm=1e6 * guess) for each in undo_drift(guess)[1]]
     return responses
 
 

@@ -11,7 +11,7 @@ from irforge.capture.stimulus.played import Played
 from irforge.core.audio import Samples, Spectrum
 from irforge.dsp.levels import pooled_power
 from irforge.dsp.spectral.fourier import fast_length, power_of
-from irforge.dsp.temporal.cutting import faded
+from irforge.dsp.temporal.cutting import fade
 
 _BAND_HZ = (50, 16_000)
 _NOISE_MARGIN = 3  # Real noise wanders.
@@ -45,12 +45,12 @@ def explain(heard: Heard, ir: Samples, lag: int, onset: int) -> Explanation:
     size = fast_length(end - begin + ir.shape[1])
     source = np.fft.rfft(played.whole[begin:end], size)
     expected = np.fft.rfft(ir, size) * source
-    first, last = _compared(heard, lag, onset, ir.shape[1])
+    first, last = _comparable_frames(heard, lag, onset, ir.shape[1])
     origin = begin + lag
     through: Samples = np.fft.irfft(expected, size)[:, first - origin : last - origin]
     left_over: Samples = heard.recorded[:, first:last] - through
     if played.kind != "impulse":  # Rumble that stops dead would be a click in every band.
-        left_over = faded(left_over, fade_in=rate // 50, fade_out=rate // 50)
+        left_over = fade(left_over, fade_in=rate // 50, fade_out=rate // 50)
     low, high = _band(played)
     inside = slice(round(low * size), round(high * size))
     residue = np.fft.rfft(left_over, size)[:, inside]
@@ -80,7 +80,7 @@ def explain(heard: Heard, ir: Samples, lag: int, onset: int) -> Explanation:
     )
 
 
-def _compared(heard: Heard, lag: int, onset: int, frames: int) -> tuple[int, int]:
+def _comparable_frames(heard: Heard, lag: int, onset: int, frames: int) -> tuple[int, int]:
     """The frames of the take in which only what the IR was made from sounds."""
     played = heard.played
     start, stop = played.spans[0][0], played.spans[-1][1]

@@ -8,7 +8,7 @@ from irforge.capture.deconvolution.division import lags
 from irforge.core.audio import Samples
 from irforge.dsp.levels import pooled_power, power_to_db
 from irforge.dsp.spectral.fourier import band_means, fast_length, power_spectrum
-from irforge.dsp.temporal.cutting import faded
+from irforge.dsp.temporal.cutting import fade
 
 _ORDERS = (2, 3, 4, 5)
 _FUNDAMENTALS_HZ = (100, 2000)
@@ -29,7 +29,7 @@ def harmonic_levels(
     size = fast_length(max(frames, sample_rate // 2))
 
     def level(start: int, order: int) -> float:
-        piece = faded(
+        piece = fade(
             lags(response, start - early, start - early + frames),
             fade_in=early // 2,
             fade_out=early,

@@ -10,8 +10,8 @@ from irforge.decay.bands import FilterBank
 from irforge.dsp.levels import peak, power_to_db, remaining_energy
 from irforge.dsp.spectral.fourier import frequencies
 from irforge.dsp.spectral.loudness import k_weighting
-from irforge.dsp.temporal.convolution import convolved_whole
-from irforge.dsp.temporal.cutting import fix_length, padded
+from irforge.dsp.temporal.convolution import convolve_whole
+from irforge.dsp.temporal.cutting import fix_length, pad
 
 _BURSTS = 3
 _BURST_SECONDS = 1.0
@@ -33,11 +33,11 @@ class ListeningTest:
         self._bursts = [level * _pink(channels, rate, seed) for seed in range(_BURSTS)]
         later = round(_LATER_SECONDS * rate)
         self._heard = self._figures([play(each) for each in self._bursts])
-        again = [play(padded(each, later))[:, later:] for each in self._bursts]
+        again = [play(pad(each, later))[:, later:] for each in self._bursts]
         self.own_likeness = self._against(again)
 
     def likeness(self, ir: IR) -> Likeness:
-        return self._against([convolved_whole(each, ir) for each in self._bursts])
+        return self._against([convolve_whole(each, ir) for each in self._bursts])
 
     def _against(self, outputs: list[Samples]) -> Likeness:
         (hz, own_levels, own_decays), (_, levels, decays) = self._heard, self._figures(outputs)

@@ -11,8 +11,8 @@ from irforge.core.measurement import Measurement, Verdict
 from irforge.core.options import option
 from irforge.dsp.levels import db_to_gain, energy, peak, power_to_db
 from irforge.dsp.temporal.alignment import find_alignment, null_db, residual
-from irforge.dsp.temporal.convolution import convolved_whole
-from irforge.dsp.temporal.cutting import fix_length, padded
+from irforge.dsp.temporal.convolution import convolve_whole
+from irforge.dsp.temporal.cutting import fix_length, pad
 
 _OFFSET_SECONDS = 0.371  # Not a multiple of any block size or usual LFO period.
 # Loud and soft stretches, and a rest, to make compressors and gates move.
@@ -68,16 +68,16 @@ class LinearityTest:
         offset, quiet = round(_OFFSET_SECONDS * sample_rate), db_to_gain(tolerance.quiet_db)
         self._heard = play(audio)
         self._level_db = self._null(play(audio * quiet) / quiet)
-        self._offset_db = self._null(play(padded(audio, offset))[:, offset:])
+        self._offset_db = self._null(play(pad(audio, offset))[:, offset:])
 
     @property
     def varies(self) -> bool:
         return self._offset_db > self._tolerance.linear_db
 
     def null_db(self, ir: IR) -> float:
-        return self._null(convolved_whole(self._audio, ir))
+        return self._null(convolve_whole(self._audio, ir))
 
-    def judged(self, measurement: Measurement, ir: IR, noise_power: float) -> Measurement:
+    def judge(self, measurement: Measurement, ir: IR, noise_power: float) -> Measurement:
         """`noise_power` is what each frame of the gear's output holds when nothing is played."""
         depth = self.null_db(ir)
         linear = self._tolerance.linear_db

@@ -26,7 +26,7 @@ _NOT_AN_AMOUNT = re.compile(r"rate|speed|freq|shape|type|phase|sync")
 _STILL = ("0", "0.0", "off", "false")
 
 
-def advised(found: Measurement, parameters: Mapping[str, str]) -> Measurement:
+def add_advice(found: Measurement, parameters: Mapping[str, str]) -> Measurement:
     """With advice for a time-varying effect, and after a warning of dry signal or of MLS."""
     if (found.dry_share or 0) > _MUCH_DRY:
         knob = f", or set {name} for wet only" if (name := dry_parameter(parameters)) else ""

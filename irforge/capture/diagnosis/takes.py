@@ -30,7 +30,7 @@ _NO_DRIFT_CHECK = (
 )
 
 
-def judged(
+def judge_take(
     response: RawResponse, played: Played, tail: Tail, cut: Cut, *, is_shortened: bool, name: str
 ) -> Measurement:
     """`is_shortened` if the user asked for less than the tail. `name` leads each warning."""

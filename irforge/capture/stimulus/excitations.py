@@ -9,7 +9,7 @@ from irforge.core.audio import Audio, Samples
 from irforge.core.errors import IrforgeError
 from irforge.core.options import option
 from irforge.dsp.levels import db_to_gain
-from irforge.dsp.temporal.cutting import faded
+from irforge.dsp.temporal.cutting import fade
 
 Excitation = Literal["exponential", "linear", "mls", "impulse"]
 
@@ -89,7 +89,7 @@ def playable(
 def _marker(sample_rate: int) -> Samples:
     frames = round(MARKER_SECONDS * sample_rate)
     chirp = linear_sweep(frames, _MARKER_HZ[0] / sample_rate, _MARKER_HZ[1] / sample_rate)
-    marker: Samples = 0.5 * faded(chirp[None], fade_in=frames // 8, fade_out=frames // 8)[0]
+    marker: Samples = 0.5 * fade(chirp[None], fade_in=frames // 8, fade_out=frames // 8)[0]
     return marker
 
 
@@ -106,7 +106,7 @@ def _sweep(
         )
     shape = exponential_sweep if kind == "exponential" else linear_sweep
     rise = frames // 40 if kind == "exponential" else frames // 2000
-    sweep: Samples = faded(
+    sweep: Samples = fade(
         shape(frames, low / rate, high / rate)[None], fade_in=rise, fade_out=frames // 400
     )[0]
     return sweep
@@ -115,7 +115,7 @@ def _sweep(
 def _mls_periods(frames: int, tail: int, rate: int) -> Samples:
     """A period to settle on, which also takes the fade, then the measured ones."""
     period = mls(tail)
-    fade = min(rate // 50, len(period) // 8)
-    run = np.resize(period, len(period) * (1 + max(2, round(frames / len(period)))) + fade)
-    periods: Samples = faded(run[None], fade_in=fade, fade_out=fade)[0]
+    ramp = min(rate // 50, len(period) // 8)
+    run = np.resize(period, len(period) * (1 + max(2, round(frames / len(period)))) + ramp)
+    periods: Samples = fade(run[None], fade_in=ramp, fade_out=ramp)[0]
     return periods

@@ -12,7 +12,7 @@ from irforge.core import notices
 from irforge.core.audio import Audio, Samples
 from irforge.core.errors import IrforgeError
 from irforge.dsp.levels import pooled_power
-from irforge.dsp.temporal.resampling import resampled
+from irforge.dsp.temporal.resampling import resample
 
 _SILENT = 1e-6  # Of the loudest channel's energy.
 _LONGEST_INVERSE_SECONDS = 600
@@ -29,7 +29,7 @@ def speakers_in(played: Audio, name: str, take: Audio) -> list[Played]:
     found = [recognise(track, rate) for track in tracks]
     if any(each.sweep and not each.sweep.falls for each in found):
         # An inverse filter may come beside its sweep.
-        kept = [index for index, each in enumerate(found) if not _inverted(each)]
+        kept = [index for index, each in enumerate(found) if not _sweep_inverted_by(each)]
         tracks, found = [tracks[at] for at in kept], [found[at] for at in kept]
     if len(found) > 1:
         if speakers := _in_turn(tracks, found):
@@ -38,7 +38,7 @@ def speakers_in(played: Audio, name: str, take: Audio) -> list[Played]:
         mixed = played.samples.mean(axis=0)
         found = [recognise(mixed, rate) if mixed.any() else found[0]]
     (only,) = found
-    if (forward := _inverted(only)) and _sharpness(forward, take) > _sharpness(only, take):
+    if (forward := _sweep_inverted_by(only)) and _sharpness(forward, take) > _sharpness(only, take):
         notices.warn(
             f"{name} is the inverse filter of a sweep, which was rebuilt from it. "
             "The IR's gain is true only if that sweep was at full scale."
@@ -103,7 +103,7 @@ def _is_same(one: Played, other: Played) -> bool:
     return bool(abs(np.corrcoef(one.shot, other.shot)[0, 1]) > 0.999)
 
 
-def _inverted(played: Played) -> Played | None:
+def _sweep_inverted_by(played: Played) -> Played | None:
     """The rising sweep of which this could be the inverse filter."""
     is_candidate = played.kind == "material" or (played.sweep and played.sweep.falls)
     is_short = len(played.whole) < _LONGEST_INVERSE_SECONDS * played.sample_rate
@@ -114,6 +114,6 @@ def _inverted(played: Played) -> Played | None:
 
 
 def _sharpness(played: Played, take: Audio) -> float:
-    heard = resampled(take.samples, take.sample_rate, played.sample_rate)
-    power = pooled_power(SpectralDivision(played.whole, heard).whitened()[0])
+    heard = resample(take.samples, take.sample_rate, played.sample_rate)
+    power = pooled_power(SpectralDivision(played.whole, heard).whiten()[0])
     return float(power.max() / (power.sum() or 1))

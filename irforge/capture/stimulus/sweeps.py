@@ -6,7 +6,7 @@ import numpy as np
 
 from irforge.capture.deconvolution.division import swept_band
 from irforge.core.audio import Samples
-from irforge.dsp.spectral.fourier import fast_length, power_of, smoothed
+from irforge.dsp.spectral.fourier import fast_length, power_of, smooth_spectrum
 
 _SHARES = np.linspace(0.002, 0.998, 250)
 
@@ -40,7 +40,7 @@ def as_sweep(shot: Samples) -> Sweep | None:
     """None unless its spectrum is smooth and wide, and it takes its time over it."""
     size = fast_length(len(shot))
     power = power_of(np.fft.rfft(shot, size))
-    smooth = smoothed(power)
+    smooth = smooth_spectrum(power)
     low, high = swept_band(smooth)
     bins = np.geomspace(max(low, 1), max(high, 1), 500).astype(int)
     if high < 1.8 * max(low, 8) or np.median(np.abs(power[bins] / smooth[bins] - 1)) > 0.25:
@@ -75,7 +75,7 @@ def sweep_from_inverse(inverse: Samples) -> Samples:
     """
     size = fast_length(len(inverse) * 5 // 4)
     spectrum = np.fft.rfft(inverse[::-1], size)
-    bins, smooth = np.arange(len(spectrum)), smoothed(power_of(spectrum))
+    bins, smooth = np.arange(len(spectrum)), smooth_spectrum(power_of(spectrum))
     middle = int(np.searchsorted(so_far := np.cumsum(smooth), so_far[-1] / 2))
     if smooth[middle] > 1.5 * smooth[middle // 2]:
         level = smooth / np.maximum(bins, 1)

@@ -15,7 +15,6 @@ from irforge.core.audio import Samples
 from irforge.dsp.levels import pooled_power
 from irforge.dsp.spectral.curves import robust_line
 from irforge.dsp.spectral.fourier import fast_length, power_of
-from irforge.dsp.temporal.cutting import faded
 
 _BLOCK_SECONDS = 0.005
 _ABOVE_NOISE = 8
@@ -195,9 +194,9 @@ class Timeline:
         low, high = self._sweep.band
         # A band limit rings at the ends of the sweep, so they are left out.
         edges = np.geomspace(1.5 * low, 0.9 * high, max(9, round(3 * np.log2(0.6 * high / low))))
-        first, last, fade = max(0, begin - 2), end + overhang, 2 * self._block
+        first, last, ramp = max(0, begin - 2), end + overhang, 2 * self._block
         piece = self._samples[:, first * self._block : last * self._block]
-        energies, lags, noise = self._by_band(faded(piece, fade_in=fade, fade_out=fade), edges)
+        energies, lags, noise = self._by_band(fade(piece, fade_in=ramp, fade_out=ramp), edges)
         density = np.where(energies > 3 * noise, energies, 0) / np.diff(edges)
         heard = density > 1e-3 * density.max()
         if heard.sum() < _LEAST_BANDS:

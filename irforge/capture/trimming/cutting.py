@@ -15,7 +15,7 @@ from irforge.decay.bands import FilterBank
 from irforge.decay.character import EQ_SECONDS, is_brief
 from irforge.decay.lundeby import find_crossing
 from irforge.dsp.levels import energy, pooled_power
-from irforge.dsp.temporal.cutting import excerpt, faded
+from irforge.dsp.temporal.cutting import excerpt, fade
 from irforge.dsp.temporal.extent import audible_frames, frames_above
 
 _ROOM_PRE_MS = 5.0
@@ -65,7 +65,7 @@ class Cut:
     def of(self, samples: Samples, place: int = 0) -> Samples:
         """`place` is the frame of the response at which `samples` start."""
         sounding = excerpt(samples, self.first - place, self.last - self.first)
-        kept = faded(sounding, fade_in=self.fade_in, fade_out=self.fade_out)
+        kept = fade(sounding, fade_in=self.fade_in, fade_out=self.fade_out)
         return excerpt(kept, self.start - self.first, self.stop - self.start)
 
 

@@ -8,7 +8,7 @@ from irforge.core.audio import IR, Samples
 from irforge.core.parts import Effect, Take
 from irforge.dsp.levels import energy, pooled_power
 from irforge.dsp.spectral.fourier import fast_length, power_spectrum
-from irforge.dsp.temporal.convolution import convolved_whole
+from irforge.dsp.temporal.convolution import convolve_whole
 from irforge.dsp.temporal.cutting import fix_length
 
 _LATE_SECONDS = 0.012  # What an EQ has after its first sample is centred sooner, or is one tone.
@@ -71,5 +71,5 @@ class WithoutDry:
     def take(self, samples: Samples, tail: int | None = None) -> Take:
         take = self.effect.take(samples, tail)
         # The effect had its input in single precision.
-        through = convolved_whole(samples.astype(np.float32).astype(float), self.dry)
+        through = convolve_whole(samples.astype(np.float32).astype(float), self.dry)
         return replace(take, output=take.output - fix_length(through, take.output.shape[1]))

@@ -5,13 +5,13 @@ from functools import partial
 import numpy as np
 
 from irforge.core.audio import IR
-from irforge.decay.fixed.steering import decay_of, steered
+from irforge.decay.fixed.steering import decay_of, steer_decay
 from irforge.dsp.spectral.tone import tone_db, with_tone
-from irforge.dsp.temporal.cutting import stacked
+from irforge.dsp.temporal.cutting import stack_channels
 from irforge.dsp.temporal.extent import onset_frame, starting_at
 
 
-def morphed(own: IR, other: IR, amount: float, seed: int) -> tuple[IR, str | None]:
+def morph(own: IR, other: IR, amount: float, seed: int) -> tuple[IR, str | None]:
     """The two are equally loud. Also returns why their decays could not be brought together."""
     pair, shares = [own, other], np.array([1 - amount, amount])
     tone = shares @ np.stack([tone_db(ir) for ir in pair])
@@ -24,11 +24,11 @@ def morphed(own: IR, other: IR, amount: float, seed: int) -> tuple[IR, str | Non
             hz: first[hz] ** shares[0] * second[hz] ** shares[1] for hz in first if hz in second
         }
         toned = partial(with_tone, wanted_db=tone)
-        pair = [steered(each.regrowth, each.t30s, wanted, toned).ir for each in decays]
+        pair = [steer_decay(each.regrowth, each.t30s, wanted, toned).ir for each in decays]
     else:
         pair = [with_tone(ir, tone) for ir in pair]
     # With one envelope between them, what is blended is only the grain: echoes, density and width.
-    both = stacked([starting_at(ir.samples, onset_frame(ir.samples), onset) for ir in pair])
+    both = stack_channels([starting_at(ir.samples, onset_frame(ir.samples), onset) for ir in pair])
     first_part, second_part = np.split(both, 2)
     sign = 1 if np.vdot(first_part, second_part) >= 0 else -1
     blend = np.sqrt(shares[0]) * first_part + sign * np.sqrt(shares[1]) * second_part

@@ -20,7 +20,7 @@ from irforge.decay.fixed.trace import Trace, trace_decay
 from irforge.dsp.levels import power_to_db
 from irforge.dsp.spectral.fourier import power_of
 from irforge.dsp.spectral.subbands import Subband, Subbands, amplitudes
-from irforge.dsp.temporal.cutting import faded
+from irforge.dsp.temporal.cutting import fade
 from irforge.dsp.temporal.extent import first_sound, onset_frame
 from irforge.runtime.threads import in_parallel
 
@@ -60,7 +60,7 @@ class Regrowth:
         self._onset = onset_frame(ir.samples) / ir.sample_rate
         end = (np.flatnonzero(ir.samples.any(axis=0))[-1] + 1) / ir.sample_rate
         bank = Subbands(ir.frames, ir.sample_rate)
-        spectrum = bank.eased_at_nyquist(bank.spectrum(ir.samples))
+        spectrum = bank.ease_nyquist(bank.spectrum(ir.samples))
 
         def heard(band: Subband) -> tuple[Samples, float]:
             power = power_of(band.envelope(spectrum))
@@ -89,24 +89,24 @@ class Regrowth:
         seam = float(np.median(seams)) if seams else np.inf
         return self._onset + seam if np.isfinite(seam) else None
 
-    def grown(self, stretches: Stretches = np.ones_like, range_db: float = _RANGE_DB) -> IR:
+    def grow(self, stretches: Stretches = np.ones_like, range_db: float = _RANGE_DB) -> IR:
         """With no noise floor, falling for `range_db`, and with each band's energy as it was."""
         ir, ratios = self._ir, stretches(self.hz)
         frames = self._frames(ratios, range_db)
         limits.check_ir_length(frames, ir.sample_rate, "Ask for a shorter decay.")
         bank, texture_of = self._textures(max(frames, ir.frames))
 
-        def regrown(index: int, band: Subband) -> Spectrum:
+        def regrown_bins(index: int, band: Subband) -> Spectrum:
             texture = texture_of(index)
             gains = self._gains(index, texture, ratios[index])
             bins = band.bins_of(texture.kept * gains)
             bins += band.bins_of(texture.added * gains, is_unrelated=True)
             return bins
 
-        total = bank.joined(ir.channels, regrown)
-        samples = bank.samples(bank.eased(total), frames)
+        total = bank.sum_bands(ir.channels, regrown_bins)
+        samples = bank.samples(bank.ease_ends(total), frames)
         samples[:, : first_sound(ir.samples)] = 0
-        return ir.with_samples(faded(samples, fade_out=frames // 50))
+        return ir.with_samples(fade(samples, fade_out=frames // 50))
 
     def decaying_like(self, other: "Regrowth") -> "Regrowth":
         """The same texture under another IR's levels. The two share a rate."""
@@ -114,7 +114,7 @@ class Regrowth:
         twin._goals, twin._crest, twin._kept = other.traces, other._crest, {}
         return twin
 
-    def _unstretched(self, seconds: Samples, ratio: float) -> Samples:
+    def _original_seconds(self, seconds: Samples, ratio: float) -> Samples:
         return np.where(
             seconds < self._crest, seconds, self._crest + (seconds - self._crest) / ratio
         )
@@ -142,7 +142,7 @@ class Regrowth:
         if found := self._kept.get(room):
             return found
         bank = Subbands(room, self._ir.sample_rate)
-        spectrum = bank.eased_at_nyquist(bank.spectrum(self._ir.samples))
+        spectrum = bank.ease_nyquist(bank.spectrum(self._ir.samples))
 
         def texture_of(index: int) -> _Texture:
             return self._texture(index, bank.bands[index], bank.bands[index].envelope(spectrum))
@@ -173,7 +173,7 @@ class Regrowth:
         return _Texture(kept, added, seconds, own, at_start, power * (1 - at_start), waves)
 
     def _gains(self, index: int, texture: _Texture, ratio: float) -> Samples:
-        levels = self._goals[index].level_db(self._unstretched(texture.seconds, ratio))
+        levels = self._goals[index].level_db(self._original_seconds(texture.seconds, ratio))
         if ratio > 1:  # A slower decay would turn the texture's waves into swells.
             levels -= (1 - 1 / ratio) * texture.waves_db
         wanted, own, at_start = amplitudes(2 * levels), texture.own, texture.direct_share
@@ -187,7 +187,7 @@ class Regrowth:
     ) -> Spectrum:
         """Overlapping pieces of the late texture, turned in phase, for all of the band's length."""
         first, stop = (round((self._onset + part * trace.seam) * band.rate) for part in _SOURCE)
-        source = _levelled(texture[:, first : max(stop, first + 3)], band)
+        source = _level_texture(texture[:, first : max(stop, first + 3)], band)
         hop = int(np.clip(grain_seconds * band.rate / 2, 1, (source.shape[1] - 1) // 2))
         count = band.steps // hop + 2
         # All bands go by the same draws, so that what they hold at one moment stays together.
@@ -215,7 +215,7 @@ def _local_means(power: Samples, band: Subband) -> Samples:
     return means.clip(min=1e-4 * means.max() + 1e-30)
 
 
-def _levelled(texture: Spectrum, band: Subband) -> Spectrum:
+def _level_texture(texture: Spectrum, band: Subband) -> Spectrum:
     """At a power of 1 all along, or a late echo would come back in grain after grain."""
     power = power_of(texture)
     means = _local_means(power, band)

@@ -12,7 +12,7 @@ from irforge.decay.fixed.times import t30_frames
 from irforge.dsp.levels import peak
 from irforge.dsp.spectral.filters import octave_centres, octave_gains
 from irforge.dsp.spectral.fourier import fast_length, frequencies
-from irforge.dsp.temporal.cutting import padded
+from irforge.dsp.temporal.cutting import pad
 from irforge.dsp.temporal.extent import onset_frame
 from irforge.runtime.threads import in_parallel
 
@@ -116,7 +116,7 @@ def _window(hop: int) -> Samples:
 
 def _segments(channel: Samples, hop: int) -> Samples:
     size = hop * _OVERLAP
-    extended = padded(channel[None], size - hop, size)[0]
+    extended = pad(channel[None], size - hop, size)[0]
     segments: Samples = sliding_window_view(extended, size)[::hop] * _window(hop)
     return segments
 

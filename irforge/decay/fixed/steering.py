@@ -13,7 +13,7 @@ from irforge.core.audio import IR, Samples
 from irforge.decay.fixed.regrowth import Regrowth
 from irforge.decay.fixed.times import t30_frames
 from irforge.dsp.levels import pooled_power, power_to_db, remaining_energy
-from irforge.dsp.spatial.spreading import spread
+from irforge.dsp.spatial.spreading import spread_reflections
 from irforge.dsp.spectral.curves import geometric_over_log_frequency
 from irforge.dsp.spectral.filters import octave_centres, octave_gains
 from irforge.dsp.spectral.fourier import fast_length, frequencies, power_of, spectrum_of
@@ -102,7 +102,7 @@ class OwnDecay:
 
     @cached_property
     def restored(self) -> IR:
-        return self.regrowth.grown()
+        return self.regrowth.grow()
 
     @cached_property
     def t30s(self) -> DecayTimes:
@@ -112,12 +112,12 @@ class OwnDecay:
         """Whether `resized` has nothing to work out."""
         return ratio == 1 or (self._resized is not None and self._resized[0] == ratio)
 
-    def resized(self, ratio: float) -> Regrowth:
+    def regrowth_at_size(self, ratio: float) -> Regrowth:
         """With its reflections spread in time, under the levels that it had."""
         if ratio == 1:
             return self.regrowth
         if (last := self._resized) is None or last[0] != ratio:
-            larger = Regrowth(spread(self.restored, ratio), self._seed)
+            larger = Regrowth(spread_reflections(self.restored, ratio), self._seed)
             kept = larger.decaying_like(self.regrowth) if larger.has_decay else self.regrowth
             self._resized = last = ratio, kept
         return last[1]
@@ -132,7 +132,7 @@ def decay_of(ir: IR, seed: int) -> OwnDecay:
     return (_remembered if can_be_kept else OwnDecay)(ir, seed)
 
 
-def steered(
+def steer_decay(
     regrowth: Regrowth,
     own: DecayTimes,
     wanted: DecayTimes,
@@ -149,8 +149,8 @@ def steered(
         table = dict(zip(hz, np.exp(logs).round(4), strict=True))
         stretches = partial(geometric_over_log_frequency, table)
         if sketching.take_shortcut():
-            return Steered(afterwards(regrowth.grown(stretches, _SKETCH_RANGE_DB)), wanted)
-        ir = afterwards(regrowth.grown(stretches))
+            return Steered(afterwards(regrowth.grow(stretches, _SKETCH_RANGE_DB)), wanted)
+        ir = afterwards(regrowth.grow(stretches))
         reached = octave_t30s(ir) or wanted
         misses = goal - np.log(geometric_over_log_frequency(reached, hz))
         middle = abs(np.log(middle_of(reached) / middle_of(wanted)))

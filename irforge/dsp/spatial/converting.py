@@ -8,9 +8,9 @@ import numpy as np
 from irforge.core.audio import IR, Samples
 from irforge.core.layouts import MONO, ROUTINGS, STEREO, Layout, Routing
 from irforge.dsp.spatial.ambisonics import Convention, beams
-from irforge.dsp.spatial.panning import angles_of, panned, sides_of
+from irforge.dsp.spatial.panning import angles_of, pan_gains, sides_of
 from irforge.dsp.spatial.routing import centred_response
-from irforge.dsp.spatial.upmixing import upmixed
+from irforge.dsp.spatial.upmixing import upmix
 from irforge.dsp.spectral.loudness import loudness_gain
 
 _CARDIOID_ANGLE = math.radians(60)
@@ -26,7 +26,7 @@ def to_layout(ir: IR, layout: Layout, seed: int = 0) -> IR:
         return ir
     routing = ROUTINGS[layout]
     if routing.is_immersive and not ir.routing.is_immersive:
-        return upmixed(ir, routing, seed)
+        return upmix(ir, routing, seed)
     if ir.routing.is_immersive:
         target = STEREO if routing.is_crossed else routing
         converted = ir.with_samples(ir.samples)
@@ -38,7 +38,7 @@ def to_layout(ir: IR, layout: Layout, seed: int = 0) -> IR:
     return replace(ir.with_samples(samples), routing=routing)
 
 
-def downmixed(ir: IR) -> IR:
+def downmix_ir(ir: IR) -> IR:
     """For two ears: surround and ambisonics as stereo, and any other IR as it is."""
     return to_layout(ir, "stereo") if ir.routing.is_immersive else ir
 
@@ -61,7 +61,7 @@ def mixdown_matrix(source: Routing, target: Routing) -> Samples:
     elif source.order:
         matrix[target.sounding] = beams(*angles_of(target), source.order)
     elif target.is_immersive:
-        matrix[:, source.sounding] = panned(target, *angles_of(source))
+        matrix[:, source.sounding] = pan_gains(target, *angles_of(source))
     elif target == STEREO:
         shares = (1 + np.outer([1, -1], sides_of(source))) / 2
         matrix[:, source.sounding] = np.sqrt(shares[:, source.sounding])

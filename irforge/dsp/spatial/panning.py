@@ -13,7 +13,7 @@ def angles_of(routing: Routing) -> tuple[Samples, Samples]:
     return azimuths, elevations
 
 
-def panned(routing: Routing, azimuths: Samples, elevations: Samples | None = None) -> Samples:
+def pan_gains(routing: Routing, azimuths: Samples, elevations: Samples | None = None) -> Samples:
     """As `(channels, sounds)`. Speakers get it at constant power, between the two nearest."""
     elevations = np.zeros(len(azimuths)) if elevations is None else elevations
     if routing.order:
@@ -32,7 +32,7 @@ def panned(routing: Routing, azimuths: Samples, elevations: Samples | None = Non
 
 def from_nearest_speaker(routing: Routing, azimuths: Samples, elevations: Samples) -> Samples:
     """The same with no phantom images, which hold only for one seat."""
-    gains = panned(routing, azimuths, elevations)
+    gains = pan_gains(routing, azimuths, elevations)
     return gains if routing.order else np.eye(routing.channels)[:, gains.argmax(axis=0)]
 
 

@@ -8,7 +8,7 @@ from irforge.core.audio import IR, Samples
 from irforge.core.errors import IrforgeError
 from irforge.core.layouts import MONO, Routing
 from irforge.dsp.spatial.ambisonics import left_less_right
-from irforge.dsp.spatial.panning import panned, sides_of
+from irforge.dsp.spatial.panning import pan_gains, sides_of
 from irforge.dsp.temporal.cutting import fix_length
 
 _DRY_AZIMUTHS = {1: [0.0], 2: [30.0, -30.0]}
@@ -89,7 +89,7 @@ def _feeds(routing: Routing, inputs: int) -> tuple[Samples, Samples]:
         return same[:, :, None] * same[:, None, :], same
     # Dry sound is as loud as it is in a stereo audition, and from the same speakers.
     if routing.order:
-        direct = panned(routing, np.array(_DRY_AZIMUTHS[inputs])).T / inputs
+        direct = pan_gains(routing, np.array(_DRY_AZIMUTHS[inputs])).T / inputs
     else:
         direct = same[:2] if inputs == 2 else same[:2].sum(axis=0, keepdims=True)
     if inputs == 1:

@@ -6,9 +6,9 @@ import numpy as np
 
 from irforge.core.audio import IR, Samples
 from irforge.dsp.levels import energy, matching_gains, pooled_power
-from irforge.dsp.spatial.panning import from_nearest_speaker, panned
-from irforge.dsp.spectral.tone import equalised, smoothed_db, tone_grid
-from irforge.dsp.temporal.cutting import faded, fix_length
+from irforge.dsp.spatial.panning import from_nearest_speaker, pan_gains
+from irforge.dsp.spectral.tone import equalise, smoothed_db, tone_grid
+from irforge.dsp.temporal.cutting import fade, fix_length
 from irforge.dsp.temporal.extent import onset_frame, without_added_silence
 
 _METRES_PER_SECOND = 343.0
@@ -55,15 +55,15 @@ def with_room(
         angles = np.degrees([np.arctan2(-right, ahead), np.arcsin(up)])
         clicks = _around(ir, seconds, levels * from_nearest_speaker(ir.routing, *angles))
     else:
-        clicks = _placed(ir, seconds, levels, right, _EAR_SECONDS)
-    taps = _coloured(clicks, ir, onset)
+        clicks = _place_taps(ir, seconds, levels, right, _EAR_SECONDS)
+    taps = _colour_taps(clicks, ir, onset)
     gains = matching_gains(taps, replaced)
     if ir.routing.order:  # One gain for all, or the directions would bend.
         gains[:] = gains[0]
     elif ir.routing.directions:  # A speaker that no wall is behind keeps what it had.
         bare = ~clicks.any(axis=1)
         kept[bare] = ir.samples[bare]
-    return _added(ir.with_samples(kept), gain * taps * gains, onset)
+    return _add_taps(ir.with_samples(kept), gain * taps * gains, onset)
 
 
 def with_taps(
@@ -72,13 +72,13 @@ def with_taps(
     """With reflections at times after its onset. One with a gain of 1 has the IR's own energy."""
     onset = onset_frame(ir.samples)
     if ir.routing.is_immersive:
-        directions = panned(ir.routing, -90 * np.array(pans))
+        directions = pan_gains(ir.routing, -90 * np.array(pans))
         taps = _around(
             ir, np.array(seconds), gains * directions / np.linalg.norm(directions, axis=0)
         )
     else:
-        taps = _placed(ir, np.array(seconds), np.array(gains), np.array(pans), 0)
-    return _added(ir, _coloured(taps, ir, onset) * np.sqrt(energy(ir.samples)), onset)
+        taps = _place_taps(ir, np.array(seconds), np.array(gains), np.array(pans), 0)
+    return _add_taps(ir, _colour_taps(taps, ir, onset) * np.sqrt(energy(ir.samples)), onset)
 
 
 def _image_sources(
@@ -105,7 +105,9 @@ def _image_sources(
     return (distances[heard] - direct) / _METRES_PER_SECOND, directions
 
 
-def _placed(ir: IR, seconds: Samples, gains: Samples, pans: Samples, ear_seconds: float) -> Samples:
+def _place_taps(
+    ir: IR, seconds: Samples, gains: Samples, pans: Samples, ear_seconds: float
+) -> Samples:
     """Clicks in the IR's layout, panned at equal power. A gain of 1 has an energy of 1."""
     routing, rate = ir.routing, ir.sample_rate
     taps = np.zeros((ir.channels, round((seconds.max() + ear_seconds) * rate) + 2))
@@ -128,18 +130,18 @@ def _around(ir: IR, seconds: Samples, gains: Samples) -> Samples:
     return np.stack([np.bincount(frames, row, frames.max() + 2) for row in gains]).astype(float)
 
 
-def _coloured(taps: Samples, ir: IR, onset: int) -> Samples:
+def _colour_taps(taps: Samples, ir: IR, onset: int) -> Samples:
     """With the tone that the IR starts with, and the same energy."""
     rate, hz = ir.sample_rate, tone_grid(ir.sample_rate)
-    early = ir.with_samples(faded(ir.samples[:, onset : onset + rate // 5], fade_out=rate // 10))
+    early = ir.with_samples(fade(ir.samples[:, onset : onset + rate // 5], fade_out=rate // 10))
     levels = smoothed_db(early, hz, octaves=1, narrowest_hz=150)
     gains = np.maximum(levels - levels.max(), -60)
-    kernel_energy = energy(equalised(np.ones((1, 1)), rate, hz, gains))
-    coloured: Samples = equalised(taps, rate, hz, gains) / np.sqrt(kernel_energy)
+    kernel_energy = energy(equalise(np.ones((1, 1)), rate, hz, gains))
+    coloured: Samples = equalise(taps, rate, hz, gains) / np.sqrt(kernel_energy)
     return coloured
 
 
-def _added(ir: IR, taps: Samples, onset: int) -> IR:
+def _add_taps(ir: IR, taps: Samples, onset: int) -> IR:
     samples = fix_length(ir.samples, max(ir.frames, onset + taps.shape[1]))
     samples[:, onset : onset + taps.shape[1]] += taps
     return ir.with_samples(without_added_silence(samples, ir.frames))

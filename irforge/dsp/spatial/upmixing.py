@@ -14,7 +14,7 @@ from irforge.core import limits
 from irforge.core.audio import IR, Samples, Spectrum
 from irforge.core.layouts import Routing
 from irforge.dsp.levels import pooled_power
-from irforge.dsp.spatial.panning import diffuse_gains, panned
+from irforge.dsp.spatial.panning import diffuse_gains, pan_gains
 from irforge.dsp.spatial.routing import centred_response
 from irforge.dsp.spectral.subbands import Subband, Subbands
 from irforge.dsp.temporal.extent import first_sound
@@ -26,7 +26,7 @@ _WANDER = 0.2  # New phases a second, for each hertz of a band's width.
 _SURROUNDINGS_SECONDS = 0.06
 
 
-def upmixed(ir: IR, routing: Routing, seed: int) -> IR:
+def upmix(ir: IR, routing: Routing, seed: int) -> IR:
     """The speakers together have the energy of both sides, and W has that of one."""
     rate, pair = ir.sample_rate, centred_response(ir)[[0, -1]]
     with limits.in_channels(routing.channels):
@@ -39,7 +39,7 @@ def upmixed(ir: IR, routing: Routing, seed: int) -> IR:
     gain = 0.5**0.5 if routing.order else 1
     pans, levels = gain * _stage(routing), gain * diffuse_gains(routing)[routing.sounding, None]
 
-    def spread(number: int, band: Subband) -> Spectrum:
+    def upmixed_bins(number: int, band: Subband) -> Spectrum:
         sides = band.envelope(spectrum)
         broadband = np.interp(band.seconds * rate / block, np.arange(len(sparse)), sparse)
         share, pan = _echoes(sides, band, broadband)
@@ -55,7 +55,9 @@ def upmixed(ir: IR, routing: Routing, seed: int) -> IR:
             bins += band.bins_of(echoes * pans[:, pan])
         return bins
 
-    samples = bank.samples(bank.eased(bank.joined(routing.channels, spread)), ir.frames)
+    samples = bank.samples(
+        bank.ease_ends(bank.sum_bands(routing.channels, upmixed_bins)), ir.frames
+    )
     samples[:, : first_sound(pair)] = 0
     return replace(ir, samples=samples, routing=routing, recipe=None, measurement=None)
 
@@ -63,7 +65,7 @@ def upmixed(ir: IR, routing: Routing, seed: int) -> IR:
 def _stage(routing: Routing) -> Samples:
     """The gains for each of `_PANS`. The centre speaker alone would have to peak 3 dB higher."""
     if routing.order:
-        return panned(routing, _STAGE_DEGREES * (1 - _PANS * 4 / np.pi))
+        return pan_gains(routing, _STAGE_DEGREES * (1 - _PANS * 4 / np.pi))
     gains = np.zeros((routing.channels, len(_PANS)))
     gains[:2] = np.cos(_PANS), np.sin(_PANS)
     if "C" in routing.outputs:

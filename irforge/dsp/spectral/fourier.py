@@ -72,22 +72,22 @@ def power_spectrum(samples: Samples, size: int) -> Samples:
     return power
 
 
-def filtered(
+def apply_response(
     samples: Samples, sample_rate: int, response: TransferFunction, *, tail: int
 ) -> Samples:
     """Apply a frequency response whose ringing is over within `tail` frames, which are kept."""
     frames = samples.shape[1] + tail
     size = fast_length(frames)
-    return _multiplied(samples, response(frequencies(size, sample_rate)), size, frames)
+    return _multiply_spectrum(samples, response(frequencies(size, sample_rate)), size, frames)
 
 
-def convolved(samples: Samples, kernel: Samples) -> Samples:
+def convolve_kernel(samples: Samples, kernel: Samples) -> Samples:
     """Every channel convolved in full with one 1-D kernel."""
     frames, ring = samples.shape[1] + len(kernel) - 1, len(kernel) - 1
     size = max(_BLOCK_SIZE, fast_length(4 * len(kernel)))
     if frames < 2 * size:
         size = fast_length(frames)
-        return _multiplied(samples, np.fft.rfft(kernel, size), size, frames)
+        return _multiply_spectrum(samples, np.fft.rfft(kernel, size), size, frames)
     # Overlap-add, in transforms that fit in the processor's cache.
     hop, gains = size - ring, np.fft.rfft(kernel, size)
     result = np.empty((len(samples), frames))
@@ -103,7 +103,9 @@ def convolved(samples: Samples, kernel: Samples) -> Samples:
     return result
 
 
-def _multiplied(samples: Samples, gains: Spectrum | Samples, size: int, frames: int) -> Samples:
+def _multiply_spectrum(
+    samples: Samples, gains: Spectrum | Samples, size: int, frames: int
+) -> Samples:
     result = np.empty((len(samples), frames))
     for given, rows in zip(_in_fours(samples), _in_fours(result), strict=True):
         spectra = spectrum_of(given, size)
@@ -133,7 +135,7 @@ def power_of(spectrum: Spectrum) -> Samples:
     return power
 
 
-def smoothed(power: Samples, octaves: float = 1 / 12) -> Samples:
+def smooth_spectrum(power: Samples, octaves: float = 1 / 12) -> Samples:
     """Each bin as the mean of the band around it."""
     grid = np.geomspace(1, len(power) - 1, round(2 * np.log2(len(power)) / octaves))
     means = np.maximum(band_means(power, 1, grid, octaves, 4), 1e-30 * power.max() + 1e-300)

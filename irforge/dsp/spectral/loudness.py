@@ -8,7 +8,7 @@ from irforge.core.audio import IR, Samples
 from irforge.dsp.levels import pooled_power, power_to_db
 from irforge.dsp.spatial.panning import angles_of
 from irforge.dsp.spatial.routing import centred_response
-from irforge.dsp.spectral.fourier import fast_length, filtered, frequencies, power_spectrum
+from irforge.dsp.spectral.fourier import apply_response, fast_length, frequencies, power_spectrum
 
 # ITU-R BS.1770-4, tables 1 and 2: the head's shelf and the high-pass, as (b, a) at 48 kHz.
 _K_WEIGHTING = (
@@ -65,7 +65,9 @@ def power_at_an_ear(ir: IR, size: int) -> Samples:
 def integrated_lufs(samples: Samples, sample_rate: int) -> float:
     """The gated loudness of mono or stereo audio (BS.1770-4), with a gate that is only relative."""
     hop = sample_rate // 10
-    weighted = filtered(samples, sample_rate, lambda hz: np.sqrt(k_weighting(hz)), tail=4 * hop)
+    weighted = apply_response(
+        samples, sample_rate, lambda hz: np.sqrt(k_weighting(hz)), tail=4 * hop
+    )
     power = pooled_power(weighted[:, : max(samples.shape[1], 4 * hop)])
     blocks = np.convolve(
         power[: len(power) // hop * hop].reshape(-1, hop).mean(axis=1), [0.25] * 4, "valid"

@@ -81,7 +81,7 @@ class Subbands:
     def spectrum(self, samples: Samples) -> Spectrum:
         return spectrum_of(samples, self._size) * (1 / self._size)
 
-    def joined(self, channels: int, bins_of: Callable[[int, Subband], Spectrum]) -> Spectrum:
+    def sum_bands(self, channels: int, bins_of: Callable[[int, Subband], Spectrum]) -> Spectrum:
         """The sum of the bands, from a function that gives the bins of each, with its number."""
         total = np.zeros((channels, len(self._hz)), complex)
 
@@ -93,13 +93,13 @@ class Subbands:
             in_parallel(add, range(first, len(self.bands), 2))
         return total
 
-    def eased(self, spectrum: Spectrum) -> Spectrum:
+    def ease_ends(self, spectrum: Spectrum) -> Spectrum:
         """In place. A band that stops dead at 0 Hz or at Nyquist rings on there for seconds."""
         low = self._hz[: np.searchsorted(self._hz, 8 * _DC_HZ)]
         spectrum[:, : len(low)] *= -np.expm1(-((low / _DC_HZ) ** 2))
-        return self.eased_at_nyquist(spectrum)
+        return self.ease_nyquist(spectrum)
 
-    def eased_at_nyquist(self, spectrum: Spectrum) -> Spectrum:
+    def ease_nyquist(self, spectrum: Spectrum) -> Spectrum:
         width = _NYQUIST_SHARE * self._size / 2
         below = self._size / 2 - np.arange(len(self._hz) - round(8 * width), len(self._hz))
         spectrum[:, -len(below) :] *= -np.expm1(-((below / width) ** 2))
@@ -114,10 +114,10 @@ def with_gains(ir: IR, gains_db: Callable[[float, Samples], Samples], per_octave
     bank = Subbands(ir.frames, ir.sample_rate, per_octave)
     spectrum = bank.spectrum(ir.samples)
 
-    def scaled(_: int, band: Subband) -> Spectrum:
+    def scaled_bins(_: int, band: Subband) -> Spectrum:
         return band.bins_of(band.envelope(spectrum) * amplitudes(gains_db(band.hz, band.seconds)))
 
-    samples = bank.samples(bank.joined(ir.channels, scaled), ir.frames)
+    samples = bank.samples(bank.sum_bands(ir.channels, scaled_bins), ir.frames)
     samples[:, : first_sound(ir.samples)] = 0  # Nothing rings ahead, into a predelay.
     return ir.with_samples(samples)
 

@@ -6,7 +6,7 @@ from irforge.core.audio import IR, Samples
 from irforge.dsp.levels import power_to_db
 from irforge.dsp.spectral.fourier import (
     band_means,
-    convolved,
+    convolve_kernel,
     fast_length,
     frequencies,
     minimum_phase_kernel,
@@ -27,12 +27,12 @@ def smoothed_db(ir: IR, hz: Samples, *, octaves: float, narrowest_hz: float = 0)
     return power_to_db(band_means(power, ir.sample_rate / size, hz, octaves, narrowest_hz))
 
 
-def equalised(samples: Samples, sample_rate: int, hz: Samples, gains_db: Samples) -> Samples:
+def equalise(samples: Samples, sample_rate: int, hz: Samples, gains_db: Samples) -> Samples:
     """Through a minimum-phase filter that joins the given gains over log frequency."""
     size = 2 * fast_length(sample_rate // 4)
     grid = np.log(np.maximum(frequencies(size, sample_rate), 1e-3))
     kernel = minimum_phase_kernel(10 ** (np.interp(grid, np.log(hz), gains_db) / 20))
-    return convolved(samples, kernel[: size // 2])
+    return convolve_kernel(samples, kernel[: size // 2])
 
 
 def tone_grid(sample_rate: int) -> Samples:
@@ -58,6 +58,6 @@ def with_tone(ir: IR, wanted_db: Samples) -> IR:
     """Equalised to these levels, on `tone_grid`. Twice, since the bands overlap."""
     for _ in range(1 if sketching.take_shortcut() else 2):
         gains = np.clip(wanted_db - tone_db(ir), -2 * _MOST_CORRECTION_DB, _MOST_CORRECTION_DB)
-        samples = equalised(ir.samples, ir.sample_rate, tone_grid(ir.sample_rate), gains)
+        samples = equalise(ir.samples, ir.sample_rate, tone_grid(ir.sample_rate), gains)
         ir = ir.with_samples(without_added_silence(samples, ir.frames))
     return ir

@@ -6,8 +6,8 @@ import numpy as np
 
 from irforge.core.audio import Samples, Spectrum
 from irforge.dsp.levels import energy, power_to_db
-from irforge.dsp.spectral.fourier import fast_length, filtered
-from irforge.dsp.temporal.cutting import excerpt, padded
+from irforge.dsp.spectral.fourier import apply_response, fast_length
+from irforge.dsp.temporal.cutting import excerpt, pad
 
 NULL_FLOOR_DB = -200.0
 
@@ -53,11 +53,11 @@ def _passband(cycles: Samples) -> Samples:
     return gains
 
 
-def band_limited(samples: Samples, share: float = 1) -> Samples:
+def limit_band(samples: Samples, share: float = 1) -> Samples:
     """With only what a signal at `share` of this one's rate carries for sure."""
     ring = round(512 / share)
-    limited = filtered(
-        padded(samples, ring), 1, lambda cycles: _passband(cycles / share), tail=ring
+    limited = apply_response(
+        pad(samples, ring), 1, lambda cycles: _passband(cycles / share), tail=ring
     )
     return limited[:, ring:-ring]
 
@@ -86,7 +86,7 @@ def _peak(cross: Spectrum, size: int) -> tuple[float, float]:
     return lag, value
 
 
-def delayed(samples: Samples, delay: float, frames: int) -> Samples:
+def shift(samples: Samples, delay: float, frames: int) -> Samples:
     """`frames` of the signal, moved later by a delay that may be fractional or negative."""
     whole = round(delay)
     if delay != whole:
@@ -104,9 +104,9 @@ def residual(reference: Samples, other: Samples, alignment: Alignment) -> Sample
     """
     lead = max(0, int(np.ceil(alignment.delay)))
     frames = lead + max(reference.shape[1], int(np.ceil(other.shape[1] - alignment.delay)))
-    moved = delayed(other, lead - alignment.delay, frames) / alignment.gain
-    left_over = moved - delayed(reference, lead, frames)
-    return left_over if alignment.delay == round(alignment.delay) else band_limited(left_over)
+    moved = shift(other, lead - alignment.delay, frames) / alignment.gain
+    left_over = moved - shift(reference, lead, frames)
+    return left_over if alignment.delay == round(alignment.delay) else limit_band(left_over)
 
 
 def null_db(left_over: Samples, reference: Samples) -> float:

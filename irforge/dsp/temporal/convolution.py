@@ -14,7 +14,7 @@ from irforge.core.audio import IR, Audio, Samples, Spectrum, Stream
 from irforge.dsp.levels import db_to_gain, peak
 from irforge.dsp.spatial.paths import Paths, paths_of
 from irforge.dsp.temporal.cutting import fix_length
-from irforge.runtime.threads import prefetched
+from irforge.runtime.threads import prefetch
 
 # More partitions cost more multiplications; fewer need FFTs that fall out of the cache.
 _USUAL_PARTITIONS = 4
@@ -62,7 +62,7 @@ class _Multiplier:
         return np.fft.rfft(padded, norm="forward")
 
 
-def convolved_blocks(
+def convolve_blocks(
     audio: Stream, paths: Paths, *, zero: int, ir_frames: int, dtype: DTypeLike
 ) -> Generator[Samples, None, None]:
     """N + `ir_frames` - 1 frames of `audio` through kernels whose time zero is frame `zero`.
@@ -83,7 +83,7 @@ def convolved_blocks(
             yield multiplier.products(samples), position, end
 
     overlap: Samples | float = 0.0
-    with prefetched(products()) as ready:
+    with prefetch(products()) as ready:
         for spectra, position, end in ready:
             wet = np.fft.irfft(spectra)
             for start, halves in zip(itertools.count(position, block), wet):
@@ -93,9 +93,9 @@ def convolved_blocks(
                     yield halves[:, max(0, zero - start) : min(block, end - start)]
 
 
-def convolved_whole(audio: Samples, ir: IR) -> Samples:
+def convolve_whole(audio: Samples, ir: IR) -> Samples:
     paths = paths_of(ir, len(audio))
-    blocks = convolved_blocks(Audio(audio, 1), paths, zero=0, ir_frames=ir.frames, dtype=np.float64)
+    blocks = convolve_blocks(Audio(audio, 1), paths, zero=0, ir_frames=ir.frames, dtype=np.float64)
     return np.concatenate(list(blocks), axis=1)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from irforge.core.audio import IR, Samples
 from irforge.dsp.levels import pooled_power
-from irforge.dsp.temporal.cutting import faded, padded
+from irforge.dsp.temporal.cutting import fade, pad
 
 _SHORTEST_SWELL_SECONDS = 0.02
 _BLOCK = 1024
@@ -76,8 +76,8 @@ def start_of(ir: IR) -> int:
 def starting_at(samples: Samples, start: int, frame: int) -> Samples:
     """Moved so that `start` lands on `frame`. What is cut off ahead of it is faded into."""
     if start <= frame:
-        return padded(samples, before=frame - start)
-    return faded(samples[:, start - frame :], fade_in=frame // 2)
+        return pad(samples, before=frame - start)
+    return fade(samples[:, start - frame :], fade_in=frame // 2)
 
 
 def quietest(recorded: Samples) -> Samples:

@@ -8,7 +8,7 @@ import soxr
 
 from irforge.core.audio import IR, Samples
 from irforge.dsp.levels import pooled_power
-from irforge.dsp.temporal.cutting import padded
+from irforge.dsp.temporal.cutting import pad
 from irforge.dsp.temporal.extent import without_added_silence
 
 # soxr's filter rings for less than this, in frames of the lower rate.
@@ -17,7 +17,7 @@ _NEGLIGIBLE_RING = 1e-6
 _STAND_IN_FRAMES = 64
 
 
-def resampled(samples: Samples, old_rate: float, new_rate: float) -> Samples:
+def resample(samples: Samples, old_rate: float, new_rate: float) -> Samples:
     if old_rate == new_rate:
         return samples
     converted = soxr.resample(np.ascontiguousarray(samples.T), old_rate, new_rate, quality="VHQ")
@@ -35,7 +35,7 @@ def resampled_response(samples: Samples, old_rate: int, new_rate: int) -> tuple[
     # The lead is a whole number of frames at both rates, so that time zero stays on a frame.
     unit = old_rate // math.gcd(old_rate, new_rate)
     lead = math.ceil(ring / unit) * unit
-    converted = resampled(padded(samples, lead, ring), old_rate, new_rate)
+    converted = resample(pad(samples, lead, ring), old_rate, new_rate)
     return converted * (old_rate / new_rate), lead * new_rate // old_rate
 
 
@@ -68,6 +68,6 @@ def _ring_moved_behind(samples: Samples, zero: int, sample_rate: int) -> Samples
     overlap, lags = np.fft.irfft(weights), np.arange(_STAND_IN_FRAMES)
     pulls = overlap[lags[:, None] + np.arange(ring.shape[1], 0, -1)] @ ring.T
     stand_in = np.linalg.solve(overlap[np.abs(lags[:, None] - lags)], pulls)
-    result = padded(samples, after=_STAND_IN_FRAMES)
+    result = pad(samples, after=_STAND_IN_FRAMES)
     result[:, zero : zero + _STAND_IN_FRAMES] += stand_in.T
     return result

@@ -15,7 +15,7 @@ from irforge.convolution import Convolver
 from irforge.core import notices
 from irforge.core.audio import Bits
 from irforge.core.errors import IrforgeError
-from irforge.dsp.spatial.converting import downmixed
+from irforge.dsp.spatial.converting import downmix_ir
 from irforge.files.paths import distinct, is_file, safe_name
 from irforge.files.writing import encoding_for
 from irforge.packs.members import Job
@@ -90,7 +90,7 @@ def process(session: Session, request: Process) -> Binary:
     ir = session.ir_of(heard) if heard else session.render(request)
     if ir.routing.is_immersive:
         notices.warn(f"The {ir.layout} reverb was folded down to stereo, as it is heard here.")
-    convolver = listening_convolver(downmixed(ir), request.mix)
+    convolver = listening_convolver(downmix_ir(ir), request.mix)
     name = Path(heard.upload).stem if heard else request.name
     return wet_files(session, convolver, request.sources, name, request.bits)
 
