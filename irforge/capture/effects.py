@@ -21,7 +21,7 @@ from irforge.core.options import option
 from irforge.core.parts import Effect, Take
 from irforge.dsp.levels import db_to_gain, energy, peak, pooled_power, power_to_db
 from irforge.dsp.temporal.cutting import fade, fix_length, pad, stack_channels
-from irforge.dsp.temporal.extent import audible_frames, frames_above
+from irforge.dsp.temporal.extent import audible_frames, frames_above, onset_frame
 
 Method = Literal["impulse", "sweep", "mls"]
 
@@ -29,7 +29,6 @@ _TOLERANCE = Tolerance(linear_db=-70, quiet_db=-36)
 _OVER_DB = -140.0
 _NOTHING = 1e-12  # As a share of the energy.
 _SILENT = 1e-7
-_ONSET = 1e-4  # Of the peak's power.
 _SWEEP_SECONDS = (5, 30)
 _DITHER_DB = -140.0
 _LONGEST_TAIL_SECONDS = 20
@@ -111,22 +110,19 @@ class EffectMeter:
         noise, power = self._first.noise_power, pooled_power(samples)
         floor = max(noise / self._level**2, hash_power) or 1e-300
         top = int(power.argmax())
-        sounding = max(_ONSET * power[top], 30 * floor)
         measurement = Measurement(
             method=method,
             latency_samples=top - reported,
-            onset_samples=int(np.argmax(power >= min(sounding, power[top]))) - reported,
+            onset_samples=onset_frame(samples) - reported,
             start_samples=start - reported,
             reported_latency_samples=reported,
             peak_to_noise_db=min(200, float(power_to_db(peak(samples) ** 2 / floor))),
             harmonics_db=harmonics_db,
             dry_share=dry_share(samples, self._rate, reported),
         )
-        measurement = self._test.judge(measurement, IR(samples, self._rate), noise)
-        if not self._first.ended and measurement.verdict == "nonlinear":
-            measurement = replace(
-                measurement, verdict="unchecked", advice="The cut tail spoils the null."
-            )
+        measurement = self._test.judge(
+            measurement, IR(samples, self._rate), noise, is_cut_short=not self._first.ended
+        )
         if measurement.verdict == "time-varying":
             likeness = self._listening.likeness(IR(samples, self._rate))
             measurement = replace(
@@ -173,8 +169,9 @@ class EffectMeter:
             sweep.astype(float), self._response_to(source, sweep)
         ).divide_sweep(0, 2 * self._tail)
         ir = lags(response, 0, self._tail)
-        onset = int(np.argmax(pooled_power(ir) >= pooled_power(ir).max() / 100))
-        return ir, harmonic_levels(response, onset, frames / np.log(self._rate / 2), self._rate)
+        return ir, harmonic_levels(
+            response, onset_frame(ir), frames / np.log(self._rate / 2), self._rate
+        )
 
     def _by_mls(self, source: int) -> tuple[Samples, dict[int, float]]:
         period = excitations.mls(round(1.2 * self._tail))

@@ -1,10 +1,5 @@
 """`irforge plugins` and `irforge capture plugin`."""
 
-import itertools
-import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -14,15 +9,13 @@ from irforge.cli import captures, options, text
 from irforge.cli.captures import Results
 from irforge.cli.reporting import Batch, Report
 from irforge.core.errors import IrforgeError
-from irforge.files.folders import Input, files_in
-from irforge.files.paths import distinct, safe_name, user_path
+from irforge.files.paths import user_path
 from irforge.files.safety import make_folder
 
 if TYPE_CHECKING:
     from irforge.capture.plugin import PluginSetup
     from irforge.plugins.parameters import Parameter
 
-_MOST_IN_A_SET = 1000
 
 _Parameters = Annotated[
     list[str] | None,
@@ -156,7 +149,9 @@ def plugin(
       irforge capture plugin ZamVerb --vary room=0,1,2 -o rooms/
     """
     from irforge.capture.plugin import PluginSetup
+    from irforge.capture.sets import members_of, presets_in, shared_start
     from irforge.files.writing import claim_name, encoding_for
+    from irforge.recipe.vary import parse_flags
 
     values = options.assignments(parameters, "--param")
     setup = PluginSetup(
@@ -168,71 +163,19 @@ def plugin(
         results.add(setup.capture(), output)
         results.picture(outputs)
         return Report({"results": results.data}, results.lines + _saved(setup))
-    members = _members(setup, vary or [], grid, _presets_in(presets, recursive) if presets else [])
+    files = presets_in(presets, recursive=recursive) if presets else []
+    members = members_of(setup, files, parse_flags(options.assignments(vary, "--vary")), grid)
     if outputs:
         outputs.check_count(len(members) * (2 if method == "both" else 1))
     batch = Batch(len(members))
-    with _shared_state(setup) as state:
+    with shared_start(setup) as start:
         for stem, member in members.items():
             with batch.item(stem):
                 path = output / f"{stem}.wav"
-                irs = _from_state(member, setup, state).capture()
+                irs = start.capture(member)
                 make_folder(path.parent)
                 claim_name(path, "capture", force=force)
                 given = {"parameters": member.parameters, "preset": member.preset}
                 results.add(irs, path, chart=False, **given)
     results.picture(outputs)
     return Report({"results": results.data}, results.lines + _saved(setup), batch.failure)
-
-
-@contextmanager
-def _shared_state(setup: "PluginSetup") -> Iterator[Path | None]:
-    """The preset that a whole set starts from, so that the window opens only once."""
-    from irforge.plugins.catalog import find_plugin
-    from irforge.plugins.host import PRESET_SUFFIXES
-
-    if not (setup.editor or setup.save_preset):
-        yield None
-        return
-    with tempfile.TemporaryDirectory() as folder:
-        suffix = PRESET_SUFFIXES[find_plugin(str(setup.plugin)).format]
-        state = setup.save_preset or Path(folder, f"state{suffix}")
-        with replace(setup, save_preset=state).hosting():
-            pass
-        yield state
-
-
-def _from_state(member: "PluginSetup", setup: "PluginSetup", state: Path | None) -> "PluginSetup":
-    if state is None:
-        return member
-    varied = {
-        key: each for key, each in member.parameters.items() if setup.parameters.get(key) != each
-    }
-    return replace(member, preset=state, parameters=varied, editor=False, save_preset=None)
-
-
-def _presets_in(folder: Path, recursive: bool) -> list[Input]:
-    def is_preset(path: Path) -> bool:
-        return path.suffix.lower() in (".vstpreset", ".aupreset")
-
-    return files_in(folder, is_preset, ".vstpreset or .aupreset files", recursive=recursive)
-
-
-def _members(
-    setup: "PluginSetup", vary: list[str], steps: int, presets: list[Input]
-) -> dict[str, "PluginSetup"]:
-    """Every combination of preset and varied values, by file name."""
-    from irforge.recipe.vary import grid_of, parse_flags
-
-    if presets and (setup.preset or setup.editor or setup.save_preset):
-        raise IrforgeError("--presets does not go with --preset, --editor or --save-preset.")
-    files = presets or [Input(setup.name)]
-    ranges = parse_flags(options.assignments(vary, "--vary"))
-    grid = grid_of(ranges, steps, most=_MOST_IN_A_SET // len(files))
-    stems, members = [], []
-    for file, values in itertools.product(files, grid):
-        words = [Path(file.name).stem, *(f"{key}={value}" for key, value in values.items())]
-        stems.append(file.output_stem(safe_name("_".join(words))))
-        preset = Path(file.name) if presets else setup.preset
-        members.append(replace(setup, preset=preset, parameters={**setup.parameters, **values}))
-    return dict(zip(distinct(stems), members, strict=True))

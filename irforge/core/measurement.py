@@ -38,7 +38,7 @@ class Measurement:
             spoilt or the IR does not explain it, or "unchecked" where nothing looks wrong but no
             other audio was tried.
         latency_samples: The peak, counted from the start of what was played.
-        onset_samples: Where sound starts, on that same count.
+        onset_samples: The onset, as `analyze` finds it, on that same count.
         start_samples: Where the IR's first frame lies on that same count.
         peak_to_noise_db: The IR's peak over its noise.
         drift_ppm: How much longer the recording ran than the played file. It is corrected.

@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from irforge.capture.diagnosis.verdict import NullEvidence, advice_for, verdict_on_nulls
 from irforge.capture.stimulus.excitations import exponential_sweep
 from irforge.core.audio import IR, Samples
-from irforge.core.measurement import Measurement, Verdict
+from irforge.core.measurement import Measurement
 from irforge.core.options import option
 from irforge.dsp.levels import db_to_gain, energy, peak, power_to_db
 from irforge.dsp.temporal.alignment import find_alignment, null_db, residual
@@ -18,22 +19,7 @@ _OFFSET_SECONDS = 0.371  # Not a multiple of any block size or usual LFO period.
 # Loud and soft stretches, and a rest, to make compressors and gates move.
 _STRETCHES_DB = (0, -18, -6, -200, -40)
 _STRETCH_SECONDS = 0.25
-
-
-def advice_for(verdict: Verdict) -> str:
-    level = option("--level")
-    return {
-        "nonlinear": (
-            f"Its response depends on level. Try a lower {level}, "
-            "or turn its drive or dynamics off."
-        ),
-        "time-varying": (
-            "It changes over time, and the IR is one moment of that. Try any modulation off."
-        ),
-        "noisy": (
-            f"Noise limits it. Try a higher {level}, a longer sweep, or any hiss or hum turned off."
-        ),
-    }.get(verdict, "")
+_NOISE_MARGIN = 4  # A null holds the noise of two takes, and as much again is allowed for chance.
 
 
 @dataclass(frozen=True)
@@ -77,32 +63,31 @@ class LinearityTest:
     def null_db(self, ir: IR) -> float:
         return self._null(convolve_whole(self._audio, ir))
 
-    def judge(self, measurement: Measurement, ir: IR, noise_power: float) -> Measurement:
+    def judge(
+        self, measurement: Measurement, ir: IR, noise_power: float, *, is_cut_short: bool = False
+    ) -> Measurement:
         """`noise_power` is what each frame of the gear's output holds when nothing is played."""
-        depth = self.null_db(ir)
-        linear = self._tolerance.linear_db
-        noise = float(power_to_db(4 * noise_power * self._heard.size / (energy(self._heard) or 1)))
-        varies = self._offset_db > max(linear, noise)
-        bends = self._level_db > max(linear, noise - self._tolerance.quiet_db)
-        verdict: Verdict
-        if varies and (not bends or self._offset_db > self._level_db - 10):
-            verdict = "time-varying"
-        elif bends:
-            verdict = "nonlinear"
-        elif depth <= linear:
-            verdict = "linear"
-        else:
-            verdict = "noisy" if noise > linear - 30 else "nonlinear"
-        weak = verdict == "noisy" and measurement.method == "impulse"
+        noise = _NOISE_MARGIN * noise_power * self._heard.size / (energy(self._heard) or 1)
+        nulls = NullEvidence(
+            null_db=self.null_db(ir),
+            level_null_db=self._level_db,
+            offset_null_db=self._offset_db,
+            linear_db=self._tolerance.linear_db,
+            noise_db=float(power_to_db(noise)),
+            quiet_noise_db=float(power_to_db(noise)) - self._tolerance.quiet_db,
+            is_cut_short=is_cut_short,
+        )
+        verdict = verdict_on_nulls(nulls)
+        advice = "The cut tail spoils the null." if verdict == "unchecked" else advice_for(verdict)
+        if verdict == "noisy" and measurement.method == "impulse":
+            advice = f"Noise limits an impulse. Try {option('--method sweep')}."
         return replace(
             measurement,
             verdict=verdict,
-            advice=f"Noise limits an impulse. Try {option('--method sweep')}."
-            if weak
-            else advice_for(verdict),
-            null_db=depth,
-            level_null_db=self._level_db,
-            offset_null_db=self._offset_db,
+            advice=advice,
+            null_db=nulls.null_db,
+            level_null_db=nulls.level_null_db,
+            offset_null_db=nulls.offset_null_db,
         )
 
     def _null(self, other: Samples) -> float:

@@ -7,23 +7,27 @@ import numpy as np
 from irforge.capture.deconvolution.raw import RawResponse
 from irforge.capture.diagnosis.explaining import Explanation, explain
 from irforge.capture.diagnosis.harmonics import overlap_db
-from irforge.capture.diagnosis.linearity import advice_for
+from irforge.capture.diagnosis.verdict import (
+    TakeEvidence,
+    advice_for,
+    is_distorted,
+    verdict_on_take,
+)
 from irforge.capture.stimulus.played import Played
 from irforge.capture.trimming.cutting import Cut, Tail
 from irforge.core import notices
-from irforge.core.measurement import Measurement, Verdict
+from irforge.core.measurement import Measurement
 from irforge.core.options import option
 from irforge.core.quantities import duration, hertz, percent
 from irforge.dsp.levels import energy, pooled_power, power_to_db
 from irforge.dsp.spectral.fourier import fast_length, power_spectrum
+from irforge.dsp.temporal.extent import onset_frame
 
-_NOISY_DB = 50.0
-_DISTORTED_DB = -30.0
-_DISTORTED_SHARE = 0.01
-_OVERLAP_DB = -55.0
-_OVERLAP_SHARE = 1e-3
-_DISAGREE_DB = -20.0
-_CUT_SHARE, _SPOILT_SHARE = 1e-4, 1e-2
+_OVERLAP_DB = -55.0  # Harmonics' tails in the IR, against its energy, that are worth a word.
+_OVERLAP_SHARE = 1e-3  # The same for a marker's tail.
+_CUT_SHARE = 1e-4  # Of the energy, lost with the end of the tail: worth a word.
+_SPOILT_SHARE = 1e-2  # And so much that the take is no good.
+_HASH_RATIO = 3  # Distortion also leaves products that are no harmonics, up to this many times.
 _NO_DRIFT_CHECK = (
     "Clock drift could not be measured. If two devices played and recorded, use a file from "
     "`irforge sweep` and record all of it."
@@ -56,33 +60,32 @@ def judge_take(
             f"Leave more silence after the sweep ({option('--tail')}), and record for longer."
         )
     advice, harmonic_db = "", max(harmonics.values(), default=-200)
-    is_distorted = harmonic_db > _DISTORTED_DB or fit.harmonics > _DISTORTED_SHARE
-    # Distortion also leaves products that are no harmonics, and land anywhere.
-    is_hash = is_distorted and fit.unexplained < 3 * max(fit.harmonics, 10 ** (harmonic_db / 10))
+    products = _HASH_RATIO * max(fit.harmonics, 10 ** (harmonic_db / 10))
+    is_hash = is_distorted(harmonic_db, fit.harmonics) and fit.unexplained < products
     if fit.unexplained and is_shortened:
         advice = f"{option('--length')} leaves out {percent(fit.unexplained)} of the take."
     elif fit.unexplained and not flaws and not is_hash:
         flaws.append(_shortfall(fit, played, is_cut=is_cut))
     for message in flaws + caveats:
         notices.warn(name + message)
-    verdict: Verdict = "unchecked"
-    noise_db = float(power_to_db(8 * tail.noise * len(power) / power.sum()))
-    if flaws:
-        verdict = "unreliable"
-    elif peak_to_noise < _NOISY_DB and not is_cut and fit.harmonics < _DISTORTED_SHARE:
-        verdict = "noisy"
-    elif is_distorted:
-        verdict = "nonlinear"
-    elif (response.agreement_db or -200) > max(_DISAGREE_DB, noise_db):
-        verdict = "time-varying"
-    elif played.sweep and response.drift_ppm is None:
+    evidence = TakeEvidence(
+        is_spoilt=bool(flaws),
+        is_cut_short=is_cut,
+        peak_to_noise_db=peak_to_noise,
+        noise_db=float(power_to_db(8 * tail.noise * len(power) / power.sum())),
+        harmonic_db=harmonic_db,
+        harmonic_share=fit.harmonics,
+        agreement_db=response.agreement_db,
+    )
+    verdict = verdict_on_take(evidence)
+    if verdict == "unchecked" and played.sweep and response.drift_ppm is None:
         advice = advice or _NO_DRIFT_CHECK
     return Measurement(
         method=played.kind,
         verdict=verdict,
         advice=flaws[0] if flaws else advice_for(verdict) or advice,
         latency_samples=response.first + int(power.argmax()),
-        onset_samples=response.onset,
+        onset_samples=response.first + cut.start + onset_frame(cut.of(response.samples)),
         start_samples=response.first + cut.start,
         peak_to_noise_db=peak_to_noise,
         drift_ppm=response.drift_ppm,

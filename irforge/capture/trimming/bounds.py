@@ -17,11 +17,18 @@ from irforge.dsp.spectral.curves import robust_line
 from irforge.dsp.spectral.fourier import fast_length, power_of
 
 _BLOCK_SECONDS = 0.005
-_ABOVE_NOISE = 8
+_ABOVE_NOISE = 8  # Times the noise's power, which a block of noise hardly reaches by chance.
 _DEEPEST = 1e-12  # Of the loudest block: the floor of a take that has no noise.
 _MOST_TRIES = 40
-_LEAST_BANDS = 4
-_HEAVY_DISTORTION = 0.03
+_LEAST_BANDS = 4  # Third octaves, from which a slope can be told.
+_HEAVY_DISTORTION = 0.03  # A harmonic's power against the peak's.
+_LOUDEST_HARMONIC = 0.25  # Of the power of the sound that it comes from.
+_BODY_BLOCKS = 200  # The second after the peak, which holds most of the energy.
+_RING_BLOCKS = 2  # What rings this far ahead of the onset is part of its rise.
+_GAP_BLOCKS = 10  # A pause of up to 50 ms does not part two sounds.
+_EDGE = 0.01  # A sound starts 20 dB under its crest, as an onset does.
+_RUNS_ON = 0.8  # The share of the way to the response that a stray sound fills, if it reaches it.
+_SWEEP_CERTAINTY = 10  # A sweep's slope vouches for a sound with this much less energy.
 _LARGE = 1e-3  # A fainter part must be as wide in band as an echo is, to count as the start.
 
 
@@ -61,6 +68,21 @@ class _Sound:
         return self.bands >= _LEAST_BANDS and self.slope >= -0.5
 
 
+@dataclass(frozen=True)
+class _Burst:
+    """A run of loud blocks. It `is_rising` if it swells up to what follows it."""
+
+    begin: int
+    crest: int
+    end: int
+    height: float
+    is_rising: bool
+
+    @property
+    def is_gradual(self) -> bool:
+        return self.crest - self.begin > _RING_BLOCKS + 1
+
+
 class Timeline:
     """A response over all of its lags. `noise` is its density at each of `CYCLES`."""
 
@@ -88,36 +110,44 @@ class Timeline:
         `after_others` if other sounds were played before the sweep.
         """
         block, top, start = self._block, peak // self._block, onset
-        excess = np.where(self._levels > self._threshold, self._levels, 0)[: top + 200]
+        excess = np.where(self._levels > self._threshold, self._levels, 0)[: top + _BODY_BLOCKS]
         total, weakest = excess[onset // block :].sum(), self._levels[top]
         least, large = least_share * total, np.inf if after_others else _LARGE * total
-        # What rings just ahead of the onset is part of its rise.
-        earlier = excess[: max(0, onset // block - 2)]
+        earlier = excess[: max(0, onset // block - _RING_BLOCKS)]
         earlier[: earliest // block] = 0
         stray, is_gradual, harmonics = None, False, self._plain_harmonics(top)
         for _ in range(_MOST_TRIES):
             if earlier.sum() <= least:
                 break
-            crest = int(earlier.argmax())
-            height = earlier[crest]
-            begin, end = _island(earlier > height / 100, crest, gap=10)
-            is_rising = end > len(earlier) - 10 and crest - begin > end - crest
-            is_harmonic = height < weakest / 4 and self._is_harmonic(begin, crest, onset, peak)
-            if height <= harmonics or (is_harmonic and not is_rising):
+            burst = _loudest_burst(earlier)
+            if burst.height <= harmonics or self._is_distortion(burst, weakest, onset, peak):
                 break
-            is_a_tail = self._levels[max(0, begin - 4) : begin].max(initial=0) > height / 2
-            sound = self._sound(begin, end, overhang=0)
-            is_part = sound.is_response and (sound.is_wide or sound.energy > large)
-            is_part |= is_gradual and is_rising and not sound.is_stray
-            if is_part and not is_a_tail and sound.energy > least / (10 if self._sweep else 1):
-                loud = self.power[begin * block :][:block] * block > height / 100
-                start, weakest = begin * block + int(loud.argmax()), height
-                earlier, is_gradual = earlier[:begin], crest - begin > 3
+            sound = self._sound(burst.begin, burst.end, overhang=0)
+            if self._is_part(burst, sound, least, large, is_gradual=is_gradual):
+                loud = self.power[burst.begin * block :][:block] * block > burst.height * _EDGE
+                start, weakest = burst.begin * block + int(loud.argmax()), burst.height
+                earlier, is_gradual = earlier[: burst.begin], burst.is_gradual
                 continue
-            if sound.is_surely_stray and np.r_[1, earlier[end:] > 0].mean() > 0.8:
+            if sound.is_surely_stray and np.r_[1, earlier[burst.end :] > 0].mean() > _RUNS_ON:
                 stray = stray or Stray(sound.frames, sound.energy / total)
-            earlier[begin:end] = 0
+            earlier[burst.begin : burst.end] = 0
         return self._soft_start(start, least), stray
+
+    def _is_distortion(self, burst: _Burst, weakest: float, onset: int, peak: int) -> bool:
+        """Whether a burst is a harmonic. `weakest` is the response's faintest part so far."""
+        is_faint = burst.height < _LOUDEST_HARMONIC * weakest and not burst.is_rising
+        return is_faint and self._is_harmonic(burst.begin, burst.crest, onset, peak)
+
+    def _is_part(
+        self, burst: _Burst, sound: _Sound, least: float, large: float, *, is_gradual: bool
+    ) -> bool:
+        """Whether a burst belongs to the response. `is_gradual` if what follows it swells."""
+        before = self._levels[max(0, burst.begin - 4) : burst.begin]
+        is_a_tail = before.max(initial=0) > burst.height / 2  # Of a sound that was played earlier.
+        is_an_echo = sound.is_response and (sound.is_wide or sound.energy > large)
+        is_a_swell = is_gradual and burst.is_rising and not sound.is_stray
+        is_heard = sound.energy > least / (_SWEEP_CERTAINTY if self._sweep else 1)
+        return bool((is_an_echo or is_a_swell) and is_heard and not is_a_tail)
 
     def _soft_start(self, start: int, least: float) -> int:
         """A little earlier, if a sound sets in there. A band limit's ring has no such start."""
@@ -261,6 +291,13 @@ class Timeline:
         others = [self._levels[max(0, at - 1) : max(1, at + 3)] for at in places[1].astype(int)]
         heights = np.array([each.max() for each in others])[~is_there]
         return bool(is_there.any() and heights.max(initial=0) > self._levels[crest] / 100)
+
+
+def _loudest_burst(levels: Samples) -> _Burst:
+    crest = int(levels.argmax())
+    begin, end = _island(levels > levels[crest] * _EDGE, crest, gap=_GAP_BLOCKS)
+    is_rising = end > len(levels) - _GAP_BLOCKS and crest - begin > end - crest
+    return _Burst(begin, crest, end, float(levels[crest]), is_rising)
 
 
 def _runs(is_true: NDArray[np.bool_]) -> list[list[int]]:
