@@ -8,7 +8,7 @@ from irforge.core.declaration import Declaration, setting
 from irforge.dsp.levels import CEILING, peak
 from irforge.dsp.spectral.filters import block_dc
 from irforge.dsp.spectral.loudness import loudness_gain
-from irforge.dsp.temporal.cutting import fix_length
+from irforge.dsp.temporal.cutting import fade, fix_length
 from irforge.dsp.temporal.extent import audible_frames
 from irforge.dsp.temporal.resampling import at_rate
 

@@ -15,6 +15,7 @@ from irforge.core.audio import Samples
 from irforge.dsp.levels import pooled_power
 from irforge.dsp.spectral.curves import robust_line
 from irforge.dsp.spectral.fourier import fast_length, power_of
+from irforge.dsp.temporal.cutting import fade
 
 _BLOCK_SECONDS = 0.005
 _ABOVE_NOISE = 8  # Times the noise's power, which a block of noise hardly reaches by chance.
