@@ -1,4 +1,4 @@
-"""An expression's tree as machine instructions. Stored recipes depend on every detail of this.
+"""An expression's tree as machine instructions.
 
 Chaos turns one differing bit into another IR. So even sines are made of + - * / in a fixed order,
 which IEEE 754 makes the same on every machine, and no maths library is called.

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 from irforge.core.audio import IR
 from irforge.core.declaration import setting
 from irforge.core.layouts import FileLayout
@@ -13,7 +15,15 @@ class File(Generator):
     layout: FileLayout | None = setting(
         None, help="How to read the file's channels, where it does not say", advanced=True
     )
+    generated: bool | None = setting(
+        None,
+        help="Steps look for no noise or ringing in it (true for a generator's recipe or its WAV)",
+        advanced=True,
+    )
     sha256: str | None = sha256_setting()
 
     def generate(self, context: Context) -> IR:
-        return context.resources.ir(context.pinned(self.path, self.sha256), self.layout)
+        ir = context.resources.ir(context.pinned(self.path, self.sha256), self.layout)
+        generated = ir.generated if self.generated is None else self.generated
+        context.settle(generated=generated)
+        return replace(ir, generated=generated)

@@ -12,7 +12,7 @@ import numpy as np
 
 from irforge.core.audio import IR, Samples
 from irforge.core.fields import ByFrequency
-from irforge.decay.fixed.steering import octave_t30s
+from irforge.decay.fixed.times import octave_t30s
 from irforge.dsp.spectral.curves import geometric_over_log_frequency
 from irforge.dsp.spectral.fourier import fast_length
 from irforge.runtime.threads import in_parallel

@@ -1,21 +1,22 @@
 """Everything that is measured of one IR."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from irforge.analysis.echoes import Echo, echo_density, find_echoes
-from irforge.core import notices
 from irforge.core.audio import IR, Samples, checked_ir
 from irforge.core.errors import IrforgeError
 from irforge.core.layouts import Layout
-from irforge.core.options import way_out
-from irforge.decay.bands import FilterBank
-from irforge.decay.character import character_of, rings_on
-from irforge.decay.figures import Character, Figures, figures_of
+from irforge.decay.bands import MIDDLE_HZ, BandPower
+from irforge.decay.character import Character, Judge
+from irforge.decay.figures import Figures, MeasuredBands, figures_of, has_range_for_t30, mid_t30_of
+from irforge.decay.fixed.times import middle_of, octave_t30s
 from irforge.decay.lundeby import find_crossing
 from irforge.dsp.levels import energy, gain_to_db, peak, pooled_power, power_to_db
 from irforge.dsp.spatial.converting import to_layout
+from irforge.dsp.spectral.filters import without_offset
 from irforge.dsp.spectral.loudness import loudness_gain
 from irforge.dsp.spectral.tone import smoothed_db
 from irforge.dsp.temporal.extent import audible_frames, onset_frame
@@ -38,8 +39,12 @@ class Analysis:
         channels: How many it has.
         frames: Its length.
         layout: As the IR's.
-        character: "reverb", "eq", "echoes", "gated", "rising", or "noise" for a steady sound that
-            is no IR. Only a reverb has decay times, and a cabinet whose room rings on past 50 ms.
+        character: "reverb", "eq", "echoes", "gated", or "rising". What is no IR is "noise" if it is
+            steady, and "programme" if it is speech or music. Only a reverb has decay times by
+            octave, and a cabinet whose room rings on past 50 ms.
+        doubt: What else it may be, in words, if its character was a close call. Otherwise None.
+        mid_t30_seconds: The one figure for its length: T30 around 500 Hz and 1 kHz, which is what
+            the `decay` control sets. Echoes that die away have one too.
         onset_seconds: The first frame within 20 dB of the peak. Decay figures count from here.
         peak_db: The largest sample, in dBFS.
         peak_seconds: Where that is.
@@ -68,6 +73,8 @@ class Analysis:
     frames: int
     layout: Layout
     character: Character
+    doubt: str | None = field(default=None, kw_only=True)
+    mid_t30_seconds: float | None = field(default=None, kw_only=True)
     onset_seconds: float
     peak_db: float
     peak_seconds: float
@@ -82,6 +89,41 @@ class Analysis:
     bands: tuple[Figures, ...]
     echoes: tuple[Echo, ...]
     frequency_response: FrequencyResponse
+
+
+class DecayMeter:
+    """An IR's decay figures, each measured as far as its character gives them a meaning."""
+
+    def __init__(self, ir: IR) -> None:
+        # An ambisonic IR's W is the omnidirectional microphone that the standard asks for.
+        self.whole = ir.samples[: 1 if ir.routing.order else None]
+        if not (level := peak(self.whole)):
+            raise IrforgeError("Its W channel is silent, so it is not AmbiX. Check its layout.")
+        # Digital silence at the end is padding, not a noise floor.
+        sounding = self.whole[:, : np.flatnonzero(self.whole.any(axis=0))[-1] + 1] / level
+        self.samples = without_offset(sounding, ir.sample_rate)
+        self.onset = onset_frame(self.samples)
+        self.judge = judge = Judge(ir)
+        self.bands = MeasuredBands(self.samples, ir.sample_rate, self.onset)
+        has_a_room = judge.character == "eq" and judge.rings_on
+        self.measured_as: Character = "reverb" if has_a_room else judge.character
+        self._ir = ir
+
+    def figures(self, band: BandPower) -> Figures:
+        swell = (self.judge.crest or self.onset) - self.onset
+        return figures_of(band, self.measured_as, crest_seconds=swell / self._ir.sample_rate)
+
+    def mid_t30_seconds(self, octaves: Sequence[Figures] = ()) -> float | None:
+        """From the figures of the `octaves`, where those have been measured already."""
+        middle = [each for each in octaves if each.hz in MIDDLE_HZ] or [
+            self.figures(self.bands.octave(hz)) for hz in MIDDLE_HZ
+        ]
+        if (seconds := mid_t30_of(middle)) or self.judge.why_no_decay:
+            return seconds
+        # Echoes and chopped tails die away in steps, so they get the fit that `decay` steers by.
+        is_clear = self.measured_as == "echoes" or all(map(has_range_for_t30, middle))
+        times = octave_t30s(self._ir) if is_clear else None
+        return middle_of(times) if times else None
 
 
 def analyze(ir: IR, *, channel: int | None = None) -> Analysis:
@@ -100,29 +142,16 @@ def analyze(ir: IR, *, channel: int | None = None) -> Analysis:
     Raises:
         IrforgeError: The IR is silent, or there is no such channel.
 
-    >>> round(analyze(read_ir("hall.wav")).broadband.t30_seconds, 1)
+    >>> round(analyze(read_ir("hall.wav")).mid_t30_seconds, 1)
     0.4
     """
     chosen = chosen_channel(checked_ir(ir), channel)
-    # An ambisonic IR's W is the omnidirectional microphone that the standard asks for.
-    whole, rate = chosen.samples[: 1 if chosen.routing.order else None], ir.sample_rate
-    if not (level := peak(whole)):
-        raise IrforgeError("Its W channel is silent, so it is not AmbiX. Check its layout.")
-    # Digital silence at the end is padding, not a noise floor.
-    samples = whole[:, : np.flatnonzero(whole.any(axis=0))[-1] + 1] / level
-    onset = onset_frame(samples)
-    bank = FilterBank(samples, rate, onset)
-    broadband = bank.broadband()
-    crossing = find_crossing(broadband.power, broadband.rate, is_clean=ir.generated)
-    character = character_of(chosen.with_samples(samples), onset, broadband, crossing)
-    if character == "noise":
-        advice = " If it is a recorded sweep or noise, `irforge deconvolve` makes an IR of it."
-        notices.warn(
-            "It holds one level from start to end, so it is probably no IR."
-            + way_out(advice, page="")
-        )
-    measured_as = "reverb" if character == "eq" and rings_on(samples, rate, onset) else character
-    figures = figures_of(broadband, measured_as, is_clean=ir.generated)
+    meter, rate = DecayMeter(chosen), ir.sample_rate
+    whole, samples, onset, measured_as = meter.whole, meter.samples, meter.onset, meter.measured_as
+    meter.judge.warn_if_no_ir()
+    broadband = meter.bands.broadband()
+    octaves = tuple(map(meter.figures, meter.bands.octaves()))
+    crossing = find_crossing(broadband.power, broadband.rate)
     floor = crossing if crossing and crossing.is_floor and measured_as == "reverb" else None
     steps_per_frame = broadband.rate / rate
     noise_db = float(power_to_db(floor.noise * steps_per_frame / len(samples))) if floor else None
@@ -138,7 +167,9 @@ def analyze(ir: IR, *, channel: int | None = None) -> Analysis:
         channels=ir.channels,
         frames=ir.frames,
         layout=ir.layout,
-        character=character,
+        character=meter.judge.character,
+        doubt=meter.judge.doubt,
+        mid_t30_seconds=meter.mid_t30_seconds(octaves),
         onset_seconds=onset / rate,
         peak_db=gain_to_db(peak(chosen.samples)),
         peak_seconds=float(pooled_power(whole).argmax() / rate),
@@ -149,10 +180,8 @@ def analyze(ir: IR, *, channel: int | None = None) -> Analysis:
         channel_db=_channel_levels(ir),
         echo_density=density,
         mixing_time_seconds=mixing_time,
-        broadband=figures,
-        bands=tuple(
-            figures_of(band, measured_as, is_clean=ir.generated) for band in bank.octaves()
-        ),
+        broadband=meter.figures(broadband),
+        bands=octaves,
         echoes=find_echoes(samples, rate),
         frequency_response=frequency_response(chosen),
     )

@@ -8,6 +8,7 @@ import numpy as np
 
 from irforge.analysis.analysis import Analysis
 from irforge.core.quantities import hertz
+from irforge.decay.character import KINDS
 from irforge.decay.figures import Figures
 
 _DECAY_JND = 0.05
@@ -31,15 +32,6 @@ _OTHER_FIGURES = {
     "c80_db": ("clarity (C80)", _CLARITY_JND_DB, _LOWER_HIGHER_DB),
     "c50_db": ("C50", _CLARITY_JND_DB, _LOWER_HIGHER_DB),
     "d50": ("definition (D50)", _DEFINITION_JND, ("{:.2f}", "lower", "higher")),
-}
-
-KINDS = {
-    "reverb": "a reverb",
-    "eq": "an EQ or cabinet",
-    "echoes": "a train of echoes",
-    "gated": "gated",
-    "rising": "a swell",
-    "noise": "steady noise",
 }
 
 

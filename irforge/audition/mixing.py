@@ -6,9 +6,9 @@ from irforge.convolution import Convolver
 from irforge.core import notices
 from irforge.core.audio import IR
 from irforge.core.errors import IrforgeError
-from irforge.decay.character import is_eq
+from irforge.decay.character import Judge
 from irforge.dsp.levels import gain_to_db
-from irforge.dsp.spectral.filters import block_dc
+from irforge.dsp.spectral.filters import block_dc, without_offset
 from irforge.dsp.spectral.loudness import loudness_gain
 
 _REVERB_MIX = 0.3
@@ -26,17 +26,33 @@ def listening_convolver(ir: IR, mix: float | None = None, *, downmix: bool = Fal
     dc_db = gain_to_db(np.abs(ir.samples.sum(axis=1)).max() / loudness)
     if dc_db > _MOST_DC_GAIN_DB:
         notices.warn(f"The IR has a DC offset, a gain of {dc_db:.0f} dB at 0 Hz. It was removed.")
-        ir = _without_offset(ir)
+        centred = without_offset(ir.samples, ir.sample_rate)
+        ir = ir.with_samples(block_dc(centred, ir.sample_rate)[:, : ir.frames])
         loudness = loudness_gain(ir)
-    return Convolver(ir, usual_mix(ir) if mix is None else mix, 1 / (loudness or 1), downmix)
+    mix = usual_mix(Judge(ir)) if mix is None else mix
+    return Convolver(ir, mix, 1 / (loudness or 1), downmix)
 
 
-def usual_mix(ir: IR) -> float:
+def usual_mix(judge: Judge) -> float:
     """All wet for a cabinet or an EQ, which the dry sound would only comb-filter."""
-    return 1.0 if is_eq(ir) else _REVERB_MIX
+    return 1.0 if judge.is_eq else _REVERB_MIX
 
 
-def _without_offset(ir: IR) -> IR:
-    # Subtracted first, because a filter alone would leave a thump where the offset starts.
-    offset = np.median(ir.samples[:, ir.frames // 2 :], axis=1, keepdims=True)
-    return ir.with_samples(block_dc(ir.samples - offset, ir.sample_rate)[:, : ir.frames])
+def choose_mix(ir: IR, given: float | None) -> float:
+    """The mix for an audition, with a word if the IR is none, or if its kind leaves that open."""
+    judge = Judge(ir)
+    judge.warn_if_no_ir("The IR")
+    if given is not None:
+        return given
+    if judge.is_eq and judge.doubt:
+        notices.warn(
+            f"The IR was taken for an EQ or a cabinet and is played all wet, but {judge.doubt}. "
+            f"If so, add --mix {_REVERB_MIX}."
+        )
+    elif not judge.is_brief and judge.has_own_dry_sound:
+        notices.warn(
+            f"{judge.direct_share:.0%} of the IR is its own direct sound, and the mix of "
+            f"{_REVERB_MIX} adds the dry sound to that. If it is a headphone virtualiser, or to "
+            "hear the room as it was recorded, add --mix 1."
+        )
+    return usual_mix(judge)

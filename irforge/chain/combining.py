@@ -1,5 +1,6 @@
 """Steps that bring in a second IR."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -10,16 +11,25 @@ from irforge.core.declaration import Quality, beats_setting, setting
 from irforge.core.errors import IrforgeError
 from irforge.core.layouts import FileLayout
 from irforge.core.parts import Context, Step, sha256_setting
+from irforge.core.quantities import hertz
 from irforge.decay.fixed.morphing import morph
 from irforge.dsp.levels import db_to_gain
 from irforge.dsp.spatial.converting import to_layout
 from irforge.dsp.spatial.routing import output_sets, width_of
+from irforge.dsp.spectral.filters import octave_centres
 from irforge.dsp.spectral.loudness import loudness_gain
+from irforge.dsp.spectral.tone import smoothed_db
+from irforge.dsp.temporal.alignment import Alignment, find_alignment, shift
 from irforge.dsp.temporal.convolution import convolve_whole
-from irforge.dsp.temporal.cutting import fix_length, pad
+from irforge.dsp.temporal.cutting import excerpt, fade, fix_length, pad
+from irforge.dsp.temporal.extent import onset_frame
 from irforge.dsp.temporal.resampling import at_rate
 
-_NARROW = 0.25
+_NARROW = 0.25  # A width, under which an IR is a filter more than a space.
+_FIRST_ARRIVAL_SECONDS = (0.003, 0.03)  # Ahead of the onset, and in all.
+_LEAST_LIKENESS = 0.3  # A correlation. Two stretches of noise reach 0.15 by chance.
+_HEARD_DB = 20.0  # Under the strongest octave.
+_CANCELLING_DB = 4.0  # Under the louder layer alone. Unrelated layers add up to 3 dB instead.
 
 
 class _Combining(Step):
@@ -51,6 +61,10 @@ class Layer(_Combining):
         None, within=(0, 60_000), help="When this IR hands over to the other (never: both sound)"
     )
     crossfade_ms: float = setting(40.0, within=(0, 60_000), help="How long the handover takes")
+    align: bool = setting(
+        False, help="Line the other up in time and polarity, as for two microphones on a cabinet"
+    )
+    invert: bool = setting(False, help="Flip the other's polarity, after any aligning")
     match_loudness: bool = setting(
         True, help="Make the other as loud as this one, before gain_db", advanced=True
     )
@@ -58,17 +72,57 @@ class Layer(_Combining):
     def apply(self, ir: IR, context: Context) -> IR:
         rate, other = ir.sample_rate, self._other(ir, context, in_time=True)
         ir = replace(ir, generated=ir.generated and other.generated)
-        gain = db_to_gain(self.gain_db)
+        if self.align:
+            other = _line_up(other, ir)
+        gain = db_to_gain(self.gain_db) * (-1 if self.invert else 1)
         if self.match_loudness:
             gain *= loudness_gain(ir) / (loudness_gain(other) or 1)
         added = pad(other.samples * gain, before=round((self.delay_ms or 0) * rate / 1000))
         frames = max(ir.frames, added.shape[1])
         own, added = fix_length(ir.samples, frames), fix_length(added, frames)
         if self.crossfade_at_ms is None:
+            if not (self.align or self.invert or self.delay_ms):
+                _warn_of_cancelling(ir.with_samples(own), ir.with_samples(added))
             return ir.with_samples(own + added)
         since = np.arange(frames) * 1000 / rate - self.crossfade_at_ms
         angle = np.pi / 2 * np.clip(since / max(self.crossfade_ms, 1e-9) + 0.5, 0, 1)
         return ir.with_samples(own * np.cos(angle) + added * np.sin(angle))
+
+
+def _line_up(other: IR, own: IR) -> IR:
+    """By the first arrivals alone, to a fraction of a frame: later, two rooms have little alike."""
+    lead, frames = (round(seconds * own.sample_rate) for seconds in _FIRST_ARRIVAL_SECONDS)
+    onsets = [onset_frame(each.samples) for each in (own, other)]
+    found = find_alignment(
+        *(
+            fade(excerpt(each.samples, onset - lead, frames), fade_out=frames // 2)
+            for each, onset in zip((own, other), onsets, strict=True)
+        )
+    )
+    if found.correlation < _LEAST_LIKENESS:
+        notices.warn(
+            "The two IRs start too differently to be lined up by their waveforms, so align has "
+            "moved only the onset. Try invert both ways."
+        )
+        found = Alignment()
+    delay = onsets[0] - onsets[1] - found.delay
+    moved = shift(other.samples, delay, other.frames + max(0, math.ceil(delay)))
+    return other.with_samples(math.copysign(1, found.gain) * moved)
+
+
+def _warn_of_cancelling(own: IR, added: IR) -> None:
+    hz = np.array(octave_centres(own.sample_rate), dtype=float)
+    first, second, both = (
+        smoothed_db(each, hz, octaves=1)
+        for each in (own, added, own.with_samples(own.samples + added.samples))
+    )
+    louder = np.maximum(first, second)
+    losses = np.where(louder > louder.max() - _HEARD_DB, louder - both, 0)
+    if losses.max() > _CANCELLING_DB:
+        notices.warn(
+            f"The two layers cancel each other, by {min(losses.max(), 99):.0f} dB around "
+            f"{hertz(hz[losses.argmax()])}. If they are two microphones, set align = true."
+        )
 
 
 class Convolve(_Combining):

@@ -5,32 +5,46 @@ from typing import ClassVar
 import numpy as np
 
 from irforge.chain.filters import HighpassFilter, LowpassFilter
+from irforge.chain.width import set_width
 from irforge.core import limits, notices
 from irforge.core.audio import IR
 from irforge.core.declaration import Declaration, Quality, beats_setting, setting
-from irforge.core.errors import blame
+from irforge.core.errors import IrforgeError, blame
 from irforge.core.parts import Context
-from irforge.decay.fixed.steering import DecayTimes, decay_of, middle_of, steer_decay
+from irforge.core.quantities import duration
+from irforge.decay.character import Character
+from irforge.decay.fixed.steering import decay_of, steer_decay
+from irforge.decay.fixed.times import DecayTimes, middle_of
 from irforge.dsp.levels import db_to_gain
-from irforge.dsp.spatial.routing import mid_and_side, width_of
 from irforge.dsp.spatial.spreading import spread_reflections
 from irforge.dsp.spectral.curves import geometric_over_log_frequency
-from irforge.dsp.spectral.tone import tone_db, with_tone
 from irforge.dsp.temporal.cutting import fade
 from irforge.dsp.temporal.extent import onset_frame, start_of, starting_at
 from irforge.runtime import sketching
 
-_LOW_HZ, _HIGH_HZ = 125, 8000
+RATIO_HZ = {"low_decay_ratio": 125, "high_decay_ratio": 8000}
+MOST_MISS = 0.1  # As a share of what was asked for: twice the just-noticeable change of a decay.
+
 _EARLY_SECONDS, _EARLY_RAMP_SECONDS = 0.08, 0.006
-_MOST_WIDENING = 16.0
-_MOST_MISS = 0.1
-_LATER = (("low_cut_hz",), ("high_cut_hz",), ("width",), ("predelay_ms",))
+_LEAST_TAIL = 1.2  # Times its T30. A regrown tail falls 95 dB in the loudest band.
+_LONGEST_FADE_SECONDS = 0.2
+_LATER = (("low_cut_hz",), ("high_cut_hz",), ("width",), ("predelay_ms",), ("length_seconds",))
+_INSTEAD_OF_DECAY: dict[Character, str] = {
+    "gated": "To make it longer or shorter, use size; to end it sooner, length.",
+    "rising": "To make the swell longer or shorter, use size.",
+    "echoes": "To space them out, use size; to give them a tail, add a reverb step.",
+    "eq": "To give it a tail, add a reverb step.",
+}
 
 
 class Controls(Declaration):
     """Each states the result, whatever came before. One that is left out changes nothing."""
 
-    alternatives: ClassVar = (("decay_seconds", "decay_beats"), ("predelay_ms", "predelay_beats"))
+    alternatives: ClassVar = (
+        ("decay_seconds", "decay_beats"),
+        ("predelay_ms", "predelay_beats"),
+        ("length_seconds", "length_beats"),
+    )
 
     decay_seconds: float | None = setting(
         None,
@@ -72,6 +86,13 @@ class Controls(Declaration):
         within=(0, 2),
         help="Side against mid: 0 is mono, 1 is fully wide or diffuse, more is phasey",
     )
+    length_seconds: float | None = setting(
+        None,
+        within=(0.001, limits.IR_SECONDS),
+        log=True,
+        help="Where the IR ends, with a fade. It comes last, so no other control undoes it",
+    )
+    length_beats: float | None = beats_setting("length_seconds")
 
     @property
     def overrules(self) -> tuple[Quality, ...]:
@@ -82,6 +103,17 @@ class Controls(Declaration):
         }
         return tuple(quality for quality, value in values.items() if value is not None)
 
+    @property
+    def regrows(self) -> bool:
+        return bool(self._decay_controls) or self.size not in (None, 1)
+
+    def least_seconds(self, before: float, sample_rate: int) -> float:
+        """As a step's: it raises if the decay needs more samples than an IR may have."""
+        ratios = (getattr(self, name) or 1 for name in RATIO_HZ)
+        tail = min(_LEAST_TAIL * (self.decay_seconds or 0) * max(1, *ratios), limits.IR_SECONDS)
+        limits.check_ir_length(tail * sample_rate, sample_rate, "")
+        return 0.0
+
     def in_stages(self) -> list["Controls"]:
         """Those that are set, in groups that do the same in turn, so that each can be cached."""
         given = self.table()
@@ -91,14 +123,19 @@ class Controls(Declaration):
         return [Controls(**group) for group in (given, *groups) if group]
 
     def apply(self, ir: IR, context: Context) -> IR:
-        ir = self._cut(self._with_decay(ir, context), context)
-        ir = self._with_width(ir)
-        if self.predelay_ms is None:
-            return ir
-        frame = round(self.predelay_ms * ir.sample_rate / 1000)
-        return ir.with_samples(starting_at(ir.samples, start_of(ir), frame))
+        ir = self._with_cuts(self._with_decay(ir, context), context)
+        if self.width is not None:
+            ir = set_width(ir, self.width, most_miss=MOST_MISS)
+        if self.predelay_ms is not None:
+            frame = round(self.predelay_ms * ir.sample_rate / 1000)
+            ir = ir.with_samples(starting_at(ir.samples, start_of(ir), frame))
+        return self._with_length(ir)
 
-    def _cut(self, ir: IR, context: Context) -> IR:
+    @property
+    def _decay_controls(self) -> list[str]:
+        return [name for name in ("decay_seconds", *RATIO_HZ) if getattr(self, name) is not None]
+
+    def _with_cuts(self, ir: IR, context: Context) -> IR:
         for name, kind in (("low_cut_hz", HighpassFilter), ("high_cut_hz", LowpassFilter)):
             if (hz := getattr(self, name)) is None:
                 continue
@@ -110,15 +147,13 @@ class Controls(Declaration):
         return ir
 
     def _with_decay(self, ir: IR, context: Context) -> IR:
-        names = ("decay_seconds", "high_decay_ratio", "low_decay_ratio")
-        asked = [name for name in names if getattr(self, name) is not None]
         size = self.size or 1
-        if not asked and size == 1:
+        if not self.regrows:
             return self._with_start(ir)
         own = decay_of(ir, context.seed)
         if own.why_none:
-            for name in asked:
-                _say_unused(name, own.why_none)
+            for name in self._decay_controls:
+                _say_unused(name, own.why_none, _INSTEAD_OF_DECAY.get(own.judge.character, ""))
             return self._with_start(ir if size == 1 else spread_reflections(ir, size))
         wanted = self._decay_times(own.t30s)
         if not own.is_ready_for(size) and sketching.take_shortcut():
@@ -126,13 +161,11 @@ class Controls(Declaration):
             return self._with_start(
                 spread_reflections(steer_decay(own.regrowth, own.t30s, shorter).ir, size)
             )
-        result = steer_decay(own.regrowth_at_size(size), own.t30s, wanted, self._with_start)
-        self._check(result.reached, wanted)
-        return result.ir
+        return steer_decay(own.regrowth_at_size(size), own.t30s, wanted, self._with_start).ir
 
     def _decay_times(self, own: DecayTimes) -> DecayTimes:
         middle, factors = middle_of(own), {500.0: 1.0, 1000.0: 1.0}
-        for name, hz in (("low_decay_ratio", _LOW_HZ), ("high_decay_ratio", _HIGH_HZ)):
+        for name, hz in RATIO_HZ.items():
             if (ratio := getattr(self, name)) is None:
                 continue
             if hz in own:
@@ -142,20 +175,6 @@ class Controls(Declaration):
         scales = geometric_over_log_frequency(factors, np.array(list(own)))
         scales *= (self.decay_seconds or middle) / middle
         return {hz: own[hz] * float(scale) for hz, scale in zip(own, scales, strict=True)}
-
-    def _check(self, reached: DecayTimes, wanted: DecayTimes) -> None:
-        middle, goal = middle_of(reached), middle_of(wanted)
-        figures = [("The decay time", middle, goal, " s")]
-        for name, hz in (("low_decay_ratio", _LOW_HZ), ("high_decay_ratio", _HIGH_HZ)):
-            if getattr(self, name) is not None and hz in reached and hz in wanted:
-                figures.append((name, reached[hz] / middle, wanted[hz] / goal, ""))
-        for name, got, asked, unit in figures:
-            if abs(got / asked - 1) > _MOST_MISS:
-                notices.warn(
-                    f"{name} came out at {got:.2f}{unit}, not {asked:.2f}{unit}: "
-                    "this IR's decay is "
-                    "too uneven, or too short to measure there. Try a value nearer its own."
-                )
 
     def _with_start(self, ir: IR) -> IR:
         """With the early level and the attack."""
@@ -171,22 +190,22 @@ class Controls(Declaration):
             samples = np.concatenate([0 * samples[:, :onset], rising], axis=1)
         return ir.with_samples(samples)
 
-    def _with_width(self, ir: IR) -> IR:
-        if self.width is None:
+    def _with_length(self, ir: IR) -> IR:
+        if self.length_seconds is None:
             return ir
-        own = width_of(ir)
-        if self.width > _MOST_WIDENING * own:
-            if own < 1e-3:
-                why = "it is mono" if ir.layout == "mono" else "its left and right are the same"
-                _say_unused("width", f"{why}. A reverb or reflections step in stereo adds width")
-                return ir
-            notices.warn(f"width reached only {_MOST_WIDENING * own:.2f}: the IR is all but mono.")
-        amount = min(self.width / own, _MOST_WIDENING) if own else 0.0
-        mid, side = mid_and_side(ir)
-        scaled = ir.with_samples(mid + amount * side)
-        # Bass is narrower than treble in most IRs, so a change of width alone would tilt the tone.
-        return with_tone(scaled, tone_db(ir)) if scaled.samples.any() else scaled
+        frames, start = round(self.length_seconds * ir.sample_rate), onset_frame(ir.samples)
+        if frames <= start_of(ir):
+            raise IrforgeError(
+                f"length_seconds is {self.length_seconds:g}, and the sound starts only at "
+                f"{duration(start_of(ir) / ir.sample_rate)}. The length counts the predelay too, "
+                "so make it longer."
+            )
+        if frames >= ir.frames:
+            return ir
+        sounding = frames - start if start < frames else frames
+        ramp = min(sounding // 8, round(_LONGEST_FADE_SECONDS * ir.sample_rate))
+        return ir.with_samples(fade(ir.samples[:, :frames], fade_out=ramp))
 
 
-def _say_unused(name: str, why: str) -> None:
-    notices.warn(f"The control {name} does nothing to this IR: {why}.")
+def _say_unused(name: str, why: str, instead: str = "") -> None:
+    notices.warn(f"The control {name} does nothing to this IR: {why}. {instead}".strip())

@@ -10,15 +10,9 @@ from irforge.core.declaration import Quality, beats_setting, setting
 from irforge.core.fields import ByFrequency
 from irforge.core.parts import Context, Step
 from irforge.decay.fixed.regrowth import Regrowth
-from irforge.decay.fixed.shaping import with_decay
-from irforge.decay.fixed.steering import (
-    DecayTimes,
-    OwnDecay,
-    climb_db,
-    decay_of,
-    octave_t30s,
-    steer_decay,
-)
+from irforge.decay.fixed.shaping import ExponentialGain
+from irforge.decay.fixed.steering import OwnDecay, decay_of, steer_decay
+from irforge.decay.fixed.times import DecayTimes, climb_db, octave_t30s
 from irforge.dsp.levels import db_to_gain, pooled_power
 from irforge.dsp.spectral.curves import geometric_over_log_frequency
 from irforge.dsp.spectral.filters import octave_centres
@@ -26,8 +20,8 @@ from irforge.dsp.temporal.cutting import fade
 from irforge.dsp.temporal.extent import onset_frame, start_frame, starting_at
 
 _PRE_ONSET_SECONDS = 0.001
-_MOST_CLIMB_DB = 6.0
-_MOST_MISS = 0.15
+_MOST_CLIMB_DB = 6.0  # A level that comes back up by more is noise that was lifted.
+_MOST_MISS = 0.15  # Of the wanted T30, from 250 Hz to 4 kHz.
 
 
 class Decay(Step):
@@ -52,20 +46,20 @@ class Decay(Step):
     def overrules(self) -> tuple[Quality, ...]:
         return ("decay",)
 
+    @property
+    def regrows(self) -> bool:
+        return self.regrow
+
     def apply(self, ir: IR, context: Context) -> IR:
         hz = octave_centres(ir.sample_rate)
         wanted = dict(zip(map(float, hz), self._seconds(np.array(hz)).tolist(), strict=True))
         own = decay_of(ir, context.seed)
         if not self.regrow or own.why_none:
-            plain = with_decay(ir.samples, ir.sample_rate, self._seconds)
-            result = ir.with_samples(plain.samples)
-            is_safe = ir.generated and not plain.lifts
-            if (
-                is_safe
-                or own.why_none
-                or not _is_misled(ir, own.regrowth, result, wanted, context.seed)
-            ):
-                self._check(plain.reached, wanted, own)
+            gain = ExponentialGain(ir, self._seconds)
+            is_sure = _has_no_noise_to_lift(ir, gain, own) or own.why_none
+            result = gain.apply()
+            if is_sure or not _was_misled(ir, result, wanted, context.seed):
+                self._check(gain.reached, wanted, own)
                 return result
         result = steer_decay(own.regrowth, own.t30s, wanted).ir
         if not self.regrow and result.frames > ir.frames:
@@ -90,11 +84,16 @@ class Decay(Step):
         )
 
 
-def _is_misled(ir: IR, regrowth: Regrowth, result: IR, wanted: DecayTimes, seed: int) -> bool:
-    """Whether a plain exponential gain has lifted the IR's noise, or was steered by it."""
-    is_noisy = regrowth.noise_from_seconds is not None
-    if ir.generated and not is_noisy:
-        return False
+def _has_no_noise_to_lift(ir: IR, gain: ExponentialGain, own: OwnDecay) -> bool:
+    return ir.generated and not (gain.lifts and own.regrowth.noise_from_seconds is not None)
+
+
+def _was_misled(ir: IR, result: IR, wanted: DecayTimes, seed: int) -> bool:
+    """Whether a plain exponential gain has lifted the IR's noise, or was steered by it.
+
+    Stored recipes depend on this trial. Foreseeing its outcome picks the other method for one
+    recording in sixteen, and so changes the samples of results that were right.
+    """
     if climb_db(result) > max(_MOST_CLIMB_DB, climb_db(ir) + _MOST_CLIMB_DB / 2):
         return True
     after = Regrowth(result, seed)

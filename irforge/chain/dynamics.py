@@ -26,6 +26,8 @@ class Limiter(LinkedStep):
 class NoiseGate(LinkedStep):
     """Chops off the tail once it falls under the threshold: a gated reverb."""
 
+    may_cut_tail = True
+
     threshold_db: float = setting(-40.0, within=(-120, 0), help="Where it shuts, from the peak")
     ratio: float = setting(10.0, within=(1, 100), log=True, help="How hard it shuts")
     attack_ms: float = setting(1.0, within=(0, 2000), help="How fast it opens")
@@ -49,5 +51,7 @@ class Distortion(LinkedStep):
 
 class Bitcrush(LinkedStep):
     """Rounds to few bits, so that the tail breaks up into crackle and stops."""
+
+    may_cut_tail = True
 
     bit_depth: float = setting(8.0, within=(1, 32), help="Fewer bits end the tail sooner")

@@ -24,8 +24,10 @@ class Finish(Declaration):
     block_dc: bool = setting(True, help="Take out what lies below hearing (a 12 Hz high-pass)")
     trim: bool = setting(True, help="Cut the tail, with a fade, once it is 75 dB down")
 
-    def apply(self, ir: IR, sample_rate: int) -> IR:
+    def apply(self, ir: IR, sample_rate: int, length_seconds: float | None = None) -> IR:
+        """An IR that a control has cut at `length_seconds` stays exactly that long."""
         samples, longest = ir.samples, limits.IR_SECONDS * ir.sample_rate
+        is_cut = ir.frames == round((length_seconds or 0) * ir.sample_rate)
         if self.block_dc:
             samples = block_dc(samples, ir.sample_rate)
             samples = samples[:, : longest if self.trim else ir.frames]
@@ -39,6 +41,9 @@ class Finish(Declaration):
             frames = min(samples.shape[1], longest) * sample_rate // ir.sample_rate
             limits.check_ir_length(frames, sample_rate, "")
         ir = at_rate(ir.with_samples(samples), sample_rate)
+        if length_seconds and is_cut:
+            frames = round(length_seconds * sample_rate)
+            ir = ir.with_samples(fade(fix_length(ir.samples, frames), fade_out=frames // 100))
         return ir.with_samples(ir.samples * self._gain(ir))
 
     def _gain(self, ir: IR) -> float:

@@ -5,6 +5,7 @@ from typing import Annotated, Any, ClassVar
 import numpy as np
 from pydantic import Field, model_validator
 
+from irforge.chain.width import check_polarity
 from irforge.core import notices
 from irforge.core.audio import IR, Samples
 from irforge.core.declaration import Declaration, Quality, setting
@@ -36,6 +37,8 @@ class Width(Step):
         return ("width",) if self.amount == 0 else ()
 
     def apply(self, ir: IR, context: Context) -> IR:
+        if self.amount == 0:
+            check_polarity(ir)
         if not isinstance(self.amount, dict):
             (mid, side), gains = mid_and_side(ir), width_gains(ir.routing, self.amount)
             return ir.with_samples(gains[0] * mid + gains[1] * side)

@@ -12,14 +12,13 @@ from irforge.core.declaration import beats_setting, setting
 from irforge.core.errors import IrforgeError
 from irforge.core.fields import Decibels, Seconds
 from irforge.core.parts import Context, Step
-from irforge.decay.fixed.regrowth import Regrowth
-from irforge.decay.fixed.steering import why_no_decay
+from irforge.decay.fixed.steering import decay_of
 from irforge.dsp.levels import pooled_power, power_to_db
 from irforge.dsp.temporal.cutting import fade, pad
 from irforge.dsp.temporal.extent import audible_frames
 from irforge.dsp.temporal.resampling import at_rate
 
-_IN_THE_NOISE = 1.15
+_IN_THE_NOISE = 1.15  # Times the length with no noise, past which the noise would be heard.
 _LONGEST_MS = 1000 * limits.IR_SECONDS
 
 
@@ -30,7 +29,7 @@ def _frames(ms: float, ir: IR) -> int:
 class Trim(Step):
     """Keeps one stretch of the IR."""
 
-    may_shorten = True
+    may_shorten = may_cut_tail = True
 
     start_seconds: float = setting(0.0, within=(0, limits.IR_SECONDS), help="Where it starts")
     end_seconds: float | None = setting(
@@ -59,6 +58,8 @@ class Trim(Step):
 class Fade(Step):
     """Softens the start or the end."""
 
+    may_cut_tail = True
+
     in_ms: float = setting(0.0, within=(0, _LONGEST_MS), help="Length of the fade in")
     out_ms: float = setting(0.0, within=(0, _LONGEST_MS), help="Length of the fade out")
 
@@ -69,6 +70,8 @@ class Fade(Step):
 
 class Envelope(Step):
     """Draws the level over time."""
+
+    may_cut_tail = True
 
     points: tuple[tuple[Seconds, Decibels], ...] = setting(
         ((0.0, 0.0), (1.0, -12.0)),
@@ -103,13 +106,11 @@ class Reverse(Step):
         frames = audible_frames(ir.samples, -self.range_db)
         # A noise floor would be counted as decay, and played first.
         if not ir.generated and _floor_db(ir) > -self.range_db - 6:
-            regrowth = Regrowth(ir, context.seed)
-            if regrowth.noise_from_seconds is not None and not why_no_decay(regrowth, ir):
-                clean = regrowth.grow()
-                if frames > _IN_THE_NOISE * (
-                    fewer := audible_frames(clean.samples, -self.range_db)
-                ):
-                    ir, frames = clean, fewer
+            own = decay_of(ir, context.seed)
+            if own.regrowth.noise_from_seconds is not None and not own.why_none:
+                fewer = audible_frames(own.restored.samples, -self.range_db)
+                if frames > _IN_THE_NOISE * fewer:
+                    ir, frames = own.restored, fewer
         return ir.with_samples(ir.samples[:, frames - 1 :: -1])
 
 

@@ -61,7 +61,7 @@ def audition(
       irforge audition plate.wav stems/ --mix 0.5 -o wet/
       irforge audition sample drums --from cello.wav --play
     """
-    from irforge.audition.mixing import listening_convolver
+    from irforge.audition.mixing import choose_mix, listening_convolver
     from irforge.audition.sources import USUAL_SOURCE, open_source
     from irforge.audition.to_file import audition_to_file
     from irforge.convolution import Convolver
@@ -77,7 +77,8 @@ def audition(
     if downmix and not loaded.routing.is_immersive:
         notices.warn(f"--downmix does nothing to an IR that is {loaded.layout}.")
     convolver = replace(
-        Convolver(loaded) if raw else listening_convolver(loaded, mix), downmix=downmix
+        Convolver(loaded) if raw else listening_convolver(loaded, choose_mix(loaded, mix)),
+        downmix=downmix,
     )
     paths: Sequence[tuple[Path | None, bool]] = [(None, False)] * len(names)
     if output is not None or not play:

@@ -216,7 +216,11 @@ def changed_recipe(
     from irforge.rendering.render import source_override
 
     changes = source_override(found, sound) if sound else {}
-    return with_steps(found, steps).recipe(changes | overrides_of(overrides, layout))
+    longer, touched = with_steps(found, steps), found.own_keys()
+    first = len(longer.tables()["chain"]) - len(steps or ()) + 1
+    for number, (_, settings) in enumerate(map(parse_step, steps or ()), first):
+        touched += [f"chain.{number}", *(f"chain.{number}.{key}" for key in settings)]
+    return longer.checked_recipe(changes | overrides_of(overrides, layout), touched)
 
 
 def load_ir(

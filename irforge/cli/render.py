@@ -92,8 +92,8 @@ def _summary(ir: "IR", written: "Written") -> tuple[dict[str, Any], list[str]]:
         f"peak {signed(summary.peak_db)} dBFS",
         f"loudness {signed(summary.loudness_gain_db)} LU",
     ]
-    if summary.decay_seconds:
-        figures.insert(0, f"broadband decay {duration(summary.decay_seconds)}")
+    if summary.mid_t30_seconds:
+        figures.insert(0, f"decay {duration(summary.mid_t30_seconds)}")
     lines = [
         text.wrote(written, layout=ir.layout),
         *text.decay_chart(outline(ir, text.CHART_COLUMNS), ir.seconds),

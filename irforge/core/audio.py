@@ -174,7 +174,7 @@ class IR(Audio):
     trajectory: Trajectory | None = field(default=None, kw_only=True)
     measurement: Measurement | None = field(default=None, kw_only=True)
     routing: Routing = field(default=MONO, kw_only=True)
-    # Whether a generator made it. Its silence is then no latency, and its hiss no noise floor.
+    # Whether its recipe says that a generator made it, so that steps look for no noise in it.
     generated: bool = field(default=False, kw_only=True)
 
     def __post_init__(self) -> None:

@@ -143,6 +143,11 @@ class Declaration(BaseModel):
         """The qualities that it decides outright, whatever came before it."""
         return ()
 
+    @property
+    def regrows(self) -> bool:
+        """Whether it carries a tail on past its end, which undoes a step that has cut it."""
+        return False
+
     @classmethod
     def summary(cls) -> str:
         return " ".join(inspect.cleandoc(cls.__doc__ or "").split("\n\n")[0].split())

@@ -136,6 +136,7 @@ class Step(Declaration):
     """Turns one IR into another, at the same rate and in the same layout."""
 
     may_shorten: ClassVar[bool] = False
+    may_cut_tail: ClassVar[bool] = False
 
     id: str | None = setting(None, help="A name for this step, as in chain.NAME.key", advanced=True)
     bypass: bool = setting(False, help="Skip this step", advanced=True)

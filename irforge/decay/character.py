@@ -1,104 +1,344 @@
-"""What kind of thing an IR is: a reverb, an EQ or cabinet, echoes, a gate, a swell or noise."""
+"""The one judge of what a sound is, from its samples alone.
+
+It hears the sound without its DC, its rumble and the silence around it. Most of its questions are
+asked of the Schroeder curve: how soon the energy still to come has fallen by 3 dB, 5 dB and so on.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
+from irforge.core import notices
 from irforge.core.audio import IR, Samples
-from irforge.decay.bands import BandPower
-from irforge.decay.figures import Character, decay_curve
-from irforge.decay.lundeby import Crossing, find_crossing
-from irforge.dsp.levels import pooled_power, power_to_db
+from irforge.core.options import way_out
+from irforge.decay.fixed.regrowth import Regrowth
+from irforge.decay.programme import Cues, find_cues
+from irforge.dsp.levels import peak, pooled_power, power_to_db, remaining_energy
+from irforge.dsp.spectral.filters import butterworth, without_offset, without_rumble
 from irforge.dsp.spectral.tone import smoothed_db
 from irforge.dsp.temporal.extent import onset_frame
 
-EQ_SECONDS = 0.05
-_SPIKE_SECONDS = 0.005
-_ROOM_SPILL_SECONDS = 0.2
-_SLAP_SECONDS = 0.03  # From here on, a copy of a sound is heard as an echo of it.
+Character = Literal["reverb", "eq", "echoes", "gated", "rising", "noise", "programme"]
+
+KINDS: dict[Character, str] = {
+    "reverb": "a reverb",
+    "eq": "an EQ or cabinet",
+    "echoes": "a train of echoes",
+    "gated": "gated",
+    "rising": "a swell",
+    "noise": "steady noise",
+    "programme": "speech or music",
+}
+NO_DECAY: dict[Character, str] = {
+    "reverb": "no decay stands out from its noise",
+    "eq": "it is over within 50 ms, like an EQ or a cabinet",
+    "echoes": "it is separate echoes, which stop before they have died away",
+    "gated": "it holds its level and then stops, like a gated reverb",
+    "rising": "it rises, and does not decay",
+    "noise": "it holds one level from start to end",
+    "programme": "it is speech or music",
+}
+
+EQ_SECONDS = 0.05  # What is over by then is heard as colour, and not as a space.
+
+_BODY_HZ = 7000.0
+_DIRECT_SECONDS = 0.005
+_CLICK_SECONDS = 0.01  # A loudspeaker rings for longer.
+_SPILL_SECONDS = 0.2  # How long a cabinet's room may ring, 20 dB under the cabinet.
+_SLAPBACK_SECONDS = (0.03, 0.18)  # From the first on, a copy of a sound is heard as its echo.
 _FLAT_DB = 0.5
+_MOSTLY_DIRECT = {False: 0.8, True: 0.4}  # Less in true stereo, which nearly all virtualisers are.
 _LONGEST_GATE_SECONDS = 0.9
+_STEADY_DB = (2, 8)  # How far room tone wanders: in a second, and at most.
+_LEAST_ECHO_FALL_DB = 15.0  # From the loudest stretch to the last quarter. A decay has 26.
+_SWELL_DB = 6.0
+_LEAST_FALL_SHARE = 0.25  # Of a bloom's rise. A quicker end is a release.
+_DOUBTFUL = (0.25, 0.5)  # Chances of speech or music that are worth a word, but not a verdict.
 
 
-def is_eq(ir: IR) -> bool:
-    """Whether it only colours a sound, as an EQ or a cabinet does, however late its peak is."""
-    onset = onset_frame(ir.samples)
-    return is_brief(ir.samples, ir.sample_rate, onset) and not _is_slap(ir, onset)
+@dataclass(frozen=True)
+class _Fall:
+    """The frames by which the energy still to come is 3, 5, 15, 25 and 35 dB down.
+
+    A straight decay has them in those proportions. Behind a gate, half of it comes by half way.
+    """
+
+    half: int
+    early: int
+    middle: int
+    late: int
+    end: int
+
+    @classmethod
+    def of(cls, power: Samples) -> "_Fall":
+        remaining = remaining_energy(power)
+        levels = remaining[0] * 10 ** (np.array([-3, -5, -15, -25, -35]) / 10)
+        return cls(*(int(np.count_nonzero(remaining > level)) for level in levels))
+
+    @property
+    def rises(self) -> bool:
+        return self.half > 0.62 * self.end
+
+    @property
+    def holds(self) -> bool:
+        return self.early > 0.58 * self.end
+
+    @property
+    def stops_dead(self) -> bool:
+        return self.middle - self.early > 5 * (self.end - self.late) and self.half > 0.3 * self.end
+
+    @property
+    def lingers(self) -> bool:
+        return self.half > 0.4 * self.end
+
+    @property
+    def is_straight(self) -> bool:
+        return self.half < 0.2 * self.end
 
 
-def rings_on(samples: Samples, rate: int, onset: int) -> bool:
-    """Whether it lasts long enough for a decay to be measured, as a cabinet's room may."""
-    return _span_seconds(samples, rate, onset) >= EQ_SECONDS
+class Judge:
+    """What one sound is. Each answer is worked out when it is first asked for.
+
+    `regrowth` gives the same IR's traced decay, for a caller who has that anyway.
+    """
+
+    def __init__(self, ir: IR, regrowth: Callable[[], Regrowth] | None = None) -> None:
+        self._ir, self._rate = ir, ir.sample_rate
+        self._find_regrowth = regrowth or (lambda: Regrowth(ir))
+        sounding = np.flatnonzero(ir.samples.any(axis=0))
+        self._first, stop = (int(sounding[0]), sounding[-1] + 1) if len(sounding) else (0, 1)
+        samples = ir.samples[:, self._first : stop] / (peak(ir.samples) or 1)
+        self._centred = without_offset(samples, self._rate)
+
+    @cached_property
+    def character(self) -> Character:
+        if self.is_brief:
+            return "echoes" if self._is_slap else "eq"
+        if self._is_steady and not (self._cues and self._cues.is_melodic and self._is_programme):
+            return "noise"
+        if self._is_programme:
+            return "programme"
+        return "echoes" if self._is_sparse else self._shape
+
+    @cached_property
+    def why_no_decay(self) -> str | None:
+        """What it does instead of dying away. None if it has a decay to measure and to change."""
+        character = self.character
+        if self.is_brief and not self.rings_on:
+            return "it is a lone echo" if character == "echoes" else NO_DECAY["eq"]
+        if character in ("noise", "programme") or (character == "echoes" and self._is_rhythm):
+            return NO_DECAY[character]
+        return (
+            None if self._shape == "reverb" and self._regrowth.has_decay else NO_DECAY[self._shape]
+        )
+
+    @property
+    def is_eq(self) -> bool:
+        """Whether it only colours a sound, as an EQ or a cabinet does, however late it comes."""
+        return self.is_brief and not self._is_slap
+
+    @cached_property
+    def is_brief(self) -> bool:
+        """Whether it is 35 dB down within 50 ms of its onset, or is a spike with a faint ring."""
+        if self._span_seconds < EQ_SECONDS:
+            return True
+        ahead, behind = self._shares_beyond(EQ_SECONDS)
+        is_spike = self.direct_share > 0.9 and ahead + behind < 0.01
+        # A cabinet has a little of its room in it. Only a linear-phase filter rings ahead as well.
+        return is_spike and (self._span_seconds < _SPILL_SECONDS or ahead > behind / 2)
+
+    @cached_property
+    def onset(self) -> int:
+        """The first frame within 20 dB of the peak, once DC and rumble are out."""
+        return self._first + self._onset
+
+    @cached_property
+    def crest(self) -> int | None:
+        """For a bloom, the frame at which its swell is over and its decay starts."""
+        if not self._fall.lingers:
+            return None
+        block = max(1, self._fall.end // 40)
+        levels = power_to_db(_block_means(self._power[: self._fall.end], block))
+        top = int(levels.argmax())
+        crest = min(top * block + block // 2, self._fall.end - 1)
+        after = _Fall.of(self._power[crest:])
+        swells = np.median(levels[: top // 3 + 1]) < levels[top] - _SWELL_DB
+        lasts = after.end > max(_LEAST_FALL_SHARE * crest, _SPILL_SECONDS * self._rate)
+        return self.onset + crest if swells and lasts and after.is_straight else None
+
+    @property
+    def direct_share(self) -> float:
+        """The share of its energy that lies within 5 ms of its onset."""
+        return 1 - sum(self._shares_beyond(_DIRECT_SECONDS))
+
+    @property
+    def has_own_dry_sound(self) -> bool:
+        """Whether it is mostly a direct sound at its very start, as a headphone virtualiser is."""
+        least = _MOSTLY_DIRECT[self._ir.routing.is_crossed]
+        return self.onset < _SLAPBACK_SECONDS[0] * self._rate and self.direct_share > least
+
+    @property
+    def doubt(self) -> str | None:
+        """What else it may be, if that was a close call."""
+        if self.is_brief:
+            return self._doubt_of_brief()
+        if self._cues and _DOUBTFUL[0] < self._cues.chance < _DOUBTFUL[1]:
+            return "it may be speech or music"
+        if self.character == "programme" and self._cues and self._cues.chance < 1 - _DOUBTFUL[0]:
+            return "it may be an IR with a restless tail"
+        return None
+
+    def warn_if_no_ir(self, name: str = "It") -> None:
+        """Say so, and what to do, if it is speech, music or noise, or may be."""
+        spectrum = way_out("`irforge render --from` makes", page="Spectrum makes")
+        advice = (
+            f"To hear it in a reverb, give it as the audio; {spectrum} a reverb of its spectrum."
+        )
+        if self.character == "programme":
+            notices.warn(f"{name} sounds like speech or music, not an IR. {advice}")
+        elif self.character == "noise":
+            advice = " If it is a recorded sweep or noise, `irforge deconvolve` makes an IR of it."
+            notices.warn(
+                f"{name} holds one level from start to end, so it is probably no IR."
+                + way_out(advice, page="")
+            )
+        elif self.doubt and not self.is_brief:
+            notices.warn(f"{name} was taken as an IR, but {self.doubt}. {advice}")
+
+    def _doubt_of_brief(self) -> str | None:
+        if self._is_slap:
+            return None
+        if self.rings_on:
+            return "it may be a small, dry room with a close microphone"
+        return "it starts late, so it may be a lone echo" if self._is_sudden_and_late else None
+
+    @cached_property
+    def _heard(self) -> Samples:
+        return without_rumble(self._centred, self._rate)
+
+    @cached_property
+    def _onset(self) -> int:
+        return onset_frame(self._heard)
+
+    @cached_property
+    def _power(self) -> Samples:
+        return pooled_power(self._heard[:, self._onset :])
+
+    @cached_property
+    def _body(self) -> Samples:
+        """The power under 7 kHz, from the start. A click's share grows with the rate otherwise."""
+        if self._rate < 2.2 * _BODY_HZ:
+            return pooled_power(self._heard)
+        body = butterworth(self._heard, self._rate, kind="lowpass", cutoff_hz=_BODY_HZ, order=4)
+        return pooled_power(body)
+
+    @cached_property
+    def _fall(self) -> _Fall:
+        return _Fall.of(self._power)
+
+    @cached_property
+    def _regrowth(self) -> Regrowth:
+        return self._find_regrowth()
+
+    @cached_property
+    def _cues(self) -> Cues | None:
+        return find_cues(self._heard, self._rate)
+
+    @property
+    def _is_programme(self) -> bool:
+        return self._cues is not None and self._cues.chance >= _DOUBTFUL[1]
+
+    @cached_property
+    def _span_seconds(self) -> float:
+        """From the onset until it is 35 dB down, less any noise.
+
+        The filter against rumble rings, and a cabinet's bass would then seem to last. So it is the
+        shorter of that with the filter and without.
+        """
+        powers = self._power, pooled_power(self._centred[:, self._onset :])
+        return min(_span_over_noise(power, self._rate) for power in powers) / self._rate
+
+    @property
+    def rings_on(self) -> bool:
+        """Whether it lasts long enough for a decay to be measured, as a cabinet's room may."""
+        return self._span_seconds >= EQ_SECONDS
+
+    def _shares_beyond(self, seconds: float) -> tuple[float, float]:
+        """Of the energy, ahead of and behind a stretch on both sides of the onset."""
+        power, reach = self._body, round(seconds * self._rate)
+        ahead, behind = power[: max(0, self._onset - reach)], power[self._onset + reach :]
+        return float(ahead.sum() / (power.sum() or 1)), float(behind.sum() / (power.sum() or 1))
+
+    @property
+    def _is_sudden_and_late(self) -> bool:
+        """With nothing ahead of it, as a recording or a linear-phase filter would have."""
+        is_late = self.onset >= _SLAPBACK_SECONDS[0] * self._rate
+        return is_late and self._shares_beyond(_DIRECT_SECONDS)[0] < 1e-7
+
+    @cached_property
+    def _is_slap(self) -> bool:
+        """A late EQ has the shape of a lone echo. It is one if it is flat, or a slapback."""
+        if not self._is_sudden_and_late:
+            return False
+        if self.onset < _SLAPBACK_SECONDS[1] * self._rate and self._span_seconds < _CLICK_SECONDS:
+            return True
+        hz = np.geomspace(60, min(12_000, 0.4 * self._rate), 24)
+        centred = self._ir.with_samples(self._centred)
+        return bool(np.ptp(smoothed_db(centred, hz, octaves=1 / 3)) < _FLAT_DB)
+
+    @cached_property
+    def _shape(self) -> Character:
+        fall = self._fall
+        if self.crest is not None:
+            return "reverb"
+        if fall.rises:
+            return "rising"
+        # Noise that ends with the file stops dead too.
+        is_cut = fall.stops_dead and self._regrowth.noise_from_seconds is None
+        return "gated" if fall.holds or is_cut else "reverb"
+
+    @property
+    def _is_steady(self) -> bool:
+        """Whether it holds its level for longer than a gate does."""
+        seconds = len(self._power) / self._rate
+        if seconds < _LONGEST_GATE_SECONDS:
+            return False
+        levels = power_to_db([part.mean() for part in np.array_split(self._power, 12)[1:-1]])
+        return bool(np.ptp(levels) < min(_STEADY_DB[0] * seconds, _STEADY_DB[1]))
+
+    @property
+    def _is_sparse(self) -> bool:
+        """Whether, with the trend taken out, a quarter of the time holds nine tenths of it."""
+        blocks = _block_means(self._power[: self._fall.end + 1], max(1, round(self._rate / 1000)))
+        trend = np.convolve(blocks, np.hanning(len(blocks) // 3 + 2), "same")
+        shares = np.sort(blocks / np.maximum(trend, 1e-4 * trend.max()))[::-1]
+        return bool(shares[: len(shares) // 4].sum() > 0.9 * shares.sum())
+
+    @property
+    def _is_rhythm(self) -> bool:
+        """Whether its echoes stop while they are loud. To carry those on would be to add beats."""
+        heard = self._power[: self._fall.end + 1]
+        blocks = _block_means(heard, max(1, len(heard) // 8))
+        return bool(power_to_db(blocks.max() / blocks[-2:].max()) < _LEAST_ECHO_FALL_DB)
 
 
-def _span_seconds(samples: Samples, rate: int, onset: int) -> float:
-    """From the onset until it is 35 dB down."""
-    after = BandPower(np.trim_zeros(pooled_power(samples[:, onset:]), "b"), rate)
-    clean, raw = decay_curve(after, find_crossing(after.power, rate)), decay_curve(after, None)
-    return min(raw.reaches(-35), clean.reaches(-35) if clean.db[-1] < -35 else np.inf)
+def _block_means(power: Samples, block: int) -> Samples:
+    means: Samples = np.add.reduceat(power, np.arange(0, len(power), block)) / block
+    return means
 
 
-def is_brief(samples: Samples, rate: int, onset: int) -> bool:
-    """Whether it is 35 dB down within 50 ms of its onset, or is a spike with a faint ring."""
-    power, step = pooled_power(samples), round(EQ_SECONDS * rate)
-    later, end = power[onset + step : onset + 2 * step].sum(), power[len(power) // 2 :]
-    if later > 0.02 * power.sum() and later > 10 * step * end.mean():  # Plainly a tail, not noise.
-        return False
-    if (span := _span_seconds(samples, rate, onset)) < EQ_SECONDS:
-        return True
-
-    def outside(seconds: float) -> tuple[float, float]:
-        reach = round(seconds * rate)
-        return power[: max(0, onset - reach)].sum(), power[onset + reach :].sum()
-
-    ahead, behind = outside(EQ_SECONDS)
-    is_spike = (
-        sum(outside(_SPIKE_SECONDS)) < 0.1 * power.sum() and ahead + behind < 0.01 * power.sum()
-    )
-    # A cabinet has a little of its room in it. Only a linear-phase filter rings ahead as well.
-    return bool(is_spike and (span < _ROOM_SPILL_SECONDS or ahead > behind / 2))
-
-
-def _is_slap(ir: IR, onset: int) -> bool:
-    """A late EQ has the shape of a lone echo. It is one if the wait is designed, or it is flat."""
-    if onset < _SLAP_SECONDS * ir.sample_rate:
-        return False
-    hz = np.geomspace(60, min(12_000, 0.4 * ir.sample_rate), 24)
-    lead = pooled_power(ir.samples[:, : onset - ir.sample_rate // 200])
-    is_sudden = lead.sum() < 1e-7 * np.square(ir.samples).sum()
-    return bool(
-        ir.generated or (is_sudden and np.ptp(smoothed_db(ir, hz, octaves=1 / 3)) < _FLAT_DB)
-    )
-
-
-def character_of(ir: IR, onset: int, broadband: BandPower, crossing: Crossing | None) -> Character:
-    """Whether there is a decay to measure, and if not, what the IR is."""
-    if is_brief(ir.samples, ir.sample_rate, onset):
-        return "echoes" if _is_slap(ir, onset) else "eq"
-    if not ir.generated and _is_steady(broadband):
-        return "noise"
-    power, rate = pooled_power(ir.samples[:, onset:]), ir.sample_rate
-    span = decay_curve(BandPower(power, rate), None).reaches(-35)
-    if _is_sparse(power[: round(span * rate) + 1], rate):
-        return "echoes"
-    # Half of the energy has come after 9% of the span to -35 dB in a room, and 50% behind a gate.
-    whole, clean = decay_curve(broadband, None), decay_curve(broadband, crossing)
-    if (half := whole.reaches(-3) / max(whole.reaches(-35), 1e-9)) > 0.4:
-        return "rising" if half > 0.62 else "gated"
-    early, late = clean.reaches(-15) - clean.reaches(-5), clean.reaches(-35) - clean.reaches(-25)
-    return "gated" if clean.db[-1] < -35 and early > 5 * late else "reverb"
-
-
-def _is_steady(broadband: BandPower) -> bool:
-    """Whether it holds its level for longer than a gate does. Room tone wanders, given time."""
-    seconds = len(broadband.power) / broadband.rate
-    if seconds < _LONGEST_GATE_SECONDS:
-        return False
-    levels = power_to_db([part.mean() for part in np.array_split(broadband.power, 12)[1:-1]])
-    return bool(np.ptp(levels) < min(2 * seconds, 8))
-
-
-def _is_sparse(power: Samples, rate: float) -> bool:
-    """Whether, with the trend taken out, a quarter of the time holds most of the energy."""
-    blocks = np.add.reduceat(power, np.arange(0, len(power), max(1, round(rate / 1000))))
-    trend = np.convolve(blocks, np.hanning(len(blocks) // 3 + 2), "same")
-    shares = np.sort(blocks / np.maximum(trend, 1e-4 * trend.max()))[::-1]
-    return bool(shares[: len(shares) // 4].sum() > 0.9 * shares.sum())
+def _span_over_noise(power: Samples, rate: int) -> int:
+    """Frames until it is 35 dB down, if a level floor that lasts to the end is not counted."""
+    span, block = _Fall.of(power).end, rate // 100
+    if len(power) < 4 * EQ_SECONDS * rate or not span:
+        return span
+    means = _block_means(power, block)
+    noise = float(np.median(means[len(means) // 4 :]))
+    above = np.flatnonzero(means > 4 * noise)
+    # Only a sound that stands 35 dB over its floor can be followed that far down.
+    if not len(above) or noise * block > 10**-3.5 * (power[: (above[-1] + 1) * block].sum()):
+        return span
+    return min(span, _Fall.of(power[: (above[-1] + 1) * block] - noise).end)

@@ -1,26 +1,20 @@
 """Decay times and energy ratios after ISO 3382-1. A figure with no meaning is None, with why."""
 
-from dataclasses import dataclass, field
-from typing import Literal
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from irforge.core.audio import Samples
-from irforge.decay.bands import BandPower
+from irforge.decay.bands import MIDDLE_HZ, BandPower, FilterBank
+from irforge.decay.character import NO_DECAY, Character
 from irforge.decay.lundeby import Crossing, find_crossing
 from irforge.dsp.levels import power_to_db, remaining_energy
-
-Character = Literal["reverb", "eq", "echoes", "gated", "rising", "noise"]
+from irforge.dsp.temporal.cutting import fade
 
 RANGES_DB = {"edt_seconds": (0, -10), "t20_seconds": (-5, -25), "t30_seconds": (-5, -35)}
-NO_DECAY: dict[Character, str] = {
-    "eq": "it is over within 50 ms, like an EQ or a cabinet",
-    "echoes": "it is a train of separate echoes, not a diffuse decay",
-    "gated": "it holds its level and then stops, like a gated reverb",
-    "rising": "it rises, and does not decay",
-    "noise": "it holds one level from start to end",
-}
 
+SEPARATE_ECHOES = "it is a train of separate echoes, not a diffuse decay"
 # Between the end of a fit and the noise. ISO 3382-1 asks for 10 dB, but leaves the noise in.
 _HEADROOM_DB = 5.0
 _LEAST_BANDWIDTH_TIME = 8.0
@@ -28,6 +22,7 @@ _LEAST_FIT = 0.8  # r²
 _CURVED = 0.97
 _FIT_POINTS = 4000
 _DIRECT_SECONDS = 0.005
+_EASING_SECONDS = 0.125
 
 
 @dataclass(frozen=True)
@@ -68,6 +63,46 @@ class Figures:
     _curve: Curve = field(repr=False, compare=False)
 
 
+class MeasuredBands:
+    """The bands of a sound that may be noisy and may stop dead, from its onset to its end."""
+
+    def __init__(self, samples: Samples, sample_rate: int, onset: int) -> None:
+        lead, easing = (
+            min(onset, round(_DIRECT_SECONDS * sample_rate)),
+            round(_EASING_SECONDS * sample_rate),
+        )
+        # An end that stops dead on rumble or DC would be a click in every band, so it is eased off.
+        last = np.repeat(np.median(samples[:, -16:], axis=1, keepdims=True), easing, axis=1)
+        kept = np.concatenate([samples[:, onset - lead :], fade(last, fade_out=easing)], axis=1)
+        self._bank = FilterBank(kept, sample_rate, lead, least_rate=4000)
+        self._seconds = (samples.shape[1] - onset) / sample_rate
+
+    def broadband(self) -> BandPower:
+        return self._to_the_end(self._bank.broadband())
+
+    def octave(self, centre: int) -> BandPower:
+        return self._to_the_end(self._bank.octave(centre))
+
+    def octaves(self) -> list[BandPower]:
+        return [self._to_the_end(band) for band in self._bank.octaves()]
+
+    def _to_the_end(self, band: BandPower) -> BandPower:
+        """What the filter rings past the end would pass for a quiet floor."""
+        steps = max(1, int(self._seconds * band.rate))
+        band.power[steps - 1] += band.power[steps:].sum()
+        return replace(band, power=band.power[:steps])
+
+
+def has_range_for_t30(band: Figures) -> bool:
+    return (band.range_db or 0) >= _HEADROOM_DB - RANGES_DB["t30_seconds"][1]
+
+
+def mid_t30_of(bands: Iterable[Figures]) -> float | None:
+    """The mean of 500 Hz and 1 kHz, or the one of them that has a T30."""
+    times = [band.t30_seconds for band in bands if band.hz in MIDDLE_HZ and band.t30_seconds]
+    return float(np.mean(times)) if times else None
+
+
 def decay_curve(band: BandPower, crossing: Crossing | None) -> Curve:
     power, hidden = band.power, 0.0
     if crossing is not None:
@@ -81,16 +116,23 @@ def decay_curve(band: BandPower, crossing: Crossing | None) -> Curve:
     return Curve(steps / band.rate, power_to_db(remaining[steps] / (remaining[0] or 1)))
 
 
-def figures_of(band: BandPower, character: Character, *, is_clean: bool = False) -> Figures:
-    decays = character == "reverb"
-    crossing = find_crossing(band.power, band.rate, is_clean=is_clean) if decays else None
-    curve = decay_curve(band, crossing)
+def figures_of(band: BandPower, character: Character, *, crest_seconds: float = 0) -> Figures:
+    """A bloom's decay times count from its crest, which comes so long after the onset."""
+    decays, swell = character == "reverb", round(crest_seconds * band.rate)
+    crossing = find_crossing(band.power, band.rate) if decays else None
+    curve = falling = decay_curve(band, crossing)
+    if crossing and 0 < swell < crossing.step:
+        rest = replace(band, power=band.power[swell:])
+        falling = decay_curve(rest, replace(crossing, step=crossing.step - swell))
+    why_none = SEPARATE_ECHOES if character == "echoes" else NO_DECAY[character]
     found: dict[str, float | str] = {
-        name: NO_DECAY.get(character) or _decay_time(curve, *levels, band.hz, crossing)
+        name: _decay_time(falling, *levels, band.hz, crossing) if decays else why_none
         for name, levels in RANGES_DB.items()
     }
     found |= _energy_ratios(curve, character)
-    fit = curve.line(*RANGES_DB["t30_seconds"]) if isinstance(found["t30_seconds"], float) else None
+    fit = (
+        falling.line(*RANGES_DB["t30_seconds"]) if isinstance(found["t30_seconds"], float) else None
+    )
     return Figures(
         hz=band.hz,
         **{name: value for name, value in found.items() if not isinstance(value, str)},
@@ -121,8 +163,10 @@ def _decay_time(
 
 
 def _energy_ratios(curve: Curve, character: Character) -> dict[str, float | str]:
-    if character == "rising":
-        return dict.fromkeys(("c50_db", "c80_db", "d50", "centre_time_seconds"), NO_DECAY["rising"])
+    if character in ("rising", "programme"):
+        return dict.fromkeys(
+            ("c50_db", "c80_db", "d50", "centre_time_seconds"), NO_DECAY[character]
+        )
     remaining = 10 ** (curve.db / 10)
     ratios: dict[str, float | str] = {}
     for name, seconds in (("c50_db", 0.05), ("c80_db", 0.08)):

@@ -28,12 +28,12 @@ class Crossing:
     is_floor: bool  # Otherwise the IR simply ends, still decaying.
 
 
-def find_crossing(power: Samples, rate: float, *, is_clean: bool = False) -> Crossing | None:
-    """None if there is no decay to follow. `is_clean` says that no noise was recorded with it."""
+def find_crossing(power: Samples, rate: float) -> Crossing | None:
+    """None if there is no decay to follow."""
     # The method starts from the last tenth, which a fade-out makes far too quiet. From the last
     # half, the estimate comes down until it rests on the first real floor.
     found = _iterate_crossing(power, rate, len(power) // 2)
-    if is_clean and found and found.is_floor and _falls_on(power[found.step :], found.noise):
+    if found and found.is_floor and _falls_on(power[found.step :], found.noise):
         return _iterate_crossing(power, rate, len(power) * 9 // 10) or found
     return found
 

@@ -1,8 +1,6 @@
 """Reading a file as audio, a recording, a source or an IR, each within its limits."""
 
 import math
-import tomllib
-from contextlib import suppress
 from pathlib import Path
 
 from irforge.core import limits
@@ -11,7 +9,6 @@ from irforge.core.errors import IrforgeError, blame
 from irforge.dsp.levels import peak
 from irforge.files.decoding import open_audio
 from irforge.files.file_layouts import reading_of, say_what_was_guessed
-from irforge.files.own_chunks import read_recipe
 
 _SILENCE = 1e-15
 
@@ -71,14 +68,7 @@ def read_ir_file(path: Path, layout: str | None = None, channel: int | None = No
         samples = reading.applied(file.read().samples)
     if peak(samples) < _SILENCE:
         raise IrforgeError(f"{path} is silent, so it is not an IR. Export or capture it again.")
-    generated = file.written_here and _was_generated(path)
-    ir = IR(samples, file.sample_rate, routing=reading.routing, generated=generated)
+    ir = IR(samples, file.sample_rate, routing=reading.routing)
     if reading.is_a_guess:
         say_what_was_guessed(file, ir)
     return ir
-
-
-def _was_generated(path: Path) -> bool:
-    with suppress(IrforgeError, KeyError, TypeError, ValueError):
-        return bool(tomllib.loads(read_recipe(path) or "")["generator"]["type"] != "file")
-    return False

@@ -9,7 +9,6 @@ from pathlib import Path
 
 import numpy as np
 
-from irforge.analysis.analysis import analyze
 from irforge.analysis.echoes import echo_density
 from irforge.core import limits, notices
 from irforge.core.audio import IR, Samples, checked_ir
@@ -17,9 +16,10 @@ from irforge.core.document import RecipeDocument, Table
 from irforge.core.errors import IrforgeError
 from irforge.core.layouts import ROUTINGS
 from irforge.core.options import way_out
-from irforge.decay.figures import NO_DECAY
+from irforge.decay.character import Judge
+from irforge.decay.figures import SEPARATE_ECHOES
 from irforge.decay.fixed.regrowth import Regrowth
-from irforge.decay.fixed.steering import middle_of, octave_t30s
+from irforge.decay.fixed.times import middle_of, octave_t30s
 from irforge.dsp.spatial.converting import downmix_ir, to_layout
 from irforge.dsp.spatial.reflections import mixing_seconds
 from irforge.dsp.temporal.extent import audible_frames, onset_frame
@@ -138,13 +138,17 @@ def match_recipe(
 
 
 def _restored(reference: IR) -> IR:
-    found, regrowth = analyze(reference), Regrowth(reference)
-    character = found.character
-    rings = character == "eq" and any(band.t20_seconds for band in found.bands)
-    if not ((character == "reverb" or rings) and regrowth.has_decay):
-        why = NO_DECAY.get(character, "no decay stands out from its noise")
+    regrowth = Regrowth(reference)
+    judge = Judge(reference, lambda: regrowth)
+    if judge.character == "programme":
+        raise IrforgeError(
+            "The reference is speech or music, not an IR, so it has no decay time to match. "
+            "Record a clap or a sweep in that room, and match that."
+        )
+    if why := judge.why_no_decay or (judge.character == "echoes" and SEPARATE_ECHOES):
         advice = way_out("Try `irforge fit`.", page="Reshape takes it as it is.")
         raise IrforgeError(f"The reference has no decay time to match: {why}. {advice}")
+    judge.warn_if_no_ir("The reference")
     return regrowth.grow()
 
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from irforge.core.audio import IR, Samples
-from irforge.decay.bands import BandPower, FilterBank
-from irforge.decay.figures import Figures, figures_of
+from irforge.decay.bands import BandPower
+from irforge.decay.figures import Figures, MeasuredBands, figures_of
 from irforge.dsp.levels import energy, pooled_power, power_to_db
 from irforge.dsp.spatial.routing import centred_response, mid_and_side
 from irforge.dsp.spectral.fourier import band_means, fast_length, power_spectrum
@@ -35,7 +35,7 @@ class Profile:
 def profile_of(ir: IR, highest_rate: int) -> Profile:
     """As far up as both this IR and one at `highest_rate` go."""
     onset, nyquist = onset_frame(ir.samples), min(ir.sample_rate, highest_rate) / 2
-    bank = FilterBank(ir.samples, ir.sample_rate, onset)
+    bank = MeasuredBands(ir.samples, ir.sample_rate, onset)
     powers = {band.hz: band for band in bank.octaves() if band.hz and 1.35 * band.hz < nyquist}
     hz = np.array([each for each in _THIRDS_HZ if each < 0.92 * nyquist], float)
     levels = smoothed_db(ir, hz, octaves=1 / 3, narrowest_hz=12)

@@ -148,6 +148,7 @@ def _figures(ir: IR) -> Table:
     figures = {
         "seconds": ir.seconds,
         "onset_seconds": found.onset_seconds,
+        "mid_t30_seconds": found.mid_t30_seconds,
         "t30_seconds": found.broadband.t30_seconds,
         "c80_db": found.broadband.c80_db,
         "brightness_db": high - low,

@@ -3,8 +3,7 @@
 import copy
 import os
 import re
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -142,16 +141,25 @@ def locate(tables: Table, key: str) -> KeyLocation:
     return KeyLocation(table, declaration, name, inside)
 
 
-def full_keys(tables: Table, keys: Iterable[str]) -> frozenset[str]:
-    """Each key of the generator or a step in its one spelling, as in `chain.2.gain_db`."""
-    parts = {"generator": tables["generator"]}
-    parts |= {f"chain.{number}": step for number, step in enumerate(tables["chain"], 1)}
-    found = set()
-    for key in keys:
-        with suppress(IrforgeError):  # The generator's type, or a key of the one that it replaced.
-            at = locate(tables, key)
-            found |= {f"{name}.{at.name}" for name, part in parts.items() if part is at.table}
-    return frozenset(found)
+def full_key(tables: Table, key: str) -> str | None:
+    """A key in its one spelling, as in `seed` or `chain.2.gain_db`."""
+    parts = {f"{name}.": tables[name] for name in ("generator", "controls", "output")}
+    parts |= {f"chain.{number}.": step for number, step in enumerate(tables["chain"], 1)}
+    try:
+        at = locate(tables, key)
+    except IrforgeError:  # The generator's type, or a key of the one that it replaced.
+        return None
+    return next((name for name, part in parts.items() if part is at.table), "") + at.name
+
+
+def without_key(tables: Table, key: str) -> Table:
+    """A copy of tidy tables with a key left out, or for `chain.2` with that step bypassed."""
+    tables = copy.deepcopy(tables)
+    if re.fullmatch(r"chain\.\d+", key):
+        return with_overrides(tables, {f"{key}.bypass": True})
+    at = locate(tables, key)
+    at.table.pop(at.name, None)
+    return tables
 
 
 def setting_named(given: str, declaration: type[Declaration]) -> str | None:

@@ -1,7 +1,8 @@
 """From whatever the user named to a checked recipe."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,7 @@ from irforge.files.own_chunks import read_recipe
 from irforge.files.paths import check_readable, is_file, user_path
 from irforge.files.text import decode, read_text
 from irforge.recipe.factory import factory_paths
-from irforge.recipe.keys import full_keys, locate, with_overrides
+from irforge.recipe.keys import full_key, locate, with_overrides, without_key
 from irforge.recipe.model import (
     Header,
     Recipe,
@@ -73,7 +74,38 @@ class RecipeText:
         with blame(self.name):
             tables = with_overrides(tables, overrides or {})
             recipe = _built(tables, self.name, self.folder)
-        return replace(recipe, changed=full_keys(tables, overrides or {}))
+        changed = filter(None, (full_key(tables, key) for key in overrides or {}))
+        return replace(recipe, changed=frozenset(changed))
+
+    def checked_recipe(
+        self, overrides: Mapping[str, Any] | None = None, touched: Iterable[str] = ()
+    ) -> Recipe:
+        """As `recipe`, and rendering it names what the user has set to no effect.
+
+        That is any of `overrides`, and of the keys and steps in the text that they have `touched`.
+        """
+        overrides = overrides or {}
+        recipe, tables = self.recipe(overrides), with_overrides(self.tables(), overrides)
+
+        def leaving_out(key: str) -> Recipe:
+            return _built(without_key(tables, key), self.name, self.folder)
+
+        named = [full_key(tables, key) or key for key in touched]
+        without = {key: partial(leaving_out, key) for key in named}
+        for key in overrides:
+            others = {other: value for other, value in overrides.items() if other != key}
+            if full := full_key(tables, key):
+                without[full] = partial(self.recipe, others)
+        return replace(recipe, changed=recipe.changed.union(named), without=without)
+
+    def own_keys(self) -> list[str]:
+        """In a user's own recipe, what can be checked on every render at little cost."""
+        if self.path is None or is_audio(self.path):
+            return []
+        tables = self.tables()
+        steps = [f"chain.{number}" for number in range(1, len(tables["chain"]) + 1)]
+        top = [key for key in ("seed", "tempo_bpm") if key in tables]
+        return [*top, *steps, *(f"controls.{name}" for name in tables["controls"])]
 
     def chain(self, overrides: Mapping[str, Any]) -> list[Stage]:
         """The steps of a file that holds nothing else."""

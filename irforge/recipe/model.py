@@ -1,6 +1,6 @@
 """A checked recipe."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -47,12 +47,14 @@ class Header(Declaration):
 class Stage:
     """A generator, a step or the controls, ready to run, with its beats turned into time.
 
-    `place` names it to people, and `key` to programs.
+    `place` names it to people, and `key` to programs. The controls that it `completes` are
+    measured on its result.
     """
 
     part: Generator | Step | Controls
     place: str
     key: str
+    completes: Controls | None = None
 
 
 @dataclass(frozen=True)
@@ -67,6 +69,8 @@ class Recipe:
     output: Finish
     vary: dict[str, Range] = field(default_factory=dict)
     changed: frozenset[str] = frozenset()  # The keys that its caller has set, in full.
+    # For each key or step whose effect is to be checked, the recipe as it would be without that.
+    without: Mapping[str, Callable[[], "Recipe"]] = field(default_factory=dict)
 
     def stages(self) -> list[Stage]:
         tempo = self.header.tempo_bpm
@@ -110,13 +114,24 @@ def shaping_stages(
     chain: Sequence[Step], controls: Controls, tempo_bpm: float | None
 ) -> list[Stage]:
     """The steps that are not bypassed, and the controls that are set."""
-    stages = [
-        Stage(in_real_time(step, tempo_bpm), step_place(number, step_name(step)), f"chain.{number}")
-        for number, step in enumerate(chain, 1)
-        if not step.bypass
-    ]
-    groups = in_real_time(controls, tempo_bpm).in_stages()
-    return stages + [Stage(group, "[controls]", "controls") for group in groups]
+    stages = []
+    for number, step in enumerate(chain, 1):
+        if not step.bypass:
+            part, place = in_real_time(step, tempo_bpm), step_place(number, step_name(step))
+            inline = part if isinstance(part, Controls) else None
+            stages.append(Stage(part, place, f"chain.{number}", inline))
+    controls = in_real_time(controls, tempo_bpm)
+    groups = controls.in_stages()
+    # A later control may move what an earlier one has set, so all are measured ahead of the length.
+    uncut = [group for group in groups if not group.length_seconds]
+    for group in groups:
+        own = (
+            controls.model_copy(update={"length_seconds": None}) if [group] == uncut[-1:] else None
+        )
+        stages.append(
+            Stage(group, "[controls]", "controls", group if group.length_seconds else own)
+        )
+    return stages
 
 
 def step_name(step: Step) -> str:

@@ -19,6 +19,9 @@ class Rendered:
     ir: IR
     settled: tuple[Table, ...] = ()
     warnings: tuple[str, ...] = ()
+    cut: tuple[str, float] | None = (
+        None  # The step that has cut the tail, and when after the onset.
+    )
 
 
 class StageCache:

@@ -13,10 +13,11 @@ from irforge.dsp.sources import SOURCES
 from irforge.files.paths import is_file, user_path
 from irforge.recipe.loading import RecipeSource, RecipeText, find_recipe
 from irforge.recipe.model import Recipe
-from irforge.recipe.overruled import overruled_settings
 from irforge.recipe.registry import generator_type
+from irforge.recipe.validation import in_real_time
 from irforge.rendering.cache import STAGES, Rendered
 from irforge.rendering.hashing import stage_hashes
+from irforge.rendering.idle import idle_settings
 from irforge.rendering.resources import RecipeResources
 from irforge.rendering.stages import foresee_length, run_stage
 from irforge.runtime import sketching
@@ -56,9 +57,9 @@ def render(
     >>> render({"channels": "mono", "generator": {"type": "lorenz"}}).layout
     'mono'
     """
-    return render_recipe(
-        find_recipe(recipe).recipe(overrides), sample_rate=sample_rate, trust=trust
-    )
+    found = find_recipe(recipe)
+    checked = found.checked_recipe(overrides, found.own_keys())
+    return render_recipe(checked, sample_rate=sample_rate, trust=trust)
 
 
 def source_override(text: RecipeText, source: str) -> dict[str, str]:
@@ -94,24 +95,37 @@ def render_recipe(
 ) -> IR:
     if sample_rate is not None:
         sample_rate = limits.check_rate(sample_rate)
-    for warning in overruled_settings(recipe):
-        notices.warn(warning)
     resources = resources_for(recipe.folder, trust=trust, allowed=allowed)
-    return _render_within(recipe, resources, sample_rate)
+    with notices.noting_warnings() as said:
+        ir = _render_within(recipe, resources, sample_rate)
+
+    def run(other: Recipe, count: int) -> IR:
+        with sketching.sketching(False):
+            return _through_stages(other, resources, count).ir
+
+    for warning in () if sketching.is_rough() else idle_settings(recipe, run, said):
+        notices.warn(warning)
+    return ir
 
 
 def _render_within(
     recipe: Recipe, resources: RecipeResources, sample_rate: int | None = None
 ) -> IR:
     done = _through_stages(recipe, resources)
-    finished = recipe.output.apply(done.ir, sample_rate or done.ir.sample_rate)
+    length = in_real_time(recipe.controls, recipe.header.tempo_bpm).length_seconds
+    finished = recipe.output.apply(done.ir, sample_rate or done.ir.sample_rate, length)
     return replace(finished, recipe=_filled_in(recipe, done).document())
 
 
-def _through_stages(recipe: Recipe, resources: RecipeResources) -> Rendered:
-    stages = recipe.stages()
+def _through_stages(
+    recipe: Recipe, resources: RecipeResources, count: int | None = None
+) -> Rendered:
+    stages, header = recipe.stages()[:count], recipe.header
     # What a trusted plugin made must not reach a caller that does not trust it.
-    keys = [(each, resources.trust) for each in stage_hashes(recipe, resources)]
+    keys = [
+        (each, resources.trust, stage.completes is None)
+        for each, stage in zip(stage_hashes(recipe, resources), stages, strict=False)
+    ]
     done = _latest(keys)
     for warning in done.warnings if done else ():
         notices.warn(warning)
@@ -119,7 +133,9 @@ def _through_stages(recipe: Recipe, resources: RecipeResources) -> Rendered:
     with notices.progress(f"Rendering {recipe.name}", len(todo)) as advance, blame(recipe.name):
         for index in todo:
             if done:
-                foresee_length(stages[index:], done.ir)
+                foresee_length(stages[index:], done.ir.seconds, done.ir.sample_rate, done.ir.layout)
+            elif header.sample_rate and header.channels:
+                foresee_length(stages[1:], 0, header.sample_rate, header.channels)
             made = run_stage(stages[index], done, recipe.header, resources)
             done = STAGES.put((keys[index], sketching.is_rough()), made)
             advance(1)

@@ -1,8 +1,9 @@
 """What a recipe reaches beyond itself for: files, other recipes and plugins."""
 
 import hashlib
+import tomllib
 from collections.abc import Callable, Mapping
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -13,6 +14,9 @@ from irforge.core.errors import IrforgeError
 from irforge.core.names import find_name
 from irforge.core.options import option
 from irforge.core.parts import Effect
+from irforge.decay.character import Judge
+from irforge.files.decoding import made_by
+from irforge.files.own_chunks import read_recipe
 from irforge.files.paths import check_readable
 from irforge.files.reading import read_ir_file, read_source, source_span
 from irforge.files.safety import note_input
@@ -71,7 +75,9 @@ class RecipeResources:
     def ir(self, path: str, layout: str | None) -> IR:
         file = self.locate(path)
         if not names_recipe(file):
-            return read_ir_file(file, layout)
+            ir = read_ir_file(file, layout)
+            Judge(ir).warn_if_no_ir(file.name)
+            return replace(ir, generated=_carries_a_generators_recipe(file))
         if file.resolve() not in self._nested:
             recipe = self.recipe_in(file)
             self._nested[file.resolve()] = self.render(recipe, self.within(recipe))
@@ -107,3 +113,11 @@ class RecipeResources:
                 f'"{path}" is not one of the files that were opened. Drop it on the page.'
             )
         return file
+
+
+def _carries_a_generators_recipe(file: Path) -> bool:
+    """What `generated` means in a recipe that leaves it out, as those of format 1 may."""
+    with suppress(IrforgeError, KeyError, TypeError, ValueError):
+        kind = tomllib.loads(read_recipe(file) or "")["generator"]["type"]
+        return kind != "file" and made_by(file, "")
+    return False

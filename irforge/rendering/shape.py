@@ -39,7 +39,8 @@ def shape(
         **controls: Each states the result: `decay_seconds` or `decay_beats` (T30 around 500 Hz
             and 1 kHz), `high_decay_ratio` (8 kHz over that), `low_decay_ratio` (125 Hz), `size`,
             `predelay_ms` or `predelay_beats`, `attack_ms`, `early_db`, `low_cut_hz`,
-            `high_cut_hz` and `width`. One that cannot apply gives an `IrforgeWarning`.
+            `high_cut_hz`, `width`, and `length_seconds` or `length_beats`. One that cannot apply,
+            or that misses by over 10%, gives an `IrforgeWarning`.
 
     Returns:
         A new IR at the same rate and in the same layout. It carries no recipe.
@@ -61,6 +62,6 @@ def shape(
     check_references(stages, resources)
     done = Rendered(ir.with_samples(ir.samples.copy()))
     for index, stage in enumerate(stages):
-        foresee_length(stages[index:], done.ir)
+        foresee_length(stages[index:], done.ir.seconds, ir.sample_rate, ir.layout)
         done = run_stage(stage, done, header, resources)
     return done.ir

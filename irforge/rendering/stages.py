@@ -9,16 +9,21 @@ from irforge.core.errors import EquipmentError, IrforgeError, blame
 from irforge.core.layouts import ROUTINGS, Layout
 from irforge.core.options import option
 from irforge.core.parts import Context, Generator, Resources, Step
-from irforge.dsp.levels import peak
+from irforge.core.quantities import duration
+from irforge.dsp.levels import envelope_db, peak
 from irforge.dsp.spatial.converting import to_layout
-from irforge.dsp.temporal.extent import audible_frames
+from irforge.dsp.temporal.extent import audible_frames, onset_frame
 from irforge.dsp.temporal.resampling import at_rate
 from irforge.recipe.model import Header, Stage
 from irforge.rendering.cache import Rendered
+from irforge.rendering.readings import warn_of_misses
+from irforge.runtime import sketching
 
 _USUAL_RATE = 48_000
 _USUAL_LAYOUT: Layout = "stereo"
 _USABLE_PEAKS = (1e-12, 1e12)
+_HEARD_DB, _GONE_DB = -60.0, -85.0
+_GROWN = 1.1  # Times the length at which it was cut, so that a fade's own ring does not count.
 
 
 def run_stage(
@@ -40,17 +45,47 @@ def run_stage(
         assert before
         context = Context(before.ir.sample_rate, before.ir.layout, header.seed, resources)
         ir = _check_usable(stage.part.apply(before.ir, context))
-        return Rendered(ir, (*before.settled, context.settled), (*before.warnings, *warnings))
+        _warn_if_at_the_limit(before.ir, ir)
+        cut = _follow_cut(stage, before, ir)
+        if stage.completes and not sketching.is_rough():
+            warn_of_misses(stage.completes, ir)
+        return Rendered(ir, (*before.settled, context.settled), (*before.warnings, *warnings), cut)
 
 
-def foresee_length(stages: Sequence[Stage], ir: IR) -> None:
+def foresee_length(stages: Sequence[Stage], seconds: float, sample_rate: int, layout: str) -> None:
     """Refuse at once what one of these steps would refuse only after those ahead of it had run."""
-    seconds = ir.seconds
     for stage in stages:
-        if not isinstance(stage.part, Step):
-            return
-        with blame(stage.place, key=stage.key), limits.in_channels(ir.channels):
-            seconds = stage.part.least_seconds(seconds, ir.sample_rate)
+        assert not isinstance(stage.part, Generator)
+        with blame(stage.place, key=stage.key), limits.in_channels(ROUTINGS[layout].channels):
+            seconds = stage.part.least_seconds(seconds, sample_rate)
+
+
+def _follow_cut(stage: Stage, before: Rendered, ir: IR) -> tuple[str, float] | None:
+    """Note a step that cuts the tail while it can be heard, and warn of one that undoes that."""
+    if isinstance(stage.part, Step) and stage.part.may_cut_tail:
+        end = _seconds_until(ir, _GONE_DB)
+        return (stage.place, end) if end < _seconds_until(before.ir, _HEARD_DB) else before.cut
+    if before.cut and stage.part.regrows and _seconds_until(ir, _HEARD_DB) > _GROWN * before.cut[1]:
+        notices.warn(
+            f"The {before.cut[0]} ends the tail after {duration(before.cut[1])}, and setting the "
+            "decay or the size then grows it back. To end it there, use the control length."
+        )
+        return None
+    return before.cut
+
+
+def _seconds_until(ir: IR, level_db: float) -> float:
+    return (audible_frames(ir.samples, level_db) - onset_frame(ir.samples)) / ir.sample_rate
+
+
+def _warn_if_at_the_limit(before: IR, ir: IR) -> None:
+    if before.seconds < limits.IR_SECONDS <= ir.seconds:
+        level_db = envelope_db(ir.samples, 50)[-2]  # The last stretch is faded.
+        if level_db > _HEARD_DB:
+            notices.warn(
+                f"The tail is cut at {limits.IR_SECONDS} s, the limit for an IR, where it is only "
+                f"{-level_db:.0f} dB down. Shorten the decay, or lower its ratios."
+            )
 
 
 def _conform(ir: IR, generator: Generator, header: Header) -> IR:

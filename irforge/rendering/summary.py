@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from irforge.analysis.analysis import DecayMeter
 from irforge.core.audio import IR
 from irforge.core.layouts import Layout
 from irforge.decay.fixed.times import t30_frames
@@ -15,7 +16,10 @@ _SMOOTH_SPREAD = 0.25
 class Summary:
     layout: Layout
     seconds: float
-    decay_seconds: float | None
+    mid_t30_seconds: float | None
+    decay_seconds: (
+        float | None
+    )  # One line through all frequencies. Scripts read it; it is not shown.
     peak_db: float
     loudness_gain_db: float
 
@@ -27,6 +31,7 @@ def summarise(ir: IR) -> Summary:
     return Summary(
         layout=ir.layout,
         seconds=ir.seconds,
+        mid_t30_seconds=DecayMeter(ir).mid_t30_seconds(),
         decay_seconds=decay / ir.sample_rate if decay and plausible else None,
         peak_db=gain_to_db(peak(ir.samples)),
         loudness_gain_db=gain_to_db(loudness_gain(ir)),

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from irforge.audition.mixing import listening_convolver, usual_mix
+from irforge.audition.mixing import listening_convolver
 from irforge.audition.sources import USUAL_SOURCE, open_source
 from irforge.core.audio import IR, Audio
 from irforge.core.errors import IrforgeError
+from irforge.decay.character import Judge
 from irforge.dsp.levels import CEILING, db_to_gain, peak
 from irforge.dsp.spectral.loudness import integrated_lufs
 from irforge.dsp.temporal.cutting import fade, fix_length
@@ -33,7 +34,7 @@ def phrase(source: str | None = None) -> Audio:
 
 def shared_mix(irs: Sequence[IR]) -> float:
     """One mix for all, and wetter than an audition's: here the IR is what is being judged."""
-    return 1.0 if all(usual_mix(ir) == 1 for ir in irs) else 0.5
+    return 1.0 if all(Judge(ir).is_eq for ir in irs) else 0.5
 
 
 def matched_clips(dry: Audio, irs: Sequence[IR], mix: float) -> list[Audio]:

@@ -4,12 +4,12 @@ import base64
 
 import numpy as np
 
-from irforge.analysis.analysis import FrequencyResponse, analyze, frequency_response
-from irforge.analysis.sentences import KINDS
+from irforge.analysis.analysis import Analysis, FrequencyResponse, frequency_response
 from irforge.analysis.spectrogram import LOWEST_HZ
 from irforge.core.audio import IR, Samples, Stream
 from irforge.core.document import Table
-from irforge.decay.fixed.steering import octave_t30s
+from irforge.decay.character import KINDS
+from irforge.decay.fixed.times import octave_t30s
 from irforge.dsp.levels import envelope_db, gain_to_db, peak
 from irforge.dsp.spectral.loudness import loudness_gain
 from irforge.reports.pages import data_url
@@ -19,8 +19,8 @@ _PORTRAIT_POINTS = 6000
 _WAVEFORM_POINTS = 400
 
 
-def pictures(ir: IR) -> Table:
-    found, portrait = analyze(ir), None
+def pictures(ir: IR, found: Analysis) -> Table:
+    portrait = None
     if ir.trajectory is not None:
         x, *_, y = np.round(ir.trajectory.points[:, :_PORTRAIT_POINTS], 3)
         portrait = {"names": [ir.trajectory.names[0], ir.trajectory.names[-1]], "x": x, "y": y}
@@ -28,6 +28,7 @@ def pictures(ir: IR) -> Table:
         "layout": ir.layout,
         "kind": KINDS[found.character],
         "onset_seconds": found.onset_seconds,
+        "decay_seconds": found.mid_t30_seconds,
         "t30_seconds": found.broadband.t30_seconds,
         "c80_db": found.broadband.c80_db,
         "correlation": found.correlation,

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 from irforge.analysis.analysis import Analysis
 from irforge.analysis.comparison import Comparison
-from irforge.analysis.sentences import KINDS, BandDifference
+from irforge.analysis.sentences import BandDifference
 from irforge.core.layouts import ROUTINGS
 from irforge.core.quantities import duration, figure, hertz, sample_count, signed
+from irforge.decay.character import KINDS
 from irforge.decay.figures import Figures
 
 Rows = list[list[str]]
@@ -25,7 +26,12 @@ _ECHOES_SHOWN = 8
 
 def headline(found: Analysis) -> str:
     seconds = duration(found.frames / found.sample_rate)
-    return f"{found.layout}, {hertz(found.sample_rate)}, {seconds}; {KINDS[found.character]}"
+    kind = KINDS[found.character]
+    if found.mid_t30_seconds:
+        kind += f" with a decay of {duration(found.mid_t30_seconds)}"
+    if found.doubt:
+        kind += f", though {found.doubt}"
+    return f"{found.layout}, {hertz(found.sample_rate)}, {seconds}; {kind}"
 
 
 def facts(found: Analysis) -> list[str]:
@@ -99,7 +105,7 @@ def overview(names: Sequence[str], results: Sequence[Analysis]) -> Rows:
         "Length s",
         "Onset ms",
         "EDT s",
-        "T30 s",
+        "Decay s",
         "C80 dB",
         "Corr",
     ]
@@ -112,7 +118,7 @@ def overview(names: Sequence[str], results: Sequence[Analysis]) -> Rows:
             figure(found.frames / found.sample_rate),
             figure(1000 * found.onset_seconds, 1),
             figure(found.broadband.edt_seconds),
-            figure(found.broadband.t30_seconds),
+            figure(found.mid_t30_seconds),
             figure(found.broadband.c80_db, 1),
             figure(found.correlation),
         ]

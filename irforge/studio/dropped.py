@@ -5,10 +5,10 @@ from pathlib import Path
 
 from pydantic import Field
 
-from irforge.analysis.analysis import analyze
 from irforge.core import notices
 from irforge.core.audio import IR
 from irforge.core.errors import IrforgeError
+from irforge.decay.character import KINDS, Judge
 from irforge.exporting.join import channel_set, join_irs
 from irforge.files.paths import safe_name
 from irforge.files.reading import read_ir_file
@@ -19,7 +19,6 @@ from irforge.studio.session import Session
 from irforge.studio.work.model import Reference
 
 _GENERATOR = re.compile(r"(?im)^\s*(\[\s*generator\s*\]|generator\s*[=.])")
-_LONGEST_GATE_SECONDS = 1.5
 
 
 class Dropped(Request):
@@ -78,15 +77,10 @@ def one_reference(session: Session, dropped: Dropped) -> tuple[Reference, IR]:
 def checked_ir(session: Session, reference: Reference, *, is_ir: bool) -> IR:
     """The error's key is "is_ir" if the user's word would settle it."""
     ir = session.ir_of(reference)
-    if is_ir or ir.generated or ir.seconds < _LONGEST_GATE_SECONDS:
-        return ir
-    with notices.holding_warnings():
-        holds_its_level = analyze(ir).character in ("noise", "gated")
-    if holds_its_level:
+    if not is_ir and (character := Judge(ir).character) in ("programme", "noise"):
         raise IrforgeError(
-            f"{reference.upload} holds its level for {ir.seconds:.0f} s, so it is probably music, "
-            "speech or noise, and no IR. Play it through the reverb, or make a reverb of its "
-            "spectrum.",
+            f"{reference.upload} sounds like {KINDS[character]}, and not like an IR. "
+            "Play it through the reverb, or make a reverb of its spectrum.",
             "is_ir",
         )
     return ir

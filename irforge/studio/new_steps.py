@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from irforge.core.audio import IR
 from irforge.core.document import Table
-from irforge.decay.fixed.steering import middle_of, octave_t30s
+from irforge.decay.fixed.times import middle_of, octave_t30s
 
 _OTHER = "vocal-booth"  # Short, so that it lengthens nothing.
 

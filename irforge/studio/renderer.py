@@ -3,13 +3,11 @@
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
 
 from irforge.core import notices
 from irforge.core.audio import IR
 from irforge.core.document import Table
-from irforge.recipe.keys import full_keys
 from irforge.recipe.loading import RecipeText
 from irforge.rendering.render import render_recipe
 
@@ -62,5 +60,5 @@ class Renderer:
         """It gives way to that tab's next render."""
         with only_while(self._tickets.take(tab)) as check, self._slots:
             check()
-            recipe = replace(text.recipe(), changed=full_keys(text.tables(), touched))
+            recipe = text.checked_recipe(touched=touched)
             return render_recipe(recipe, trust=self._trust, allowed=self._allowed)

@@ -5,7 +5,8 @@ import random
 from irforge.core import limits
 from irforge.core.audio import IR
 from irforge.core.document import Table
-from irforge.decay.fixed.steering import decay_of, middle_of, octave_t30s
+from irforge.decay.fixed.steering import decay_of
+from irforge.decay.fixed.times import middle_of, octave_t30s
 from irforge.dsp.spatial.routing import width_of
 from irforge.packs.variations import drawn
 from irforge.recipe.keys import locate

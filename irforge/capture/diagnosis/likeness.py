@@ -6,7 +6,7 @@ import numpy as np
 
 from irforge.core.audio import IR, Samples
 from irforge.core.measurement import Likeness
-from irforge.decay.bands import FilterBank
+from irforge.decay.figures import MeasuredBands
 from irforge.dsp.levels import peak, power_to_db, remaining_energy
 from irforge.dsp.spectral.fourier import frequencies
 from irforge.dsp.spectral.loudness import k_weighting
@@ -54,7 +54,7 @@ class ListeningTest:
         frames = self._bursts[0].shape[1] + self._tail
         every = np.concatenate([fix_length(each, frames) for each in outputs])
         rows = []
-        for band in FilterBank(every, self._rate, 0).octaves():
+        for band in MeasuredBands(every, self._rate, 0).octaves():
             if band.hz and _OCTAVES_HZ[0] <= band.hz <= _OCTAVES_HZ[1]:
                 after = band.power[round((_BURST_SECONDS + 0.03) * band.rate) :]
                 rows.append((band.hz, power_to_db(band.power.sum()), _t30(after, band.rate)))

@@ -7,12 +7,12 @@ import numpy as np
 
 from irforge.capture.deconvolution.raw import RawResponse
 from irforge.core import limits, notices
-from irforge.core.audio import Samples
+from irforge.core.audio import IR, Samples
 from irforge.core.errors import IrforgeError
 from irforge.core.options import option
 from irforge.core.quantities import duration
-from irforge.decay.bands import FilterBank
-from irforge.decay.character import EQ_SECONDS, is_brief
+from irforge.decay.character import EQ_SECONDS, Judge
+from irforge.decay.figures import MeasuredBands
 from irforge.decay.lundeby import find_crossing
 from irforge.dsp.levels import energy, pooled_power
 from irforge.dsp.temporal.cutting import excerpt, fade
@@ -132,7 +132,7 @@ def find_tail(response: RawResponse, rate: int) -> Tail:
     # A sweep's noise is mostly treble, so the bass is still good after the whole has sunk in it.
     if end > EQ_SECONDS * rate:
         longest = 2 * end
-        for band in itertools.islice(FilterBank(samples[:, :complete], rate, 0).octaves(), 1, 5):
+        for band in itertools.islice(MeasuredBands(samples[:, :complete], rate, 0).octaves(), 1, 5):
             if found := find_crossing(band.power, band.rate):
                 end = max(end, min(round(found.step * rate / band.rate), longest))
     # Echoes come back out of the noise after a line through the first of them has met it.
@@ -146,7 +146,8 @@ def _pre_frames(samples: Samples, lead: int, tail: Tail, rate: int) -> int:
     """5 ms for a room. For a cabinet or an EQ, as little as keeps its response."""
     power = pooled_power(samples[:, : lead + tail.end]) - tail.noise
     short = round(EQ_SECONDS * rate)
-    if not is_brief(samples[:, : lead + tail.end], rate, lead):
+    loudest = samples[np.square(samples).sum(axis=1).argmax(), : lead + tail.end]
+    if not Judge(IR(loudest, rate)).is_brief:
         return round(_ROOM_PRE_MS * rate / 1000)
     ahead = np.cumsum(power[max(0, lead - short) : lead] - 2 * tail.noise)
     needed = len(ahead) - np.flatnonzero(np.r_[True, ahead <= 1e-6 * power[lead:].sum()])[-1]

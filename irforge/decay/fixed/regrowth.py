@@ -2,7 +2,7 @@
 
 Each band is divided by its traced level, which leaves a steady texture. Past the seam, that goes on
 in grains of its own late part, so colour, width and a spring's chirps carry on with it. The level
-is then put back, as it was or slower or faster. Stored recipes depend on every detail of this.
+is then put back, as it was or slower or faster.
 """
 
 import copy

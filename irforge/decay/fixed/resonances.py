@@ -1,4 +1,4 @@
-"""Gathering an IR's energy onto notes. Stored recipes depend on every detail of this."""
+"""Gathering an IR's energy onto notes."""
 
 from collections.abc import Sequence
 

@@ -1,14 +1,13 @@
 """Setting decay time by frequency: an exponential gain on each bin of a short-time spectrum."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from irforge.core.audio import Samples
-from irforge.decay.fixed.times import t30_frames
+from irforge.core.audio import IR, Samples
+from irforge.decay.fixed.times import DecayTimes, t30_frames
 from irforge.dsp.levels import peak
 from irforge.dsp.spectral.filters import octave_centres, octave_gains
 from irforge.dsp.spectral.fourier import fast_length, frequencies
@@ -21,73 +20,90 @@ _HOP_SECONDS = 0.01
 _SEARCH_POINTS = 64
 _CELLS_AT_ONCE = 128  # Along time, so that they stay in the cache.
 _ROUNDS = 6
-_MOST_DEVIATION = 0.3
+_MOST_DEVIATION = 0.3  # From each band's own answer, as a share of the wanted decay.
 _CORRECTION = 0.7  # Neighbouring bands overlap, so a full correction would overshoot.
 _MOST_LIFT_DB = 60.0
-_HARMLESS_LIFT = 1.4
+_HARMLESS_LIFT = 1.4  # 3 dB
 
 
-@dataclass(frozen=True)
-class Reshaped:
-    samples: Samples
-    reached: dict[float, float]  # T30 by octave.
-    lifts: bool  # Whether any part was made louder, as a noise floor then would be.
+class ExponentialGain:
+    """The gain that gives an IR the wanted T30 in each octave, worked out on its spectrogram."""
 
+    def __init__(self, ir: IR, wanted_seconds: Callable[[Samples], Samples]) -> None:
+        self._ir, self._hop = ir, fast_length(round(_HOP_SECONDS * ir.sample_rate))
+        self._hz = frequencies(self._hop * _OVERLAP, ir.sample_rate)
+        self._centres = np.array(octave_centres(ir.sample_rate), dtype=float)
+        self._bands = np.stack([octave_gains(self._hz, hz, order=7) ** 2 for hz in self._centres])
+        self._onset, self._power = onset_frame(ir.samples), self._spectrogram(ir)
+        rates, reached = self._solve(wanted_seconds(self._centres))
+        self._rates = rates.round(4)  # A matrix product's last bits vary with the threads.
+        self.reached: DecayTimes = dict(zip(self._centres.tolist(), reached.tolist(), strict=True))
 
-def with_decay(
-    samples: Samples, sample_rate: int, wanted_seconds: Callable[[Samples], Samples]
-) -> Reshaped:
-    """The IR with the wanted T30 in each octave."""
-    hop = fast_length(round(_HOP_SECONDS * sample_rate))
-    hz = frequencies(hop * _OVERLAP, sample_rate)
-    centres = np.array(octave_centres(sample_rate), dtype=float)
-    bands = np.stack([octave_gains(hz, centre, order=7) ** 2 for centre in centres])
-    power = np.zeros((samples.shape[1] // hop + _OVERLAP, len(hz)), np.float32)
-    level = peak(samples) or 1.0
-    for first in range(0, len(samples), 2):
-        for own in in_parallel(partial(_cell_powers, hop=hop), samples[first : first + 2] / level):
-            power += own
-    # Time runs from the onset, so that a predelay does not change the tone.
-    starts = (np.arange(len(power)) + 1 - _OVERLAP / 2) * hop
-    seconds = (np.maximum(starts - onset_frame(samples), 0) / sample_rate).astype(np.float32)
+    @property
+    def lifts(self) -> bool:
+        """Whether any part is made louder, as a noise floor then would be."""
+        last = self._seconds(len(self._power))[-1:]
+        return bool(self._gains(self._rates, last, 1).max() > _HARMLESS_LIFT)
 
-    stretches = [
-        slice(first, first + _CELLS_AT_ONCE) for first in range(0, len(power), _CELLS_AT_ONCE)
-    ]
+    def apply(self) -> IR:
+        gains = self._gains(self._rates, self._seconds(len(self._power)), 1)
+        scale = partial(_scale_cells, gains=gains, hop=self._hop)
+        return self._ir.with_samples(np.stack(in_parallel(scale, self._ir.samples)))
 
-    def gains(rates: Samples, exponent: int, rows: slice = slice(None)) -> Samples:
-        by_bin = np.interp(np.log(np.maximum(hz, 1)), np.log(centres), rates).astype(np.float32)
-        scaled: Samples = np.outer(seconds[rows], -60 * by_bin)
+    def _solve(self, wanted: Samples) -> tuple[Samples, Samples]:
+        """Each octave's added decay, and the T30s that those give."""
+        seconds, hops = self._seconds(len(self._power)), wanted * self._ir.sample_rate / self._hop
+        alone = np.array(
+            [
+                _rate_for(band, seconds, *target)
+                for band, *target in zip(self._bands @ self._power.T, hops, wanted, strict=True)
+            ]
+        )
+        # Bands overlap, so refine them together, within bounds: an uneven decay leads that astray.
+        tries, rates, reach = [], alone, _MOST_DEVIATION / wanted
+        for _ in range(_ROUNDS):
+            tries.append((rates, self._t30s(self._power, rates)))
+            rates = rates + _CORRECTION * np.nan_to_num(1 / wanted - 1 / tries[-1][1])
+            rates = np.clip(rates, alone - reach, alone + reach)
+        return min(tries, key=lambda each: np.nansum(np.log(each[1] / wanted) ** 2))
+
+    def _spectrogram(self, ir: IR) -> Samples:
+        power = np.zeros((ir.frames // self._hop + _OVERLAP, len(self._hz)), np.float32)
+        level, cell_powers = peak(ir.samples) or 1.0, partial(_cell_powers, hop=self._hop)
+        for first in range(0, ir.channels, 2):
+            for own in in_parallel(cell_powers, ir.samples[first : first + 2] / level):
+                power += own
+        return power
+
+    def _seconds(self, cells: int) -> Samples:
+        """From the onset, so that a predelay does not change the tone."""
+        starts = (np.arange(cells) + 1 - _OVERLAP / 2) * self._hop
+        seconds: Samples = np.maximum(starts - self._onset, 0) / self._ir.sample_rate
+        return seconds.astype(np.float32)
+
+    def _gains(self, rates: Samples, seconds: Samples, exponent: int) -> Samples:
+        by_bin = np.interp(np.log(np.maximum(self._hz, 1)), np.log(self._centres), rates)
+        scaled: Samples = np.outer(seconds, -60 * by_bin.astype(np.float32))
         np.clip(scaled, -180, _MOST_LIFT_DB, out=scaled)
         scaled *= np.float32(exponent * np.log(10) / 20)
-        return np.exp(scaled, out=scaled)
+        np.exp(scaled, out=scaled)
+        return scaled
 
-    def measured(rates: Samples) -> Samples:
-        def summed(rows: slice) -> Samples:
-            powers: Samples = bands @ (power[rows] * gains(rates, 2, rows)).T
+    def _band_powers(self, power: Samples, rates: Samples) -> Samples:
+        seconds = self._seconds(len(power))
+
+        def sum_stretch(first: int) -> Samples:
+            rows = slice(first, first + _CELLS_AT_ONCE)
+            powers: Samples = self._bands @ (power[rows] * self._gains(rates, seconds[rows], 2)).T
             return powers
 
-        by_band = np.concatenate(in_parallel(summed, stretches), axis=1)
-        return np.array([(t30_frames(band) or np.nan) * hop / sample_rate for band in by_band])
+        return np.concatenate(
+            in_parallel(sum_stretch, range(0, len(power), _CELLS_AT_ONCE)), axis=1
+        )
 
-    wanted = wanted_seconds(centres)
-    alone = np.array(
-        [
-            _rate_for(band, seconds, target * sample_rate / hop, target)
-            for band, target in zip(bands @ power.T, wanted, strict=True)
-        ]
-    )
-    # Bands overlap, so refine them together, within bounds: an uneven decay can send that astray.
-    tries, rates = [], alone
-    for _ in range(_ROUNDS):
-        tries.append((rates, measured(rates)))
-        rates = rates + _CORRECTION * np.nan_to_num(1 / wanted - 1 / tries[-1][1])
-        rates = np.clip(rates, alone - _MOST_DEVIATION / wanted, alone + _MOST_DEVIATION / wanted)
-    rates, reached = min(tries, key=lambda each: np.nansum(np.log(each[1] / wanted) ** 2))
-    final = gains(rates.round(4), 1)  # A matrix product's last bits vary with the threads.
-    shaped = np.stack(in_parallel(partial(_scaled, gains=final, hop=hop), samples))
-    times = dict(zip(centres.tolist(), reached.tolist(), strict=True))
-    return Reshaped(shaped, times, lifts=bool(final.max() > _HARMLESS_LIFT))
+    def _t30s(self, power: Samples, rates: Samples) -> Samples:
+        fits = (t30_frames(band) or np.nan for band in self._band_powers(power, rates))
+        return np.array([hops * self._hop / self._ir.sample_rate for hops in fits])
 
 
 def _rate_for(power: Samples, seconds: Samples, hops: float, wanted: float) -> float:
@@ -127,7 +143,7 @@ def _cell_powers(channel: Samples, hop: int) -> Samples:
     return powers
 
 
-def _scaled(channel: Samples, gains: Samples, hop: int) -> Samples:
+def _scale_cells(channel: Samples, gains: Samples, hop: int) -> Samples:
     segments = np.fft.irfft(np.fft.rfft(_segments(channel, hop)) * gains) * _window(hop)
     total = np.zeros((len(segments) + _OVERLAP - 1, hop))
     for part in range(_OVERLAP):

@@ -1,35 +1,25 @@
-"""Stretching an IR's decay until each octave has the T30 that is wanted.
+"""Stretching an IR's decay until each octave has the T30 that is wanted."""
 
-It measures with code of its own, apart from `analyze`: stored recipes depend on every detail.
-"""
-
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
 
 import numpy as np
 
 from irforge.core.audio import IR, Samples
+from irforge.decay.character import Judge
 from irforge.decay.fixed.regrowth import Regrowth
-from irforge.decay.fixed.times import t30_frames
-from irforge.dsp.levels import pooled_power, power_to_db, remaining_energy
+from irforge.decay.fixed.times import DecayTimes, middle_of, octave_t30s
 from irforge.dsp.spatial.spreading import spread_reflections
 from irforge.dsp.spectral.curves import geometric_over_log_frequency
-from irforge.dsp.spectral.filters import octave_centres, octave_gains
-from irforge.dsp.spectral.fourier import fast_length, frequencies, power_of, spectrum_of
-from irforge.dsp.temporal.cutting import fix_length
-from irforge.dsp.temporal.extent import onset_frame
 from irforge.runtime import sketching
-from irforge.runtime.threads import in_parallel
 
-DecayTimes = dict[float, float]  # T30 in seconds, by octave.
-
-_ROUNDS, _MOST_ROUNDS = 5, 14
+_ROUNDS, _MOST_ROUNDS = 5, 14  # It goes on past the first while the result is poor.
+_POOR = 0.1  # As a share of the wanted times, as the next is.
 _CLOSE_ENOUGH = 0.012
 _FURTHEST = 2.5  # From the first guess. Past that, the T30 is not following the decay at all.
 _MOST_KEPT_SAMPLES = 2_000_000
 _SKETCH_RANGE_DB = 60.0
-_MIDDLE_HZ = (500, 1000)
 _WEIGHTS = {63: 0.1, 125: 0.5, 16_000: 0.1}  # The outer octaves are ragged, and matter less.
 
 
@@ -37,52 +27,6 @@ _WEIGHTS = {63: 0.1, 125: 0.5, 16_000: 0.1}  # The outer octaves are ragged, and
 class Steered:
     ir: IR
     reached: DecayTimes
-
-
-def octave_powers(ir: IR) -> list[tuple[int, Samples, float]]:
-    """Each octave's centre, its power from the onset on, and that power's rate."""
-    onset, margin = onset_frame(ir.samples), ir.sample_rate // 4
-    size = fast_length(ir.frames + 2 * margin)
-    spectra, hz = spectrum_of(ir.samples, size), frequencies(size, ir.sample_rate)
-
-    def octave(centre: int) -> tuple[int, Samples, float]:
-        bins = slice(*np.searchsorted(hz, [centre / 2.5, centre * 2.5]))
-        band = spectra[:, bins] * octave_gains(hz[bins], centre, order=7)
-        steps = fast_length(max(band.shape[1], 2000 * size // ir.sample_rate))
-        power = power_of(np.fft.ifft(fix_length(band, steps))) * (steps / size)
-        first, stop = (frame * steps // size for frame in (onset, ir.frames + margin))
-        power[first] += power[:first].sum() + power[stop:].sum()  # What rings ahead of the onset.
-        return centre, power[first:stop], ir.sample_rate * steps / size
-
-    return in_parallel(octave, octave_centres(ir.sample_rate))
-
-
-def octave_t30s(ir: IR) -> DecayTimes:
-    """Of an IR with no noise floor. Four digits, so that an FFT's last bits do not steer."""
-    times = ((hz, t30_frames(power), rate) for hz, power, rate in octave_powers(ir))
-    return {hz: float(f"{steps / rate:.4g}") for hz, steps, rate in times if steps}
-
-
-def middle_of(times: Mapping[float, float]) -> float:
-    """The usual one figure for a room: the mean of 500 Hz and 1 kHz."""
-    return float(geometric_over_log_frequency(times, np.array(_MIDDLE_HZ)).mean())
-
-
-def why_no_decay(regrowth: Regrowth, ir: IR) -> str | None:
-    """What the IR does instead, if it does not die away."""
-    remaining = remaining_energy(pooled_power(ir.samples)[onset_frame(ir.samples) :])
-    half, early, middle, late, end = (
-        np.count_nonzero(remaining > remaining[0] * 10 ** (db / 10))
-        for db in (-3, -5, -15, -25, -35)
-    )
-    if end < 0.05 * ir.sample_rate:
-        return "it is over within 50 ms, like an EQ, a cabinet or a lone echo"
-    if half > 0.62 * end:
-        return "it rises, and does not decay"
-    stops_dead = middle - early > 5 * (end - late) and half > 0.3 * end
-    if early > 0.58 * end or (stops_dead and regrowth.noise_from_seconds is None):
-        return "it holds its level and then stops, like a gated reverb"
-    return None if regrowth.has_decay else "no decay stands out from its noise"
 
 
 class OwnDecay:
@@ -98,7 +42,12 @@ class OwnDecay:
 
     @cached_property
     def why_none(self) -> str | None:
-        return why_no_decay(self.regrowth, self._ir)
+        """What the IR does instead, if it has no decay to change."""
+        return self.judge.why_no_decay
+
+    @cached_property
+    def judge(self) -> Judge:
+        return Judge(self._ir, lambda: self.regrowth)
 
     @cached_property
     def restored(self) -> IR:
@@ -159,7 +108,7 @@ def steer_decay(
             best = cost, Steered(ir, reached)
         if middle < _CLOSE_ENOUGH / 2 and (weights * np.abs(misses)).max() < 2 * _CLOSE_ENOUGH:
             break
-        if rounds >= _ROUNDS and best[0] < 0.1:
+        if rounds >= _ROUNDS and best[0] < _POOR:
             break
         step = misses * _gains(logs, misses, previous)
         previous, reach = (logs, misses), np.log(_FURTHEST)
@@ -175,14 +124,3 @@ def _gains(logs: Samples, misses: Samples, previous: tuple[Samples, Samples] | N
     moved, mended = logs - previous[0], previous[1] - misses
     clear = (np.abs(moved) > 0.01) & (moved * mended > 0)
     return np.clip(np.divide(moved, mended, out=np.ones(len(logs)), where=clear), 0.3, 2)
-
-
-def climb_db(ir: IR) -> float:
-    """The most by which an octave's level comes up again, within 70 dB of the IR's loudest."""
-    bands = []
-    for _, power, rate in octave_powers(ir):
-        cell = round(max(0.05, len(power) / rate / 40) * rate)
-        bands.append(power_to_db(np.add.reduceat(power, np.arange(0, len(power), cell))))
-    floor = max(levels.max() for levels in bands) - 70
-    heard = [np.maximum(levels, floor) for levels in bands[1:]]
-    return float(max((each - np.minimum.accumulate(each)).max() for each in heard))

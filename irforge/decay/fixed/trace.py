@@ -1,7 +1,4 @@
-"""Following one band's decay down to where it meets the noise, a fade or the end of the file.
-
-This is rendering's own measurement, apart from `analyze`: stored recipes depend on every detail.
-"""
+"""Following one band's decay down to where it meets the noise, a fade or the end of the file."""
 
 from dataclasses import dataclass
 

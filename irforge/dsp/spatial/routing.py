@@ -5,6 +5,7 @@ import numpy as np
 from irforge.core.audio import IR, Samples
 from irforge.core.layouts import Routing
 from irforge.dsp.levels import energy
+from irforge.dsp.spectral.filters import without_offset, without_rumble
 
 
 def centred_response(ir: IR) -> Samples:
@@ -54,3 +55,9 @@ def width_of(ir: IR) -> float:
     if routing.is_immersive:
         ratio /= routing.order or len(routing.sounding) - 1
     return float(np.sqrt(ratio))
+
+
+def heard_width(ir: IR) -> float:
+    """The same of what can be heard. DC and rumble are alike on both sides, and so seem narrow."""
+    centred = without_offset(ir.samples, ir.sample_rate)
+    return width_of(ir.with_samples(without_rumble(centred, ir.sample_rate)))

@@ -12,6 +12,8 @@ from irforge.runtime.threads import in_parallel
 OCTAVE_CENTRES_HZ = (63, 125, 250, 500, 1000, 2000, 4000, 8000, 16000)
 
 _DC_CUTOFF_HZ = 12.0
+_RUMBLE_HZ = 30.0
+_LEAST_OFFSET_SECONDS = 0.1  # In less, an offset cannot be told from the bass.
 _RING_NEPERS = 16  # 139 dB
 _BLOCK = 32
 
@@ -69,6 +71,20 @@ def _recursive(
 
 def block_dc(samples: Samples, sample_rate: int) -> Samples:
     return butterworth(samples, sample_rate, kind="highpass", cutoff_hz=_DC_CUTOFF_HZ, order=2)
+
+
+def without_offset(samples: Samples, sample_rate: int) -> Samples:
+    """Less each channel's DC offset, as its later half shows it. A filter would leave a thump."""
+    if samples.shape[1] < _LEAST_OFFSET_SECONDS * sample_rate:
+        return samples
+    centred: Samples = samples - np.median(samples[:, samples.shape[1] // 2 :], axis=1)[:, None]
+    return centred
+
+
+def without_rumble(samples: Samples, sample_rate: int) -> Samples:
+    """At the same length, and 50 dB down at 15 Hz."""
+    heard = butterworth(samples, sample_rate, kind="highpass", cutoff_hz=_RUMBLE_HZ, order=8)
+    return heard[:, : samples.shape[1]]
 
 
 def octave_centres(sample_rate: int) -> list[int]:

@@ -1,7 +1,7 @@
 """A signal as overlapping bands that add up to it again, each at the low rate that it needs.
 
 A gain that changes in time can then follow the treble within a millisecond, while the bass, whose
-bands are narrow, moves no faster than it can. Stored recipes depend on every detail of this.
+bands are narrow, moves no faster than it can.
 """
 
 import math

@@ -4,9 +4,13 @@ import numpy as np
 
 from irforge.core.audio import IR, Samples
 from irforge.dsp.levels import pooled_power
+from irforge.dsp.spectral.filters import without_offset
 from irforge.dsp.temporal.cutting import fade, pad
 
 _SHORTEST_SWELL_SECONDS = 0.02
+_LEAST_RISE = 4  # In power, from a swell's first quarter to its last.
+_FAINTEST_SWELL = 1e-6  # Of the peak's power. Under that it is rounding, ahead of an echo.
+_JUMP = 100  # In power, over 20 ms. Measured rooms jump by 800 and more, and swells by under 70.
 _BLOCK = 1024
 _QUIET_FRAMES = 1024
 
@@ -64,13 +68,22 @@ def start_frame(samples: Samples) -> int:
 
 
 def start_of(ir: IR) -> int:
-    """A designed swell has no noise ahead of it, so all of it counts, however quiet."""
+    """Where a predelay counts to: `start_frame`, or for a swell its very first sound.
+
+    What rises ahead of a recording's direct sound is the ring of its deconvolution, and ends in a
+    jump. A generator has no such ring, so all of its rise counts that can be heard.
+    """
+    samples, block = without_offset(ir.samples, ir.sample_rate), ir.sample_rate // 100
     start, power = start_frame(ir.samples), pooled_power(ir.samples)
+    if start_frame(samples) - start > block:  # An offset is no sound.
+        return start_frame(samples)
     first = int(np.count_nonzero(np.cumsum(power) < 1e-9 * power.sum()))
-    if not ir.generated or start - first < _SHORTEST_SWELL_SECONDS * ir.sample_rate:
+    if start - first < _SHORTEST_SWELL_SECONDS * ir.sample_rate:
         return start
     early, _, _, late = (np.median(part) for part in np.array_split(power[first:start], 4))
-    return first if late > 4 * early else start
+    is_rising = late > _LEAST_RISE * early and late > _FAINTEST_SWELL * power.max()
+    jumps = power[start:][:block].sum() > _JUMP * power[start - 2 * block :][:block].sum()
+    return first if is_rising and (ir.generated or not jumps) else start
 
 
 def starting_at(samples: Samples, start: int, frame: int) -> Samples:

@@ -6,15 +6,16 @@ from typing import Any
 
 from pydantic import Field
 
+from irforge.analysis.analysis import analyze
 from irforge.core import notices
 from irforge.core.document import Table, relative_path
 from irforge.core.errors import IrforgeError
 from irforge.core.names import fold
 from irforge.recipe import editing
 from irforge.recipe.loading import RecipeText
+from irforge.rendering.readings import knob_positions
 from irforge.studio import changes, drawing
 from irforge.studio.messages import Name, Sound, ToDocument
-from irforge.studio.readings import control_readings, decay_times
 from irforge.studio.roaming import far_values, near_values, roaming_ranges
 from irforge.studio.session import Session
 from irforge.studio.work.model import SlotIndex
@@ -155,7 +156,7 @@ def variations(session: Session, request: Sound) -> Table:
     text = session.text(request)
     with notices.holding_warnings():
         ir = session.render(request)
-        readings = control_readings(ir, decay_times(ir))
+        readings = knob_positions(ir, analyze(ir))
         ranges = roaming_ranges(text, ir)
         near = [near_values(text, ranges, readings) for _ in range(_OF_EACH_KIND)]
         far = [far_values(text, ranges) for _ in range(_OF_EACH_KIND)]

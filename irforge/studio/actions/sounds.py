@@ -3,6 +3,7 @@
 from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import replace
 
+from irforge.analysis.analysis import DecayMeter, analyze
 from irforge.audition import live
 from irforge.core import notices
 from irforge.core.audio import IR, Stream
@@ -11,15 +12,14 @@ from irforge.core.errors import IrforgeError
 from irforge.dsp.sources import SOURCES
 from irforge.files.decoding import open_audio
 from irforge.recipe.factory import names_recipe
+from irforge.rendering.readings import knob_positions
 from irforge.rendering.render import resources_for
-from irforge.rendering.summary import summarise
 from irforge.reports import pictures as drawn
 from irforge.reports.pages import data_url
 from irforge.reports.thumbnails import thumbnail
 from irforge.runtime.sketching import sketching
 from irforge.studio.drawing import ahead_of_drawings
 from irforge.studio.messages import Binary, Sound
-from irforge.studio.readings import control_readings, decay_times
 from irforge.studio.session import Session
 
 __all__ = ["pictures", "preview", "render", "waveform"]
@@ -52,17 +52,18 @@ def pictures(session: Session, request: Pictures) -> Table:
     with suppress(IrforgeError), notices.holding_warnings():  # The recipe may have moved on.
         if request.text and (undrawn := ahead_of_drawings(session.text(request))):
             before = session.renderer.render(undrawn)
-            times = decay_times(before)
-            width = {"width": found["readings"]["width"]}
-            found["readings"] = control_readings(before, times) | width
-            found["undrawn_octaves"] = list(times.items())
+            measured = analyze(before)
+            after = {name: found["readings"][name] for name in ("width", "length_seconds")}
+            found["readings"] = knob_positions(before, measured) | after
+            found["undrawn_octaves"] = [(band.hz, band.t30_seconds) for band in measured.bands]
     return {"pictures": found}
 
 
 def pictures_of(ir: IR, *, portrait: bool) -> Table:
-    found = drawn.pictures(ir if portrait else replace(ir, trajectory=None))
-    own = control_readings(ir, dict(found["octaves"]))
-    return found | {"decay_seconds": own["decay_seconds"], "readings": own, "undrawn_octaves": None}
+    with notices.holding_warnings():  # What it is has been said when it was opened.
+        measured = analyze(ir)
+    found = drawn.pictures(ir if portrait else replace(ir, trajectory=None), measured)
+    return found | {"readings": knob_positions(ir, measured), "undrawn_octaves": None}
 
 
 def preview(session: Session, request: Sound) -> Binary:
@@ -70,7 +71,7 @@ def preview(session: Session, request: Sound) -> Binary:
     ir = session.render(request)
     facts, data = live.packed_ir(ir)
     image = data_url("image/png", thumbnail(ir))
-    return Binary(facts | {"image": image, "decay_seconds": summarise(ir).decay_seconds}, data)
+    return Binary(facts | {"image": image, "decay_seconds": DecayMeter(ir).mid_t30_seconds()}, data)
 
 
 class Waveform(Sound):

@@ -27,6 +27,7 @@ const KNOBS = [
   ["low_cut_hz", "Low cut", logarithmic(20, 2000)],
   ["high_cut_hz", "High cut", logarithmic(500, 20000)],
   ["width", "Width", linear(0, 2)],
+  ["length_seconds", "Length", logarithmic(0.05, 30)],
 ];
 
 /** @param {Record<string, any>} tables */
