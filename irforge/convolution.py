@@ -1,7 +1,7 @@
 """Audio through an IR, at the audio's rate."""
 
 import math
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,10 +10,25 @@ from numpy.typing import DTypeLike
 from irforge.core.audio import IR, Audio, Samples, Stream
 from irforge.core.errors import IrforgeError
 from irforge.core.layouts import STEREO, Routing
+from irforge.dsp.spatial.ambisonics import from_convention
 from irforge.dsp.spatial.converting import conversion
 from irforge.dsp.spatial.paths import output_count, paths_of
 from irforge.dsp.temporal.convolution import convolve_blocks
 from irforge.dsp.temporal.resampling import resampled_response
+from irforge.files.decoding import AudioFile
+
+
+@dataclass(frozen=True)
+class _AsAmbix:
+    """A stream of FuMa audio, in the order and at the levels that an ambisonic IR has."""
+
+    fuma: Stream
+    sample_rate: int
+    channels: int
+    frames: int
+
+    def blocks(self, size: int) -> Iterator[Samples]:
+        return (from_convention(block, "fuma") for block in self.fuma.blocks(size))
 
 
 @dataclass(frozen=True)
@@ -40,6 +55,8 @@ class Convolver:
     def blocks(
         self, audio: Stream, dtype: DTypeLike = np.float32
     ) -> Generator[Samples, None, None]:
+        if self.ir.routing.order and isinstance(audio, AudioFile) and audio.is_fuma:
+            audio = _AsAmbix(audio, audio.sample_rate, audio.channels, audio.frames)
         samples, zero = resampled_response(self.ir.samples, self.ir.sample_rate, audio.sample_rate)
         angle = self.mix * math.pi / 2
         ir = self.ir.with_samples(samples * (self.gain * math.sin(angle)))

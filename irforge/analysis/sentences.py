@@ -141,10 +141,14 @@ def _figure(name: str, pairs: Sequence[tuple[Figures, BandDifference]]) -> str |
 def _runs_and_overall(
     measured: Sequence[tuple[int, float, float]],
 ) -> list[tuple[float, str, float]]:
-    """The runs of octaves, after the broadband figure (at 0 Hz) unless one run covers all."""
+    """The broadband figure (at 0 Hz), and the runs of octaves unless one of those covers all."""
     runs = list(_runs([band for band in measured if band[0]]))
+    named = [
+        (gap, where if where.startswith(" at ") else f" on average{where}", hz)
+        for gap, where, hz in runs
+    ]
     overall = [(gap, " overall", 0.0) for hz, gap, least in measured if not hz and abs(gap) > least]
-    return runs if runs and not runs[0][1] else overall + runs
+    return overall if overall and runs and not runs[0][1] else overall + named
 
 
 def _early_decay(a: Analysis, broadband: BandDifference) -> Iterator[str]:

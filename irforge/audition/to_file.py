@@ -61,7 +61,7 @@ def _marks(convolver: Convolver, audio: Stream) -> Marks | None:
         return Marks(convolver.routing)
     if not (isinstance(audio, AudioFile) and convolver.channels(audio) == audio.channels):
         return None
-    return audio.marks or (Marks(audio.masked) if audio.masked else None)
+    return audio.marks or (Marks(audio.stated) if audio.stated else None)
 
 
 def _tags_of(audio: Stream, convolver: Convolver, encoding: Encoding) -> bytes:

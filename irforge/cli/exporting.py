@@ -8,14 +8,15 @@ import typer
 
 from irforge.cli import options, text
 from irforge.cli.reporting import Batch, Report
-from irforge.core.layouts import LFE, ROUTINGS
 from irforge.core.names import fold
 from irforge.core.plain import plain
 from irforge.core.quantities import signed
 from irforge.exporting.targets import TARGETS, Target, find_target
+from irforge.files.paths import user_path
 from irforge.recipe.factory import names_recipe
 
 if TYPE_CHECKING:
+    from irforge.core.audio import IR
     from irforge.core.layouts import Routing
     from irforge.exporting.export import Export
 
@@ -39,6 +40,7 @@ def export(
     Example:
       irforge export cabinets/ --for helix -o helix/
     """
+    from irforge.decay.character import Judge
     from irforge.exporting import export as exporting
 
     target, inputs = find_target(loader), options.inputs(irs, recursive, output or tag_of(loader))
@@ -50,6 +52,7 @@ def export(
             claim(target, path, chosen=chosen, force=force)
             ir = options.load_ir(name, layout, trust)
             claim(target, path, chosen=chosen, force=force, routing=ir.routing)
+            Judge(ir).warn_if_no_ir(name)
             results += exporting.export(ir, target, path)
     return Report({"results": results}, export_lines(results, target), batch.failure)
 
@@ -62,11 +65,15 @@ def tag_of(loader: str) -> str:
 def claim(
     target: Target, output: Path, *, chosen: bool, force: bool, routing: "Routing | None" = None
 ) -> None:
-    from irforge.exporting.export import export_paths
+    from irforge.exporting.export import export_paths, is_bare_export
     from irforge.files.writing import claim_name
 
     for path in export_paths(target, output, routing):
-        claim_name(path, "export", force=force or (chosen and path == output))
+        claim_name(
+            path,
+            "export",
+            force=force or (chosen and path == output) or is_bare_export(path, target),
+        )
 
 
 def export_lines(exports: Sequence["Export"], target: Target) -> list[str]:
@@ -79,14 +86,18 @@ def export_lines(exports: Sequence["Export"], target: Target) -> list[str]:
 
 
 def _is_silent(name: str) -> bool:
-    from irforge.reading import read_audio
+    from irforge.files.reading import is_silent
 
-    return not names_recipe(name) and not read_audio(name).samples.any()
+    return not names_recipe(name) and is_silent(user_path(name))
 
 
 def join(
     files: Annotated[
-        list[str], typer.Argument(metavar="FILE...", help="Left first; for four, LL LR RL RR.")
+        list[str],
+        typer.Argument(
+            metavar="FILE...",
+            help="Named after their channels, or else in order: L R, or LL LR RL RR.",
+        ),
     ],
     output: Annotated[Path, options.output_option("The file to write.")],
     layout: Annotated[
@@ -103,14 +114,12 @@ def join(
       irforge join "hall L.wav" "hall R.wav" -o hall.wav
       irforge join hall.*.wav --as 5.1 -o hall.wav
     """
-    from irforge.exporting.join import in_channel_order, join_irs
+    from irforge.exporting.join import join_files
     from irforge.files.writing import write_audio
 
-    names = in_channel_order(files, layout)
-    if (
-        layout in ROUTINGS and LFE in ROUTINGS[layout].outputs
-    ):  # An LFE's file is silent, and so is no IR.
-        names = [name for name in names if not _is_silent(name)]
-    ir = join_irs([(name, options.load_ir(name, None, trust)) for name in names], layout)
+    def read(name: str) -> "IR | None":
+        return None if _is_silent(name) else options.load_ir(name, None, trust)
+
+    ir = join_files(files, layout, read)
     written = write_audio(ir, output, bits=options.bits_of(bits), command="join")
     return Report(plain(written) | {"layout": ir.layout}, [text.wrote(written, layout=ir.layout)])

@@ -10,6 +10,7 @@ Table = dict[str, Any]
 
 _PER_LINE: dict[type, int] = {dict: 1, list: 6}
 _NUMBERS_PER_LINE = 14
+_MOST_DOTTED_KEYS = 16  # tomlkit's time grows with the cube of their number.
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,8 @@ def put_value(table: Any, key: str, value: Any) -> None:
     import tomlkit
 
     rows = value.values() if isinstance(value, dict) else ()
-    if not any(isinstance(row, list) and len(row) > 3 for row in rows):
+    is_wide = any(isinstance(row, list) and len(row) > 3 for row in rows)
+    if not is_wide or len(rows) > _MOST_DOTTED_KEYS:
         table[key] = toml_value(value)
         return
     for name, row in value.items():

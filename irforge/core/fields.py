@@ -42,10 +42,22 @@ def as_number(value: Any, unit: str, tempo_bpm: float | None, label: str = "") -
 def keyed_by_hertz(table: Any, label: str = "") -> Any:
     if not isinstance(table, dict):
         return table
+    table = _with_points_restored(table)
     keyed = {as_number(key, "Hz", None, f"{label}at "): value for key, value in table.items()}
     if len(keyed) < len(table):
         raise ValueError(f"has {label}twice at one frequency. Remove one.")
     return keyed
+
+
+def _with_points_restored(table: dict[Any, Any]) -> dict[Any, Any]:
+    """To TOML, the key 62.5 is a 5 inside a table named 62."""
+    restored: dict[Any, Any] = {}
+    for key, value in table.items():
+        is_split = isinstance(value, dict) and value and str(key).isdecimal()
+        restored |= (
+            {f"{key}.{rest}": each for rest, each in value.items()} if is_split else {key: value}
+        )
+    return restored
 
 
 def in_unit(unit: str) -> BeforeValidator:

@@ -17,11 +17,14 @@ from irforge.dsp.temporal.cutting import fade, fix_length
 from irforge.dsp.temporal.extent import frames_above, onset_frame
 from irforge.dsp.temporal.resampling import at_rate, resampled_response
 from irforge.exporting.targets import Target
+from irforge.files.decoding import stored_peak
+from irforge.files.paths import is_file
 from irforge.files.writing import Written, write_audio
 
 _NEGLIGIBLE = 1e-7
 _MOST_LEAD_SECONDS = 0.003
 _FADE_FRAMES = 128
+_BARE_HEADER_BYTES = 44
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,15 @@ def export_paths(target: Target, output: Path, routing: Routing | None = None) -
     return (
         [output.with_stem(f"{output.stem} {side}") for side in "LR"] if target.split else [output]
     )
+
+
+def is_bare_export(path: Path, target: Target) -> bool:
+    """Whether it is irforge's file for guitar. That has no tag, but an exact size and peak."""
+    if target.frames is None or not is_file(path):
+        return False
+    if path.stat().st_size != _BARE_HEADER_BYTES + target.frames * target.bits // 8:
+        return False
+    return abs(stored_peak(path) - CEILING) <= 2.0**-target.bits
 
 
 def export(ir: IR, target: Target, output: Path) -> list[Export]:

@@ -72,7 +72,7 @@ TARGETS = {
         "Unreal Engine",
         48_000,
         bits=16,
-        layouts={"7.1.4": "7.1", "ambisonic-2": "ambisonic-1", "ambisonic-3": "ambisonic-1"},
+        layouts={"7.1.4": "7.1", **dict.fromkeys(_AMBISONIC, "7.1")},
         true_stereo_caveat="Mark the asset as true stereo, or Unreal takes it for quad.",
     ),
     "fuma": Target(

@@ -12,9 +12,10 @@ import soundfile
 from irforge.core import notices
 from irforge.core.audio import Audio, Samples
 from irforge.core.errors import IrforgeError, blame
+from irforge.core.layouts import AMBISONICS
 from irforge.core.quantities import duration
 from irforge.dsp.levels import peak
-from irforge.files.channel_marks import own_marks, routing_by_mask
+from irforge.files.channel_marks import own_marks, stated_order
 from irforge.files.formats import Format, format_of, is_cut_short, length_is_a_guess
 from irforge.files.paths import check_readable
 from irforge.files.pcm24 import find_pcm24
@@ -48,7 +49,8 @@ class AudioFile:
         self.ambisonic = path.suffix.lower() == ".amb" or "Ambisonic B" in file.extra_info
         self.written_here: bool = file.software.startswith(SOFTWARE)
         self.marks = own_marks(file.software, self.channels) if self.written_here else None
-        self.masked = routing_by_mask(raw, self.channels) if self.channels > 2 else None
+        self._order = stated_order(raw, self.channels) if self.channels > 2 else None
+        self.stated = self._order.routing if self._order else None
         if not self.frames:
             raise IrforgeError(f"{path} holds no audio, only a header. Export it again.")
         _check_rate(path, self.sample_rate)
@@ -56,6 +58,10 @@ class AudioFile:
     @property
     def seconds(self) -> float:
         return self.frames / self.sample_rate
+
+    @property
+    def is_fuma(self) -> bool:
+        return self.marks.is_fuma if self.marks else self.ambisonic and self.channels in AMBISONICS
 
     def blocks(self, size: int) -> Iterator[Samples]:
         return self._blocks(size, 0, self.frames, "float32")
@@ -74,12 +80,16 @@ class AudioFile:
             else:
                 block = self._decoded(position, wanted, dtype)
             if block.size:
-                yield block
+                yield self._in_wave_order(block)
             elif position == start:
                 raise IrforgeError(f"{self.path} is damaged or cut short. Export or copy it again.")
             if block.shape[1] < wanted:
                 self.warn_of_end(position + block.shape[1])
                 return
+
+    def _in_wave_order(self, block: Samples) -> Samples:
+        places = list(self._order.places) if self._order else []
+        return block if places == sorted(places) else block[places]
 
     def _decoded(self, position: int, frames: int, dtype: str) -> Samples:
         """Fewer frames, where the decoder gives up."""
@@ -178,6 +188,14 @@ def made_by(path: Path, command: str) -> bool:
         return False
     with file:
         return bool(file.software.startswith(f"{SOFTWARE} {command}"))
+
+
+def stored_peak(path: Path) -> float:
+    """Of a short file that is about to be replaced, and so is no input. 0 if it is not audio."""
+    if (file := _opened(path)) is None:
+        return 0.0
+    with file:
+        return peak(file.read(file.frames))
 
 
 def _opened(path: Path) -> soundfile.SoundFile | None:

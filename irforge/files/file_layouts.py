@@ -54,16 +54,19 @@ def reading_of(file: AudioFile, given: str | None, channel: int | None = None) -
         return _as_told(name, count)
     if file.marks:
         return Reading(file.marks.routing, "fuma" if file.marks.is_fuma else None)
+    if file.stated and file.stated.order:
+        return Reading(file.stated)
     if count == 4 and file.ambisonic:
         notices.warn(f"{file.path} is marked as ambisonic (FuMa), and was decoded to stereo.")
         return Reading(STEREO, "fuma")
     if count == 4 and not file.written_here:
         notices.warn(
             f"{file.path} has 4 channels, taken as true stereo (LL, LR, RL, RR). "
-            f"If it is ambisonic, use {option('--layout')} fuma or ambix to decode it to stereo, "
+            f"If it is quad{', as its header says' * bool(file.stated)}, "
+            f"use {option('--layout')} quad. If it is ambisonic, use fuma or ambix to decode it to stereo, "
             "or ambisonic-1-fuma or ambisonic-1 (AmbiX) to keep it whole."
         )
-    if routing := USUAL_ROUTINGS.get(count) or file.masked:
+    if routing := USUAL_ROUTINGS.get(count) or file.stated:
         return Reading(routing)
     if count in AMBISONICS:
         return Reading(

@@ -10,6 +10,8 @@ from irforge.core.errors import IrforgeError
 from irforge.files.paths import AUDIO_SUFFIXES, is_file, is_folder, user_path
 from irforge.files.text_samples import holds_samples
 
+PACK_PREVIEWS = "previews"
+
 _MOST_NAMED = 4
 
 
@@ -85,7 +87,14 @@ def _contents(
         raise IrforgeError(f"{folder} cannot be read: {error.strerror}.") from error
     paths.sort(key=lambda path: (path.name.lower(), path.name))
     files = [path for path in paths if is_file(path) and wanted(path)]
-    return files, list(filter(is_folder, paths))
+    return files, [path for path in paths if is_folder(path) and not _holds_previews(path)]
+
+
+def _holds_previews(folder: Path) -> bool:
+    """Whether it is a pack's own, whose MP3s are auditions and no IRs."""
+    return folder.name == PACK_PREVIEWS and any(
+        is_file(record.with_suffix(".js")) for record in folder.glob("*.json")
+    )
 
 
 def expanded(names: Iterable[str], *, recursive: bool, output: Path | None = None) -> list[Input]:

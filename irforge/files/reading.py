@@ -3,7 +3,7 @@
 import math
 from pathlib import Path
 
-from irforge.core import limits
+from irforge.core import limits, notices
 from irforge.core.audio import IR, Audio
 from irforge.core.errors import IrforgeError, blame
 from irforge.dsp.levels import peak
@@ -25,6 +25,11 @@ def read_recording(path: Path) -> Audio:
     if peak(audio.samples) < _SILENCE:
         raise IrforgeError(f"{path} is silent. Check the routing, and record or export it again.")
     return audio
+
+
+def is_silent(path: Path) -> bool:
+    with notices.holding_warnings(), open_audio(path) as file:
+        return not any(peak(block) >= _SILENCE for block in file.blocks(1 << 16))
 
 
 def read_source(path: Path, start_seconds: float, seconds: float | None) -> Audio:

@@ -1,6 +1,7 @@
 """Writing audio with libsndfile. Nothing is ever clipped."""
 
 import io
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -120,6 +121,8 @@ def audio_writer(
             yield lambda block: lengths.append(_append(file, block, encoding))
         if marks and encoding.container == "WAV":
             marks.write_into(draft)
+        if encoding.bits == "float":
+            _clear_peak_time(draft)
         _check_whole(draft, sum(lengths))
     except (soundfile.LibsndfileError, AssertionError) as error:
         raise _disk_fault(draft) from error  # soundfile asserts that a write was whole.
@@ -127,6 +130,15 @@ def audio_writer(
 
 def software_tag(command: str, marks: Marks | None) -> str:
     return f"{SOFTWARE} {command} {marks}" if marks else f"{SOFTWARE} {command}"
+
+
+def _clear_peak_time(draft: Path) -> None:
+    """libsndfile puts the time in a float file's PEAK chunk, after the chunk's size and version."""
+    with draft.open("r+b") as file:
+        header = re.split(b"data|SSND", file.read(4096), maxsplit=1)[0]
+        if (start := header.find(b"PEAK")) >= 0:
+            file.seek(start + 12)
+            file.write(bytes(4))
 
 
 def _check_whole(draft: Path, frames: int) -> None:

@@ -19,6 +19,7 @@ from irforge.dsp.levels import energy
 from irforge.dsp.sources import built_in
 from irforge.dsp.temporal.cutting import fade, fix_length
 from irforge.dsp.temporal.extent import onset_frame
+from irforge.files.folders import PACK_PREVIEWS
 from irforge.files.paths import is_file
 from irforge.files.safety import disk_faults, drafts_marked, write_bytes, write_text
 from irforge.files.writing import mp3_bytes, write_audio
@@ -28,8 +29,6 @@ from irforge.rendering.hashing import hash_of, recipe_hash
 from irforge.rendering.render import render_recipe, resources_for
 from irforge.reports.clips import matched_clips, shared_mix
 from irforge.reports.thumbnails import thumbnail
-
-PREVIEWS = "previews"
 
 _SKETCH_SIZE = 256
 _CLICK_FRAMES = 4
@@ -59,14 +58,14 @@ class Job:
     @property
     def files(self) -> tuple[Path, ...]:
         """The IR, its preview, its picture and its sidecar."""
-        name, previews = self.member.name, self.folder / PREVIEWS
+        name, previews = self.member.name, self.folder / PACK_PREVIEWS
         return self.folder / f"{name}.wav", *(
             previews / f"{name}.{end}" for end in ("mp3", "png", "js")
         )
 
     @property
     def record_file(self) -> Path:
-        return self.folder / PREVIEWS / f"{self.member.name}.json"
+        return self.folder / PACK_PREVIEWS / f"{self.member.name}.json"
 
     @property
     def targets(self) -> tuple[Path, ...]:

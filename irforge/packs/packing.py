@@ -11,9 +11,10 @@ import numpy as np
 from irforge.core import notices
 from irforge.core.document import Table
 from irforge.core.errors import IrforgeError
+from irforge.files.folders import PACK_PREVIEWS
 from irforge.files.safety import clear_drafts, disk_faults, drafts_of, make_folder, write_text
 from irforge.files.writing import claim_name
-from irforge.packs.members import PREVIEWS, Job, Record
+from irforge.packs.members import Job, Record
 from irforge.packs.workers import results_of
 from irforge.reports.pages import is_page_of_ours, render_page
 
@@ -56,7 +57,7 @@ def make_pack(jobs: Sequence[Job], folder: Path, *, workers: int | None, force: 
     with disk_faults(folder):
         kept, dropped = _sorted_out(jobs, records)
     keys = {name: record.key for name, record in records.items()}
-    listing = {"members": kept, "dropped": dropped, "previews": PREVIEWS, "keys": keys}
+    listing = {"members": kept, "dropped": dropped, "previews": PACK_PREVIEWS, "keys": keys}
     write_text(index, render_page("pack.html", title=_title(jobs), **listing))
     return Pack(index, kept, dropped, reused)
 

@@ -1,9 +1,11 @@
 """TOML as people type it, with the usual slips named."""
 
+import json
 import os
 import re
 import tomllib
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +14,7 @@ from irforge.core.errors import IrforgeError
 
 _DEEPEST = 16
 _STRING_OR_COMMENT = re.compile(r"""\"(?:[^"\\\n]|\\.)*\"|'[^'\n]*'|#.*""")
+_WORD_OR_STRING = re.compile(r"""\s*(?:"[^"]*"|'[^']*'|[^\[\]{},="']+)""")
 _ODD_SPACE = re.compile("[\u00a0\u2000-\u200b\u202f\u3000]")
 
 # What a line that does not parse is searched for, in order, outside its strings and comment.
@@ -52,12 +55,22 @@ def parse_toml(text: str, name: str) -> Table:
 
 
 def parse_value(text: str) -> Any:
-    """The value in a `--set KEY=VALUE`: TOML if it is that, else the text itself."""
-    try:
-        (value,) = tomllib.loads(f"value = {text}").values()
-    except (RecursionError, ValueError):
-        return text
-    return value
+    """The value in a `--set KEY=VALUE`: TOML if it is that, else the text itself.
+
+    Inside a list or a table, a number with a unit needs no quotes, since a shell would eat them.
+    """
+    is_nested = text.lstrip().startswith(("[", "{"))
+    for attempt in (text, _WORD_OR_STRING.sub(_quote_word, text)) if is_nested else (text,):
+        with suppress(RecursionError, ValueError):
+            (value,) = tomllib.loads(f"value = {attempt}").values()
+            return value
+    return text
+
+
+def _quote_word(found: re.Match[str]) -> str:
+    word, is_key = found[0].strip(), found.string[found.end() :].startswith("=")
+    is_toml = not is_key and not isinstance(parse_value(word), str)
+    return found[0] if is_toml or not word or word[0] in "\"'" else json.dumps(word)
 
 
 def parse_step(text: str) -> tuple[str, Table]:

@@ -23,6 +23,16 @@ _WANTED = {
 }
 Part = TypeVar("Part", bound=Declaration)
 
+_BOUNDS = {"ge": "at least", "gt": "over", "le": "at most", "lt": "under"}
+_FORMS = {
+    ("float", "finite"): "a number",
+    ("int",): "a whole number",
+    ("tuple", "list"): "a list in square brackets",
+    ("dict", "model"): "a table in curly brackets",
+    ("string",): "text in quotes",
+    ("bool",): "true or false",
+}
+
 
 def build(
     declaration: type[Declared], table: Table, place: str, key: str, tempo_bpm: float | None = None
@@ -68,8 +78,30 @@ def _complaint(
         return f"{given}, outside its range: {declared.allowed}."
     if declared.kind in _WANTED and not (declared.by_frequency and isinstance(value, dict)):
         return f"{given}, where it needs {_WANTED[declared.kind]}."
-    inner = f' ("{fault["loc"][-1]}")' if nested and isinstance(fault["loc"][-1], str) else ""
-    return f"{given}: {fault['msg'].lower()}{inner}. It is for: {declared.help}."
+    return f"{given}, {_inner_fault(fault)}. It is for: {declared.help}."
+
+
+def _inner_fault(fault: Mapping[str, Any]) -> str:
+    """What is wrong inside a list or a table."""
+    kind, last, value = fault["type"], fault["loc"][-1], shown(fault["input"])
+    bounds = fault.get("ctx", {})
+    if kind == "extra_forbidden":
+        return f'in which there is no key "{last}"'
+    if kind == "missing":
+        return (
+            f'in which "{last}" is missing'
+            if isinstance(last, str)
+            else f"in which {value} is too short"
+        )
+    if kind in ("too_short", "too_long"):
+        limit = "at least" if kind == "too_short" else "at most"
+        count = bounds.get("min_length" if kind == "too_short" else "max_length")
+        return f"in which {value} must have {limit} {count} item{'s' * (count != 1)}"
+    for bound, words in _BOUNDS.items():
+        if bound in bounds:
+            return f"in which {value} must be {words} {bounds[bound]:g}"
+    wanted = next((words for start, words in _FORMS.items() if kind.startswith(start)), None)
+    return f"in which {value} " + (f"should be {wanted}" if wanted else "does not fit")
 
 
 def in_real_time(part: Part, tempo_bpm: float | None, place: str = "It", key: str = "") -> Part:

@@ -24,7 +24,7 @@ from irforge.rendering.readings import MEASURED
 
 RunStages = Callable[[Recipe, int], IR]  # What so many of a recipe's first stages make.
 
-_NOTHING = 1e-10  # As a share of the energy: a null of 100 dB.
+_NOTHING = 1e-13  # As a share of the energy: a little over what a pass through float32 leaves.
 # Words, files and the ways to read them are not there to be heard.
 _NOT_SOUND = {"description", "tags", "format", "id", "bypass", "path", "layout", "sha256", "source"}
 _HINTS = {

@@ -99,7 +99,12 @@ def decay_fit(axes: Axes, found: Analysis) -> None:
             levels = np.array([0, -80])
             times = (levels - line[1]) / line[0] + found.onset_seconds
             axes.plot(
-                times, levels, "--", color=INK, lw=1, label=f"{key[:3].upper()} {duration(seconds)}"
+                times,
+                levels,
+                "--",
+                color=INK,
+                lw=1,
+                label=f"Broadband {key[:3].upper()} {duration(seconds)}",
             )
             axes.axhspan(*RANGES_DB[key], color=INK, alpha=0.04, lw=0)
             axes.legend(loc="upper right")

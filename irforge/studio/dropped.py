@@ -9,9 +9,9 @@ from irforge.core import notices
 from irforge.core.audio import IR
 from irforge.core.errors import IrforgeError
 from irforge.decay.character import KINDS, Judge
-from irforge.exporting.join import channel_set, join_irs
+from irforge.exporting.join import channel_set, join_files
 from irforge.files.paths import safe_name
-from irforge.files.reading import read_ir_file
+from irforge.files.reading import is_silent, read_ir_file
 from irforge.recipe.factory import names_recipe
 from irforge.recipe.loading import find_recipe
 from irforge.studio.messages import Request
@@ -46,11 +46,15 @@ def first_upload(dropped: Dropped) -> str:
 
 def one_ir(session: Session, dropped: Dropped) -> Reference:
     """The first file; or if some are the channels of one IR, those joined."""
-    if (found := channel_set(list(dropped.files), dropped.layout)) is None:
+    if (found := channel_set(list(dropped.files))) is None:
         return Reference(first_upload(dropped), dropped.layout)
-    (stem, names), workspace = found, session.workspace
-    parts = [(name, read_ir_file(workspace.upload(dropped.files[name]))) for name in names]
-    ir = join_irs(parts, dropped.layout)
+    stem, names = found
+
+    def read(name: str) -> IR | None:
+        path = session.workspace.upload(dropped.files[name])
+        return None if is_silent(path) else read_ir_file(path)
+
+    ir = join_files(names, dropped.layout, read)
     notices.warn(f"{', '.join(names)} were joined as one IR, in {ir.layout}.")
     _warn_of_left_out([name for name in dropped.files if name not in names])
     return Reference(store_ir(session, ir, stem))

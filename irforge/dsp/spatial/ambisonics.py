@@ -6,11 +6,13 @@ from typing import Literal
 import numpy as np
 
 from irforge.core.audio import Samples
+from irforge.core.channels import FUMA_ORDER
+from irforge.core.layouts import AMBISONICS
 
 Convention = Literal["ambix", "n3d", "fuma"]
 
 # FuMa's order (W X Y Z R S T U V K L M N O P Q) as ACN numbers, and its gains against SN3D.
-_FUMA_ORDER = [0, 3, 1, 2, 6, 7, 5, 8, 4, 12, 13, 11, 14, 10, 15, 9]
+_FUMA_ORDER = [AMBISONICS[16].channel_names.index(letter) for letter in FUMA_ORDER]
 _FUMA_GAINS = np.sqrt([1 / 2, 1, 1, 1, 1, *[4 / 3] * 4, 1, *np.repeat([45 / 32, 9 / 5, 8 / 5], 2)])
 
 
