@@ -69,7 +69,7 @@ def test_a_limit_is_refused_in_little_memory_and_time(command, words):
 
 
 def test_a_length_that_can_be_foreseen_is_refused_before_any_step_runs(monkeypatch):
-    monkeypatch.setattr("irforge.chain.stretching._stretched", None)
+    monkeypatch.setattr("irforge.chain.stretching._stretch", None)
     chain = [{"type": "time_stretch"}, {"type": "lowpass_filter"}] * 12
     name = recipe(generator={"type": "lorenz", "decay_seconds": 1}, chain=chain)
     assert "chain step 11 (time_stretch)" in refusal("render", name)

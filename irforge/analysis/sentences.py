@@ -133,6 +133,7 @@ def _figure(name: str, pairs: Sequence[tuple[Figures, BandDifference]]) -> str |
     ]
     clauses = [
         f"{words[0].format(abs(value))} {words[1 + (value > 0)]}{where}"
+        + " on average" * (where != " overall" and not where.startswith(" at "))
         for value, where, _ in _runs_and_overall(measured)
     ]
     return f"B's {label} is {_joined(clauses)}." if clauses else None
@@ -143,12 +144,8 @@ def _runs_and_overall(
 ) -> list[tuple[float, str, float]]:
     """The broadband figure (at 0 Hz), and the runs of octaves unless one of those covers all."""
     runs = list(_runs([band for band in measured if band[0]]))
-    named = [
-        (gap, where if where.startswith(" at ") else f" on average{where}", hz)
-        for gap, where, hz in runs
-    ]
     overall = [(gap, " overall", 0.0) for hz, gap, least in measured if not hz and abs(gap) > least]
-    return overall if overall and runs and not runs[0][1] else overall + named
+    return overall if overall and runs and not runs[0][1] else overall + runs
 
 
 def _early_decay(a: Analysis, broadband: BandDifference) -> Iterator[str]:

@@ -28,6 +28,7 @@ from irforge.dsp.temporal.resampling import at_rate
 _NARROW = 0.25  # A width, under which an IR is a filter more than a space.
 _FIRST_ARRIVAL_SECONDS = (0.003, 0.03)  # Ahead of the onset, and in all.
 _LEAST_LIKENESS = 0.3  # A correlation. Two stretches of noise reach 0.15 by chance.
+_TOP_HZ = 4000  # Above it, any two microphones comb.
 _HEARD_DB = 20.0  # Under the strongest octave.
 _CANCELLING_DB = 4.0  # Under the louder layer alone. Unrelated layers add up to 3 dB instead.
 
@@ -111,7 +112,7 @@ def _line_up(other: IR, own: IR) -> IR:
 
 
 def _warn_of_cancelling(own: IR, added: IR) -> None:
-    hz = np.array(octave_centres(own.sample_rate), dtype=float)
+    hz = np.array([each for each in octave_centres(own.sample_rate) if each <= _TOP_HZ], float)
     first, second, both = (
         smoothed_db(each, hz, octaves=1)
         for each in (own, added, own.with_samples(own.samples + added.samples))

@@ -88,7 +88,17 @@ class _Fall:
 
     @property
     def stops_dead(self) -> bool:
-        return self.middle - self.early > 5 * (self.end - self.late) and self.half > 0.3 * self.end
+        return self.middle - self.early > 5 * (self.end - self.late)
+
+    @property
+    def has_hardly_fallen(self) -> bool:
+        """For one that stops dead: by under 8 dB, which is too little to carry on from."""
+        return self.half > 0.3 * self.end
+
+    @property
+    def ends_loud(self) -> bool:
+        """For one that stops dead: before it has fallen by about 25 dB."""
+        return self.middle > 0.6 * self.end
 
     @property
     def lingers(self) -> bool:
@@ -121,7 +131,9 @@ class Judge:
             return "noise"
         if self._is_programme:
             return "programme"
-        return "echoes" if self._is_sparse else self._shape
+        if self._is_sparse:
+            return "echoes"
+        return "gated" if self._fall.ends_loud and self._is_cut else self._shape
 
     @cached_property
     def why_no_decay(self) -> str | None:
@@ -185,10 +197,12 @@ class Judge:
         """What else it may be, if that was a close call."""
         if self.is_brief:
             return self._doubt_of_brief()
-        if self._cues and _DOUBTFUL[0] < self._cues.chance < _DOUBTFUL[1]:
+        if self._may_be_programme:
             return "it may be speech or music"
         if self.character == "programme" and self._cues and self._cues.chance < 1 - _DOUBTFUL[0]:
             return "it may be an IR with a restless tail"
+        if self.character == "gated" and not self.why_no_decay:
+            return "it may be a reverb that was cut short, which restore or decay would carry on"
         return None
 
     def warn_if_no_ir(self, name: str = "It") -> None:
@@ -205,7 +219,7 @@ class Judge:
                 f"{name} holds one level from start to end, so it is probably no IR."
                 + way_out(advice, page="")
             )
-        elif self.doubt and not self.is_brief:
+        elif not self.is_brief and self._may_be_programme:
             notices.warn(f"{name} was taken as an IR, but {self.doubt}. {advice}")
 
     def _doubt_of_brief(self) -> str | None:
@@ -250,6 +264,10 @@ class Judge:
     @property
     def _is_programme(self) -> bool:
         return self._cues is not None and self._cues.chance >= _DOUBTFUL[1]
+
+    @property
+    def _may_be_programme(self) -> bool:
+        return self._cues is not None and _DOUBTFUL[0] < self._cues.chance < _DOUBTFUL[1]
 
     @cached_property
     def _span_seconds(self) -> float:
@@ -296,9 +314,13 @@ class Judge:
             return "reverb"
         if fall.rises:
             return "rising"
-        # Noise that ends with the file stops dead too.
-        is_cut = fall.stops_dead and self._regrowth.noise_from_seconds is None
-        return "gated" if fall.holds or is_cut else "reverb"
+        return "gated" if fall.holds or (fall.has_hardly_fallen and self._is_cut) else "reverb"
+
+    @property
+    def _is_cut(self) -> bool:
+        """Whether it stops dead, and not because its noise ends with the file."""
+        is_abrupt = self._fall.stops_dead and not self._fall.rises and self.crest is None
+        return is_abrupt and self._regrowth.noise_from_seconds is None
 
     @property
     def _is_steady(self) -> bool:

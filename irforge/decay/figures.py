@@ -10,7 +10,7 @@ from irforge.decay.bands import MIDDLE_HZ, BandPower, FilterBank
 from irforge.decay.character import NO_DECAY, Character
 from irforge.decay.lundeby import Crossing, find_crossing
 from irforge.dsp.levels import power_to_db, remaining_energy
-from irforge.dsp.temporal.cutting import fade
+from irforge.dsp.temporal.cutting import excerpt, fade
 
 RANGES_DB = {"edt_seconds": (0, -10), "t20_seconds": (-5, -25), "t30_seconds": (-5, -35)}
 
@@ -68,12 +68,18 @@ class MeasuredBands:
 
     def __init__(self, samples: Samples, sample_rate: int, onset: int) -> None:
         lead, easing = (
-            min(onset, round(_DIRECT_SECONDS * sample_rate)),
+            round(_DIRECT_SECONDS * sample_rate),
             round(_EASING_SECONDS * sample_rate),
         )
         # An end that stops dead on rumble or DC would be a click in every band, so it is eased off.
         last = np.repeat(np.median(samples[:, -16:], axis=1, keepdims=True), easing, axis=1)
-        kept = np.concatenate([samples[:, onset - lead :], fade(last, fade_out=easing)], axis=1)
+        kept = np.concatenate(
+            [
+                excerpt(samples, onset - lead, samples.shape[1] - onset + lead),
+                fade(last, fade_out=easing),
+            ],
+            axis=1,
+        )
         self._bank = FilterBank(kept, sample_rate, lead, least_rate=4000)
         self._seconds = (samples.shape[1] - onset) / sample_rate
 

@@ -99,7 +99,8 @@ def arrange(files: Sequence[str], layout: str | None) -> tuple[list[str], str | 
     # A lone C is as likely to be the third of A, B, C and D.
     if set(known) <= {"C"} or 2 * len(known) < len(files) or not (shared_name(stems) or layout):
         return _by_number(files, stems), layout
-    if unknown := [file for file, name in zip(files, names, strict=True) if not name]:
+    unknown = [file for file, name in zip(files, names, strict=True) if not name]
+    if unknown and (not wanted or len(files) >= len(wanted.sounding)):
         raise IrforgeError(
             f"The names say which channels some files are ({' '.join(known)}), but not "
             f"{', '.join(unknown)}. Name them all after their channels, or number them in order."

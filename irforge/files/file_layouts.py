@@ -62,10 +62,9 @@ def reading_of(file: AudioFile, given: str | None, channel: int | None = None) -
     if count == 4 and not file.written_here:
         notices.warn(
             f"{file.path} has 4 channels, taken as true stereo (LL, LR, RL, RR). "
-            f"If it is quad{', as its header says' * bool(file.stated)}, "
-            f"use {option('--layout')} quad. If it is ambisonic, use fuma or ambix to decode it to "
-            "stereo, "
-            "or ambisonic-1-fuma or ambisonic-1 (AmbiX) to keep it whole."
+            f"If it is ambisonic, use {option('--layout')} fuma or ambix to decode it to stereo, "
+            "or ambisonic-1-fuma or ambisonic-1 (AmbiX) to keep it whole. "
+            f"For four speakers{', which its header names' * bool(file.stated)}, use quad."
         )
     if routing := USUAL_ROUTINGS.get(count) or file.stated:
         return Reading(routing)

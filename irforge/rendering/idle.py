@@ -25,8 +25,11 @@ from irforge.rendering.readings import MEASURED
 RunStages = Callable[[Recipe, int], IR]  # What so many of a recipe's first stages make.
 
 _NOTHING = 1e-13  # As a share of the energy: a little over what a pass through float32 leaves.
-# Words, files and the ways to read them are not there to be heard.
-_NOT_SOUND = {"description", "tags", "format", "id", "bypass", "path", "layout", "sha256", "source"}
+# These say what to read or what to write, which then holds whether or not it is a change.
+_NOT_SOUND = {
+    *("description", "tags", "format", "sample_rate", "channels"),
+    *("id", "bypass", "path", "layout", "sha256", "source"),
+}
 _HINTS = {
     "seed": "nothing in this recipe is random",
     "tempo_bpm": 'no time in this recipe is in beats, as "1/8" would be',
@@ -85,7 +88,7 @@ def _is_same(recipe: Recipe, other: Recipe, run: RunStages) -> bool:
         shared += 1
     for left in range(shared, -1, -1):
         made = run(recipe, len(ours) - left), run(other, len(theirs) - left)
-        if not _nulls(*made, at_any_gain=True):  # The finish may yet undo a gain.
+        if not _nulls(*made, at_any_gain=recipe.output.normalize != "none"):
             return False
     first, second = (
         each.output.apply(ir, ir.sample_rate) for each, ir in zip(pair, made, strict=True)

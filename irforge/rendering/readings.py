@@ -2,6 +2,8 @@
 
 from functools import cached_property
 
+import numpy as np
+
 from irforge.analysis.analysis import Analysis, DecayMeter
 from irforge.chain.controls import MOST_MISS, RATIO_HZ, Controls
 from irforge.chain.width import MONO_WIDTH
@@ -9,6 +11,7 @@ from irforge.core import notices
 from irforge.core.audio import IR
 from irforge.core.document import Table
 from irforge.decay.fixed.times import DecayTimes, middle_of, octave_t30s
+from irforge.dsp.levels import pooled_power
 from irforge.dsp.spatial.routing import heard_width
 from irforge.dsp.temporal.extent import start_of
 
@@ -23,6 +26,7 @@ MEASURED = {
     "predelay_ms": (" ms", 5.0, "this IR has no clear start. A trim or predelay step moves it all"),
     "length_seconds": (" s", 0.001, "the IR is over by then. A longer decay would fill the time"),
 }
+_FAINTEST = 1e-7  # Of the peak's power.
 
 
 class Readings:
@@ -54,6 +58,11 @@ class Readings:
         return 1000 * start_of(self._ir) / self._ir.sample_rate
 
     @property
+    def first_heard_ms(self) -> float:
+        power = pooled_power(self._ir.samples)
+        return 1000 * int(np.argmax(power > _FAINTEST * power.max())) / self._ir.sample_rate
+
+    @property
     def length_seconds(self) -> float:
         return self._ir.seconds
 
@@ -79,6 +88,8 @@ def warn_of_misses(controls: Controls, ir: IR) -> None:
             continue
         if (asked := getattr(controls, name)) is None or (got := getattr(readings, name)) is None:
             continue
+        if name == "predelay_ms" and readings.first_heard_ms <= asked + least:
+            got = min(got, asked)  # A swell may be said to start anywhere on its way up.
         if abs(got - asked) > max(MOST_MISS * asked, least):
             notices.warn(f"{name} came out at {got:.3g}{unit}, not {asked:.3g}{unit}: {why}.")
 

@@ -105,7 +105,7 @@ def overview(names: Sequence[str], results: Sequence[Analysis]) -> Rows:
         "Length s",
         "Onset ms",
         "EDT s",
-        "Decay s",
+        "Mid T30 s",
         "C80 dB",
         "Corr",
     ]

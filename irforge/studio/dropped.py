@@ -8,7 +8,7 @@ from pydantic import Field
 from irforge.core import notices
 from irforge.core.audio import IR
 from irforge.core.errors import IrforgeError
-from irforge.decay.character import KINDS, Judge
+from irforge.decay.character import Judge
 from irforge.exporting.join import channel_set, join_files
 from irforge.files.paths import safe_name
 from irforge.files.reading import is_silent, read_ir_file
@@ -81,10 +81,10 @@ def one_reference(session: Session, dropped: Dropped) -> tuple[Reference, IR]:
 def checked_ir(session: Session, reference: Reference, *, is_ir: bool) -> IR:
     """The error's key is "is_ir" if the user's word would settle it."""
     ir = session.ir_of(reference)
-    if not is_ir and (character := Judge(ir).character) in ("programme", "noise"):
+    if not is_ir and Judge(ir).character in ("programme", "noise"):
         raise IrforgeError(
-            f"{reference.upload} sounds like {KINDS[character]}, and not like an IR. "
-            "Play it through the reverb, or make a reverb of its spectrum.",
+            f"{reference.upload} does not die away as an IR does. It is probably music, speech "
+            "or noise. Play it through the reverb, or make a reverb of its spectrum.",
             "is_ir",
         )
     return ir

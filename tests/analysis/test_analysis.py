@@ -149,4 +149,4 @@ def test_a_folder_gives_a_table_with_names_as_they_are():
     head, first, second = run("analyze", ".").out.splitlines()
     assert "T30" in head
     assert first.startswith("[bold]a[red].wav")
-    assert "1.00" in second
+    assert float(second.split()[-3]) == pytest.approx(1, abs=0.015)

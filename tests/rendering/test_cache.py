@@ -50,6 +50,7 @@ def test_a_change_to_the_last_step_runs_only_that_and_the_finish(ran):
 def test_a_file_is_read_again_only_once_it_has_changed(ran, kind):
     chain = [{"type": "fade"}, {"type": "gain"}, {"type": "predelay"}]
     tables = {"generator": {"type": kind, "path": save("a.wav", decaying())}, "chain": chain}
+    tables["output"] = {"normalize": "none"}
     irforge.render(tables)
     ran.clear()
     irforge.render(tables, overrides={"chain.gain.gain_db": 3, "description": "Louder"})

@@ -16,9 +16,9 @@ from support.studio import at, downloaded, enter, opened, settle, steps, stroke,
 @pytest.fixture
 def hall(page):
     """A plain one, of a second, in the studio. Yields its samples."""
-    name = recipe(tempo_bpm=120, generator={"type": "lorenz", "decay_seconds": 1})
-    with opened(page, name):
-        yield irforge.render(name).samples
+    generator = {"type": "lorenz", "decay_seconds": 1}
+    with opened(page, recipe(tempo_bpm=120, generator=generator)):
+        yield irforge.render({"generator": generator}).samples
 
 
 @pytest.mark.thorough
