@@ -45,7 +45,7 @@ STRIP = (
 def row(listing: Listing) -> str:
     ir, image = irforge.render(listing.name), f"../recipes/pictures/{listing.name}.png"
     (DOCS / image).write_bytes(thumbnail(ir, rows=64, columns=260))
-    decay = irforge.analyze(ir).broadband.t30_seconds
+    decay = irforge.analyze(ir).mid_t30_seconds
     facts = f"{ir.layout}, {duration(ir.seconds)} long" + (f", T30 {decay:.1f} s" if decay else "")
     facts += f"; {', '.join(listing.tags[1:])}"
     return f"| ![]({image}) | **{listing.name}**<br>{listing.description}<br>{facts} |\n"

@@ -46,6 +46,10 @@ def _in_a_folder_of_its_own_with_nothing_cached(tmp_path, monkeypatch):
 def _with_a_cache_of_its_own(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
+        base = tmp_path_factory.getbasetemp()
+        renders = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "renders"
+        renders.mkdir(exist_ok=True)
+        patch.setenv("IRFORGE_TEST_RENDERS", str(renders))
         yield
 
 

@@ -51,6 +51,7 @@ def chained(name, *steps):
         ("pack liquid-hall --grid 1000 -o pack", "the limit is 10000"),
     ],
 )
+@pytest.mark.thorough
 def test_a_limit_is_refused_in_little_memory_and_time(command, words):
     long_wav("long.wav", 1801)
     long_wav("huge.toml", 1801)

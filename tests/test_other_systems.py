@@ -48,6 +48,7 @@ def test_every_host_api_is_listed_with_the_true_rate_and_the_whole_name(windows)
         (("--device", "asio4all"), (7, 7)),
     ],
 )
+@pytest.mark.thorough
 def test_a_capture_runs_at_the_hardwares_rate_on_one_host_api(windows, flags, opened):
     found = report(*CAPTURE, *flags)
     assert set(windows.opened) == {(48_000, *opened)}

@@ -72,10 +72,47 @@ def tables(draw, name, kind):
     schema = kind.model_json_schema()
     table = draw(allowed(schema, schema.get("$defs", {})))
     table |= {key: draw(each) for key, each in SENSIBLE.get(name, {}).items() if key in table}
+    if name == "lowpass_filter":  # Its default is past this rate's limit.
+        table.setdefault("cutoff_frequency_hz", RATE)
     for keys in kind.alternatives:
         for rival in [key for key in keys if key in table][1:]:
             del table[rival]
-    return {"type": name} | {key: each for key, each in table.items() if key != "bypass"}
+    return {"type": name} | fitted(table)
+
+
+def fitted(table):
+    """With the rules between settings kept, so that most tables reach the code that makes sound."""
+    table = {
+        key: each for key, each in table.items() if key not in ("bypass", "layout") and each != {}
+    }
+    for key, value in table.items():
+        if key.endswith(("frequency_hz", "cut_hz")):
+            table[key] = min(value, 0.45 * RATE)
+        elif key.endswith("_beats"):
+            table[key] = 0.25 + value % 16
+        elif key == "step":
+            table[key] = min(value, 0.02)
+        elif key == "start_seconds":
+            table[key] = value % 0.2
+        elif key == "slice":
+            table[key] = [abs(value[0]) % 0.4, 1 - abs(value[-1]) % 0.4] if value else [0, 1]
+        elif key == "points" and value:
+            table[key] = sorted(
+                (abs(at) % 9, each if each > 10 else -(abs(each) % 90)) for at, each in value
+            )
+    if "times_seconds" in table or "gains_db" in table:
+        times = sorted(abs(at) % 9 for at in table.get("times_seconds", (0, 1)))
+        rows = table.get("gains_db", {"1000": ()}).items()
+        table |= {
+            "times_seconds": times,
+            "gains_db": {hz: [*row, -6, 0][: len(times)] for hz, row in rows},
+        }
+    return table
+
+
+def assert_most_rendered(outcomes):
+    """A refusal is allowed, and proves nothing about the sound."""
+    assert sum(outcomes) >= 0.6 * len(outcomes), outcomes
 
 
 def renders(path):
@@ -98,18 +135,28 @@ def files():
 
 
 @pytest.mark.usefixtures("files")
-@pytest.mark.parametrize("name", generator_types())
+@pytest.mark.parametrize("name", usually(["file", "network", "periodic"], of=generator_types()))
 def test_any_generator_settings(name):
     outcomes = []
 
     @settings(max_examples=12 * EFFORT)
     @given(tables(name, generator_types()[name]), LAYOUTS, st.integers(0, 2**32 - 1))
     def check(generator, layout, seed):
+        if generator.get("part", "complex") != "complex":  # Two channels, and nothing by frequency.
+            layout = "mono" if layout == "mono" else "stereo"
+            generator = {
+                key: each
+                for key, each in generator.items()
+                if key == "equations" or not isinstance(each, dict)
+            }
+        if name in ("duffing", "lorenz") and seed % 3:  # Most of a system's plane has no chaos.
+            own = vars(generator_types()[name])["__annotations__"]
+            generator = {key: each for key, each in generator.items() if key not in own}
         top = {"sample_rate": RATE, "channels": layout, "seed": seed, "tempo_bpm": 400}
         outcomes.append(renders(recipe(**top, generator=generator)))
 
     check()
-    assert any(outcomes)
+    assert_most_rendered(outcomes)
 
 
 @pytest.mark.usefixtures("files")
@@ -124,10 +171,14 @@ def test_any_step_settings(name):
         outcomes.append(renders(recipe(tempo_bpm=400, generator=generator, chain=[step])))
 
     check()
-    assert any(outcomes) != (name == "plugin")  # No plugin has such a name.
+    if name == "plugin":  # No plugin has such a name.
+        assert not any(outcomes)
+    else:
+        assert_most_rendered(outcomes)
 
 
 @pytest.mark.usefixtures("files")
+@pytest.mark.thorough
 def test_any_controls():
     outcomes = []
 
@@ -139,7 +190,7 @@ def test_any_controls():
         outcomes.append(renders(recipe(tempo_bpm=400, generator=generator, controls=controls)))
 
     check()
-    assert any(outcomes)
+    assert_most_rendered(outcomes)
 
 
 SCRAPS = st.sampled_from(

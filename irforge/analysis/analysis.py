@@ -110,7 +110,8 @@ class DecayMeter:
         self._ir = ir
 
     def figures(self, band: BandPower) -> Figures:
-        swell = (self.judge.crest or self.onset) - self.onset
+        crest = self.judge.crest if self.measured_as == "reverb" else None
+        swell = max(0, (crest or 0) - self.onset)
         return figures_of(band, self.measured_as, crest_seconds=swell / self._ir.sample_rate)
 
     def mid_t30_seconds(self, octaves: Sequence[Figures] = ()) -> float | None:

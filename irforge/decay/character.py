@@ -1,7 +1,7 @@
 """The one judge of what a sound is, from its samples alone.
 
-It hears the sound without its DC, its rumble and the silence around it. Most of its questions are
-asked of the Schroeder curve: how soon the energy still to come has fallen by 3 dB, 5 dB and so on.
+It hears the sound without its DC, rumble and ultrasound, or the silence around it. Most of its
+questions are asked of the Schroeder curve: how soon the energy to come is 3 dB down, and so on.
 """
 
 from collections.abc import Callable
@@ -44,10 +44,15 @@ NO_DECAY: dict[Character, str] = {
 
 EQ_SECONDS = 0.05  # What is over by then is heard as colour, and not as a space.
 
+_TOP_HZ = 18_000.0  # Above it, real IRs often hold a whine that outlasts their tail.
 _BODY_HZ = 7000.0
 _DIRECT_SECONDS = 0.005
 _CLICK_SECONDS = 0.01  # A loudspeaker rings for longer.
 _SPILL_SECONDS = 0.2  # How long a cabinet's room may ring, 20 dB under the cabinet.
+_SPILL_SHARE = 0.01
+_SPIKE_SHARE = 0.9
+_CLOSEST_ROOM_SHARE = 0.925  # Measured rooms have up to 0.92 of their energy in the direct sound.
+_NO_TREBLE_DB = 15.0  # At 10 kHz, under the middle.
 _SLAPBACK_SECONDS = (0.03, 0.18)  # From the first on, a copy of a sound is heard as its echo.
 _FLAT_DB = 0.5
 _MOSTLY_DIRECT = {False: 0.8, True: 0.4}  # Less in true stereo, which nearly all virtualisers are.
@@ -112,11 +117,18 @@ class _Fall:
 class Judge:
     """What one sound is. Each answer is worked out when it is first asked for.
 
-    `regrowth` gives the same IR's traced decay, for a caller who has that anyway.
+    `regrowth` gives the same IR's traced decay, for a caller who has that anyway. One who knows
+    that the sound is no recording says so with `may_be_programme`.
     """
 
-    def __init__(self, ir: IR, regrowth: Callable[[], Regrowth] | None = None) -> None:
-        self._ir, self._rate = ir, ir.sample_rate
+    def __init__(
+        self,
+        ir: IR,
+        regrowth: Callable[[], Regrowth] | None = None,
+        *,
+        may_be_programme: bool = True,
+    ) -> None:
+        self._ir, self._rate, self._may_be_programme = ir, ir.sample_rate, may_be_programme
         self._find_regrowth = regrowth or (lambda: Regrowth(ir))
         sounding = np.flatnonzero(ir.samples.any(axis=0))
         self._first, stop = (int(sounding[0]), sounding[-1] + 1) if len(sounding) else (0, 1)
@@ -158,9 +170,13 @@ class Judge:
         if self._span_seconds < EQ_SECONDS:
             return True
         ahead, behind = self._shares_beyond(EQ_SECONDS)
-        is_spike = self.direct_share > 0.9 and ahead + behind < 0.01
-        # A cabinet has a little of its room in it. Only a linear-phase filter rings ahead as well.
-        return is_spike and (self._span_seconds < _SPILL_SECONDS or ahead > behind / 2)
+        if ahead + behind > _SPILL_SHARE or self.direct_share < _SPIKE_SHARE:
+            return False
+        if ahead > behind / 2:  # Only a linear-phase filter rings ahead as well.
+            return True
+        # A cabinet has a little of its room in it. A room from close by has treble too.
+        is_no_room = self.direct_share > _CLOSEST_ROOM_SHARE or self._has_no_treble()
+        return self._span_seconds < _SPILL_SECONDS and is_no_room
 
     @cached_property
     def onset(self) -> int:
@@ -197,7 +213,7 @@ class Judge:
         """What else it may be, if that was a close call."""
         if self.is_brief:
             return self._doubt_of_brief()
-        if self._may_be_programme:
+        if self._is_nearly_programme:
             return "it may be speech or music"
         if self.character == "programme" and self._cues and self._cues.chance < 1 - _DOUBTFUL[0]:
             return "it may be an IR with a restless tail"
@@ -219,7 +235,7 @@ class Judge:
                 f"{name} holds one level from start to end, so it is probably no IR."
                 + way_out(advice, page="")
             )
-        elif not self.is_brief and self._may_be_programme:
+        elif not self.is_brief and self._is_nearly_programme:
             notices.warn(f"{name} was taken as an IR, but {self.doubt}. {advice}")
 
     def _doubt_of_brief(self) -> str | None:
@@ -231,7 +247,7 @@ class Judge:
 
     @cached_property
     def _heard(self) -> Samples:
-        return without_rumble(self._centred, self._rate)
+        return _below(_TOP_HZ, without_rumble(self._centred, self._rate), self._rate)
 
     @cached_property
     def _onset(self) -> int:
@@ -244,10 +260,7 @@ class Judge:
     @cached_property
     def _body(self) -> Samples:
         """The power under 7 kHz, from the start. A click's share grows with the rate otherwise."""
-        if self._rate < 2.2 * _BODY_HZ:
-            return pooled_power(self._heard)
-        body = butterworth(self._heard, self._rate, kind="lowpass", cutoff_hz=_BODY_HZ, order=4)
-        return pooled_power(body)
+        return pooled_power(_below(_BODY_HZ, self._heard, self._rate))
 
     @cached_property
     def _fall(self) -> _Fall:
@@ -259,14 +272,14 @@ class Judge:
 
     @cached_property
     def _cues(self) -> Cues | None:
-        return find_cues(self._heard, self._rate)
+        return find_cues(self._heard, self._rate) if self._may_be_programme else None
 
     @property
     def _is_programme(self) -> bool:
         return self._cues is not None and self._cues.chance >= _DOUBTFUL[1]
 
     @property
-    def _may_be_programme(self) -> bool:
+    def _is_nearly_programme(self) -> bool:
         return self._cues is not None and _DOUBTFUL[0] < self._cues.chance < _DOUBTFUL[1]
 
     @cached_property
@@ -276,13 +289,18 @@ class Judge:
         The filter against rumble rings, and a cabinet's bass would then seem to last. So it is the
         shorter of that with the filter and without.
         """
-        powers = self._power, pooled_power(self._centred[:, self._onset :])
+        powers = self._power, pooled_power(self._centred[:, onset_frame(self._centred) :])
         return min(_span_over_noise(power, self._rate) for power in powers) / self._rate
 
     @property
     def rings_on(self) -> bool:
         """Whether it lasts long enough for a decay to be measured, as a cabinet's room may."""
         return self._span_seconds >= EQ_SECONDS
+
+    def _has_no_treble(self) -> bool:
+        hz = np.array([1500, min(10_000, 0.4 * self._rate)])
+        middle, top = smoothed_db(self._ir.with_samples(self._centred), hz, octaves=2 / 3)
+        return bool(middle - top > _NO_TREBLE_DB)
 
     def _shares_beyond(self, seconds: float) -> tuple[float, float]:
         """Of the energy, ahead of and behind a stretch on both sides of the onset."""
@@ -345,6 +363,13 @@ class Judge:
         heard = self._power[: self._fall.end + 1]
         blocks = _block_means(heard, max(1, len(heard) // 8))
         return bool(power_to_db(blocks.max() / blocks[-2:].max()) < _LEAST_ECHO_FALL_DB)
+
+
+def _below(hz: float, samples: Samples, rate: int) -> Samples:
+    if rate < 2.2 * hz:
+        return samples
+    kept = butterworth(samples, rate, kind="lowpass", cutoff_hz=hz, order=6)
+    return kept[:, : samples.shape[1] + rate // 1000]  # With the filter's delay.
 
 
 def _block_means(power: Samples, block: int) -> Samples:

@@ -125,11 +125,11 @@ def decay_curve(band: BandPower, crossing: Crossing | None) -> Curve:
 def figures_of(band: BandPower, character: Character, *, crest_seconds: float = 0) -> Figures:
     """A bloom's decay times count from its crest, which comes so long after the onset."""
     decays, swell = character == "reverb", round(crest_seconds * band.rate)
-    crossing = find_crossing(band.power, band.rate) if decays else None
-    curve = falling = decay_curve(band, crossing)
-    if crossing and 0 < swell < crossing.step:
-        rest = replace(band, power=band.power[swell:])
-        falling = decay_curve(rest, replace(crossing, step=crossing.step - swell))
+    rest = replace(band, power=band.power[min(swell, len(band.power) - 1) :])
+    crossing = find_crossing(rest.power, rest.rate) if decays else None
+    curve = falling = decay_curve(rest, crossing)
+    if swell:
+        curve = decay_curve(band, crossing and replace(crossing, step=crossing.step + swell))
     why_none = SEPARATE_ECHOES if character == "echoes" else NO_DECAY[character]
     found: dict[str, float | str] = {
         name: _decay_time(falling, *levels, band.hz, crossing) if decays else why_none

@@ -42,7 +42,7 @@ class Cues:
 
 
 _WEIGHTS = Cues(restlessness=2.8, melody_db=1.4, scatter=2.6, darkness_db=0.26)
-_BIAS = -7.9
+_BIAS = -7.2  # Half way between the IRs and the phrases that were hardest to tell apart.
 
 
 def find_cues(samples: Samples, sample_rate: int) -> Cues | None:

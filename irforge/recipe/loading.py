@@ -100,7 +100,7 @@ class RecipeText:
 
     def own_keys(self) -> list[str]:
         """In a user's own recipe, what can be checked on every render at little cost."""
-        if self.path is None or is_audio(self.path):
+        if self.path is None or is_audio(self.path) or self.path in factory_paths().values():
             return []
         tables = self.tables()
         steps = [f"chain.{number}" for number in range(1, len(tables["chain"]) + 1)]

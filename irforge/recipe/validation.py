@@ -45,7 +45,11 @@ def build(
         # Of a union's complaints, the one that got furthest is about the form that was meant.
         fault = min(
             error.errors(),
-            key=lambda fault: (fault["type"] != "extra_forbidden", -len(fault["loc"])),
+            key=lambda fault: (
+                fault["type"] != "extra_forbidden",
+                -len(fault["loc"]),
+                fault["type"].endswith("_type"),
+            ),
         )
         name = str(fault["loc"][0]) if fault["loc"] else _named_in(fault, declaration)
         message = f"{place} {_complaint(declaration, name, fault, table)}"

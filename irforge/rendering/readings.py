@@ -1,5 +1,6 @@
 """Where each control stands on an IR, as measured, and a warning for any that has missed."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -37,8 +38,6 @@ class Readings:
 
     @cached_property
     def decay_seconds(self) -> float | None:
-        if self._meter.judge.why_no_decay:
-            return None
         return self._meter.mid_t30_seconds() or (middle_of(self._fits) if self._fits else None)
 
     @property
@@ -75,16 +74,18 @@ class Readings:
         return octave_t30s(self._ir)
 
     def _ratio(self, hz: int) -> float | None:
-        if not self.decay_seconds or hz not in self._fits:
+        if hz not in self._fits:
             return None
         return self._fits[hz] / middle_of(self._fits)
 
 
-def warn_of_misses(controls: Controls, ir: IR) -> None:
-    """Measure what the controls have made. One with no reading has said why it did nothing."""
+def warn_of_misses(controls: Controls, ir: IR, said: Sequence[str]) -> None:
+    """Measure what the controls have made, but for those that have `said` why they did nothing."""
     readings = Readings(ir)
     for name, (unit, least, why) in MEASURED.items():
         if controls.length_seconds and "decay" in name:  # A cut tail has no T30 to go by.
+            continue
+        if any(f"control {name} does nothing" in each for each in said):
             continue
         if (asked := getattr(controls, name)) is None or (got := getattr(readings, name)) is None:
             continue

@@ -48,7 +48,7 @@ def run_stage(
         _warn_if_at_the_limit(before.ir, ir)
         cut = _follow_cut(stage, before, ir)
         if stage.completes and not sketching.is_rough():
-            warn_of_misses(stage.completes, ir)
+            warn_of_misses(stage.completes, ir, (*before.warnings, *warnings))
         return Rendered(ir, (*before.settled, context.settled), (*before.warnings, *warnings), cut)
 
 

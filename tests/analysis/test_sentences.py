@@ -99,3 +99,11 @@ def test_a_null_test_tells_an_inverted_copy_from_an_upright_one(gain):
     result = report("null", save("a.wav", music), save("b.wav", gain * music))
     assert result["inverted"] == (gain < 0)
     assert result["gain_db"] == pytest.approx(db(gain**2), abs=0.01)
+
+
+def test_a_figure_in_a_sentence_is_the_tables_or_is_called_an_average():
+    compared = irforge.compare(
+        *(irforge.IR(decaying(t60, seed=n), 48_000) for n, t60 in enumerate((0.3, 2)))
+    )
+    (clarity,) = (each for each in compared.sentences if each.startswith("B's clarity"))
+    assert clarity == f"B's clarity (C80) is {-compared.broadband.c80_db:.1f} dB lower overall."

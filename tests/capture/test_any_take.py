@@ -7,24 +7,17 @@ import numpy as np
 import pytest
 import scipy.signal
 
-import irforge
 from irforge.capture.stimulus.excitations import playable
-from irforge.recipe.factory import factory_paths
 from support.commands import EFFORT
+from support.factory import factory_ir, varied
 from support.takes import best_null_db, deconvolved, noisy, outcome, random_case
 
 LATE_PEAKS = ("dropped-marble", "undertow", "ramp-gate", "toy-slinky")
 
 
-@pytest.mark.parametrize(
-    "name",
-    [
-        pytest.param(name, marks=() if name in LATE_PEAKS else pytest.mark.thorough)
-        for name in factory_paths()
-    ],
-)
+@pytest.mark.parametrize("name", varied(*LATE_PEAKS))
 def test_a_factory_recipe_comes_back_from_a_default_sweep(name):
-    ir = irforge.render(name)
+    ir = factory_ir(name)
     rate, truth = ir.sample_rate, ir.samples[:1]
     played = playable("exponential", sample_rate=rate, tail_seconds=ir.seconds + 1).samples
     take = scipy.signal.fftconvolve(played, truth)

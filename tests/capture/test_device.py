@@ -83,6 +83,7 @@ def test_a_loopback_channel_takes_out_the_latency_by_either_method(rig):
     assert result["alternative"]["comparison"]["null_db"] < -60
 
 
+@pytest.mark.thorough
 def test_bad_choices_are_explained(rig):
     (system,) = [
         each

@@ -126,3 +126,14 @@ def test_a_chain_file_stands_in_for_a_plugin():
         "capture", "plugin", chain, "--vary", "gain.gain_db=-12:0", "--grid", 3, "-o", "set"
     )
     assert [each["parameters"]["gain.gain_db"] for each in gains["results"]] == [-12, -6, 0]
+
+
+def test_a_captures_onset_is_the_one_that_analyze_finds():
+    late = pedalboard.Delay(delay_seconds=0.005, mix=0.97)  # A faint sound, and then the loud one.
+    ir = irforge.capture_plugin(late)
+    onset = ir.measurement.onset_samples - ir.measurement.start_samples
+    assert (
+        onset
+        == round(irforge.analyze(ir).onset_seconds * ir.sample_rate)
+        == pytest.approx(240, abs=1)
+    )

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import scipy.signal
 
+import irforge
 from irforge import IrforgeError
 from support.make import noise, room, save, stepped
 from support.measure import (
@@ -87,3 +88,10 @@ def test_a_morph_starts_between_the_two():
     save("other.wav", np.pad(room(0.5, 0.5, seconds=1, seed=1), ((0, 0), (RATE // 25, 0))))
     result = stepped(room(0.5, 0.5, seconds=1), "morph", path="other.wav", amount=0.25)
     assert onset_ms(result) == pytest.approx(10, abs=0.5)
+
+
+def test_a_large_relief_is_stored_whole_in_its_wav():
+    gains = {100 + 50 * row: [-(row * column % 17) for column in range(40)] for row in range(40)}
+    step = {"type": "relief", "times_seconds": [n / 100 for n in range(40)], "gains_db": gains}
+    ir = irforge.render({"generator": {"type": "lorenz", "decay_seconds": 0.3}, "chain": [step]})
+    assert (irforge.render(ir.write("a.wav")).samples == ir.samples).all()

@@ -68,6 +68,7 @@ def files():
     ],
 )
 @pytest.mark.usefixtures("inputs_for_every_command")
+@pytest.mark.thorough
 def test_a_full_disk(command, monkeypatch):
     # The limit must not cut short a cache that outlives the test.
     monkeypatch.setattr("sys.dont_write_bytecode", True)
@@ -89,6 +90,7 @@ def test_a_full_disk(command, monkeypatch):
         *((PACK, blow) for blow in ("SIGINT", "SIGTERM")),  # Its own tests kill it.
     ],
 )
+@pytest.mark.thorough
 def test_a_blow_in_the_middle(command, blow):
     save("room.wav", decaying(channels=2))
     save("long.flac", 0.01 * noise(2, 60 * RATE), subtype="PCM_16")

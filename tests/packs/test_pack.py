@@ -137,6 +137,7 @@ OFFLINE = """async ([dry, frames]) => {
 
 
 @pytest.mark.parametrize("layout", ["true-stereo", "5.1"])
+@pytest.mark.thorough
 def test_the_index_plays_the_users_audio_and_collects_the_picks(page, layout):
     name = recipe(
         "salle é.toml", channels=layout, generator={"type": "lorenz", "decay_seconds": 0.2}

@@ -164,6 +164,7 @@ def test_a_crash_or_a_hang_leaves_no_file_and_no_process(blow, words):
 
 
 @pytest.mark.parametrize("blow", ["SIGKILL", "SIGTERM", "SIGINT"])
+@pytest.mark.thorough
 def test_the_plugins_process_does_not_outlive_irforge(blow):
     with subprocess.Popen(
         [*IRFORGE, "capture", "plugin", zam("ZamVerb"), "-o", "ir.wav"]

@@ -74,6 +74,7 @@ def test_one_that_clears_itself_on_silence_is_captured_whole(method):
     assert ir.measurement.verdict == "linear"
 
 
+@pytest.mark.thorough
 def test_a_modulated_hall_is_judged_by_its_likeness():
     ir = irforge.capture_plugin(Modulated(), method="both")
     found = ir.measurement

@@ -6,7 +6,6 @@ import math
 import plistlib
 from pathlib import Path
 from types import SimpleNamespace
-from unittest.mock import Mock
 
 import pedalboard
 import pytest
@@ -127,20 +126,63 @@ def test_an_audio_units_state_is_kept_as_its_property_list():
         settings.load_preset(Path("a.vstpreset"))
 
 
-@pytest.mark.parametrize(
-    ("system", "calls"),
-    [
-        ("darwin", ["CFRunLoopRunInMode"]),
-        ("win32", ["PeekMessageW", "TranslateMessage", "DispatchMessageW", "PeekMessageW"]),
-    ],
-)
-def test_the_systems_event_loop_is_run_while_waiting(monkeypatch, system, calls):
-    library = Mock(**{"PeekMessageW.side_effect": [1, 0]})
-    fake = Mock(wraps=ctypes, CDLL=lambda name: library, c_void_p=Mock())
+class MessageQueue:
+    """user32, as Microsoft documents it: a message leaves the queue only with PM_REMOVE."""
+
+    def __init__(self, *messages, reposts=False):
+        self.waiting, self.delivered, self.reposts = list(messages), [], reposts
+
+    def PeekMessageW(self, buffer, window, lowest, highest, flags):  # noqa: N802
+        assert ctypes.sizeof(buffer) >= 48  # A MSG, in 64 bits.
+        if not self.waiting or window or lowest or highest:
+            return 0
+        buffer.value = self.waiting.pop(0) if flags & 1 else self.waiting[0]
+        return 1
+
+    def TranslateMessage(self, buffer):  # noqa: N802
+        if buffer.value == b"key":
+            self.waiting.append(b"character")
+
+    def DispatchMessageW(self, buffer):  # noqa: N802
+        self.delivered.append(buffer.value)
+        self.waiting += [buffer.value] * self.reposts
+
+
+def on_system(monkeypatch, platform, library, **names):
+    fake = SimpleNamespace(**vars(ctypes) | {"CDLL": lambda name: library} | names)
     monkeypatch.setattr(events, "ctypes", fake)
-    monkeypatch.setattr(events, "sys", SimpleNamespace(platform=system))
+    monkeypatch.setattr(events, "sys", SimpleNamespace(platform=platform))
+
+
+def test_on_windows_each_message_reaches_the_plugin_once_and_in_order(monkeypatch):
+    on_system(monkeypatch, "win32", queue := MessageQueue(b"timer", b"key", b"paint"))
     events.pump_events(0)
-    assert [name for name, _, _ in library.method_calls] == calls
+    assert (queue.delivered, queue.waiting) == ([b"timer", b"key", b"paint", b"character"], [])
+
+
+def test_a_plugin_that_posts_without_end_does_not_hold_the_worker(monkeypatch):
+    on_system(monkeypatch, "win32", queue := MessageQueue(b"timer", reposts=True))
+    events.pump_events(0)
+    assert len(queue.delivered) > 1
+
+
+def test_on_macos_a_timer_that_falls_due_during_the_wait_fires(monkeypatch):
+    """A timer fires only while the run loop is run in its mode, which is the default one."""
+    clock, fired = SimpleNamespace(now=0.0), []
+
+    def sleep(seconds):
+        clock.now += seconds
+
+    def run(mode, seconds, returns_early):
+        sleep(seconds.value)
+        if mode == "kCFRunLoopDefaultMode" and clock.now > 0.3 and not fired:
+            fired.append(clock.now)
+
+    symbols = SimpleNamespace(in_dll=lambda library, name: name)
+    on_system(monkeypatch, "darwin", SimpleNamespace(CFRunLoopRunInMode=run), c_void_p=symbols)
+    monkeypatch.setattr(events, "time", SimpleNamespace(monotonic=lambda: clock.now, sleep=sleep))
+    events.pump_events(0.5)
+    assert (fired, clock.now) == (pytest.approx([0.3], abs=0.02), pytest.approx(0.5, abs=0.02))
 
 
 @pytest.mark.parametrize(

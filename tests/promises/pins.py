@@ -4,6 +4,7 @@ import dataclasses
 import inspect
 import json
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import typer
@@ -22,10 +23,14 @@ from irforge.exporting.targets import TARGETS
 from irforge.recipe.factory import factory_paths
 from irforge.recipe.model import Header
 from irforge.recipe.registry import generator_types
+from irforge.runtime import native
+from support.measure import band_levels, middle_t30, onset_ms
 
 HERE = Path(__file__).parent
 SOUNDS, SURFACE = HERE / "sounds.json", HERE / "surface.txt"
+FIGURES = HERE / "figures.json"  # Only to put a broken pin into words.
 STORED = sorted(HERE.glob("format-*/*.toml"))
+_TIGHT, _LOOSE = (1e-5, 0), (3e-4, 1e-3)  # How far the waveform and the length may be off.
 
 
 def fingerprint(samples):
@@ -35,10 +40,63 @@ def fingerprint(samples):
     return (folded * np.random.RandomState(0).choice((-1, 1), folded.shape)).sum(axis=0)
 
 
-def assert_keeps_its_sound(name, samples, sample_rate):
+def audible_figures(samples, rate):
+    """What a listener goes by, measured with scipy."""
+    octaves = [hz for hz in (125, 250, 500, 1000, 2000, 4000, 8000) if 3 * hz < rate]
+    return {
+        "levels_db": [round(float(each), 2) for each in band_levels(samples, octaves, rate)],
+        "t30_seconds": round(float(middle_t30(samples, rate)), 3),
+        "onset_ms": round(float(onset_ms(samples, rate)), 1),
+    }
+
+
+def what_is_heard(now, then):
+    """In words, the differences that are past the just-noticeable."""
+    tone_db = abs(np.subtract(now["levels_db"], then["levels_db"])).max()
+    decay = now["t30_seconds"] / then["t30_seconds"] - 1
+    late_ms = now["onset_ms"] - then["onset_ms"]
+    changes = {
+        f"an octave is {tone_db:.1f} dB off": tone_db > 1,
+        f"the decay is {decay:+.0%}": abs(decay) > 0.05,
+        f"the onset is {late_ms:+.0f} ms": abs(late_ms) > 5,
+    }
+    return [words for words, is_heard in changes.items() if is_heard]
+
+
+def render_pinned(name, source):
+    """Render it, and hold it to its pin."""
+    with mock.patch.object(native, "check_runtime", wraps=native.check_runtime) as loading:
+        ir = irforge.render(source)
+    assert_keeps_its_sound(name, ir, uses_pedalboard=loading.called)
+    return ir
+
+
+def assert_keeps_its_sound(name, ir, *, uses_pedalboard=False):
+    """pedalboard works in float32, and its builds round differently from system to system."""
     pin = json.loads(SOUNDS.read_text(encoding="utf-8"))[name]
-    assert np.allclose([sample_rate, *samples.shape], pin["shape"], rtol=1e-3)
-    assert np.linalg.norm(fingerprint(samples) - pin["sums"]) < 3e-4 * np.linalg.norm(pin["sums"])
+    assert [ir.sample_rate, ir.channels] == pin["shape"][:2], "Its rate or layout has changed."
+    tolerance = _LOOSE if uses_pedalboard else _TIGHT
+    # One sound moved by -76 dB between the two releases, and is held to both.
+    if later := pin.get("since_254146d"):
+        _assert_is_near(name, ir, later, *tolerance)
+    _assert_is_near(name, ir, pin, *(_LOOSE if later else tolerance))
+
+
+def _assert_is_near(name, ir, pin, most_miss, slack):
+    miss = np.linalg.norm(fingerprint(ir.samples) - pin["sums"]) / np.linalg.norm(pin["sums"])
+    if miss < most_miss and abs(ir.frames / pin["shape"][2] - 1) <= slack:
+        return
+    then = json.loads(FIGURES.read_text(encoding="utf-8"))[name]
+    if heard := what_is_heard(audible_figures(ir.samples, ir.sample_rate), then):
+        verdict = f"This could be heard: {', '.join(heard)}"
+    elif miss < 1e-3:
+        verdict = "This could not be heard, but stored sounds keep their samples"
+    else:
+        verdict = "Tone, decay and onset hold, so it may pass for another take"
+    raise AssertionError(
+        f"{name} nulls to {20 * np.log10(miss):.0f} dB against its pin, and has {ir.frames} frames "
+        f"for {pin['shape'][2]}. {verdict}."
+    )
 
 
 def commands(group=None, path=()):
@@ -84,15 +142,19 @@ def surface():
 
 
 def main():
-    sounds = json.loads(SOUNDS.read_text(encoding="utf-8"))
+    sounds, figures = (json.loads(each.read_text(encoding="utf-8")) for each in (SOUNDS, FIGURES))
     stored = {path.relative_to(HERE).as_posix(): path for path in STORED}
     for name, path in (factory_paths() | stored).items():
-        if name not in sounds:
+        if name not in sounds or name not in figures:
             ir = irforge.render(path)
             sums = [float(f"{each:.7g}") for each in fingerprint(ir.samples)]
-            sounds[name] = {"shape": [ir.sample_rate, ir.channels, ir.frames], "sums": sums}
-    lines = ",\n".join(f"{json.dumps(name)}: {json.dumps(pin)}" for name, pin in sounds.items())
-    SOUNDS.write_text(f"{{\n{lines}\n}}\n", encoding="utf-8", newline="\n")
+            sounds.setdefault(
+                name, {"shape": [ir.sample_rate, ir.channels, ir.frames], "sums": sums}
+            )
+            figures.setdefault(name, audible_figures(ir.samples, ir.sample_rate))
+    for file, pins in ((SOUNDS, sounds), (FIGURES, figures)):
+        lines = ",\n".join(f"{json.dumps(name)}: {json.dumps(pin)}" for name, pin in pins.items())
+        file.write_text(f"{{\n{lines}\n}}\n", encoding="utf-8", newline="\n")
     names = surface() | set(SURFACE.read_text(encoding="utf-8").splitlines())
     SURFACE.write_text("\n".join(sorted(names)) + "\n", encoding="utf-8", newline="\n")
 

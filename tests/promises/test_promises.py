@@ -2,13 +2,21 @@ import json
 
 import pytest
 
-import irforge
 from irforge.chain import STEPS
 from irforge.recipe.factory import factory_paths
 from irforge.recipe.loading import find_recipe
 from irforge.recipe.registry import generator_names
-from promises.pins import HERE, SOUNDS, STORED, SURFACE, assert_keeps_its_sound, surface
+from promises.pins import (
+    HERE,
+    SOUNDS,
+    STORED,
+    SURFACE,
+    assert_keeps_its_sound,
+    render_pinned,
+    surface,
+)
 from support.commands import report
+from support.factory import factory_ir
 from support.make import load
 from support.measure import null_db
 
@@ -16,8 +24,21 @@ from support.measure import null_db
 @pytest.mark.parametrize("path", STORED, ids=lambda path: path.stem)
 def test_a_stored_recipe_keeps_its_sound(path):
     """The factory recipes are held to their pins in tests/recipes, which renders them anyway."""
-    ir = irforge.render(path)
-    assert_keeps_its_sound(f"{path.parent.name}/{path.name}", ir.samples, ir.sample_rate)
+    render_pinned(f"{path.parent.name}/{path.name}", path)
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (lambda samples: samples * 1.00003, "could not be heard"),
+        (lambda samples: samples[::-1], "another take"),
+        (lambda samples: samples * 1.5, "could be heard: an octave is 3.5 dB off"),
+    ],
+)
+def test_a_broken_pin_says_whether_the_change_could_be_heard(change, words):
+    ir = factory_ir("drum-room")
+    with pytest.raises(AssertionError, match=words):
+        assert_keeps_its_sound("drum-room", ir.with_samples(change(ir.samples)))
 
 
 def test_every_factory_recipe_generator_and_step_is_pinned():
@@ -49,6 +70,8 @@ ALIGNMENT = "null_db delay_samples gain_db inverted"
     ("command", "inside", "keys"),
     [
         ("render sun-slap", None, f"{FILE} layout seconds decay_seconds peak_db loudness_gain_db"),
+        ("render sun-slap", None, "mid_t30_seconds"),
+        ("analyze room.wav", "results", "character doubt mid_t30_seconds"),
         ("render sun-slap --for pair", None, f"{FILE} layout results"),
         ("audition room.wav drums", None, "mix raw"),
         ("audition room.wav drums", "results", f"{FILE} peak_db lowered_db"),

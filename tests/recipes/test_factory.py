@@ -5,9 +5,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from irforge.decay.character import Judge
 from irforge.recipe.factory import factory_paths, listings
-from promises.pins import assert_keeps_its_sound
+from promises.pins import render_pinned
 from support.commands import report, usually
+from support.factory import keep
 from support.make import load, pink
 from support.measure import RATE, balance_db, db, energy, lufs, sides, through
 
@@ -27,12 +29,14 @@ def test_a_factory_recipe_is_fit_for_use(name):
     text = factory_paths()[name].read_text(encoding="utf-8")
     assert "#" in text
     assert tomllib.loads(text)["vary"]
+    keep(name, pinned := render_pinned(name, name))
+    judge = Judge(pinned)
+    assert (judge.character in ("programme", "noise"), judge.doubt) == (False, None)
     assert report("render", name, "-o", "first.wav")["warnings"] == []
     report("render", "first.wav", "-o", "again.wav")
     assert Path("first.wav").read_bytes() == Path("again.wav").read_bytes()
 
     ir = load("first.wav")
-    assert_keeps_its_sound(name, ir, RATE)
     power = np.square(abs(np.fft.rfft(ir, 20 * RATE))).sum(axis=0)
     assert power[: 20 * 20].sum() < 0.01 * power.sum()
     assert abs(ir[:, -RATE // 100 :]).max() < 1e-3 * abs(ir).max()

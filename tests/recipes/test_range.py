@@ -11,8 +11,19 @@ import irforge
 from irforge.packs.variations import drawn
 from irforge.recipe.factory import CATEGORIES, factory_paths, listings
 from irforge.recipe.loading import find_recipe
+from irforge.rendering.render import render_recipe
 from support.commands import report, run
-from support.measure import RATE, correlation, db, null_db, octave, octave_t30, same_length, sides
+from support.factory import factory_ir
+from support.measure import (
+    RATE,
+    correlation,
+    db,
+    null_db,
+    octave,
+    onset_ms,
+    same_length,
+    sides,
+)
 
 NATURAL = [each.name for each in listings() if "natural" in each.tags]
 
@@ -37,24 +48,45 @@ def test_words_narrow_the_list_and_a_misspelt_one_gets_a_suggestion():
     assert "cathedral" in run("recipes", "cathedrel").err
 
 
-def room_figures(name):
-    ir = irforge.render(name)
-    low, middle, high = (octave_t30(ir.samples, hz) for hz in (125, 1000, 8000))
-    report = irforge.analyze(ir)
-    tail = round((report.onset_seconds + 0.08) * RATE)
-    bass, treble = (correlation(*octave(sides(ir.samples), hz)[:, tail:]) for hz in (125, 4000))
-    return high / middle, low / middle, report.mixing_time_seconds, bass, treble
+def room_figures(ir):
+    """Its decay, the treble's and the bass's against that, and how soon it is diffuse."""
+    found = irforge.analyze(ir)
+    times, middle = (
+        {band.hz: band.t30_seconds or np.nan for band in found.bands},
+        found.mid_t30_seconds,
+    )
+    return middle, times[8000] / middle, times[125] / middle, found.mixing_time_seconds
 
 
 @pytest.mark.thorough
-def test_the_natural_recipes_lie_where_real_rooms_do():
-    """Against 65 measured rooms: the middle half of them, and how far long halls go."""
-    figures = np.array([room_figures(name) for name in NATURAL])
-    assert len(figures) >= 12
-    usual = np.array([(0.58, 0.81), (0.64, 1.15), (0.03, 0.05), (0.45, 0.86), (0.02, 0.48)])
-    usual[0, 0], usual[2, 1] = 0.27, 0.09
-    for name, each in zip(NATURAL, figures, strict=True):
-        assert ((usual[:, 0] <= each) & (each <= usual[:, 1])).all(), (name, each)
+@pytest.mark.filterwarnings("ignore:.*4 channels")
+def test_the_natural_recipes_lie_where_real_rooms_of_their_length_do(corpus):
+    """Air takes more of a long hall's treble, so the rooms have half to twice its decay."""
+    paths = [
+        path
+        for each in ("rooms", "locations", "library/rooms")
+        for path in (corpus / each).glob("*.wav")
+    ]
+    real = np.array([room_figures(irforge.read_ir(path)) for path in paths])
+    usual_bass = np.nanpercentile(real[:, 2], [25, 75]) * [0.9, 1.1]
+    assert len(NATURAL) >= 12
+    for name in NATURAL:
+        decay, treble, bass, mixing = room_figures(factory_ir(name))
+        alike = real[abs(np.log2(real[:, 0] / decay)) < 1]
+        assert 0.95 * alike[:, 1].min() < treble < 1.05 * alike[:, 1].max(), name
+        assert usual_bass[0] < bass < usual_bass[1], name
+        assert mixing < alike[:, 3].max() + 0.021, name  # It is read in steps of 20 ms.
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("name", NATURAL)
+def test_a_natural_recipes_tail_is_a_diffuse_field_at_two_ears(name):
+    """Points 20 cm apart in one are alike in the bass, and unrelated in the treble."""
+    ir = factory_ir(name)
+    tail = round(onset_ms(ir.samples) * RATE / 1000 + 0.08 * RATE)
+    bass, treble = (correlation(*octave(sides(ir.samples), hz)[:, tail:]) for hz in (125, 4000))
+    assert 0.45 < bass < 0.86
+    assert 0 < treble < 0.4
 
 
 def sketch(samples):
@@ -77,7 +109,7 @@ def test_no_two_recipes_look_alike():
         heard = (first > -50) | (second > -50)
         return np.sqrt(np.mean((first - second)[heard] ** 2))
 
-    sketches = {name: sketch(irforge.render(name).samples) for name in factory_paths()}
+    sketches = {name: sketch(factory_ir(name).samples) for name in factory_paths()}
     again = sketch(irforge.render("concert-hall", overrides={"seed": 1}).samples)
     apart = {
         pair: distance(*map(sketches.get, pair)) for pair in itertools.combinations(sketches, 2)
@@ -92,7 +124,7 @@ def test_both_ends_of_a_recipes_ranges_are_usable(name):
     text = find_recipe(name)
     ranges = text.recipe().vary
     low, high = (
-        irforge.render(name, overrides=drawn(text, ranges, [end] * len(ranges)))
+        render_recipe(text.recipe(drawn(text, ranges, [end] * len(ranges))))
         for end in (0.001, 0.999)
     )
     assert null_db(*same_length(low.samples, high.samples)) > -20

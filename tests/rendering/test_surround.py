@@ -9,7 +9,8 @@ from irforge import Audio
 from irforge.chain import STEPS
 from irforge.dsp.spatial.converting import downmix_ir
 from irforge.recipe.factory import listings
-from support.commands import refusal, report, usually, zam
+from support.commands import refusal, report, zam
+from support.factory import varied
 from support.fields import (
     LAYOUTS,
     SPEAKERS,
@@ -57,8 +58,8 @@ def test_a_tail_is_an_even_diffuse_field_with_the_stereo_decay(layout):
 
 
 @pytest.mark.filterwarnings("ignore:Stretching takes the channels")
-@pytest.mark.parametrize("name", usually(["vocal-booth"], of=[each.name for each in listings()]))
-def test_every_factory_recipe_renders_all_around(name):
+@pytest.mark.parametrize("name", varied("vocal-booth", also=("drum-room", "pine-forest")))
+def test_a_factory_recipe_renders_all_around(name):
     stereo = irforge.analyze(irforge.render(name, overrides={"channels": "stereo"}))
     for layout in (5.1, "ambisonic-3"):
         found = irforge.analyze(ir := irforge.render(name, overrides={"channels": layout}))
@@ -227,6 +228,7 @@ def test_a_layout_and_its_downmix_are_as_loud_as_stereo(layout):
 
 
 @pytest.mark.parametrize("layout", ["5.1", "ambisonic-1"])
+@pytest.mark.thorough
 def test_a_match_has_the_references_layout_and_figures(layout):
     room = irforge.render("drum-room", overrides={"channels": layout})
     found = irforge.compare(room, ir := irforge.match(room).ir)
@@ -236,6 +238,7 @@ def test_a_match_has_the_references_layout_and_figures(layout):
 
 
 @pytest.mark.parametrize("generator", ["lorenz", "periodic"])
+@pytest.mark.thorough
 def test_too_many_samples_are_refused_before_any_are_made(generator, monkeypatch):
     monkeypatch.setattr("irforge.dsp.spatial.upmixing.Subbands", None)
     key = "decay_seconds=60" if generator == "lorenz" else "duration_seconds=64"

@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
-from irforge.recipe.factory import factory_paths
 from irforge.reports import panels
 from support.commands import refusal, report, usually
+from support.factory import varied
 from support.make import decaying, load, save
 from support.measure import RATE, lufs, octave
 
@@ -22,9 +22,7 @@ def assert_is_a_picture(name):
     assert pixels[..., :3].std() > 0.05
 
 
-@pytest.mark.parametrize(
-    "name", usually(["small-hours", "canyon-steps", "undertow", "cigar-box"], of=factory_paths())
-)
+@pytest.mark.parametrize("name", varied("small-hours", "canyon-steps", "undertow", "cigar-box"))
 def test_a_factory_recipe_gets_a_sheet_with_no_warning(name):
     report("render", name, "--plot", "sheet.png")
     assert_is_a_picture("sheet.png")
@@ -72,6 +70,7 @@ def test_the_players_are_equally_loud_on_the_users_audio():
     assert np.ptp(levels) < 0.2
 
 
+@pytest.mark.thorough
 def test_the_page_plays_offline_and_shows_names_as_text(page):
     name = "b&.wav" if sys.platform == "win32" else '<b>"x"&.wav'
     report("compare", save(name, decaying(), RATE), "sun-slap", "--html", "page.html")

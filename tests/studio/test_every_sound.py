@@ -8,7 +8,7 @@ import pytest
 from irforge.recipe.factory import factory_paths
 from irforge.studio.actions import ACTIONS
 from irforge.studio.released import RELEASED_ACTIONS
-from support.commands import usually
+from support.factory import varied
 from support.make import decaying, noise, save
 from support.studio import ask, request, running_studio
 
@@ -139,7 +139,7 @@ def through_the_released_routes(client, name):
         )
 
 
-@pytest.mark.parametrize("name", usually(["concert-hall", "sun-slap"], of=factory_paths()))
+@pytest.mark.parametrize("name", varied("sun-slap"))
 def test_every_action_takes_a_factory_recipe_as_it_comes(address, name):
     client = Client(address)
     through_todays_actions(client, name)
@@ -149,6 +149,15 @@ def test_every_action_takes_a_factory_recipe_as_it_comes(address, name):
         *(f"api/{each}" for each in RELEASED_ACTIONS),
     }
     assert client.used | {"api/publish"} == routes
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("name", factory_paths())
+def test_every_factory_recipe_opens_and_takes_an_edit(address, name):
+    client = Client(address)
+    client.act("open_recipe", shelf="factory", name=name)
+    client.act("set_values", typed={"controls.decay_seconds": "300 ms"})
+    assert client.view["recipe"]["tables"]["controls"] == {"decay_seconds": 0.3}
 
 
 def test_no_help_on_the_page_speaks_of_the_terminal(address):

@@ -20,6 +20,7 @@ from support.studio import (
 )
 
 
+@pytest.mark.thorough
 def test_the_chain_is_edited_with_its_comments_and_ranges_and_renders_the_same_bytes(page):
     with opened(page, "small-hours") as address:
         expect(page.locator("[id='controls.decay_seconds']")).to_have_value(re.compile(r"0\.4"))

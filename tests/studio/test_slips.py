@@ -19,6 +19,7 @@ IS_ON_TOP = """(each) => {
 }"""
 
 
+@pytest.mark.thorough
 def test_one_views_exception_is_shown_and_stops_no_other(page):
     with opened(page, "small-hours"):
         settle(page, lambda: page.select_option("#add-step", "tone"))
@@ -34,6 +35,7 @@ def test_one_views_exception_is_shown_and_stops_no_other(page):
     page.errors.clear()
 
 
+@pytest.mark.thorough
 def test_typed_numbers_double_clicks_and_visits_to_the_text(page):
     with opened(page, "small-hours"):
         settle(page, lambda: enter(page, "controls.decay_seconds", "0.5"))
@@ -64,6 +66,7 @@ def test_typed_numbers_double_clicks_and_visits_to_the_text(page):
         assert int(lines[-1]) == before.count("\n") + 3
 
 
+@pytest.mark.thorough
 def test_a_slot_with_a_mistake_shows_no_other_slots_sound(page):
     with opened(page, "small-hours"):
         page.keyboard.press("2")
@@ -81,6 +84,7 @@ def test_a_slot_with_a_mistake_shows_no_other_slots_sound(page):
             expect(page.locator("#figures")).to_be_visible()
 
 
+@pytest.mark.thorough
 def test_each_equation_has_a_line_and_each_new_name_a_slider(page):
     with opened(page, recipe(generator={"type": "equations", "decay_seconds": 0.3})):
         enter(page, "generator.equations.z", "b + z*(x - c)")
@@ -99,6 +103,7 @@ def test_each_equation_has_a_line_and_each_new_name_a_slider(page):
         assert note["y"] + note["height"] <= below["y"]
 
 
+@pytest.mark.thorough
 def test_ctrl_s_in_the_name_box_and_the_shelves(page):
     with opened(page, "small-hours"):
         for name, seed in (("one", "1"), ("two", "2")):
@@ -179,6 +184,7 @@ def test_a_low_window_and_the_tab_key_reach_what_matters(page):
             assert page.locator("#play").evaluate(IS_ON_TOP)
 
 
+@pytest.mark.thorough
 def test_a_drag_that_follows_a_key_at_once_is_let_go(page):
     with opened(page, "small-hours"):
         page.hover("#tone [role=slider] >> nth=2")

@@ -68,6 +68,7 @@ def test_two_tabs_show_the_same_work_and_neither_erases_the_others(page):
         other.close()
 
 
+@pytest.mark.thorough
 def test_a_tab_offers_both_versions_of_a_file_and_says_when_the_studio_has_stopped(page):
     with running_studio(hall(0.3)) as address:
         page.goto(address)

@@ -20,6 +20,7 @@ def brightness_db(samples):
     return np.diff(band_levels(samples, [500, 8000]))[0]
 
 
+@pytest.mark.thorough
 def test_a_snare_reverb_is_found_in_two_actions(page):
     with opened(page, "sun-slap"):
         page.fill("#search", "snare reverb")

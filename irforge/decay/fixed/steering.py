@@ -47,7 +47,7 @@ class OwnDecay:
 
     @cached_property
     def judge(self) -> Judge:
-        return Judge(self._ir, lambda: self.regrowth)
+        return Judge(self._ir, lambda: self.regrowth, may_be_programme=not self._ir.generated)
 
     @cached_property
     def restored(self) -> IR:
