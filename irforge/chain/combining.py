@@ -16,7 +16,6 @@ from irforge.decay.fixed.morphing import morph
 from irforge.dsp.levels import db_to_gain
 from irforge.dsp.spatial.converting import to_layout
 from irforge.dsp.spatial.routing import output_sets, width_of
-from irforge.dsp.spectral.filters import octave_centres
 from irforge.dsp.spectral.loudness import loudness_gain
 from irforge.dsp.spectral.tone import smoothed_db
 from irforge.dsp.temporal.alignment import Alignment, find_alignment, shift
@@ -28,7 +27,7 @@ from irforge.dsp.temporal.resampling import at_rate
 _NARROW = 0.25  # A width, under which an IR is a filter more than a space.
 _FIRST_ARRIVAL_SECONDS = (0.003, 0.03)  # Ahead of the onset, and in all.
 _LEAST_LIKENESS = 0.3  # A correlation. Two stretches of noise reach 0.15 by chance.
-_TOP_HZ = 4000  # Above it, any two microphones comb.
+_ONE_SOURCE = 0.6  # The correlation of two microphones on one loudspeaker, at least.
 _HEARD_DB = 20.0  # Under the strongest octave.
 _CANCELLING_DB = 4.0  # Under the louder layer alone. Unrelated layers add up to 3 dB instead.
 
@@ -82,39 +81,56 @@ class Layer(_Combining):
         frames = max(ir.frames, added.shape[1])
         own, added = fix_length(ir.samples, frames), fix_length(added, frames)
         if self.crossfade_at_ms is None:
-            if not (self.align or self.invert or self.delay_ms):
-                _warn_of_cancelling(ir.with_samples(own), ir.with_samples(added))
+            if not self.delay_ms and (self.align or not self.invert):  # Those comb on purpose.
+                _warn_of_cancelling(ir.with_samples(own), ir.with_samples(added), self._cure)
             return ir.with_samples(own + added)
         since = np.arange(frames) * 1000 / rate - self.crossfade_at_ms
         angle = np.pi / 2 * np.clip(since / max(self.crossfade_ms, 1e-9) + 0.5, 0, 1)
         return ir.with_samples(own * np.cos(angle) + added * np.sin(angle))
 
+    @property
+    def _cure(self) -> str:
+        if not self.align:
+            return "If they are two microphones, set align = true."
+        if self.invert:
+            return "align has matched their polarity already, so leave invert out."
+        return "align gives all channels one delay, so layer unlike channels one by one."
+
+
+def _first_arrivals(own: IR, other: IR) -> tuple[int, Alignment]:
+    """How much later the other's onset is, and how its start then lies against this one's."""
+    lead, frames = (round(seconds * own.sample_rate) for seconds in _FIRST_ARRIVAL_SECONDS)
+    onsets = [onset_frame(each.samples) for each in (own, other)]
+    starts = (
+        fade(excerpt(each.samples, onset - lead, frames), fade_out=frames // 2)
+        for each, onset in zip((own, other), onsets, strict=True)
+    )
+    return onsets[1] - onsets[0], find_alignment(*starts)
+
 
 def _line_up(other: IR, own: IR) -> IR:
     """By the first arrivals alone, to a fraction of a frame: later, two rooms have little alike."""
-    lead, frames = (round(seconds * own.sample_rate) for seconds in _FIRST_ARRIVAL_SECONDS)
-    onsets = [onset_frame(each.samples) for each in (own, other)]
-    found = find_alignment(
-        *(
-            fade(excerpt(each.samples, onset - lead, frames), fade_out=frames // 2)
-            for each, onset in zip((own, other), onsets, strict=True)
-        )
-    )
+    later, found = _first_arrivals(own, other)
     if found.correlation < _LEAST_LIKENESS:
         notices.warn(
             "The two IRs start too differently to be lined up by their waveforms, so align has "
             "moved only the onset. Try invert both ways."
         )
         found = Alignment()
-    delay = onsets[0] - onsets[1] - found.delay
+    delay = -later - found.delay
     moved = shift(other.samples, delay, other.frames + max(0, math.ceil(delay)))
     return other.with_samples(math.copysign(1, found.gain) * moved)
 
 
-def _warn_of_cancelling(own: IR, added: IR) -> None:
-    hz = np.array([each for each in octave_centres(own.sample_rate) if each <= _TOP_HZ], float)
+def _warn_of_cancelling(own: IR, added: IR, cure: str) -> None:
+    # Two microphones on one source comb in narrow notches. In others, those would be chance.
+    later, found = _first_arrivals(own, added)
+    is_close = abs(later) < _FIRST_ARRIVAL_SECONDS[0] * own.sample_rate
+    octaves = 1 / 3 if is_close and found.correlation > _ONE_SOURCE else 1
+    hz = 1000 * 2 ** np.arange(-4, 2.1, octaves)  # Above 4 kHz, any two microphones comb.
+    hz = hz[hz < 0.4 * own.sample_rate]
     first, second, both = (
-        smoothed_db(each, hz, octaves=1)
+        smoothed_db(each, hz, octaves=octaves)
         for each in (own, added, own.with_samples(own.samples + added.samples))
     )
     louder = np.maximum(first, second)
@@ -122,7 +138,7 @@ def _warn_of_cancelling(own: IR, added: IR) -> None:
     if losses.max() > _CANCELLING_DB:
         notices.warn(
             f"The two layers cancel each other, by {min(losses.max(), 99):.0f} dB around "
-            f"{hertz(hz[losses.argmax()])}. If they are two microphones, set align = true."
+            f"{hertz(float(f'{hz[losses.argmax()]:.2g}'))}. {cure}"
         )
 
 

@@ -41,8 +41,8 @@ class Finish(Declaration):
             frames = min(samples.shape[1], longest) * sample_rate // ir.sample_rate
             limits.check_ir_length(frames, sample_rate, "")
         ir = at_rate(ir.with_samples(samples), sample_rate)
-        if length_seconds and is_cut:
-            frames = round(length_seconds * sample_rate)
+        frames = round((length_seconds or 0) * sample_rate)
+        if is_cut or 0 < frames < ir.frames:
             ir = ir.with_samples(fade(fix_length(ir.samples, frames), fade_out=frames // 100))
         return ir.with_samples(ir.samples * self._gain(ir))
 

@@ -114,7 +114,7 @@ def join(
       irforge join "hall L.wav" "hall R.wav" -o hall.wav
       irforge join hall.*.wav --as 5.1 -o hall.wav
     """
-    from irforge.exporting.join import join_files
+    from irforge.exporting.join import arrange, join_files
     from irforge.files.writing import write_audio
 
     def read(name: str) -> "IR | None":
@@ -122,4 +122,6 @@ def join(
 
     ir = join_files(files, layout, read)
     written = write_audio(ir, output, bits=options.bits_of(bits), command="join")
-    return Report(plain(written) | {"layout": ir.layout}, [text.wrote(written, layout=ir.layout)])
+    order = ", ".join(Path(name).name for name in arrange(files, layout)[0])
+    lines = [text.wrote(written, layout=ir.layout), f"In this order: {order}"]
+    return Report(plain(written) | {"layout": ir.layout}, lines)

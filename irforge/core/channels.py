@@ -29,22 +29,22 @@ APPLE_ORDERS = {
     122: "L R Ls Rs C LFE",
     123: "L C R Ls Rs LFE",
     124: "C L R Ls Rs LFE",
-    128: "L R C LFE Ls Rs Lb Rb",
+    128: "L R C LFE Lb Rb Ls Rs",  # As ffmpeg writes it. Core Audio may mean the sides first.
     132: "L R Ls Rs",
 }
 
 # What Pro Tools, ffmpeg, Nuendo and people call each speaker, with no spaces or capitals.
 # A plain surround is a side or a back, whichever the other pair is not.
 _LEFT_SPEAKERS = {
-    "": "l fl lf left frontleft leftfront",
+    "": "l fl lf lt left frontleft leftfront",
     "surround": "ls leftsurround surroundleft",
     "s": "lss sl sideleft leftside",
-    "b": "lb lsr lrs bl rl backleft leftback rearleft leftrear",
+    "b": "lb lr lsr lrs bl rl backleft leftback rearleft leftrear",
     "tf": "ltf tfl topfrontleft",
     "tb": "ltb ltr tbl trl topbackleft",
 }
 _RIGHT_SPEAKERS = {
-    "": "r fr rf right frontright rightfront",
+    "": "r fr rf rt right frontright rightfront",
     "surround": "rs rightsurround surroundright",
     "s": "rss sr sideright rightside",
     "b": "rb rsr rrs br rr backright rightback rearright rightrear",
@@ -64,7 +64,7 @@ _SPEAKERS = {
 _PATHS = {
     alias: name
     for name, number in zip(TRUE_STEREO.channel_names, ("11", "12", "21", "22"), strict=True)
-    for alias in (name.lower(), number)
+    for alias in (name.lower(), "to".join(name.lower()), number)
 }
 _COMPONENTS = {
     alias: name

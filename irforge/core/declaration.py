@@ -1,6 +1,7 @@
 """Declare a setting once: validation, listings, docs and the JSON Schema all derive from it."""
 
 import inspect
+import re
 import types
 import typing
 from dataclasses import dataclass
@@ -11,7 +12,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, model_validat
 from pydantic.fields import FieldInfo
 
 from irforge.core.document import Table
-from irforge.core.fields import NumberOrTable, as_number, keyed_by_hertz, tempo_of
+from irforge.core.fields import NumberOrTable, as_number, keyed_by_hertz, shown, tempo_of
 from irforge.core.names import find_name, fold
 from irforge.core.units import beats_in
 
@@ -212,6 +213,12 @@ def fold_keys(table: Table) -> Table:
 def _tidied(value: Any, declared: Setting, tempo_bpm: float | None) -> Any:
     if isinstance(value, bool) and declared.kind in ("number", "integer"):
         return str(value).lower()  # pydantic would take true for 1
+    is_nested = declared.by_frequency or declared.kind in ("list", "table")
+    if is_nested and isinstance(value, str) and re.match(r"\s*(\{|\[.*[\[{])", value):
+        raise ValueError(
+            f"has {declared.name} = {shown(value)}, which cannot be read. Close every bracket, "
+            "put commas between items, and in a table write key = value."
+        )
     if declared.by_frequency and isinstance(value, dict):
         table = keyed_by_hertz(value, f"{declared.name} ")
         return {hz: _tidied(each, declared, tempo_bpm) for hz, each in table.items()}

@@ -49,7 +49,7 @@ def number_in(unit: str, text: str, tempo_bpm: float | None = None) -> float:
     """The text as a number of `unit`. A ValueError's words follow on from the text itself."""
     typed = _plain(text)
     if re.search(r"\d,\d", typed):
-        raise ValueError("with a decimal comma. Use a point, as in 2.5.")
+        raise ValueError("with a decimal comma. Use a point, as in 2.5, and no separators.")
     if (found := _NUMBER.fullmatch(typed)) and found[2] in ("", *_SUFFIXES[unit]):
         return float(
             f"{float(found[1]) * _SUFFIXES[unit][found[2]]:.15g}" if found[2] else found[1]

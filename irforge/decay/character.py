@@ -33,7 +33,7 @@ KINDS: dict[Character, str] = {
     "programme": "speech or music",
 }
 NO_DECAY: dict[Character, str] = {
-    "reverb": "no decay stands out from its noise",
+    "reverb": "no decay stands out from its noise, or there is too little of one to follow",
     "eq": "it is over within 50 ms, like an EQ or a cabinet",
     "echoes": "it is separate echoes, which stop before they have died away",
     "gated": "it holds its level and then stops, like a gated reverb",

@@ -103,7 +103,8 @@ def arrange(files: Sequence[str], layout: str | None) -> tuple[list[str], str | 
     if unknown and (not wanted or len(files) >= len(wanted.sounding)):
         raise IrforgeError(
             f"The names say which channels some files are ({' '.join(known)}), but not "
-            f"{', '.join(unknown)}. Name them all after their channels, or number them in order."
+            f"{', '.join(unknown)}. Name each after a channel of a layout that irforge has, or "
+            "number them in order."
         )
     if wanted:
         order_text = " ".join(wanted.channel_names)

@@ -83,7 +83,10 @@ def reading_of(file: AudioFile, given: str | None, channel: int | None = None) -
         else "Export the ones you want"
     )
     other = way_out("; `irforge analyze --channel` measures any one", page="")
-    raise IrforgeError(f"It has {count} channels, and does not say what they are. {way}{other}.")
+    raise IrforgeError(
+        f"It has {count} channels, and does not say what they are, or names a layout that irforge "
+        f"lacks. {way}{other}."
+    )
 
 
 def _as_told(name: str, count: int) -> Reading:

@@ -10,6 +10,7 @@ from typing import Any
 
 from irforge.chain.controls import Controls
 from irforge.chain.finish import Finish
+from irforge.core import notices
 from irforge.core.declaration import Declaration, Setting
 from irforge.core.document import Table, is_bare_name
 from irforge.core.errors import IrforgeError
@@ -43,7 +44,7 @@ def with_overrides(
     tables: Table, overrides: Mapping[str, Any], *, paths_as_given: bool = False
 ) -> Table:
     """A copy of tidy tables with each key set. A path starts from the current folder."""
-    tables = copy.deepcopy(tables)
+    tables, given = copy.deepcopy(tables), set()
     for key, value in overrides.items():
         if fold(key) == "generator.type":
             _change_generator(tables, str(value))
@@ -63,6 +64,10 @@ def with_overrides(
             table.pop("sha256", None)
         for rival in rivals - {name}:
             table.pop(rival, None)
+            if value is not None and (id(table), rival) in given:
+                notices.warn(f"{rival} changes nothing: {name} takes its place. Keep one of them.")
+        if value is not None:
+            given.add((id(table), name))
         table[name] = (
             _with_inner(table.get(name), location.inside, value) if location.inside else value
         )

@@ -13,15 +13,22 @@ _MOST_STAGES = 256
 
 
 @dataclass(frozen=True)
+class Cut:
+    """The step that has cut the tail, how long after the onset, and whether that was undone."""
+
+    place: str
+    seconds: float
+    is_undone: bool = False
+
+
+@dataclass(frozen=True)
 class Rendered:
     """An IR after some stages, with what each of those settled on, and all that they warned of."""
 
     ir: IR
     settled: tuple[Table, ...] = ()
     warnings: tuple[str, ...] = ()
-    cut: tuple[str, float] | None = (
-        None  # The step that has cut the tail, and when after the onset.
-    )
+    cut: Cut | None = None
 
 
 class StageCache:

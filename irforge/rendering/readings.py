@@ -92,7 +92,13 @@ def warn_of_misses(controls: Controls, ir: IR, said: Sequence[str]) -> None:
         if name == "predelay_ms" and readings.first_heard_ms <= asked + least:
             got = min(got, asked)  # A swell may be said to start anywhere on its way up.
         if abs(got - asked) > max(MOST_MISS * asked, least):
-            notices.warn(f"{name} came out at {got:.3g}{unit}, not {asked:.3g}{unit}: {why}.")
+            # The finish will trim it further, so that figure would not be the file's.
+            result = (
+                "is not reached"
+                if name == "length_seconds"
+                else f"came out at {got:.3g}{unit}, not {asked:.3g}{unit}"
+            )
+            notices.warn(f"{name} {result}: {why}.")
 
 
 def knob_positions(ir: IR, found: Analysis) -> Table:

@@ -19,7 +19,7 @@ from irforge.rendering.cache import STAGES, Rendered
 from irforge.rendering.hashing import stage_hashes
 from irforge.rendering.idle import idle_settings
 from irforge.rendering.resources import RecipeResources
-from irforge.rendering.stages import foresee_length, run_stage
+from irforge.rendering.stages import foresee_length, run_stage, warn_of_undone_cut
 from irforge.runtime import sketching
 
 
@@ -112,6 +112,7 @@ def _render_within(
     recipe: Recipe, resources: RecipeResources, sample_rate: int | None = None
 ) -> IR:
     done = _through_stages(recipe, resources)
+    warn_of_undone_cut(done)
     length = in_real_time(recipe.controls, recipe.header.tempo_bpm).length_seconds
     finished = recipe.output.apply(done.ir, sample_rate or done.ir.sample_rate, length)
     return replace(finished, recipe=_filled_in(recipe, done).document())

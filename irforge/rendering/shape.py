@@ -14,7 +14,7 @@ from irforge.recipe.validation import build
 from irforge.rendering.cache import Rendered
 from irforge.rendering.hashing import check_references
 from irforge.rendering.render import resources_for
-from irforge.rendering.stages import foresee_length, run_stage
+from irforge.rendering.stages import foresee_length, run_stage, warn_of_undone_cut
 
 
 def shape(
@@ -64,4 +64,5 @@ def shape(
     for index, stage in enumerate(stages):
         foresee_length(stages[index:], done.ir.seconds, ir.sample_rate, ir.layout)
         done = run_stage(stage, done, header, resources)
+    warn_of_undone_cut(done)
     return done.ir

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from irforge.chain.controls import Controls
 from irforge.core import limits, notices
 from irforge.core.audio import IR
 from irforge.core.errors import EquipmentError, IrforgeError, blame
@@ -10,12 +11,13 @@ from irforge.core.layouts import ROUTINGS, Layout
 from irforge.core.options import option
 from irforge.core.parts import Context, Generator, Resources, Step
 from irforge.core.quantities import duration
+from irforge.decay.character import Judge
 from irforge.dsp.levels import envelope_db, peak
 from irforge.dsp.spatial.converting import to_layout
 from irforge.dsp.temporal.extent import audible_frames, onset_frame
 from irforge.dsp.temporal.resampling import at_rate
 from irforge.recipe.model import Header, Stage
-from irforge.rendering.cache import Rendered
+from irforge.rendering.cache import Cut, Rendered
 from irforge.rendering.readings import warn_of_misses
 from irforge.runtime import sketching
 
@@ -60,18 +62,26 @@ def foresee_length(stages: Sequence[Stage], seconds: float, sample_rate: int, la
             seconds = stage.part.least_seconds(seconds, sample_rate)
 
 
-def _follow_cut(stage: Stage, before: Rendered, ir: IR) -> tuple[str, float] | None:
-    """Note a step that cuts the tail while it can be heard, and warn of one that undoes that."""
-    if isinstance(stage.part, Step) and stage.part.may_cut_tail:
-        end = _seconds_until(ir, _GONE_DB)
-        return (stage.place, end) if end < _seconds_until(before.ir, _HEARD_DB) else before.cut
-    if before.cut and stage.part.regrows and _seconds_until(ir, _HEARD_DB) > _GROWN * before.cut[1]:
+def warn_of_undone_cut(done: Rendered) -> None:
+    """For the end of a chain, since a later cut would have made up for it."""
+    if done.cut and done.cut.is_undone:
         notices.warn(
-            f"The {before.cut[0]} ends the tail after {duration(before.cut[1])}, and setting the "
-            "decay or the size then grows it back. To end it there, use the control length."
+            f"The {done.cut.place} ends the tail after {duration(done.cut.seconds)}, and setting "
+            "the decay or the size then grows it back. To end it there, use the control length."
         )
-        return None
-    return before.cut
+
+
+def _follow_cut(stage: Stage, before: Rendered, ir: IR) -> Cut | None:
+    """Note a stage that cuts the tail while it can be heard, or that grows such a cut back."""
+    part, cut = stage.part, before.cut
+    if isinstance(part, Controls) and part.length_seconds:
+        return Cut(stage.place, _seconds_until(ir, _GONE_DB))
+    if isinstance(part, Step) and part.may_cut_tail:
+        end = _seconds_until(ir, _GONE_DB)
+        return Cut(stage.place, end) if end < _seconds_until(before.ir, _HEARD_DB) else cut
+    if cut and part.regrows and _seconds_until(ir, _HEARD_DB) > _GROWN * cut.seconds:
+        return None if Judge(before.ir).why_no_decay else replace(cut, is_undone=True)
+    return cut
 
 
 def _seconds_until(ir: IR, level_db: float) -> float:

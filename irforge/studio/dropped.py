@@ -84,7 +84,7 @@ def checked_ir(session: Session, reference: Reference, *, is_ir: bool) -> IR:
     if not is_ir and Judge(ir).character in ("programme", "noise"):
         raise IrforgeError(
             f"{reference.upload} does not die away as an IR does. It is probably music, speech "
-            "or noise. Play it through the reverb, or make a reverb of its spectrum.",
+            "or noise, and no IR. Play it through the reverb, or make a reverb of its spectrum.",
             "is_ir",
         )
     return ir

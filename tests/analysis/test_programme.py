@@ -120,6 +120,11 @@ def test_the_decay_control_acts_on_just_what_analyze_gives_a_decay(name):
     assert ("does nothing" in said) == (irforge.analyze(factory_ir(name)).mid_t30_seconds is None)
 
 
+def test_dc_after_a_silence_moves_no_figure():
+    found = irforge.analyze(irforge.IR(np.pad(decaying(0.5) + 0.02, ((0, 0), (RATE, 0))), RATE))
+    assert (found.onset_seconds, found.mid_t30_seconds) == pytest.approx((1, 0.5), rel=0.05)
+
+
 def test_render_and_analyze_give_the_one_figure_that_decay_sets():
     flags = ("--set", "decay=1.5", "--set", "high_decay_ratio=0.2", "-o", "a.wav")
     rendered = report("render", "drum-room", *flags)["mid_t30_seconds"]

@@ -63,6 +63,7 @@ def test_a_length_that_the_sound_does_not_fill_or_reach_is_explained(hall):
     "step",
     [
         "trim end_seconds=0.7",
+        "controls length=0.7",
         "noise_gate threshold_db=-35 ratio=100 release_ms=5",
         "envelope points=[[0.6,0],[0.62,-120]]",
     ],
@@ -72,6 +73,23 @@ def test_a_step_that_the_decay_undoes_is_named_with_the_control_that_would_hold(
     (warning,) = said(hall, "--add", step, "--set", "decay=2")
     assert f"step 1 ({step.split()[0]})" in warning
     assert "control length" in warning
+    assert said(hall, "--add", step, "--set", "decay=2", "--set", "length=0.7") == []
+
+
+def test_size_on_a_gate_is_not_said_to_undo_it():
+    assert said("slammed-door", "--set", "size=1.3") == []
+
+
+@pytest.mark.parametrize(
+    ("flags", "named"),
+    [
+        (("--add", "tune notes=[D,F,A] scale=minor"), "notes"),
+        (("--set", "decay=2", "--set", "decay_beats=1", "--set", "tempo=120"), "decay_seconds"),
+    ],
+)
+def test_of_two_ways_to_ask_for_one_thing_the_one_that_is_dropped_is_named(hall, flags, named):
+    (warning,) = said(hall, *flags)
+    assert warning.startswith(f"{named} changes nothing")
 
 
 def test_a_step_that_only_shapes_the_tail_is_not_said_to_be_undone(hall):
@@ -219,6 +237,12 @@ def test_invert_flips_the_other():
 def test_layers_that_cancel_name_align_and_unrelated_ones_do_not():
     save("a.wav", CABINET), save("b.wav", -np.roll(CABINET, 20))
     assert "align = true" in said("a.wav", "--add", "layer path=b.wav")[0]
+    save("late.wav", np.roll(CABINET, 23))
+    assert "around 1 kHz" in said("a.wav", "--add", "layer path=late.wav")[0]
+    assert (
+        "leave invert out"
+        in said("a.wav", "--add", "layer path=b.wav align=true invert=true gain_db=-1")[0]
+    )
     for seed in range(1, 9):
         stepped(decaying(0.3, 2), "layer", path=save("b.wav", decaying(0.3, 2, seed=seed)))
 

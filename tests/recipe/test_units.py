@@ -85,6 +85,8 @@ def test_a_decimal_key_in_a_file_is_a_frequency_and_a_list_takes_bare_units():
         ("reflections taps=[{delay=3}]", 'no key "delay"'),
         ("reflections taps=[{pan=0}]", '"delay_ms" is missing'),
         ("relief gains_db=3", "should be a table in curly brackets"),
+        ("tone curve=[[100,-6],[2k,3]", "Close every bracket"),
+        ("decay t60_seconds={125: 0.4}", "write key = value"),
         ("width amount={}", "must have at least 1 item"),
     ],
 )

@@ -157,7 +157,8 @@ def test_every_factory_recipe_opens_and_takes_an_edit(address, name):
     client = Client(address)
     client.act("open_recipe", shelf="factory", name=name)
     client.act("set_values", typed={"controls.decay_seconds": "300 ms"})
-    assert client.view["recipe"]["tables"]["controls"] == {"decay_seconds": 0.3}
+    assert client.view["recipe"]["tables"]["controls"] == {"decay_seconds": "300 ms"}
+    assert client.view["recipe"]["problem"] is None
 
 
 def test_no_help_on_the_page_speaks_of_the_terminal(address):

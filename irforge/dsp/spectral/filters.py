@@ -75,9 +75,12 @@ def block_dc(samples: Samples, sample_rate: int) -> Samples:
 
 def without_offset(samples: Samples, sample_rate: int) -> Samples:
     """Less each channel's DC offset, as its later half shows it. A filter would leave a thump."""
-    if samples.shape[1] < _LEAST_OFFSET_SECONDS * sample_rate:
+    sounding = np.flatnonzero(samples.any(axis=0))  # Digital silence around it is only padding.
+    if not len(sounding) or sounding[-1] - sounding[0] < _LEAST_OFFSET_SECONDS * sample_rate:
         return samples
-    centred: Samples = samples - np.median(samples[:, samples.shape[1] // 2 :], axis=1)[:, None]
+    centred = samples.copy()
+    inside = centred[:, sounding[0] : sounding[-1] + 1]
+    inside -= np.median(inside[:, inside.shape[1] // 2 :], axis=1)[:, None]
     return centred
 
 
