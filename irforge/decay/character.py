@@ -5,7 +5,6 @@ questions are asked of the Schroeder curve: how soon the energy to come is 3 dB 
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
@@ -14,9 +13,10 @@ import numpy as np
 from irforge.core import notices
 from irforge.core.audio import IR, Samples
 from irforge.core.options import way_out
+from irforge.decay.fixed.fall import Fall, block_means, span_over_noise
 from irforge.decay.fixed.regrowth import Regrowth
 from irforge.decay.programme import Cues, find_cues
-from irforge.dsp.levels import peak, pooled_power, power_to_db, remaining_energy
+from irforge.dsp.levels import peak, pooled_power, power_to_db
 from irforge.dsp.spectral.filters import butterworth, without_offset, without_rumble
 from irforge.dsp.spectral.tone import smoothed_db
 from irforge.dsp.temporal.extent import onset_frame
@@ -45,73 +45,23 @@ NO_DECAY: dict[Character, str] = {
 EQ_SECONDS = 0.05  # What is over by then is heard as colour, and not as a space.
 
 _TOP_HZ = 18_000.0  # Above it, real IRs often hold a whine that outlasts their tail.
-_BODY_HZ = 7000.0
+_BODY_HZ = 7000.0  # Every rate from 16 kHz up carries this much.
 _DIRECT_SECONDS = 0.005
 _CLICK_SECONDS = 0.01  # A loudspeaker rings for longer.
 _SPILL_SECONDS = 0.2  # How long a cabinet's room may ring, 20 dB under the cabinet.
-_SPILL_SHARE = 0.01
-_SPIKE_SHARE = 0.9
+_SPILL_SHARE = 0.01  # Of the energy, further than 50 ms from the onset.
+_SPIKE_SHARE = 0.9  # And within 5 ms of it.
 _CLOSEST_ROOM_SHARE = 0.925  # Measured rooms have up to 0.92 of their energy in the direct sound.
 _NO_TREBLE_DB = 15.0  # At 10 kHz, under the middle.
 _SLAPBACK_SECONDS = (0.03, 0.18)  # From the first on, a copy of a sound is heard as its echo.
-_FLAT_DB = 0.5
+_FLAT_DB = 0.5  # Under what is heard as colour.
 _MOSTLY_DIRECT = {False: 0.8, True: 0.4}  # Less in true stereo, which nearly all virtualisers are.
-_LONGEST_GATE_SECONDS = 0.9
+_LONGEST_GATE_SECONDS = 0.9  # Gated reverbs stop within a beat or two.
 _STEADY_DB = (2, 8)  # How far room tone wanders: in a second, and at most.
 _LEAST_ECHO_FALL_DB = 15.0  # From the loudest stretch to the last quarter. A decay has 26.
-_SWELL_DB = 6.0
+_SWELL_DB = 6.0  # From a bloom's first third to its crest. Less is a plateau.
 _LEAST_FALL_SHARE = 0.25  # Of a bloom's rise. A quicker end is a release.
 _DOUBTFUL = (0.25, 0.5)  # Chances of speech or music that are worth a word, but not a verdict.
-
-
-@dataclass(frozen=True)
-class _Fall:
-    """The frames by which the energy still to come is 3, 5, 15, 25 and 35 dB down.
-
-    A straight decay has them in those proportions. Behind a gate, half of it comes by half way.
-    """
-
-    half: int
-    early: int
-    middle: int
-    late: int
-    end: int
-
-    @classmethod
-    def of(cls, power: Samples) -> "_Fall":
-        remaining = remaining_energy(power)
-        levels = remaining[0] * 10 ** (np.array([-3, -5, -15, -25, -35]) / 10)
-        return cls(*(int(np.count_nonzero(remaining > level)) for level in levels))
-
-    @property
-    def rises(self) -> bool:
-        return self.half > 0.62 * self.end
-
-    @property
-    def holds(self) -> bool:
-        return self.early > 0.58 * self.end
-
-    @property
-    def stops_dead(self) -> bool:
-        return self.middle - self.early > 5 * (self.end - self.late)
-
-    @property
-    def has_hardly_fallen(self) -> bool:
-        """For one that stops dead: by under 8 dB, which is too little to carry on from."""
-        return self.half > 0.3 * self.end
-
-    @property
-    def ends_loud(self) -> bool:
-        """For one that stops dead: before it has fallen by about 25 dB."""
-        return self.middle > 0.6 * self.end
-
-    @property
-    def lingers(self) -> bool:
-        return self.half > 0.4 * self.end
-
-    @property
-    def is_straight(self) -> bool:
-        return self.half < 0.2 * self.end
 
 
 class Judge:
@@ -189,10 +139,10 @@ class Judge:
         if not self._fall.lingers:
             return None
         block = max(1, self._fall.end // 40)
-        levels = power_to_db(_block_means(self._power[: self._fall.end], block))
+        levels = power_to_db(block_means(self._power[: self._fall.end], block))
         top = int(levels.argmax())
         crest = min(top * block + block // 2, self._fall.end - 1)
-        after = _Fall.of(self._power[crest:])
+        after = Fall.of(self._power[crest:])
         swells = np.median(levels[: top // 3 + 1]) < levels[top] - _SWELL_DB
         lasts = after.end > max(_LEAST_FALL_SHARE * crest, _SPILL_SECONDS * self._rate)
         return self.onset + crest if swells and lasts and after.is_straight else None
@@ -263,8 +213,8 @@ class Judge:
         return pooled_power(_below(_BODY_HZ, self._heard, self._rate))
 
     @cached_property
-    def _fall(self) -> _Fall:
-        return _Fall.of(self._power)
+    def _fall(self) -> Fall:
+        return Fall.of(self._power)
 
     @cached_property
     def _regrowth(self) -> Regrowth:
@@ -290,7 +240,7 @@ class Judge:
         shorter of that with the filter and without.
         """
         powers = self._power, pooled_power(self._centred[:, onset_frame(self._centred) :])
-        return min(_span_over_noise(power, self._rate) for power in powers) / self._rate
+        return min(span_over_noise(power, self._rate) for power in powers) / self._rate
 
     @property
     def rings_on(self) -> bool:
@@ -346,13 +296,16 @@ class Judge:
         seconds = len(self._power) / self._rate
         if seconds < _LONGEST_GATE_SECONDS:
             return False
+        start = self._power[: round(EQ_SECONDS * self._rate)]
+        if not self._fall.lingers or power_to_db(start.mean() / self._power.mean()) > _STEADY_DB[1]:
+            return False  # A room, and then its noise.
         levels = power_to_db([part.mean() for part in np.array_split(self._power, 12)[1:-1]])
         return bool(np.ptp(levels) < min(_STEADY_DB[0] * seconds, _STEADY_DB[1]))
 
     @property
     def _is_sparse(self) -> bool:
         """Whether, with the trend taken out, a quarter of the time holds nine tenths of it."""
-        blocks = _block_means(self._power[: self._fall.end + 1], max(1, round(self._rate / 1000)))
+        blocks = block_means(self._power[: self._fall.end + 1], max(1, round(self._rate / 1000)))
         trend = np.convolve(blocks, np.hanning(len(blocks) // 3 + 2), "same")
         shares = np.sort(blocks / np.maximum(trend, 1e-4 * trend.max()))[::-1]
         return bool(shares[: len(shares) // 4].sum() > 0.9 * shares.sum())
@@ -361,7 +314,7 @@ class Judge:
     def _is_rhythm(self) -> bool:
         """Whether its echoes stop while they are loud. To carry those on would be to add beats."""
         heard = self._power[: self._fall.end + 1]
-        blocks = _block_means(heard, max(1, len(heard) // 8))
+        blocks = block_means(heard, max(1, len(heard) // 8))
         return bool(power_to_db(blocks.max() / blocks[-2:].max()) < _LEAST_ECHO_FALL_DB)
 
 
@@ -370,22 +323,3 @@ def _below(hz: float, samples: Samples, rate: int) -> Samples:
         return samples
     kept = butterworth(samples, rate, kind="lowpass", cutoff_hz=hz, order=6)
     return kept[:, : samples.shape[1] + rate // 1000]  # With the filter's delay.
-
-
-def _block_means(power: Samples, block: int) -> Samples:
-    means: Samples = np.add.reduceat(power, np.arange(0, len(power), block)) / block
-    return means
-
-
-def _span_over_noise(power: Samples, rate: int) -> int:
-    """Frames until it is 35 dB down, if a level floor that lasts to the end is not counted."""
-    span, block = _Fall.of(power).end, rate // 100
-    if len(power) < 4 * EQ_SECONDS * rate or not span:
-        return span
-    means = _block_means(power, block)
-    noise = float(np.median(means[len(means) // 4 :]))
-    above = np.flatnonzero(means > 4 * noise)
-    # Only a sound that stands 35 dB over its floor can be followed that far down.
-    if not len(above) or noise * block > 10**-3.5 * (power[: (above[-1] + 1) * block].sum()):
-        return span
-    return min(span, _Fall.of(power[: (above[-1] + 1) * block] - noise).end)

@@ -32,9 +32,6 @@ class Curve:
     seconds: Samples
     db: Samples
 
-    def reaches(self, level_db: float) -> float:
-        return float(np.interp(-level_db, -self.db, self.seconds))
-
     def line(self, top_db: float, bottom_db: float) -> tuple[float, float, float] | None:
         """Slope, level at time 0 and r² of a least-squares line between two levels."""
         inside = (self.db <= top_db) & (self.db >= bottom_db)

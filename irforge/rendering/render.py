@@ -16,10 +16,11 @@ from irforge.recipe.model import Recipe
 from irforge.recipe.registry import generator_type
 from irforge.recipe.validation import in_real_time
 from irforge.rendering.cache import STAGES, Rendered
+from irforge.rendering.cuts import warn_of_undone_cut
 from irforge.rendering.hashing import stage_hashes
 from irforge.rendering.idle import idle_settings
 from irforge.rendering.resources import RecipeResources
-from irforge.rendering.stages import foresee_length, run_stage, warn_of_undone_cut
+from irforge.rendering.stages import foresee_length, run_stage
 from irforge.runtime import sketching
 
 

@@ -12,9 +12,10 @@ from irforge.recipe.model import Header, build_chain, build_controls, shaping_st
 from irforge.recipe.syntax import from_python
 from irforge.recipe.validation import build
 from irforge.rendering.cache import Rendered
+from irforge.rendering.cuts import warn_of_undone_cut
 from irforge.rendering.hashing import check_references
 from irforge.rendering.render import resources_for
-from irforge.rendering.stages import foresee_length, run_stage, warn_of_undone_cut
+from irforge.rendering.stages import foresee_length, run_stage
 
 
 def shape(

@@ -3,29 +3,25 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from irforge.chain.controls import Controls
 from irforge.core import limits, notices
 from irforge.core.audio import IR
 from irforge.core.errors import EquipmentError, IrforgeError, blame
 from irforge.core.layouts import ROUTINGS, Layout
 from irforge.core.options import option
-from irforge.core.parts import Context, Generator, Resources, Step
-from irforge.core.quantities import duration
-from irforge.decay.character import Judge
-from irforge.dsp.levels import envelope_db, peak
+from irforge.core.parts import Context, Generator, Resources
+from irforge.dsp.levels import peak
 from irforge.dsp.spatial.converting import to_layout
-from irforge.dsp.temporal.extent import audible_frames, onset_frame
+from irforge.dsp.temporal.extent import audible_frames
 from irforge.dsp.temporal.resampling import at_rate
 from irforge.recipe.model import Header, Stage
-from irforge.rendering.cache import Cut, Rendered
+from irforge.rendering.cache import Rendered
+from irforge.rendering.cuts import follow_cut, warn_if_at_the_limit
 from irforge.rendering.readings import warn_of_misses
 from irforge.runtime import sketching
 
 _USUAL_RATE = 48_000
 _USUAL_LAYOUT: Layout = "stereo"
 _USABLE_PEAKS = (1e-12, 1e12)
-_HEARD_DB, _GONE_DB = -60.0, -85.0
-_GROWN = 1.1  # Times the length at which it was cut, so that a fade's own ring does not count.
 
 
 def run_stage(
@@ -47,8 +43,8 @@ def run_stage(
         assert before
         context = Context(before.ir.sample_rate, before.ir.layout, header.seed, resources)
         ir = _check_usable(stage.part.apply(before.ir, context))
-        _warn_if_at_the_limit(before.ir, ir)
-        cut = _follow_cut(stage, before, ir)
+        warn_if_at_the_limit(before.ir, ir)
+        cut = follow_cut(stage, before, ir)
         if stage.completes and not sketching.is_rough():
             warn_of_misses(stage.completes, ir, (*before.warnings, *warnings))
         return Rendered(ir, (*before.settled, context.settled), (*before.warnings, *warnings), cut)
@@ -60,42 +56,6 @@ def foresee_length(stages: Sequence[Stage], seconds: float, sample_rate: int, la
         assert not isinstance(stage.part, Generator)
         with blame(stage.place, key=stage.key), limits.in_channels(ROUTINGS[layout].channels):
             seconds = stage.part.least_seconds(seconds, sample_rate)
-
-
-def warn_of_undone_cut(done: Rendered) -> None:
-    """For the end of a chain, since a later cut would have made up for it."""
-    if done.cut and done.cut.is_undone:
-        notices.warn(
-            f"The {done.cut.place} ends the tail after {duration(done.cut.seconds)}, and setting "
-            "the decay or the size then grows it back. To end it there, use the control length."
-        )
-
-
-def _follow_cut(stage: Stage, before: Rendered, ir: IR) -> Cut | None:
-    """Note a stage that cuts the tail while it can be heard, or that grows such a cut back."""
-    part, cut = stage.part, before.cut
-    if isinstance(part, Controls) and part.length_seconds:
-        return Cut(stage.place, _seconds_until(ir, _GONE_DB))
-    if isinstance(part, Step) and part.may_cut_tail:
-        end = _seconds_until(ir, _GONE_DB)
-        return Cut(stage.place, end) if end < _seconds_until(before.ir, _HEARD_DB) else cut
-    if cut and part.regrows and _seconds_until(ir, _HEARD_DB) > _GROWN * cut.seconds:
-        return None if Judge(before.ir).why_no_decay else replace(cut, is_undone=True)
-    return cut
-
-
-def _seconds_until(ir: IR, level_db: float) -> float:
-    return (audible_frames(ir.samples, level_db) - onset_frame(ir.samples)) / ir.sample_rate
-
-
-def _warn_if_at_the_limit(before: IR, ir: IR) -> None:
-    if before.seconds < limits.IR_SECONDS <= ir.seconds:
-        level_db = envelope_db(ir.samples, 50)[-2]  # The last stretch is faded.
-        if level_db > _HEARD_DB:
-            notices.warn(
-                f"The tail is cut at {limits.IR_SECONDS} s, the limit for an IR, where it is only "
-                f"{-level_db:.0f} dB down. Shorten the decay, or lower its ratios."
-            )
 
 
 def _conform(ir: IR, generator: Generator, header: Header) -> IR:

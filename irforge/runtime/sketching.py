@@ -31,7 +31,7 @@ def is_rough() -> bool:
 
 
 def take_shortcut() -> bool:
-    """Whether the caller may. If so, all that follows counts as rough."""
+    """True while the studio wants a quick draft. Asking marks all that follows as rough."""
     if (sketch := _sketch.get()) is not None:
         sketch.is_rough = True
     return sketch is not None

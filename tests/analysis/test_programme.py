@@ -120,6 +120,12 @@ def test_the_decay_control_acts_on_just_what_analyze_gives_a_decay(name):
     assert ("does nothing" in said) == (irforge.analyze(factory_ir(name)).mid_t30_seconds is None)
 
 
+def test_a_short_room_ahead_of_a_long_noise_floor_is_no_steady_noise():
+    samples = with_noise(decaying(0.4, seconds=10), 55)
+    assert irforge.analyze(irforge.IR(samples, RATE)).character == "reverb"
+    assert middle_t30(shaped(samples, decay_seconds=1)) == pytest.approx(1, rel=0.1)
+
+
 def test_dc_after_a_silence_moves_no_figure():
     found = irforge.analyze(irforge.IR(np.pad(decaying(0.5) + 0.02, ((0, 0), (RATE, 0))), RATE))
     assert (found.onset_seconds, found.mid_t30_seconds) == pytest.approx((1, 0.5), rel=0.05)

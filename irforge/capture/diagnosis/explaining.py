@@ -114,7 +114,10 @@ def _smooth(power: Samples, steps_a_second: int) -> Samples:
 
 
 def _could_be_harmonic(played: Played, lead: float) -> bool:
-    """Whether a peak so far ahead of the onset could. A woofer's build up late, in a room."""
+    """Whether a peak `lead` frames ahead of the onset lies where a harmonic's would.
+
+    In a room, a woofer's harmonics build up, so they may peak a quarter of a second late.
+    """
     assert played.sweep
     if not played.sweep.neper:
         return True  # Those of any other rising sweep are spread all over the lags ahead.
