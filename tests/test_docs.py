@@ -81,6 +81,7 @@ def test_the_examples_in_help_are_valid(command):
         check_syntax(words)
 
 
+@pytest.mark.thorough
 def test_the_generator_package_in_the_manual_works_everywhere(monkeypatch):
     page = PROJECT / "docs" / "extending.md"
     project = tomllib.loads(blocks(page, "toml")[0])

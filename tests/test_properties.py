@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import irforge
@@ -110,9 +110,15 @@ def fitted(table):
     return table
 
 
-def assert_most_rendered(outcomes):
-    """A refusal is allowed, and proves nothing about the sound."""
-    assert sum(outcomes) >= 0.6 * len(outcomes), outcomes
+def count_if_rendered(path, outcomes):
+    """A refusal is allowed, but proves nothing about the sound, so Hypothesis draws another."""
+    outcomes.append(renders(path))
+    assume(outcomes[-1])
+
+
+def assert_enough_rendered(outcomes, wanted):
+    """A step with few settings runs out of examples, and then most of them must render."""
+    assert sum(outcomes) >= min(wanted, 0.6 * len(outcomes)), outcomes
 
 
 def renders(path):
@@ -139,7 +145,7 @@ def files():
 def test_any_generator_settings(name):
     outcomes = []
 
-    @settings(max_examples=12 * EFFORT)
+    @settings(max_examples=8 * EFFORT)
     @given(tables(name, generator_types()[name]), LAYOUTS, st.integers(0, 2**32 - 1))
     def check(generator, layout, seed):
         if generator.get("part", "complex") != "complex":  # Two channels, and nothing by frequency.
@@ -153,10 +159,10 @@ def test_any_generator_settings(name):
             own = vars(generator_types()[name])["__annotations__"]
             generator = {key: each for key, each in generator.items() if key not in own}
         top = {"sample_rate": RATE, "channels": layout, "seed": seed, "tempo_bpm": 400}
-        outcomes.append(renders(recipe(**top, generator=generator)))
+        count_if_rendered(recipe(**top, generator=generator), outcomes)
 
     check()
-    assert_most_rendered(outcomes)
+    assert_enough_rendered(outcomes, 8)
 
 
 @pytest.mark.usefixtures("files")
@@ -168,13 +174,15 @@ def test_any_step_settings(name):
     @given(tables(name, STEPS[name]), st.sampled_from(FILES))
     def check(step, file):
         generator = {"type": "file", "path": file}
-        outcomes.append(renders(recipe(tempo_bpm=400, generator=generator, chain=[step])))
+        path = recipe(tempo_bpm=400, generator=generator, chain=[step])
+        if name == "plugin":  # No plugin has such a name.
+            assert not renders(path)
+            outcomes.append(True)
+        else:
+            count_if_rendered(path, outcomes)
 
     check()
-    if name == "plugin":  # No plugin has such a name.
-        assert not any(outcomes)
-    else:
-        assert_most_rendered(outcomes)
+    assert_enough_rendered(outcomes, 15)
 
 
 @pytest.mark.usefixtures("files")
@@ -182,15 +190,15 @@ def test_any_step_settings(name):
 def test_any_controls():
     outcomes = []
 
-    @settings(max_examples=40 * EFFORT)
+    @settings(max_examples=30 * EFFORT)
     @given(tables("controls", Controls), st.sampled_from(FILES))
     def check(controls, file):
         del controls["type"]
         generator = {"type": "file", "path": file}
-        outcomes.append(renders(recipe(tempo_bpm=400, generator=generator, controls=controls)))
+        count_if_rendered(recipe(tempo_bpm=400, generator=generator, controls=controls), outcomes)
 
     check()
-    assert_most_rendered(outcomes)
+    assert_enough_rendered(outcomes, 30)
 
 
 SCRAPS = st.sampled_from(

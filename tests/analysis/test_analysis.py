@@ -128,6 +128,7 @@ def test_an_ir_faded_to_exact_zeros_is_finite():
 
 
 @pytest.mark.parametrize("frames", [1, 2, 5, 100])
+@pytest.mark.thorough
 def test_the_shortest_irs_get_figures_and_a_sheet(frames):
     assert report("analyze", save("a.wav", noise(2, frames)), "--plot", "a.png")["results"]
     assert report("compare", "a.wav", "a.wav")["results"][0]["null_db"] == -200

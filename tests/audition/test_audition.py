@@ -140,6 +140,7 @@ def test_ten_times_the_audio_is_never_held_at_once():
     assert peaks[2] < 1.5 * peaks[1] < 600 * 8000 * 4
 
 
+@pytest.mark.thorough
 def test_real_irs_keep_the_loudness_of_pink_noise(corpus):
     noise = pink(seconds=20)
     save("pink.wav", noise)

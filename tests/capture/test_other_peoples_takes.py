@@ -44,6 +44,7 @@ def taps(*pairs):
 @pytest.mark.parametrize(
     ("kind", "wait"), [("exponential", 0.75), ("linear", 1.5), ("mls", 0.7), ("impulse", 0.7)]
 )
+@pytest.mark.thorough
 def test_a_late_echo_that_is_louder_does_not_hide_the_direct_sound(kind, wait, trim):
     ir = taps((0.002, 0.2), (wait, 0.6))
     played = playable(kind, sample_rate=RATE, seconds=10, tail_seconds=2).samples[0]
@@ -99,6 +100,7 @@ def test_a_woofers_harmonics_are_reported_and_not_blamed_on_the_take():
 
 @pytest.mark.parametrize("level", [1, 0.03])
 @pytest.mark.parametrize("layout", ["one speaker", "the other speaker", "both, and one"])
+@pytest.mark.thorough
 def test_rews_timing_chirps_measure_drift_and_stay_out_of_the_ir(layout, level):
     swept, chirps = rew_tracks(sweep(4.4, 10, 23_000))
     chirps = np.where(abs(chirps) < 1e-4, chirps, level * chirps)  # The dither stays as it is.
@@ -127,6 +129,7 @@ def test_repeated_sweeps_are_their_own_markers():
 
 @pytest.mark.parametrize("method", ["logarithmic", "linear"])
 @pytest.mark.parametrize("ppm", [30, -30, 120])
+@pytest.mark.thorough
 def test_drift_with_no_markers_is_read_from_a_clean_direct_sound(method, ppm):
     played = np.r_[sweep(6, method=method), gap(1)]
     (found,), said = deconvolved(played, drifted(through(played), ppm))

@@ -35,6 +35,7 @@ class Late:
 
 
 @pytest.mark.parametrize("method", ["impulse", "sweep", "mls", "both"])
+@pytest.mark.thorough
 def test_pedalboards_reverb_is_true_stereo_and_nulls(method):
     with pytest.warns(irforge.IrforgeWarning, match="75% of the capture is dry.* dry_level"):
         ir = irforge.capture_plugin(pedalboard.Reverb(), method=method)
@@ -93,6 +94,7 @@ def test_a_tail_that_survives_a_reset_leaves_no_trace():
     assert null_db(ir.samples[0], 1e-3 * 0.99998 ** np.arange(ir.frames)) < -100
 
 
+@pytest.mark.thorough
 def test_long_gaps_are_not_the_end_and_an_endless_tail_stops_at_the_limit():
     ir = irforge.capture_plugin(pedalboard.Delay(6, 0.1, 1), sample_rate=8000)
     assert ir.samples[0, 48_000 * np.arange(1, 6)] == pytest.approx(0.1 ** np.arange(5))

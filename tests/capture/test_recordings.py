@@ -69,6 +69,7 @@ def aligned_null_db(got, wanted):
         ("linear", "mic_outside_cont.wav", [8620], 300),
     ],
 )
+@pytest.mark.thorough
 def test_other_peoples_sweeps_give_their_known_latencies(corpus, folder, take, latencies, slack):
     files = (corpus / "sweeps" / folder / name for name in ("sweep.wav", take))
     results = report("deconvolve", *files, "-o", "ir.wav")["results"]
@@ -100,6 +101,7 @@ def test_each_kind_of_test_signal_gives_the_ir_at_true_gain(kind):
 
 
 @pytest.mark.parametrize("ppm", [-100, 100])
+@pytest.mark.thorough
 def test_a_late_noisy_drifting_take_at_another_rate(corpus, ppm):
     played, truth = own(seconds=10, tail=4), room(corpus, "stairwell_ortf.wav")
     wet = np.pad(through(played, truth), ((0, 0), (3 * RATE, 0)))
@@ -110,6 +112,7 @@ def test_a_late_noisy_drifting_take_at_another_rate(corpus, ppm):
     assert aligned_null_db(ir, truth) < -45
 
 
+@pytest.mark.thorough
 def test_harmonics_stay_out_of_a_room_or_a_longer_sweep_is_advised(corpus):
     played = own(seconds=10, tail=4)
     # Oversampled, as an analogue clipper does not alias.

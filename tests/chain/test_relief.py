@@ -67,6 +67,7 @@ def test_a_band_pass_glides_evenly_in_pitch():
     assert levels_db(octave(result, 1000), 0.4).argmax() == 2
 
 
+@pytest.mark.thorough
 def test_morph_moves_decay_and_tone_steadily_with_one_slope():
     own = room(0.5, 0.5, seconds=1)
     other = stepped(room(2.5, 1.5, 4, seed=1), "lowpass_filter", cutoff_frequency_hz=3000)

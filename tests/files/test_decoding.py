@@ -61,6 +61,7 @@ def right_samples(path, channels):
     return second_opinion(path, channels)
 
 
+@pytest.mark.thorough
 def test_every_real_file_decodes_to_the_right_samples(corpus):
     warned = set()
     for path in real_files(corpus):

@@ -31,6 +31,7 @@ def probed(name):
 
 @pytest.mark.parametrize("bits", [16, 24, "float"])
 @pytest.mark.parametrize("layout", LAYOUTS)
+@pytest.mark.thorough
 def test_ffprobe_names_the_layout_and_irforge_reads_it_back(layout, bits):
     named = probed(written(layout, bits=bits)).get("channel_layout", "")
     if layout == "7.1.4":  # Older versions have no name for it, and list its speakers.

@@ -110,6 +110,7 @@ def test_a_bad_pack_is_refused_at_once(flags, words):
     assert words in refusal("pack", "sun-slap", *flags, "-o", "pack")
 
 
+@pytest.mark.thorough
 def test_the_index_sorts_plays_and_picks(page):
     name = recipe("a #1 & 100%.toml", generator={"type": "lorenz"})
     report("pack", name, "--vary", "generator.decay_seconds=0.6,0.3,0.9", "--jobs", 1, "-o", "pack")

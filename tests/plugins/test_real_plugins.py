@@ -139,6 +139,7 @@ def test_a_bad_parameter_is_explained(setting, words):
     assert words in refusal("capture", "plugin", zam("ZamDelay"), "--param", setting, "-o", "a.wav")
 
 
+@pytest.mark.thorough
 def test_a_set_survives_one_bad_member():
     driven("ZamEQ2", {"Master Gain": -6}, np.zeros((1, 1000)))
     Path("presets").mkdir()
@@ -242,6 +243,7 @@ def test_each_systems_folders_are_searched(system, place, monkeypatch):
 
 
 @pytest.mark.parametrize("own", [{}, {"boost_cut_1_db": "12"}])
+@pytest.mark.thorough
 def test_a_program_sounds_as_its_values_do_when_they_are_typed(own):
     zam("ZamEQ2")
     by_program = irforge.capture_plugin("ZamEQ2", parameters={"program": "CarvedVox"} | own)

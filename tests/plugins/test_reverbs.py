@@ -124,6 +124,7 @@ def test_a_late_setting_is_captured_in_any_order_with_a_program(monkeypatch, tmp
 
 
 @pytest.mark.parametrize("reloads", [False, True])
+@pytest.mark.thorough
 def test_a_late_setting_holds_in_a_recipe(monkeypatch, tmp_path, reloads):
     install(monkeypatch, tmp_path, lag=0.3, reloads=reloads)
     step = {"type": "plugin", "name": "Stand-in", "parameters": {"mix": 100}}
@@ -132,6 +133,7 @@ def test_a_late_setting_holds_in_a_recipe(monkeypatch, tmp_path, reloads):
     assert null_db(*same_length(ir.samples, WET / 2)) < -100
 
 
+@pytest.mark.thorough
 def test_a_value_that_does_not_hold_is_reported(monkeypatch, tmp_path):
     install(monkeypatch, tmp_path)
     words = "stuck was set to 90, and the plugin changed it to 50"

@@ -107,6 +107,7 @@ ROUTES = {
 }
 
 
+@pytest.mark.thorough
 def test_each_released_route_keeps_its_keys():
     zam("ZamEQ2")
     with running_studio("--folder", "studio", "--export-to", "daw") as address:

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import irforge
 from irforge.decay.character import Judge
 from irforge.recipe.factory import factory_paths, listings
 from promises.pins import render_pinned
@@ -33,7 +34,7 @@ def test_a_factory_recipe_is_fit_for_use(name):
     judge = Judge(pinned)
     assert (judge.character in ("programme", "noise"), judge.doubt) == (False, None)
     assert report("render", name, "-o", "first.wav")["warnings"] == []
-    report("render", "first.wav", "-o", "again.wav")
+    irforge.render("first.wav").write("again.wav")
     assert Path("first.wav").read_bytes() == Path("again.wav").read_bytes()
 
     ir = load("first.wav")

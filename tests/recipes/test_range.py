@@ -13,7 +13,7 @@ from irforge.recipe.factory import CATEGORIES, factory_paths, listings
 from irforge.recipe.loading import find_recipe
 from irforge.rendering.render import render_recipe
 from support.commands import report, run
-from support.factory import factory_ir
+from support.factory import factory_ir, varied
 from support.measure import (
     RATE,
     correlation,
@@ -118,8 +118,7 @@ def test_no_two_recipes_look_alike():
     assert apart[closest] > max(3.5, 3 * distance(sketches["concert-hall"], again)), closest
 
 
-@pytest.mark.thorough
-@pytest.mark.parametrize("name", factory_paths())
+@pytest.mark.parametrize("name", varied())
 def test_both_ends_of_a_recipes_ranges_are_usable(name):
     text = find_recipe(name)
     ranges = text.recipe().vary

@@ -215,6 +215,7 @@ def test_a_stereo_plugin_takes_speakers_in_pairs_and_says_why_not_ambisonics():
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
+@pytest.mark.thorough
 def test_a_layout_and_its_downmix_are_as_loud_as_stereo(layout):
     dry, ir = Audio(pink(1, 5), RATE), rendered(layout, chain=[{"type": "width", "amount": 0.5}])
     wanted = lufs(irforge.convolve(dry, rendered("stereo")).samples)

@@ -29,6 +29,7 @@ def test_a_factory_recipe_gets_a_sheet_with_no_warning(name):
 
 
 @pytest.mark.parametrize("share", usually([1], of=range(4)))
+@pytest.mark.thorough
 def test_real_irs_get_a_sheet_with_no_warning(corpus, share):
     for path in sorted((corpus / "irs").iterdir())[share::4]:
         report("analyze", path, "--plot", "sheet.png")

@@ -50,6 +50,7 @@ TAP = """async (frames) => {
 }"""
 
 
+@pytest.mark.thorough
 def test_the_graph_is_an_audition_and_changes_ir_without_a_click(page):
     def text(**top):
         return Path(recipe(generator={"type": "lorenz", "decay_seconds": 0.3}, **top)).read_text(

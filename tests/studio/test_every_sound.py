@@ -143,12 +143,16 @@ def through_the_released_routes(client, name):
 def test_every_action_takes_a_factory_recipe_as_it_comes(address, name):
     client = Client(address)
     through_todays_actions(client, name)
+    assert client.used - {"api/edit"} == {f"actions/{each}" for each in ACTIONS}
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("name", ["concert-hall", "sun-slap", "dub-spring", "undertow"])
+def test_every_released_route_takes_a_factory_recipe_as_it_comes(address, name):
+    """They are adapters over the same actions, so a few recipes serve."""
+    client = Client(address)
     through_the_released_routes(client, name)
-    routes = {
-        *(f"actions/{each}" for each in ACTIONS),
-        *(f"api/{each}" for each in RELEASED_ACTIONS),
-    }
-    assert client.used | {"api/publish"} == routes
+    assert client.used | {"api/publish"} == {f"api/{each}" for each in RELEASED_ACTIONS}
 
 
 @pytest.mark.thorough

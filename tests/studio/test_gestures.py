@@ -52,6 +52,7 @@ def test_a_drag_is_heard_as_it_goes_queues_nothing_and_is_one_undo(page, hall):
     assert page.input_value("#toml") == before
 
 
+@pytest.mark.thorough
 def test_moves_during_a_slow_render_leave_only_the_last_to_render(page, hall):
     asked = []
     page.route("**/actions/render", lambda route: asked.append(route))
@@ -88,6 +89,7 @@ def test_the_wheel_the_keys_and_notes_set_a_control(page, hall):
     assert "size" not in tables(page)["controls"]
 
 
+@pytest.mark.thorough
 def test_an_octaves_decay_and_the_tone_are_drawn(page, hall):
     x, y = at(page, "#octaves [role=slider] >> nth=7")
     settle(page, lambda: stroke(page, (x, y), (x, y + 15)))

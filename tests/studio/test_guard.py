@@ -71,6 +71,7 @@ def test_a_recipe_that_the_page_saves_opens_no_other_file():
         tab("render")
 
 
+@pytest.mark.thorough
 def test_it_opens_only_its_own_files_and_those_that_the_user_opened():
     for name in ("named.wav", "private.wav"):
         save(name, decaying())
@@ -114,6 +115,7 @@ def test_it_opens_only_its_own_files_and_those_that_the_user_opened():
 
 
 @pytest.mark.parametrize("folder", [".", "irforge-studio"])
+@pytest.mark.thorough
 def test_a_plugin_by_path_is_refused(folder):
     plugin = Path(shutil.copytree(zam("ZamPhono"), Path(folder, "ZamPhono.vst3"))).absolute()
     text = f'[generator]\ntype = "periodic"\n[[chain]]\ntype = "plugin"\npath = "{plugin}"'

@@ -61,6 +61,7 @@ def test_the_chain_is_edited_with_its_comments_and_ranges_and_renders_the_same_b
         assert all(url.startswith((address, "data:", "blob:")) for url in page.requested)
 
 
+@pytest.mark.thorough
 def test_a_bad_value_is_explained_in_place_and_nothing_moves(page):
     with opened(page, "small-hours"):
         playing = page.get_attribute("body", "data-playing")
@@ -86,6 +87,7 @@ def test_a_bad_value_is_explained_in_place_and_nothing_moves(page):
         expect(page.locator("#status")).to_be_empty()
 
 
+@pytest.mark.thorough
 def test_space_plays_and_stops_everywhere_but_in_text(page):
     with opened(page, "small-hours"):
         text, label = page.input_value("#toml"), "Play"
@@ -221,6 +223,7 @@ CUT_OFF = """() => [...document.querySelectorAll(":is(header, footer) > *, .cell
   .map((each) => each.outerHTML)"""
 
 
+@pytest.mark.thorough
 def test_everything_has_a_name_and_fits_at_every_width(page):
     with opened(page, "concert-hall"):
         assert page.evaluate(NAMELESS) == []

@@ -133,6 +133,7 @@ def test_ctrl_s_in_the_name_box_and_the_shelves(page):
         assert Path("irforge-studio/three.toml").exists()
 
 
+@pytest.mark.thorough
 def test_a_song_is_offered_its_uses_and_every_bad_file_can_be_read_about(page):
     Path("notes.txt").write_text("Buy strings.", encoding="utf-8")
     bad = [f"a broken take with a long name, number {number}.wav" for number in range(3)]
@@ -173,6 +174,7 @@ def test_surprise_me_works_at_once_and_rolling_again_ends_the_trial(page):
         assert not page.evaluate(trial)
 
 
+@pytest.mark.thorough
 def test_a_low_window_and_the_tab_key_reach_what_matters(page):
     with opened(page, "small-hours"):
         page.focus(".sound[aria-current=true]")

@@ -42,6 +42,7 @@ def wait_for_decay(seconds):
     wait_for(lambda: DAW.exists() and middle_t30(load(DAW)) == pytest.approx(seconds, rel=0.08))
 
 
+@pytest.mark.thorough
 def test_two_tabs_show_the_same_work_and_neither_erases_the_others(page):
     with opened(page, "small-hours") as address:
         other = page.another_tab()
@@ -148,6 +149,7 @@ def test_the_daws_file_is_always_whole_and_keeps_its_own_format(page):
     assert [each.name for each in DAW.parent.iterdir()] == [DAW.name]
 
 
+@pytest.mark.thorough
 def test_stopping_it_in_the_middle_of_a_pack_is_no_fault(capfd):
     with ThreadPoolExecutor(1) as pool:
         with running_studio("sun-slap") as address:
