@@ -17,6 +17,7 @@ from irforge.runtime.native import load_pedalboard
 from irforge.runtime.threads import prefetch
 
 _FLUSH_FRAMES = 8192
+_LEAD_SECONDS = 0.2  # A stream may run before it is connected, and its first blocks are then lost.
 
 
 def play(convolver: Convolver, audio: Stream, name: str, device: str | None = None) -> None:
@@ -24,7 +25,7 @@ def play(convolver: Convolver, audio: Stream, name: str, device: str | None = No
     output, convolver = find_device(device, "output"), replace(convolver, downmix=True)
     rate = rate_to_play_at(output, audio.sample_rate)
     channels = output.channels_to_open("output", convolver.channels(audio))
-    frames = convolver.frames(audio) * rate / audio.sample_rate
+    frames = convolver.frames(audio) * rate / audio.sample_rate + _LEAD_SECONDS * rate
     with (
         prefetch(_for_speakers(convolver, audio, rate, channels)) as blocks,
         notices.progress(f"Playing {name}", frames) as advance,
@@ -46,6 +47,7 @@ def _for_speakers(
         converted: Samples = converter.resample_chunk(np.ascontiguousarray(safe.T))
         return np.clip(converted, -1, 1)
 
+    yield np.zeros((round(_LEAD_SECONDS * rate), channels), np.float32)
     with closing(convolver.blocks(audio)) as blocks:
         for block in blocks:
             yield limited(fix_length(block, max(block.shape[1], _FLUSH_FRAMES)))
