@@ -193,16 +193,17 @@ class Controls(Declaration):
     def _with_length(self, ir: IR) -> IR:
         if self.length_seconds is None:
             return ir
-        frames, start = round(self.length_seconds * ir.sample_rate), onset_frame(ir.samples)
-        if frames <= start_of(ir):
+        frames, start = round(self.length_seconds * ir.sample_rate), start_of(ir)
+        if frames <= start:
             raise IrforgeError(
                 f"length_seconds is {self.length_seconds:g}, and the sound starts only at "
-                f"{duration(start_of(ir) / ir.sample_rate)}. The length counts the predelay too, "
+                f"{duration(start / ir.sample_rate)}. The length counts the predelay too, "
                 "so make it longer."
             )
         if frames >= ir.frames:
             return ir
-        sounding = frames - start if start < frames else frames
+        onset = onset_frame(ir.samples)
+        sounding = frames - onset if onset < frames else frames
         ramp = min(sounding // 8, round(_LONGEST_FADE_SECONDS * ir.sample_rate))
         return ir.with_samples(fade(ir.samples[:, :frames], fade_out=ramp))
 

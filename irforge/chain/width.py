@@ -33,8 +33,10 @@ def set_width(ir: IR, width: float, *, most_miss: float) -> IR:
         reached = heard_width(result) if width else 0
         if abs(reached - width) <= allowed * width or not reached:
             break
-        if amount == (amount := min(amount * width / reached, _MOST_WIDENING)):
+        corrected = min(amount * width / reached, _MOST_WIDENING)
+        if corrected == amount:  # It is as wide as it may be made.
             break
+        amount = corrected
     return result
 
 

@@ -11,8 +11,8 @@ from irforge.dsp.temporal.cutting import fix_length
 from irforge.runtime.threads import in_parallel
 
 MIDDLE_HZ = (500, 1000)  # The octaves whose mean T30 is the one figure for a room.
-AUDIBLE_HZ = (35.0, 19_000.0)
 
+_AUDIBLE_HZ = (35.0, 19_000.0)
 _ORDER = 7
 _REACH = 2.5  # This far from its centre, an octave is 66 dB down.
 
@@ -43,7 +43,7 @@ class FilterBank:
 
     def broadband(self) -> BandPower:
         """The audible range. Real IRs often hold more rumble or ultrasonic noise than tail."""
-        low, high = AUDIBLE_HZ
+        low, high = _AUDIBLE_HZ
         hz = self._hz[: np.searchsorted(self._hz, 1.1 * high)]
         gains = (hz / low) ** 4 / np.sqrt(1 + (hz / low) ** 8) / np.sqrt(1 + (hz / high) ** 128)
         return self._band_power(slice(len(hz)), gains, None)

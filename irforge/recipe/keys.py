@@ -159,9 +159,9 @@ def full_key(tables: Table, key: str) -> str | None:
 
 def without_key(tables: Table, key: str) -> Table:
     """A copy of tidy tables with a key left out, or for `chain.2` with that step bypassed."""
-    tables = copy.deepcopy(tables)
     if re.fullmatch(r"chain\.\d+", key):
         return with_overrides(tables, {f"{key}.bypass": True})
+    tables = copy.deepcopy(tables)
     at = locate(tables, key)
     at.table.pop(at.name, None)
     return tables

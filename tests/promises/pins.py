@@ -28,6 +28,7 @@ from support.measure import band_levels, middle_t30, onset_ms
 
 HERE = Path(__file__).parent
 SOUNDS, SURFACE = HERE / "sounds.json", HERE / "surface.txt"
+LATER_SOUNDS = HERE / "sounds-254146d.json"
 FIGURES = HERE / "figures.json"  # Only to put a broken pin into words.
 STORED = sorted(HERE.glob("format-*/*.toml"))
 _TIGHT, _LOOSE = (1e-5, 0), (3e-4, 1e-3)  # How far the waveform and the length may be off.
@@ -77,7 +78,7 @@ def assert_keeps_its_sound(name, ir, *, uses_pedalboard=False):
     assert [ir.sample_rate, ir.channels] == pin["shape"][:2], "Its rate or layout has changed."
     tolerance = _LOOSE if uses_pedalboard else _TIGHT
     # One sound moved by -76 dB between the two releases, and is held to both.
-    if later := pin.get("since_254146d"):
+    if later := json.loads(LATER_SOUNDS.read_text(encoding="utf-8")).get(name):
         _assert_is_near(name, ir, later, *tolerance)
     _assert_is_near(name, ir, pin, *(_LOOSE if later else tolerance))
 
