@@ -97,8 +97,8 @@ def audition(
                 results.append(done)
                 lines.append(text.wrote(done, f"peak {signed(done.peak_db)} dBFS", layout=shape))
             if play:
-                from irforge.audition import playback
+                from irforge.audition import speakers
 
                 notices.announce(f"Playing {name} at mix {convolver.mix:g}. Ctrl-C stops it.")
-                playback.play(convolver, stream, name, device)
+                speakers.play(convolver, stream, name, device)
     return Report({"mix": convolver.mix, "raw": raw, "results": results}, lines, batch.failure)
