@@ -21,8 +21,6 @@ from irforge.dsp.temporal.extent import first_sound
 
 _STAGE_DEGREES = 30.0  # Where a sound on one side alone is.
 _PANS = np.linspace(0, np.pi / 2, 121)
-_TURNS = np.exp(2j * np.pi * np.arange(1024) / 1024).astype(np.complex64)
-_WANDER = 0.2  # New phases a second, for each hertz of a band's width.
 _SURROUNDINGS_SECONDS = 0.06
 
 
@@ -104,11 +102,7 @@ def _echoes(sides: Spectrum, band: Subband, broadband: Samples) -> tuple[Samples
 
 def _takes(sides: Spectrum, band: Subband, count: int, random: np.random.RandomState) -> Spectrum:
     """Uncorrelated versions, each with the energy of the two sides together."""
-    span = max(2, round(band.rate / (_WANDER * band.width_hz)))
-    moves = random.uniform(-0.5, 0.5, (count, band.steps // span + 1, 1))
-    starts = np.cumsum(moves, axis=1) - moves + random.random_sample((count, 1, 1))
-    turns = (starts + moves * (np.arange(span) / span)).reshape(count, -1)[:, : band.steps]
-    takes = _TURNS[(turns * len(_TURNS)).astype(int) % len(_TURNS)]
+    takes = band.wandering_phases(count, random)
     energies = (sides.real**2 + sides.imag**2).sum(axis=1)
     if not energies.any():
         return np.zeros(takes.shape, np.complex64)

@@ -19,6 +19,8 @@ _KNEE_HZ = 100.0  # Below it, bands are of equal width.
 _DC_HZ = 7.0
 _NYQUIST_SHARE = 0.004
 _RING_CYCLES = 10  # Room for the narrowest band to ring, on both sides together.
+_TURNS = np.exp(2j * np.pi * np.arange(1024) / 1024).astype(np.complex64)
+_WANDER = 0.2  # New phases a second, for each hertz of a band's width.
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,17 @@ class Subband:
         window = np.minimum(10 * self.window, 1) if is_unrelated else self.window
         bins: Spectrum = np.fft.fft(envelope, norm="forward")[:, : len(window)] * window
         return bins
+
+    def wandering_phases(
+        self, count: int, random: np.random.RandomState, most_per_second: float = math.inf
+    ) -> Spectrum:
+        """Unit factors as `(count, steps)`. Each makes an envelope unlike itself, and as loud."""
+        span = max(2, round(self.rate / min(_WANDER * self.width_hz, most_per_second)))
+        moves = random.uniform(-0.5, 0.5, (count, self.steps // span + 1, 1))
+        starts = np.cumsum(moves, axis=1) - moves + random.random_sample((count, 1, 1))
+        turns = (starts + moves * (np.arange(span) / span)).reshape(count, -1)[:, : self.steps]
+        phases: Spectrum = _TURNS[(turns * len(_TURNS)).astype(int) % len(_TURNS)]
+        return phases
 
 
 class Subbands:
