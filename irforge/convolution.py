@@ -1,8 +1,7 @@
 """Audio through an IR, at the audio's rate."""
 
-import math
 from collections.abc import Generator, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -12,7 +11,7 @@ from irforge.core.errors import IrforgeError
 from irforge.core.layouts import STEREO, Routing
 from irforge.dsp.spatial.ambisonics import from_convention
 from irforge.dsp.spatial.converting import conversion
-from irforge.dsp.spatial.paths import output_count, paths_of
+from irforge.dsp.spatial.paths import direct_window, mix_gains, output_count, paths_of
 from irforge.dsp.temporal.convolution import convolve_blocks
 from irforge.dsp.temporal.resampling import resampled_response
 from irforge.files.decoding import AudioFile
@@ -31,14 +30,25 @@ class _AsAmbix:
         return (from_convention(block, "fuma") for block in self.fuma.blocks(size))
 
 
+def as_ambix(audio: Stream) -> Stream:
+    if isinstance(audio, AudioFile) and audio.is_fuma:
+        return _AsAmbix(audio, audio.sample_rate, audio.channels, audio.frames)
+    return audio
+
+
 @dataclass(frozen=True)
 class Convolver:
-    """An IR, and how much of it and of the dry sound is heard. `downmix` folds it to stereo."""
+    """An IR, and how much of it and of the dry sound is heard. `downmix` folds it to stereo.
+
+    The dry sound is one more sample in the kernel, which is the fastest way to a plain mix. In an
+    ambisonic IR that `is_room`, any source of ambisonic audio has a tail from all around.
+    """
 
     ir: IR
     mix: float = 1.0
     gain: float = 1.0
     downmix: bool = False
+    is_room: bool = False
 
     @property
     def routing(self) -> Routing | None:
@@ -55,19 +65,23 @@ class Convolver:
     def blocks(
         self, audio: Stream, dtype: DTypeLike = np.float32
     ) -> Generator[Samples, None, None]:
-        if self.ir.routing.order and isinstance(audio, AudioFile) and audio.is_fuma:
-            audio = _AsAmbix(audio, audio.sample_rate, audio.channels, audio.frames)
+        audio = as_ambix(audio) if self.ir.routing.order else audio
         samples, zero = resampled_response(self.ir.samples, self.ir.sample_rate, audio.sample_rate)
-        angle = self.mix * math.pi / 2
-        ir = self.ir.with_samples(samples * (self.gain * math.sin(angle)))
-        dry = (zero, math.cos(angle)) if self.mix < 1 else None
+        dry, wet = mix_gains(self.mix)
+        ir = replace(self.ir, samples=samples * (self.gain * wet), sample_rate=audio.sample_rate)
         mixdown = conversion(self.ir, STEREO) if self._is_folded else None
-        paths, frames = paths_of(ir, audio.channels, dry, mixdown), self._ir_frames(audio)
+        window = direct_window(ir) if self.is_room else None
+        paths = paths_of(ir, audio.channels, (zero, dry) if dry else None, mixdown, window)
+        frames = self._ir_frames(audio)
         return convolve_blocks(audio, paths, zero=zero, ir_frames=frames, dtype=dtype)
 
     @property
     def _is_folded(self) -> bool:
         return self.downmix and self.ir.routing.is_immersive
+
+    def delay(self, audio: Stream) -> int:
+        """The frames by which the dry sound comes late."""
+        return 0
 
     def process(self, audio: Stream) -> Audio:
         return Audio(

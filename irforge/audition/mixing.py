@@ -29,8 +29,11 @@ def listening_convolver(ir: IR, mix: float | None = None, *, downmix: bool = Fal
         centred = without_offset(ir.samples, ir.sample_rate)
         ir = ir.with_samples(block_dc(centred, ir.sample_rate)[:, : ir.frames])
         loudness = loudness_gain(ir)
-    mix = usual_mix(Judge(ir)) if mix is None else mix
-    return Convolver(ir, mix, 1 / (loudness or 1), downmix)
+    judge = Judge(ir)
+    is_room = bool(ir.routing.order) and not judge.is_brief
+    return Convolver(
+        ir, usual_mix(judge) if mix is None else mix, 1 / (loudness or 1), downmix, is_room
+    )
 
 
 def usual_mix(judge: Judge) -> float:
