@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from irforge.analysis.analysis import Analysis, analyze
     from irforge.analysis.comparison import Comparison, compare
+    from irforge.audition.through import play_through
     from irforge.capture.device import capture_device
     from irforge.capture.plugin import capture_plugin
     from irforge.capture.recordings import deconvolve
@@ -43,6 +44,7 @@ __all__ = [
     "deconvolve",
     "match",
     "parse_recipe",
+    "play_through",
     "read_audio",
     "read_ir",
     "render",
@@ -66,6 +68,7 @@ _HOMES = {
     "IrforgeError": "core.errors",
     "IrforgeWarning": "core.errors",
     "convolve": "convolution",
+    "play_through": "audition.through",
     "read_audio": "reading",
     "read_ir": "reading",
     "render": "rendering.render",

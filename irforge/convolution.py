@@ -55,6 +55,16 @@ class Convolver:
         """Of the result, if that is surround or ambisonic."""
         return self.ir.routing if self.ir.routing.is_immersive and not self.downmix else None
 
+    @property
+    def in_use(self) -> list[str]:
+        """The names of what is heard beyond the convolution and its mix."""
+        return []
+
+    @property
+    def delay_seconds(self) -> float:
+        """By how much the dry sound comes late."""
+        return 0.0
+
     def channels(self, audio: Stream) -> int:
         count = output_count(self.ir.routing, audio.channels)
         return 2 if self._is_folded else count
@@ -78,10 +88,6 @@ class Convolver:
     @property
     def _is_folded(self) -> bool:
         return self.downmix and self.ir.routing.is_immersive
-
-    def delay(self, audio: Stream) -> int:
-        """The frames by which the dry sound comes late."""
-        return 0
 
     def process(self, audio: Stream) -> Audio:
         return Audio(

@@ -1,12 +1,17 @@
 """An audition written to disk as it is made, in constant memory."""
 
-from contextlib import closing
+import tempfile
+from collections.abc import Generator, Iterator
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
+
+import numpy as np
 
 from irforge.convolution import Convolver
 from irforge.core import notices
-from irforge.core.audio import Stream
+from irforge.core.audio import Samples, Stream
 from irforge.core.errors import IrforgeError
 from irforge.dsp.levels import gain_to_db, peak
 from irforge.files.channel_marks import Marks
@@ -24,6 +29,7 @@ from irforge.files.writing import (
 )
 
 _COMMAND = "audition"
+_Blocks = Generator[Samples, None, None]
 
 
 @dataclass(frozen=True)
@@ -39,20 +45,44 @@ def audition_to_file(
         raise IrforgeError(f"Cannot write {path}: an audition is not FuMa. End its name in .wav.")
     tags = _tags_of(audio, convolver, encoding)
     command = "" if tags else _COMMAND  # The tags then say it.
-    with replacing(path) as draft:
-        gain = 1.0
-        level, frames = _write(convolver, audio, draft, encoding, gain, name, command)
+    with replacing(path) as draft, _passes(convolver, audio, draft.parent, encoding) as passes:
+        gain, write = 1.0, partial(_write, convolver, audio, draft, encoding, command)
+        level, frames = write(next(passes), gain, name)
         if not level:
             raise IrforgeError(
                 f"{name} is silent, so there is nothing to hear. Choose other audio."
             )
         if level > 1 and encoding.bits != "float":
             gain = lowered_to_fit(level, path)
-            _write(convolver, audio, draft, encoding, gain, f"{name}, lowered", command)
+            write(next(passes), gain, f"{name}, lowered")
         if tags:
             append_chunks(draft, tags)
     shape = (audio.sample_rate, convolver.channels(audio), frames, encoding.bits)
     return Audition(path, *shape, gain_to_db(level * gain), gain_to_db(1 / gain), gain=gain)
+
+
+@contextmanager
+def _passes(
+    convolver: Convolver, audio: Stream, folder: Path, encoding: Encoding
+) -> Iterator[Iterator[_Blocks]]:
+    """The same blocks twice over. Effects may not repeat themselves, so theirs are kept on disk."""
+    if not convolver.in_use or encoding.bits == "float":
+        yield (convolver.blocks(audio) for _ in range(2))
+        return
+    with tempfile.TemporaryFile(dir=folder) as spool:
+
+        def kept() -> _Blocks:
+            with closing(convolver.blocks(audio)) as blocks:
+                for block in blocks:
+                    np.save(spool, block)
+                    yield block
+
+        def again() -> _Blocks:
+            end, _ = spool.tell(), spool.seek(0)
+            while spool.tell() < end:
+                yield np.load(spool)
+
+        yield iter((kept(), again()))
 
 
 def _marks(convolver: Convolver, audio: Stream) -> Marks | None:
@@ -68,9 +98,9 @@ def _tags_of(audio: Stream, convolver: Convolver, encoding: Encoding) -> bytes:
     if not isinstance(audio, AudioFile):
         return b""
     same = convolver.channels(audio) == audio.channels
-    tags = carried_chunks(
-        audio.path, software=software_tag(_COMMAND, _marks(convolver, audio)), same_channels=same
-    )
+    software = software_tag(_COMMAND, _marks(convolver, audio))
+    delay = round(convolver.delay_seconds * audio.sample_rate)
+    tags = carried_chunks(audio.path, software=software, same_channels=same, delay=delay)
     if tags and encoding.container != "WAV":
         notices.warn(f"The tags in {audio.path} were left out. Write a WAV to keep them.")
         return b""
@@ -82,9 +112,10 @@ def _write(
     audio: Stream,
     draft: Path,
     encoding: Encoding,
+    command: str,
+    blocks: _Blocks,
     gain: float,
     label: str,
-    command: str,
 ) -> tuple[float, int]:
     """One pass. Returns the peak and the length; once a block would clip, it only measures."""
     level, frames, total = 0.0, 0, convolver.frames(audio)
@@ -99,7 +130,7 @@ def _write(
             marks=_marks(convolver, audio),
         ) as write,
         notices.progress(label, total) as advance,
-        closing(convolver.blocks(audio)) as blocks,
+        closing(blocks),
     ):
         for block in blocks:
             if gain != 1:

@@ -43,10 +43,13 @@ class BoardStep(Step):
         """The longest silence after which the effect may still sound."""
         return 0.25
 
-    def apply(self, ir: IR, context: Context) -> IR:
+    def check_frequencies(self, sample_rate: int) -> None:
         for name, value in self.arguments().items():
             if name.endswith("_hz"):
-                check_below_nyquist(name, value, ir.sample_rate)
+                check_below_nyquist(name, value, sample_rate)
+
+    def apply(self, ir: IR, context: Context) -> IR:
+        self.check_frequencies(ir.sample_rate)
         # An effect that saturates would do so on each channel alone, and bend the directions.
         quiet = 1 if self.linear or not ir.routing.order else _UNSATURATED
         pairs = in_parallel(partial(self._rung_out, rate=ir.sample_rate), quiet * output_sets(ir))

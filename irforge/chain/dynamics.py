@@ -10,6 +10,8 @@ from irforge.dsp.levels import db_to_gain
 class Compressor(LinkedStep):
     """Holds down the start, which lifts the tail: a fuller, longer reverb."""
 
+    on_audio = "Evens out the level. Its threshold is in dBFS."
+
     threshold_db: float = setting(-24.0, within=(-100, 0), help="Where it starts, from the peak")
     ratio: float = setting(3.0, within=(1, 100), log=True, help="How hard it holds")
     attack_ms: float = setting(1.0, within=(0, 2000), help="How fast it clamps down")
@@ -19,6 +21,8 @@ class Compressor(LinkedStep):
 class Limiter(LinkedStep):
     """Flattens everything above the threshold into a plateau, and makes up the gain."""
 
+    on_audio = "Holds the audio under full scale, and makes it louder. Its threshold is in dBFS."
+
     threshold_db: float = setting(-10.0, within=(-100, 0), help="The plateau, from the peak")
     release_ms: float = setting(100.0, within=(0, 5000), help="How fast it lets go")
 
@@ -26,6 +30,7 @@ class Limiter(LinkedStep):
 class NoiseGate(LinkedStep):
     """Chops off the tail once it falls under the threshold: a gated reverb."""
 
+    on_audio = "Shuts when the audio is quiet. Its threshold is in dBFS."
     may_cut_tail = True
 
     threshold_db: float = setting(-40.0, within=(-120, 0), help="Where it shuts, from the peak")
@@ -37,6 +42,8 @@ class NoiseGate(LinkedStep):
 class Gain(Step):
     """Changes the level: into a later threshold, or of the file with normalize = "none"."""
 
+    on_audio = "Changes the level, as into or after a distortion."
+
     gain_db: float = setting(0.0, within=(-120, 120), help="Boost or cut")
 
     def apply(self, ir: IR, context: Context) -> IR:
@@ -44,14 +51,19 @@ class Gain(Step):
 
 
 class Distortion(LinkedStep):
-    """Saturates the loud part into a bright, level wall before the decay."""
+    """Saturates the IR's loud part into a bright, level wall. The audio stays clean: to distort
+    that, put this in playback."""
+
+    on_audio = "Adds harmonics, and level: follow it with a gain."
 
     drive_db: float = setting(25.0, within=(-24, 100), help="Gain into the soft clipper")
 
 
 class Bitcrush(LinkedStep):
-    """Rounds to few bits, so that the tail breaks up into crackle and stops."""
+    """Rounds the IR to few bits, so that its tail breaks up into crackle and stops. To crush the
+    audio, put this in playback."""
 
+    on_audio = "Adds the grit of few bits."
     may_cut_tail = True
 
     bit_depth: float = setting(8.0, within=(1, 32), help="Fewer bits end the tail sooner")

@@ -25,14 +25,20 @@ class _Modulation(BoardStep):
 
 
 class Chorus(_Modulation):
-    """A moving comb: the tail swirls, or flanges with a short delay and feedback."""
+    """Prints a comb's sweep into the IR, the same for every note. For a chorus or a flanger that
+    moves, put this in playback."""
+
+    on_audio = "A comb that keeps moving."
 
     depth: float = setting(0.25, within=(0, 1), help="Reach of the sweep")
     centre_delay_ms: float = setting(7.0, within=(1, 99), log=True, help="Middle of the sweep")
 
 
 class Phaser(_Modulation):
-    """Moving notches, which sweep through the tail of every note."""
+    """Prints a sweep of notches into the IR, the same for every note. For one that moves, put
+    this in playback."""
+
+    on_audio = "Notches that keep moving."
 
     depth: float = setting(0.5, within=(0, 1), help="Reach of the sweep")
     centre_frequency_hz: float = setting(
@@ -43,6 +49,7 @@ class Phaser(_Modulation):
 class Delay(BoardStep):
     """Repeats the whole IR."""
 
+    on_audio = "Repeats the audio."
     alternatives = (("delay_seconds", "delay_beats"),)
 
     delay_seconds: float | None = setting(
@@ -75,6 +82,8 @@ class Delay(BoardStep):
 
 class Reverb(BoardStep):
     """Freeverb, to blur bare echoes or add a plain tail."""
+
+    on_audio = "Freeverb, as a second reverb."
 
     room_size: float = setting(0.5, within=(0, 1), help="Length of the tail")
     damping: float = setting(0.5, within=(0, 1), help="How much sooner the highs die")

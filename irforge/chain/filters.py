@@ -34,6 +34,7 @@ class _PassFilter(Step):
 class HighpassFilter(_PassFilter):
     """Takes out the lows, to keep a reverb from muddying a mix."""
 
+    on_audio = "Takes out the lows."
     kind = "highpass"
     cutoff_frequency_hz: float = _frequency(100.0, "Where it is 3 dB down")
 
@@ -41,6 +42,7 @@ class HighpassFilter(_PassFilter):
 class LowpassFilter(_PassFilter):
     """Takes out the highs, for a darker or more distant sound."""
 
+    on_audio = "Takes out the highs."
     kind = "lowpass"
     cutoff_frequency_hz: float = _frequency(8000.0, "Where it is 3 dB down")
 
@@ -56,18 +58,25 @@ class _Equaliser(BoardStep):
 class PeakFilter(_Equaliser):
     """Boosts or cuts a bell around one frequency."""
 
+    on_audio = "Boosts or cuts a bell."
+
 
 class LowShelfFilter(_Equaliser):
     """Boosts or cuts everything below a frequency."""
+
+    on_audio = "Boosts or cuts the lows."
 
 
 class HighShelfFilter(_Equaliser):
     """Boosts or cuts everything above a frequency."""
 
+    on_audio = "Boosts or cuts the highs."
+
 
 class LadderFilter(BoardStep):
     """A resonant, gently saturating synthesiser filter."""
 
+    on_audio = "A resonant filter, which saturates on loud audio."
     linear = False
 
     mode: Literal["LPF12", "HPF12", "BPF12", "LPF24", "HPF24", "BPF24"] = setting(

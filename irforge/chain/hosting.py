@@ -19,6 +19,7 @@ from irforge.dsp.temporal.extent import without_added_silence
 class Plugin(Step):
     """Runs the IR through a VST3 or Audio Unit, and keeps its tail."""
 
+    on_audio = "Runs the audio through a VST3 or Audio Unit."
     may_shorten = True
 
     alternatives = (("name", "path"),)

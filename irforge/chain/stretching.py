@@ -34,7 +34,10 @@ class TimeStretch(Step):
 
 
 class PitchShift(Step):
-    """Moves the IR's resonances up or down, and keeps its length. Audio keeps its pitch."""
+    """Moves the IR's resonances up or down, and keeps its length. Audio keeps its pitch: to
+    transpose that, put this in playback, or use its shimmer."""
+
+    on_audio = "Transposes the audio."
 
     semitones: float = setting(12.0, within=(-36, 36), help="How far")
 

@@ -40,13 +40,14 @@ def export(
     Example:
       irforge export cabinets/ --for helix -o helix/
     """
+    from irforge.audition.mixing import has_playback
     from irforge.decay.character import Judge
     from irforge.exporting import export as exporting
 
     target, inputs = find_target(loader), options.inputs(irs, recursive, output or tag_of(loader))
     names = [each.name for each in inputs]
     paths = options.batch_paths(inputs, irs, output, tag=tag_of(loader), suffix=target.suffix)
-    batch, results = Batch(len(names)), []
+    batch, results, left_out = Batch(len(names)), [], []
     for name, (path, chosen) in zip(names, paths, strict=True):
         with batch.item(name):
             claim(target, path, chosen=chosen, force=force)
@@ -54,7 +55,9 @@ def export(
             claim(target, path, chosen=chosen, force=force, routing=ir.routing)
             Judge(ir).warn_if_no_ir(name)
             results += exporting.export(ir, target, path)
-    return Report({"results": results}, export_lines(results, target), batch.failure)
+            if has_playback(ir):
+                left_out.append(f"{name} is exported as its IR alone, without its playback.")
+    return Report({"results": results}, export_lines(results, target) + left_out, batch.failure)
 
 
 def tag_of(loader: str) -> str:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from irforge.cli import options, text
+from irforge.cli.changes import Changes
 from irforge.cli.reporting import Report
 from irforge.core.errors import IrforgeError
 from irforge.core.names import choose, find_name, nearest
@@ -34,6 +35,8 @@ def recipes(
     ] = None,
     overrides: options.Overrides = None,
     steps: options.Steps = None,
+    before: options.Before = None,
+    after: options.After = None,
     source: options.Source = None,
     schema: Annotated[
         bool, typer.Option("--schema", help="Print the JSON Schema of a recipe, for your editor.")
@@ -52,12 +55,13 @@ def recipes(
 
         body = json.dumps(recipe_schema(), indent=2) + "\n"
         return _printed({"schema": recipe_schema()}, body, output)
-    words, changed = words or [], output or overrides or steps or source
+    changes = Changes(overrides, steps, before, after, source)
+    words, changed = words or [], output or changes
     if len(words) == 1 and (changed or _is_recipe(words[0])):
-        return _one_recipe(words[0], output, overrides, steps, source)
+        return _one_recipe(words[0], output, changes)
     if changed:
         raise IrforgeError(
-            "-o, --set, --add and --from are for one recipe. "
+            "-o, --set, --add, --before, --after and --from are for one recipe. "
             "Name it, as in `irforge recipes liquid-hall`."
         )
     found = _holding([word for each in words for word in each.replace(",", " ").split()])
@@ -87,21 +91,13 @@ def _holding(words: list[str]) -> list[Listing]:
     raise IrforgeError(f"No factory recipe has all of these words: {', '.join(words)}. Try fewer.")
 
 
-def _one_recipe(
-    name: str,
-    output: Path | None,
-    overrides: list[str] | None,
-    steps: list[str] | None,
-    sound: str | None,
-) -> Report:
+def _one_recipe(name: str, output: Path | None, changes: Changes) -> Report:
     from irforge.recipe import editing
     from irforge.recipe.loading import find_recipe
-    from irforge.rendering.render import source_override
 
-    found = options.with_steps(find_recipe(name), steps)
-    if overrides or steps or sound:
-        changes = source_override(found, sound) if sound else {}
-        found.recipe(values := changes | options.overrides_of(overrides))
+    found = changes.with_inserts(find_recipe(name))
+    if changes:
+        found.recipe(values := changes.values(found))
         found = replace(found, text=editing.with_values(found, values, paths_as_given=False))
     body = found.text if output is None else found.text_for(output.absolute().parent)
     return _printed({"name": found.stem, "toml": body}, body, output)
@@ -129,15 +125,32 @@ def generators(name: _Name = None) -> Report:
 
 
 def steps(name: _Name = None) -> Report:
-    """List the chain's steps, or one step's settings.
+    """List the chain's steps and playback's effects, or the settings of one.
 
     \b
     Example:
       irforge steps compressor
+      irforge steps playback
     """
     from irforge.chain import STEPS
+    from irforge.playback.settings import EFFECTS, PlaybackSettings
+    from irforge.recipe.schema import described
 
-    return _described("step", STEPS, name)
+    if name is None:
+        report = _described("step", STEPS, None)
+        lines = [*report.lines, "Effects on the audio, such as codec: irforge steps playback"]
+        return Report(report.data | {"effects": described(EFFECTS)}, lines)
+    name = choose(name, (*STEPS, *EFFECTS, "playback"), "step")
+    report = _described("step", {**STEPS, **EFFECTS, "playback": PlaybackSettings}, name)
+    if name == "playback":
+        effects = text.table([(each, kind.on_audio) for each, kind in EFFECTS.items()])
+        heading = (
+            "Effects, for --before and --after, or [[playback.before]] and [[playback.after]]:"
+        )
+        lines = [*report.lines, "", heading, *effects]
+        return Report(report.data | {"effects": described(EFFECTS)}, lines)
+    use = ["", f"With --before or --after: {EFFECTS[name].on_audio}"] if name in EFFECTS else []
+    return Report(report.data, [*report.lines, *use])
 
 
 def _described(what: str, kinds: "Mapping[str, type[Declaration]]", name: str | None) -> Report:

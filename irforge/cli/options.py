@@ -7,18 +7,16 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from irforge.core.errors import IrforgeError, blame
+from irforge.core.errors import IrforgeError
 from irforge.core.units import number_in
 from irforge.files.folders import Input, expanded
 from irforge.files.paths import AUDIO_SUFFIXES, distinct, is_folder, user_path
 from irforge.files.safety import make_folder, note_input
-from irforge.recipe.factory import factory_paths, names_recipe
-from irforge.recipe.syntax import parse_step, parse_value
+from irforge.recipe.factory import factory_paths
+from irforge.recipe.syntax import parse_value
 
 if TYPE_CHECKING:
     from irforge.core.audio import IR, Bits
-    from irforge.recipe.loading import RecipeText
-    from irforge.recipe.model import Recipe
     from irforge.reports.outputs import Outputs
 
 
@@ -66,12 +64,24 @@ Source = Annotated[
 Overrides = Annotated[
     list[str] | None,
     typer.Option(
-        "--set", metavar="KEY=VALUE", help="A control or setting: decay=6, generator.rho=30."
+        "--set", metavar="KEY=VALUE", help="A setting: decay=6, motion=0.5, generator.rho=30."
     ),
 ]
 Steps = Annotated[
     list[str] | None,
     typer.Option("--add", metavar='"TYPE KEY=VALUE..."', help="Add a step at the chain's end."),
+]
+Before = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--before", metavar='"TYPE KEY=VALUE..."', help="Add an effect on what goes into the IR."
+    ),
+]
+After = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--after", metavar='"TYPE KEY=VALUE..."', help="Add an effect on what comes out of it."
+    ),
 ]
 BitDepth = Annotated[
     Literal["16", "24", "float"] | None,
@@ -195,53 +205,7 @@ def outputs(
     return wanted
 
 
-def with_steps(found: "RecipeText", steps: list[str] | None) -> "RecipeText":
-    """With each `--add` applied."""
-    if not steps:
-        return found
-    from irforge.recipe import editing
+def load_ir(source: str, layout: str | None, trust: bool) -> "IR":
+    from irforge.reading import read_ir  # It brings numpy, which --help must not wait for.
 
-    with blame("--add"):
-        return editing.with_steps(found, [parse_step(step) for step in steps])
-
-
-def changed_recipe(
-    found: "RecipeText",
-    sound: str | None,
-    overrides: list[str] | None,
-    steps: list[str] | None,
-    layout: str | None,
-) -> "Recipe":
-    """With `--from`, `--set`, `--add` and `--layout` applied."""
-    from irforge.rendering.render import source_override
-
-    changes = source_override(found, sound) if sound else {}
-    longer, touched = with_steps(found, steps), found.own_keys()
-    first = len(longer.tables()["chain"]) - len(steps or ()) + 1
-    for number, (_, settings) in enumerate(map(parse_step, steps or ()), first):
-        touched += [f"chain.{number}", *(f"chain.{number}.{key}" for key in settings)]
-    return longer.checked_recipe(changes | overrides_of(overrides, layout), touched)
-
-
-def load_ir(
-    source: str,
-    layout: str | None,
-    trust: bool,
-    overrides: list[str] | None = None,
-    steps: list[str] | None = None,
-    sound: str | None = None,
-) -> "IR":
-    """`read_ir`, with the flags that change a recipe."""
-    from irforge.reading import read_ir
-
-    if not (overrides or steps or sound):
-        return read_ir(source, layout=layout, trust=trust)
-    from irforge.recipe.loading import find_recipe
-    from irforge.rendering.render import render_recipe
-
-    found = find_recipe(source)
-    if layout and not (names_recipe(source) or found.is_plain_file):
-        raise IrforgeError("This renders the file's recipe again, so --layout does not apply.")
-    # Otherwise a layout is meant for the command's other IRs, which are files.
-    own_layout = layout if sound or found.is_plain_file else None
-    return render_recipe(changed_recipe(found, sound, overrides, steps, own_layout), trust=trust)
+    return read_ir(source, layout=layout, trust=trust)

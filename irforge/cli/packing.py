@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from irforge.cli import options
+from irforge.cli.changes import Changes
 from irforge.cli.reporting import Report
 from irforge.core.errors import IrforgeError
 
@@ -35,6 +36,8 @@ def pack(
     ] = None,
     overrides: options.Overrides = None,
     steps: options.Steps = None,
+    before: options.Before = None,
+    after: options.After = None,
     rate: options.Rate = None,
     bits: options.BitDepth = None,
     recursive: options.Recursive = False,
@@ -60,7 +63,8 @@ def pack(
     sources = options.inputs([source], recursive, output) if source else []
     ranges = options.assignments(vary, "--vary")
     plan = Plan(count, grid, ranges, sources, options.overrides_of(overrides, layout), seed)
-    members = plan.members([options.with_steps(find_recipe(name), steps) for name in recipes])
+    changes = Changes(overrides, steps, before, after)
+    members = plan.members([changes.with_inserts(find_recipe(name)) for name in recipes])
     work = [Job(member, output, rate, options.bits_of(bits) or 24, trust) for member in members]
     made = make_pack(work, output, workers=jobs, force=force)
     lines = [f"Dropped {each['name']}: {each['reason']}" for each in made.dropped[:_DROPS_SHOWN]]

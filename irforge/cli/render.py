@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from irforge.cli import exporting, options, text
+from irforge.cli.changes import Changes
 from irforge.cli.reporting import Report
 from irforge.core.errors import IrforgeError
 from irforge.core.plain import plain
@@ -24,6 +25,8 @@ def render(
     output: options.FileOrFolder = None,
     overrides: options.Overrides = None,
     steps: options.Steps = None,
+    before: options.Before = None,
+    after: options.After = None,
     source: options.Source = None,
     rate: options.Rate = None,
     bits: options.BitDepth = None,
@@ -43,6 +46,7 @@ def render(
     """
     from irforge.files.writing import claim_name, encoding_for, write_audio
     from irforge.recipe.loading import find_recipe
+    from irforge.recipe.playing import played_apart
     from irforge.rendering.render import render_recipe
 
     if recipe is None and source is None:
@@ -50,7 +54,8 @@ def render(
             "Name a recipe, as in `irforge render liquid-hall`, or use --from AUDIO."
         )
     found = find_recipe(recipe or "sample")
-    checked = options.changed_recipe(found, source, overrides, steps, layout)
+    changes = Changes(overrides, steps, before, after, source)
+    checked = changes.recipe(found, layout)
     target = loader and find_target(loader)
     if target and (rate or bits):
         raise IrforgeError("--for sets the rate and the depth, so it takes no --rate or --bits.")
@@ -59,7 +64,11 @@ def render(
     stem += "-shaped" * (found.is_plain_file and stem == found.stem)
     suffix = target.suffix if target else ".wav"
     ((path, chosen),) = options.output_paths([stem], output, suffix=suffix)
-    if (overrides or steps) and not chosen and path.resolve() == user_path(recipe or "").resolve():
+    if (
+        (overrides or steps or before or after)
+        and not chosen
+        and path.resolve() == user_path(recipe or "").resolve()
+    ):
         path = path.with_stem(f"{path.stem}-shaped")
     if target:
         exporting.claim(target, path, chosen=chosen, force=force)
@@ -81,7 +90,13 @@ def render(
         written = write_audio(ir, path, bits=options.bits_of(bits))
         ir = ir.with_samples(ir.samples * written.gain)
         data, lines = _summary(ir, written)
-    return Report(data, lines + (outputs.show([(path.name, ir)]) if outputs else []))
+    if names := played_apart(ir):
+        lines.append(
+            text.playback_left_out(names, carried=not target and path.suffix.lower() == ".wav")
+        )
+    return Report(
+        data | {"playback": names}, lines + (outputs.show([(path.name, ir)]) if outputs else [])
+    )
 
 
 def _summary(ir: "IR", written: "Written") -> tuple[dict[str, Any], list[str]]:

@@ -62,3 +62,12 @@ def decay_chart(levels_db: Sequence[float], seconds: float) -> list[str]:
         bars = "".join(blocks[min(max(height, 0), 8)] for height in eighths)
         lines.append(f"{-_DB_PER_ROW * row:>5} dB |{bars}".rstrip())
     return [*lines, " " * 10 + "0" + duration(seconds).rjust(len(levels_db) - 1)]
+
+
+def playback_left_out(names: Sequence[str], *, carried: bool) -> str:
+    """`carried` is whether the file has its recipe in it."""
+    source = "this file" if carried else "the recipe"
+    return (
+        f"The file holds the IR alone, without its playback ({', '.join(names)}). "
+        f"To print that onto audio, give {source} to `irforge audition`."
+    )

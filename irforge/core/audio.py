@@ -176,6 +176,8 @@ class IR(Audio):
     routing: Routing = field(default=MONO, kw_only=True)
     # Whether its recipe says that a generator made it, so that steps look for no noise in it.
     generated: bool = field(default=False, kw_only=True)
+    # The part of its recipe that says how audio is played through it. It outlasts the rest.
+    stored_playback: RecipeDocument | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -3,10 +3,13 @@
 import copy
 import os
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 Table = dict[str, Any]
+
+EFFECT_SECTIONS = ("playback.before", "playback.after")
 
 _PER_LINE: dict[type, int] = {dict: 1, list: 6}
 _NUMBERS_PER_LINE = 14
@@ -28,7 +31,7 @@ class RecipeDocument:
 
     tables: Table
     folder: Path
-    # The settings that name a file, for the generator and then for each step.
+    # The settings that name a file, for the generator, then each step and then each effect.
     file_settings: tuple[tuple[str, ...], ...] = field(
         default=(), kw_only=True, compare=False, repr=False
     )
@@ -45,7 +48,7 @@ class RecipeDocument:
         return replace(self, tables=tables, folder=folder)
 
     def _paths(self, tables: Table) -> list[tuple[Table, str]]:
-        parts = (tables.get("generator", {}), *tables.get("chain", ()))
+        parts = (tables.get("generator", {}), *chain.from_iterable(insert_lists(tables).values()))
         return [
             (part, key)
             for part, keys in zip(parts, self.file_settings, strict=False)
@@ -60,15 +63,29 @@ class RecipeDocument:
         document = tomlkit.document()
         for key, value in sorted(self.tables.items(), key=lambda pair: _is_section(pair[1])):
             if value not in ([], {}):
-                document[key] = _section(value) if _is_section(value) else value
+                is_playback = key == "playback"
+                document[key] = _section(value, is_playback) if _is_section(value) else value
         return tomlkit.dumps(document)
+
+
+def insert_lists(tables: Table) -> dict[str, list[Table]]:
+    """The chain's steps and playback's effects, by the section that holds them."""
+    playback = tables.get("playback", {})
+    effects = {each: playback.get(each.removeprefix("playback."), []) for each in EFFECT_SECTIONS}
+    return {"chain": tables.get("chain", []), **effects}
+
+
+def playback_part(tables: Table, folder: Path) -> RecipeDocument:
+    """As much of a recipe as it takes to play audio through its IR."""
+    keys = ("seed", "tempo_bpm", "playback")
+    return RecipeDocument({key: tables[key] for key in keys if key in tables}, folder)
 
 
 def _is_section(value: Any) -> bool:
     return isinstance(value[0] if isinstance(value, list) and value else value, dict)
 
 
-def _section(value: Any) -> Any:
+def _section(value: Any, has_sections: bool = False) -> Any:
     import tomlkit
 
     if isinstance(value, list):
@@ -78,7 +95,10 @@ def _section(value: Any) -> Any:
         return steps
     table = tomlkit.table()
     for key, item in value.items():
-        put_value(table, key, item)
+        if has_sections and _is_section(item):
+            table[key] = _section(item)
+        else:
+            put_value(table, key, item)
     return table
 
 

@@ -5,7 +5,9 @@ from irforge.core import notices
 _ARGUMENTS = {
     "--average": "average=True",
     "--debug": "the traceback",
+    "--downmix": "downmix=True",
     "--editor": "editor=True",
+    "--headphones": "headphones=True",
     "--input-channels": "input_channels",
     "--layout": "layout",
     "--length": "length_seconds",

@@ -35,6 +35,13 @@ class Effect(Protocol):
         """From a clean, settled state: `samples` and `tail` frames more, or all of the tail."""
 
 
+class HostedEffect(Effect, Protocol):
+    """A plugin, which can also be played through without end."""
+
+    def stream(self, samples: Samples) -> Samples:
+        """What it has ready, in time with all that it has been streamed. That may be less."""
+
+
 class Resources(Protocol):
     """The files and plugins that a recipe names. Parts open nothing themselves."""
 
@@ -57,7 +64,7 @@ class Resources(Protocol):
         parameters: Mapping[str, object],
         preset: str | None,
         sample_rate: int,
-    ) -> AbstractContextManager[Effect]:
+    ) -> AbstractContextManager[HostedEffect]:
         """An installed plugin by name, or one by path if the recipe is trusted."""
 
 
@@ -132,14 +139,21 @@ class Generator(Declaration):
         """The IR, with all of its randomness from `context.random()`."""
 
 
-class Step(Declaration):
+class Insert(Declaration):
+    """One of a list that a sound runs through: a step of the chain, or an effect in playback."""
+
+    # What it does to audio, as an effect in playback. Empty if it cannot be one.
+    on_audio: ClassVar[str] = ""
+
+    id: str | None = setting(None, help="A name for this step, as in chain.NAME.key", advanced=True)
+    bypass: bool = setting(False, help="Skip this step", advanced=True)
+
+
+class Step(Insert):
     """Turns one IR into another, at the same rate and in the same layout."""
 
     may_shorten: ClassVar[bool] = False
     may_cut_tail: ClassVar[bool] = False
-
-    id: str | None = setting(None, help="A name for this step, as in chain.NAME.key", advanced=True)
-    bypass: bool = setting(False, help="Skip this step", advanced=True)
 
     def least_seconds(self, before: float, sample_rate: int) -> float:
         """The shortest that it can leave an IR this long. It raises if it would refuse that one."""

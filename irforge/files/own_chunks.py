@@ -5,11 +5,13 @@ A comment tag would be simpler, but libsndfile reads a long one back as empty.
 
 import json
 import struct
+import tomllib
 import zlib
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from irforge.core import limits, notices
+from irforge.core.document import RecipeDocument, playback_part
 from irforge.core.errors import IrforgeError
 from irforge.core.measurement import Measurement
 from irforge.core.plain import plain
@@ -55,6 +57,16 @@ def read_recipe(path: Path) -> str | None:
         raise IrforgeError(
             f"The recipe inside {path} is damaged. Its audio can still be used."
         ) from error
+
+
+def read_playback(path: Path) -> RecipeDocument | None:
+    """Of the recipe that the file carries. Its audio is of use even if that is damaged."""
+    try:
+        text = _read_text(path, _RECIPE)
+        return playback_part(tomllib.loads(text), path.absolute().parent) if text else None
+    except (ValueError, RecursionError):
+        notices.warn(f"The recipe inside {path} is damaged, so any playback in it is lost.")
+        return None
 
 
 @dataclass(frozen=True)

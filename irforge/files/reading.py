@@ -9,6 +9,7 @@ from irforge.core.errors import IrforgeError, blame
 from irforge.dsp.levels import peak
 from irforge.files.decoding import open_audio
 from irforge.files.file_layouts import reading_of, say_what_was_guessed
+from irforge.files.own_chunks import read_playback
 
 _SILENCE = 1e-15
 
@@ -73,7 +74,7 @@ def read_ir_file(path: Path, layout: str | None = None, channel: int | None = No
         samples = reading.applied(file.read().samples)
     if peak(samples) < _SILENCE:
         raise IrforgeError(f"{path} is silent, so it is not an IR. Export or capture it again.")
-    ir = IR(samples, file.sample_rate, routing=reading.routing)
+    ir = IR(samples, file.sample_rate, routing=reading.routing, stored_playback=read_playback(path))
     if reading.is_a_guess:
         say_what_was_guessed(file, ir)
     return ir

@@ -5,9 +5,10 @@ import numpy as np
 from irforge.core import limits, notices
 from irforge.core.audio import IR
 from irforge.core.document import Table
+from irforge.recipe.inserts import insert_name
 from irforge.recipe.keys import locate, with_overrides
 from irforge.recipe.loading import RecipeText
-from irforge.recipe.model import Recipe, step_name
+from irforge.recipe.model import Recipe
 from irforge.recipe.registry import generator_names
 from irforge.recipe.vary import Span
 
@@ -28,8 +29,8 @@ def starting_tables(start: RecipeText, reference: IR, decay: float, longest_deca
     tables = with_overrides(start.tables(), changes)
     kept, dropped = [], []
     for step, table in zip(recipe.chain, tables["chain"], strict=True):
-        if step.qualities or step_name(step) in _UNDONE:
-            dropped.append(step_name(step))
+        if step.qualities or insert_name(step) in _UNDONE:
+            dropped.append(insert_name(step))
         else:
             kept.append(table)
     dropped += ["[controls]"] * bool(recipe.controls.table())

@@ -3,13 +3,14 @@
 import json
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 
 import numpy as np
 
 import irforge
 from irforge.analysis.analysis import analyze
+from irforge.audition.mixing import own_mix, player_for
 from irforge.core import notices
 from irforge.core.audio import IR, Audio, Bits
 from irforge.core.document import Table
@@ -25,9 +26,10 @@ from irforge.files.safety import disk_faults, drafts_marked, write_bytes, write_
 from irforge.files.writing import mp3_bytes, write_audio
 from irforge.packs.sidecar import sidecar
 from irforge.packs.variations import Member
+from irforge.playback.settings import Playback
 from irforge.rendering.hashing import hash_of, recipe_hash
 from irforge.rendering.render import render_recipe, resources_for
-from irforge.reports.clips import matched_clips, shared_mix
+from irforge.reports.clips import clips_of, matched_clips, shared_mix
 from irforge.reports.thumbnails import thumbnail
 
 _SKETCH_SIZE = 256
@@ -96,12 +98,12 @@ class Job:
             raise
         except IrforgeError as error:
             return Record(key, dropped=str(error).removeprefix(f"{self.member.text.name}: "))
-        if _is_one_click(ir):
+        if _is_one_click(ir) and not recipe.playback.in_use:
             return Record(key, dropped="It is one click.")
         audio, preview, picture, script = self.files
         with notices.listening(listener):
             written = write_audio(ir, audio, bits=self.bits)
-            write_bytes(preview, mp3_bytes(matched_clips(_phrase(), [ir], shared_mix([ir]))[1]))
+            write_bytes(preview, mp3_bytes(self._preview(ir)))
         write_bytes(picture, thumbnail(ir))
         with disk_faults(audio):
             wav = audio.read_bytes()
@@ -111,6 +113,18 @@ class Job:
         record = Record(key, "", facts | _figures(ir), _sketch(ir), listener.warnings)
         write_text(self.record_file, json.dumps(asdict(record)))
         return record
+
+    def _preview(self, ir: IR) -> Audio:
+        mix = shared_mix([ir]) if (own := own_mix(ir)) is None else own
+        try:
+            return clips_of(_phrase(), [player_for(ir, mix, downmix=True, trust=self.trust)])[1]
+        except IrforgeError as error:  # The IR is good, whatever became of an effect.
+            notices.warn(f"Its preview is of the IR alone. {error}")
+            return matched_clips(_phrase(), [ir], mix)[1]
+
+    @cached_property
+    def playback(self) -> Playback:
+        return self.member.text.recipe(self.member.overrides).playback
 
     def _key(self) -> str:
         try:

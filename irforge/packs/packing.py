@@ -3,7 +3,7 @@
 import os
 from collections.abc import Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -70,6 +70,7 @@ def _title(jobs: Sequence[Job]) -> str:
 def _sorted_out(jobs: Sequence[Job], records: dict[str, Record]) -> tuple[list[Table], list[Table]]:
     """In the pack's order, so that which of two twins stays does not depend on which came first."""
     kept: list[Table] = []
+    kept_jobs: list[Job] = []
     dropped: list[Table] = []
     sketches = np.zeros((len(jobs), max(len(record.sketch) for record in records.values())))
     for job in jobs:
@@ -77,17 +78,25 @@ def _sorted_out(jobs: Sequence[Job], records: dict[str, Record]) -> tuple[list[T
         reason = record.dropped
         if kept and not reason:
             alike = sketches[: len(kept)] @ record.sketch
-            if alike.max() > _DUPLICATE:
-                reason = f"It is all but the same as {kept[alike.argmax()]['name']}."
+            twins = (
+                kept_jobs[n] for n in np.argsort(-alike, kind="stable") if alike[n] > _DUPLICATE
+            )
+            if twin := next((each for each in twins if _play_alike(each, job)), None):
+                reason = f"It is all but the same as {twin.member.name}."
         if reason:
             dropped.append({"name": name, "settings": job.member.varied, "reason": reason})
             for file in job.files:
                 file.unlink(missing_ok=True)
             continue
         sketches[len(kept)] = record.sketch
+        kept_jobs.append(job)
         kept.append(
             {"name": name, "file": job.files[0], "settings": job.member.varied} | record.figures
         )
         for warning in record.warnings:
             notices.warn(f"{name}: {warning}")
     return kept, dropped
+
+
+def _play_alike(one: Job, other: Job) -> bool:
+    return replace(one.playback, seed=0) == replace(other.playback, seed=0)

@@ -39,6 +39,11 @@ class HostedPlugin:
         take: Take = self._child.call("take", samples, tail)
         return take
 
+    def stream(self, samples: Samples) -> Samples:
+        assert self.channels == len(samples)
+        ready: Samples = self._child.call("stream", samples)
+        return ready
+
     def apply_settings(self) -> None:
         """For a look at it with no takes, which would have done this."""
         self._child.call("apply")

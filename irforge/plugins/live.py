@@ -42,6 +42,7 @@ class LiveEffect:
         self._plugin, self._rate = plugin, sample_rate
         self._beat, self._restore = beat, restore
         self._owed, self._wait, self._is_timed = 0, 0.0, False
+        self._early: int | None = None  # Frames still to come from before the stream began.
         self.channels = channel_count(plugin, sample_rate)
         # Whatever it was playing before is let out first, in case a reset does not clear it.
         self._ring_out(np.zeros((self.channels, 1)), self._settle())
@@ -63,6 +64,17 @@ class LiveEffect:
         self._wait = _WAITS_SECONDS[0]
         first, settled = _distance_db(takes[0], takes[2]), _distance_db(takes[1], takes[2])
         return takes[0] if first < 2 * settled + 1 else takes[2]
+
+    def stream(self, samples: Samples) -> Samples:
+        """`samples` must be whole buffers."""
+        if self._early is None:
+            self._wait = _WAITS_SECONDS[0]
+            self._settle()
+            self._early = self._owed
+        output = self._process(samples)
+        early = min(self._early, output.shape[1])
+        self._early -= early
+        return output[:, early:]
 
     def _take(self, samples: Samples, tail: int | None) -> Take:
         idle = self._settle()

@@ -105,6 +105,9 @@ class Worker:
     def take(self, *arguments: Any) -> object:
         return self._effect.take(*arguments)
 
+    def stream(self, samples: Any) -> object:
+        return self._effect.stream(samples)
+
 
 def _host_of(bundle: Bundle) -> Any:
     return getattr(

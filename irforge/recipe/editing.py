@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
-from irforge.chain import STEPS
-from irforge.core.document import Table
+from irforge.core.document import Table, insert_lists
 from irforge.core.errors import IrforgeError
-from irforge.core.names import choose
+from irforge.recipe.inserts import insert_kind
 from irforge.recipe.keys import locate, with_overrides
 from irforge.recipe.loading import RecipeText
 from irforge.recipe.rewriting import rewritten
@@ -16,14 +16,18 @@ from irforge.recipe.rewriting import rewritten
 def with_values(text: RecipeText, values: Mapping[str, Any], *, paths_as_given: bool = True) -> str:
     """None takes a key out, so that its default applies. Paths as given start from its folder."""
     tables = with_overrides(text.tables(), values, paths_as_given=paths_as_given)
-    for table in (
-        tables,
-        *(tables[name] for name in ("generator", "controls", "output")),
-        *tables["chain"],
-    ):
+    return _as_text(text, tables)
+
+
+def _as_text(text: RecipeText, tables: Table) -> str:
+    """For tables that have all of the text's steps in their places, and perhaps more."""
+    sections = (tables.get(name, {}) for name in ("generator", "controls", "output", "playback"))
+    for table in (tables, *sections, *chain.from_iterable(insert_lists(tables).values())):
         for key in [key for key, value in table.items() if value is None]:
             del table[key]
-    return rewritten(text.text, tables, range(len(tables["chain"])))
+    kept = len(text.tables()["chain"])
+    origins = [n if n < kept else None for n in range(len(tables["chain"]))]
+    return rewritten(text.text, tables, origins)
 
 
 def with_order(text: RecipeText, order: list[int | str]) -> str:
@@ -31,23 +35,34 @@ def with_order(text: RecipeText, order: list[int | str]) -> str:
     before = text.tables()
     if not all(isinstance(each, str) or each in range(len(before["chain"])) for each in order):
         raise IrforgeError("That step is no longer in the recipe.")
-    chain = [
-        before["chain"][each] if isinstance(each, int) else {"type": choose(each, STEPS, "step")}
+    steps = [
+        before["chain"][each] if isinstance(each, int) else {"type": insert_kind(each, "chain")}
         for each in order
     ]
-    after = before | {"chain": chain}
+    after = before | {"chain": steps}
     after["vary"] = _following(before, after)
     return rewritten(text.text, after, [each if isinstance(each, int) else None for each in order])
 
 
-def with_steps(text: RecipeText, steps: Sequence[tuple[str, Table]]) -> RecipeText:
-    """With these types and settings at the end. Paths start from the current folder."""
+def with_steps(
+    text: RecipeText, steps: Sequence[tuple[str, Table]], section: str = "chain"
+) -> RecipeText:
+    """With these types and settings at the end of a list. Paths start from the current folder."""
+    return replace(text, text=_as_text(text, with_inserts(text.tables(), steps, section)))
+
+
+def with_inserts(tables: Table, steps: Sequence[tuple[str, Table]], section: str) -> Table:
+    """The same for tidy tables."""
     for kind, settings in steps:
-        count = len(text.tables()["chain"])
-        text = replace(text, text=with_order(text, [*range(count), kind]))
-        values = {f"chain.{count + 1}.{key}": value for key, value in settings.items()}
-        text = replace(text, text=with_values(text, values, paths_as_given=False))
-    return text
+        longer = [*insert_lists(tables)[section], {"type": insert_kind(kind, section)}]
+        parent, _, name = section.rpartition(".")
+        after = tables | (
+            {parent: tables.get(parent, {}) | {name: longer}} if parent else {name: longer}
+        )
+        after["vary"] = _following(tables, after)
+        values = {f"{section}.{len(longer)}.{key}": value for key, value in settings.items()}
+        tables = with_overrides(after, values)
+    return tables
 
 
 def with_step_at(text: RecipeText, index: int, kind: str, settings: Table) -> RecipeText:
@@ -72,13 +87,22 @@ def _following(before: Table, after: Table) -> Table:
     ranges = {}
     for key, varied in before.get("vary", {}).items():
         meant = _table_at(before, key)
-        if not key.startswith("chain.") or meant is _table_at(after, key):
+        places = [
+            f"{section}.{number}"
+            for section, inserts in insert_lists(after).items()
+            for number, each in enumerate(inserts, 1)
+            if each is meant
+        ]
+        if not _is_insert(before, meant) or meant is _table_at(after, key):
             ranges[key] = varied
-            continue
-        for number, step in enumerate(after["chain"], 1):
-            if step is meant:
-                ranges[f"chain.{number}.{key.split('.', 2)[2]}"] = varied
+        elif places:
+            at = locate(before, key)
+            ranges[".".join(filter(None, (places[0], at.name, at.inside)))] = varied
     return ranges
+
+
+def _is_insert(tables: Table, table: Table | None) -> bool:
+    return any(each is table for inserts in insert_lists(tables).values() for each in inserts)
 
 
 def _table_at(tables: Table, key: str) -> Table | None:

@@ -12,12 +12,13 @@ from irforge.chain.controls import Controls
 from irforge.chain.finish import Finish
 from irforge.core import notices
 from irforge.core.declaration import Declaration, Setting
-from irforge.core.document import Table, is_bare_name
+from irforge.core.document import EFFECT_SECTIONS, Table, insert_lists, is_bare_name
 from irforge.core.errors import IrforgeError
 from irforge.core.names import find_name, fold, nearest, suggest
 from irforge.core.units import number_in
 from irforge.files.paths import user_path
-from irforge.recipe.model import Header, step_type
+from irforge.playback.settings import PlaybackSettings
+from irforge.recipe.model import Header, declaration_of
 from irforge.recipe.registry import generator_type
 
 _ENDING = re.compile(r"(_frequency)?_(seconds|ms|hz|db|db_per_octave|ratio|metres|bpm)$")
@@ -117,12 +118,27 @@ def _same_key(first: str, second: str) -> bool:
         return first == second
 
 
+def is_playback_key(key: str) -> bool:
+    section, dot, _ = key.partition(".")
+    is_bare = not dot and setting_named(key, PlaybackSettings) is not None
+    return is_bare or fold(section) in ("playback", "before", "after")
+
+
 def locate(tables: Table, key: str) -> KeyLocation:
     section, _, rest = key.partition(".")
     declaration: type[Declaration]
-    if fold(section) == "generator":
+    if is_playback_key(key):
+        rest = rest if fold(section) == "playback" else key
+        side, _, within = rest.partition(".")
+        if (section := f"playback.{fold(side)}") in EFFECT_SECTIONS:
+            label, _, rest = within.partition(".")
+            table = _insert(tables, section, label)
+            declaration = declaration_of(table, section)
+        else:
+            table, declaration = tables.setdefault("playback", {}), PlaybackSettings
+    elif fold(section) == "generator":
         table = tables["generator"]
-        declaration = generator_type(str(table.get("type")))
+        declaration = declaration_of(table, "generator")
     elif fold(section) == "output":
         table, declaration = tables["output"], Finish
     elif fold(section) == "controls":
@@ -131,8 +147,8 @@ def locate(tables: Table, key: str) -> KeyLocation:
         table, declaration, rest = tables["controls"], Controls, key
     elif fold(section) == "chain":
         label, _, rest = rest.partition(".")
-        table = _step(tables["chain"], label)
-        declaration = step_type(str(table.get("type")))
+        table = _insert(tables, "chain", label)
+        declaration = declaration_of(table, "chain")
     else:
         table, declaration, rest = tables, Header, key
     given, _, inside = rest.partition(".")
@@ -140,7 +156,8 @@ def locate(tables: Table, key: str) -> KeyLocation:
     if name is None:
         prefix = key.removesuffix(rest)
         close = nearest(given, declaration.settings()) if prefix else _anywhere(tables, key)
-        choices = [*(() if prefix else Controls.settings()), *declaration.settings()]
+        bare = () if prefix else (*Controls.settings(), *PlaybackSettings.settings())
+        choices = [*bare, *declaration.settings()]
         advice = f'Did you mean "{prefix}{close}"?' if close else suggest(given, choices)
         raise IrforgeError(f'There is no key "{key}". {advice}')
     return KeyLocation(table, declaration, name, inside)
@@ -148,12 +165,15 @@ def locate(tables: Table, key: str) -> KeyLocation:
 
 def full_key(tables: Table, key: str) -> str | None:
     """A key in its one spelling, as in `seed` or `chain.2.gain_db`."""
-    parts = {f"{name}.": tables[name] for name in ("generator", "controls", "output")}
-    parts |= {f"chain.{number}.": step for number, step in enumerate(tables["chain"], 1)}
     try:
         at = locate(tables, key)
     except IrforgeError:  # The generator's type, or a key of the one that it replaced.
         return None
+    parts = {
+        f"{name}.": tables.get(name) for name in ("generator", "controls", "output", "playback")
+    }
+    for section, inserts in insert_lists(tables).items():
+        parts |= {f"{section}.{number}.": each for number, each in enumerate(inserts, 1)}
     return next((name for name, part in parts.items() if part is at.table), "") + at.name
 
 
@@ -178,17 +198,20 @@ def setting_named(given: str, declaration: type[Declaration]) -> str | None:
 def _anywhere(tables: Table, key: str) -> str | None:
     """The full key for one that is misspelt or lacks its section."""
     keys = {name: name for name in Header.settings()}
-    keys |= {each: each for name in Controls.settings() for each in (name, _ENDING.sub("", name))}
+    bare = (*Controls.settings(), *PlaybackSettings.settings())
+    keys |= {each: each for name in bare for each in (name, _ENDING.sub("", name))}
     keys |= {name: f"output.{name}" for name in Finish.settings()}
-    for number, step in enumerate(tables["chain"], 1):
-        keys |= {name: f"chain.{number}.{name}" for name in step if name != "type"}
+    for section, inserts in insert_lists(tables).items():
+        for number, each in enumerate(inserts, 1):
+            keys |= {name: f"{section}.{number}.{name}" for name in each if name != "type"}
     if "type" in tables["generator"]:
         generator = generator_type(str(tables["generator"]["type"]))
         keys |= {name: f"generator.{name}" for name in generator.settings()}
     return keys.get(nearest(key.rpartition(".")[2], keys) or "")
 
 
-def _step(steps: list[Table], label: str) -> Table:
+def _insert(tables: Table, section: str, label: str) -> Table:
+    steps = insert_lists(tables)[section]
     for key in ("id", "type"):
         matches = [step for step in steps if fold(str(step.get(key))) == fold(label)]
         if len(matches) == 1:
@@ -200,5 +223,9 @@ def _step(steps: list[Table], label: str) -> Table:
     if label.isdecimal() and 1 <= int(label) <= len(steps):
         return steps[int(label) - 1]
     labels = [str(step.get("id") or step.get("type")) for step in steps]
-    advice = suggest(label, labels) if steps else "The chain is empty."
-    raise IrforgeError(f'There is no chain step "{label}". {advice}')
+    advice = (
+        suggest(label, labels)
+        if steps
+        else f"The {'chain' if section == 'chain' else 'list'} is empty."
+    )
+    raise IrforgeError(f'There is no {section} step "{label}". {advice}')

@@ -5,24 +5,35 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from irforge.chain import STEPS
 from irforge.chain.controls import Controls
 from irforge.chain.finish import Finish
 from irforge.core import limits
 from irforge.core.declaration import Declaration, fold_keys, setting
-from irforge.core.document import RecipeDocument, Table
+from irforge.core.document import EFFECT_SECTIONS, RecipeDocument, Table, insert_lists
 from irforge.core.errors import IrforgeError, blame
 from irforge.core.fields import shown
 from irforge.core.layouts import Layout
 from irforge.core.names import choose, suggest
-from irforge.core.options import way_out
 from irforge.core.parts import Generator, Step
+from irforge.playback.settings import Playback, PlaybackSettings
+from irforge.recipe.inserts import (
+    build_inserts,
+    check_has_type,
+    insert_kind,
+    insert_name,
+    insert_place,
+    insert_tables,
+    kinds_in,
+    without_type,
+)
 from irforge.recipe.registry import generator_names, generator_type
 from irforge.recipe.validation import build, in_real_time
 from irforge.recipe.vary import Range
 
 FORMAT = 1
-SECTIONS = ("generator", "chain", "controls", "output", "vary")
+SECTIONS = ("generator", "chain", "controls", "output", "playback", "vary")
+
+_PLAYBACK_KEYS = (*PlaybackSettings.settings(), "before", "after")
 
 
 class Header(Declaration):
@@ -67,6 +78,7 @@ class Recipe:
     chain: tuple[Step, ...]
     controls: Controls
     output: Finish
+    playback: Playback
     vary: dict[str, Range] = field(default_factory=dict)
     changed: frozenset[str] = frozenset()  # The keys that its caller has set, in full.
     # For each key or step whose effect is to be checked, the recipe as it would be without that.
@@ -83,10 +95,14 @@ class Recipe:
         tables: Table = {"format": FORMAT} | self.header.table()
         tables["generator"] = {"type": self.generator_name} | self.generator.table()
         if self.chain:
-            tables["chain"] = [{"type": step_name(step)} | step.table() for step in self.chain]
+            tables["chain"] = insert_tables(self.chain)
         if self.controls.table():
             tables["controls"] = self.controls.table()
         tables["output"] = self.output.table()
+        effects = {"before": self.playback.before, "after": self.playback.after}
+        lists = {name: insert_tables(each) for name, each in effects.items() if each}
+        if playback := self.playback.settings.table() | lists:
+            tables["playback"] = playback
         if self.vary:
             tables["vary"] = {key: each.table() for key, each in self.vary.items()}
         return document_of(tables, self.folder)
@@ -95,19 +111,23 @@ class Recipe:
 def document_of(tables: Table, folder: Path) -> RecipeDocument:
     """Tidy tables as a document that knows which of its settings name files."""
 
-    def file_settings(table: Table, kind_of: Callable[[str], type[Declaration]]) -> tuple[str, ...]:
+    def file_settings(table: Table, section: str) -> tuple[str, ...]:
         try:
-            return kind_of(str(table.get("type"))).file_settings()
+            return declaration_of(table, section).file_settings()
         except IrforgeError:  # An unknown type is reported when the recipe is built.
             return ()
 
-    steps = (file_settings(step, step_type) for step in tables.get("chain", ()))
-    generator = file_settings(tables["generator"], generator_type)
-    return RecipeDocument(tables, folder, file_settings=(generator, *steps))
+    parts = {"generator": [tables["generator"]]} | insert_lists(tables)
+    settings = (file_settings(table, section) for section, each in parts.items() for table in each)
+    return RecipeDocument(tables, folder, file_settings=tuple(settings))
 
 
-def step_type(name: str) -> type[Step]:
-    return STEPS[choose(name, STEPS, "step")]
+def declaration_of(table: Table, section: str) -> type[Declaration]:
+    """Of a generator, a step or an effect, by the type in its table."""
+    name = str(table.get("type"))
+    if section == "generator":
+        return generator_type(name)
+    return kinds_in(section)[insert_kind(name, section)]
 
 
 def shaping_stages(
@@ -117,7 +137,7 @@ def shaping_stages(
     stages = []
     for number, step in enumerate(chain, 1):
         if not step.bypass:
-            part, place = in_real_time(step, tempo_bpm), step_place(number, step_name(step))
+            part, place = in_real_time(step, tempo_bpm), insert_place(number, insert_name(step))
             inline = part if isinstance(part, Controls) else None
             stages.append(Stage(part, place, f"chain.{number}", inline))
     controls = in_real_time(controls, tempo_bpm)
@@ -134,14 +154,6 @@ def shaping_stages(
     return stages
 
 
-def step_name(step: Step) -> str:
-    return next(name for name, kind in STEPS.items() if type(step) is kind)
-
-
-def step_place(number: int, name: str) -> str:
-    return f"chain step {number} ({name})"
-
-
 def tidy_tables(tables: Table) -> Table:
     """A copy with its keys in one spelling and its sections in their one shape."""
     top = _folded(tables, "the recipe")
@@ -149,14 +161,22 @@ def tidy_tables(tables: Table) -> Table:
         raise IrforgeError(
             f"It is in format {newest}, and this irforge reads up to {FORMAT}. Upgrade irforge."
         )
-    chain = top.get("chain", [])
-    steps = chain if isinstance(chain, list) else [chain]  # [chain] for a single [[chain]]
-    if len(steps) > limits.RECIPE_STEPS:
-        raise IrforgeError(f"It has {len(steps)} steps, and the limit is {limits.RECIPE_STEPS}.")
-    top["chain"] = [_folded(step, f"chain step {n}") for n, step in enumerate(steps, 1)]
+    top["chain"] = _tidy_list(top.get("chain", []), "chain")
     for section in ("generator", "controls", "output"):
         top[section] = _folded(top.get(section, {}), f"[{section}]")
+    if "playback" in top:
+        playback = top["playback"] = _folded(top["playback"], "[playback]")
+        for name in ("before", "after"):
+            if effects := _tidy_list(playback.pop(name, []), f"playback.{name}"):
+                playback[name] = effects
     return top
+
+
+def _tidy_list(given: Any, section: str) -> list[Table]:
+    steps = given if isinstance(given, list) else [given]  # [chain] for a single [[chain]]
+    if len(steps) > limits.RECIPE_STEPS:
+        raise IrforgeError(f"It has {len(steps)} steps, and the limit is {limits.RECIPE_STEPS}.")
+    return [_folded(step, f"{section} step {n}") for n, step in enumerate(steps, 1)]
 
 
 def _folded(table: Any, place: str) -> Table:
@@ -173,15 +193,22 @@ def build_recipe(tables: Table, name: str, folder: Path) -> Recipe:
     top = {key: value for key, value in tables.items() if key not in SECTIONS}
     for key in top.keys() - Header.settings().keys():
         advice = suggest(key, [*Header.settings(), *SECTIONS])
+        if key in _PLAYBACK_KEYS:
+            place = "[playback]" if key in PlaybackSettings.settings() else f"[[playback.{key}]]"
+            advice = f"Put it under {place}."
         raise IrforgeError(f'The top level has no key "{key}". {advice}', key)
     header = build(Header, top, "The top level", "")
     tempo = header.tempo_bpm
-    kind, settings = _typed(tables["generator"], generator_names(), "generator", "[generator]")
+    check_has_type(tables["generator"], "[generator]", "generator", example=generator_names()[0])
+    with blame("[generator]"):
+        kind = choose(str(tables["generator"]["type"]), generator_names(), "generator")
+    settings = without_type(tables["generator"])
     generator = build(generator_type(kind), settings, f"[generator] ({kind})", "generator", tempo)
     in_real_time(generator, tempo, f"[generator] ({kind})", "generator")
     output = build(Finish, tables["output"], "[output]", "output")
     chain, controls = build_chain(tables, tempo), build_controls(tables, tempo)
-    return Recipe(name, folder, header, kind, generator, chain, controls, output)
+    playback = build_playback(tables, header)
+    return Recipe(name, folder, header, kind, generator, chain, controls, output, playback)
 
 
 def build_controls(tables: Table, tempo_bpm: float | None) -> Controls:
@@ -191,21 +218,19 @@ def build_controls(tables: Table, tempo_bpm: float | None) -> Controls:
 
 
 def build_chain(tables: Table, tempo_bpm: float | None) -> tuple[Step, ...]:
-    steps: list[Step] = []
-    for number, table in enumerate(tables["chain"], 1):
-        kind, settings = _typed(table, list(STEPS), "step", f"chain step {number}")
-        step = build(STEPS[kind], settings, step_place(number, kind), f"chain.{number}", tempo_bpm)
-        in_real_time(step, tempo_bpm, step_place(number, kind), f"chain.{number}")
-        if step.id is not None and step.id in [earlier.id for earlier in steps]:
-            raise IrforgeError(f'Two steps have the id "{step.id}". Rename one.', f"chain.{number}")
-        steps.append(step)
-    return tuple(steps)
+    inserts = build_inserts(tables["chain"], "chain", tempo_bpm)
+    return tuple(each for each in inserts if isinstance(each, Step))
 
 
-def _typed(table: Table, kinds: list[str], what: str, place: str) -> tuple[str, Table]:
-    if "type" not in table:
-        advice = way_out(f"`irforge {what}s` lists them.", page="Chain has a list of them.")
-        raise IrforgeError(f'{place} needs a type, such as type = "{kinds[0]}". {advice}')
-    with blame(place):
-        kind = choose(str(table["type"]), kinds, what)
-    return kind, {key: value for key, value in table.items() if key != "type"}
+def build_playback(tables: Table, header: Header) -> Playback:
+    given, lists = tables.get("playback", {}), insert_lists(tables)
+    for key in given.keys() - set(_PLAYBACK_KEYS):
+        advice = suggest(key, _PLAYBACK_KEYS)
+        raise IrforgeError(f'[playback] has no key "{key}". {advice}', f"playback.{key}")
+    own = {key: value for key, value in given.items() if key in PlaybackSettings.settings()}
+    settings = build(PlaybackSettings, own, "[playback]", "playback", header.tempo_bpm)
+    before, after = (
+        tuple(build_inserts(lists[section], section, header.tempo_bpm))
+        for section in EFFECT_SECTIONS
+    )
+    return Playback(settings, before, after, header.seed)

@@ -6,20 +6,22 @@ that each own their comment, and tomlkit edits one block at a time.
 
 import re
 import tomllib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import chain, repeat
 from pathlib import Path
 from typing import Any
 
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
-from irforge.core.document import RecipeDocument, Table, put_value
+from irforge.core.document import EFFECT_SECTIONS, RecipeDocument, Table, insert_lists, put_value
 from irforge.core.errors import IrforgeError
 from irforge.core.names import find_name, fold
 from irforge.recipe.model import SECTIONS, tidy_tables
 from irforge.recipe.syntax import parse_toml
 
-_HEADER = re.compile(r"\s*\[\[?\s*([A-Za-z]+)\s*\]\]?\s*(#.*)?")
+_HEADER = re.compile(r"\s*\[\[?\s*([A-Za-z.]+)\s*\]\]?\s*(#.*)?")
+_LISTS = ("chain", *EFFECT_SECTIONS)
 
 
 def rewritten(text: str, tables: Table, origins: Sequence[int | None]) -> str:
@@ -47,21 +49,37 @@ def _edited(text: str, tables: Table, origins: Sequence[int | None]) -> str:
         if section == "chain":
             for step, origin in zip(tables["chain"], origins, strict=True):
                 parts.append(_synced("[[chain]]" if origin is None else old[origin], section, step))
+        elif section == "playback":
+            parts += _playback_blocks(blocks, tables)
         elif tables.get(section):
             parts.append(_synced(old[0] if old else f"[{section}]", section, tables[section]))
     return "\n\n".join(part for part in parts if part) + "\n"
+
+
+def _playback_blocks(blocks: dict[str, list[str]], tables: Table) -> Iterator[str]:
+    """An effect keeps the text of the one that was in its place."""
+    own = {k: v for k, v in tables.get("playback", {}).items() if f"playback.{k}" not in _LISTS}
+    if own:
+        yield _synced(blocks.get("playback", ["[playback]"])[0], "playback", own)
+    for section in EFFECT_SECTIONS:
+        old = chain(blocks.get(section, ()), repeat(f"[[{section}]]"))
+        for effect, block in zip(insert_lists(tables)[section], old, strict=False):
+            yield _synced(block, section, effect)
 
 
 def _blocks(text: str) -> dict[str, list[str]]:
     """The text of each table by its name, with the comment lines right above it."""
     found: list[tuple[str, list[str]]] = [("", [])]
     for line in text.split("\n"):
-        if (header := _HEADER.fullmatch(line)) and fold(header[1]) in SECTIONS:
+        if (header := _HEADER.fullmatch(line)) and (name := fold(header[1])) in (
+            *SECTIONS,
+            *_LISTS,
+        ):
             before, comments = found[-1][1], list[str]()
             while before and before[-1].lstrip().startswith("#"):
                 comments.insert(0, before.pop())
-            found.append((fold(header[1]), comments))
-            line = f"[[chain]] {header[2] or ''}".strip() if fold(header[1]) == "chain" else line
+            found.append((name, comments))
+            line = f"[[{name}]] {header[2] or ''}".strip() if name in _LISTS else line
         found[-1][1].append(line)
     blocks: dict[str, list[str]] = {}
     for name, lines in found:
@@ -70,12 +88,10 @@ def _blocks(text: str) -> dict[str, list[str]]:
 
 
 def _synced(block: str, section: str, wanted: Table) -> str:
-    whole = {section: [wanted] if section == "chain" else wanted} if section else wanted
-    if tomllib.loads(block) == whole:
+    if _table_in(tomllib.loads(block), section) == wanted:
         return block  # Most are unchanged, and tomlkit is slow.
     document = tomlkit.parse(block + "\n" * bool(block))
-    table: Any = next(iter(document.values())) if section else document
-    table = table[0] if section == "chain" else table
+    table = _table_in(document, section)
     for key in list(table):
         if find_name(key, wanted) is None:
             del table[key]
@@ -90,3 +106,10 @@ def _synced(block: str, section: str, wanted: Table) -> str:
                 del table[spelt]
             put_value(table, spelt, value)
     return tomlkit.dumps(document).strip("\n")
+
+
+def _table_in(document: Any, section: str) -> Any:
+    """The one table that a block holds, however its name is spelt."""
+    for _ in filter(None, section.split(".")):
+        document = next(iter(document.values()))
+    return document[0] if section in _LISTS else document

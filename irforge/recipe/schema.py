@@ -9,6 +9,7 @@ from irforge.chain.finish import Finish
 from irforge.core.declaration import Declaration, Setting
 from irforge.core.document import Table
 from irforge.core.plain import plain
+from irforge.playback.settings import EFFECTS, PlaybackSettings
 from irforge.recipe.model import Header
 from irforge.recipe.registry import generator_types
 from irforge.recipe.vary import Choices, Span
@@ -30,12 +31,15 @@ def recipe_schema() -> Table:
             options.append(schema | {"required": ["type", *schema.get("required", [])]})
         return {"oneOf": options}
 
-    top = schema_of(Header)
+    top, playback = schema_of(Header), schema_of(PlaybackSettings)
+    effects = {"type": "array", "items": one_of(EFFECTS)}
+    playback["properties"] |= {"before": effects, "after": effects}
     top["properties"] |= {
         "generator": one_of(generator_types()),
         "chain": {"type": "array", "items": one_of(STEPS)},
         "controls": schema_of(Controls),
         "output": schema_of(Finish),
+        "playback": playback,
         "vary": {"additionalProperties": {"anyOf": [schema_of(Span), schema_of(Choices)]}},
     }
     return top | {

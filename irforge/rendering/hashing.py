@@ -8,6 +8,7 @@ import json
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import reduce
 from pathlib import Path
 
 from irforge.core import limits
@@ -29,8 +30,9 @@ def stage_hashes(recipe: Recipe, resources: RecipeResources) -> list[str]:
 
 
 def recipe_hash(recipe: Recipe, resources: RecipeResources) -> str:
-    """Two recipes with the same one render the same samples."""
-    return _Hasher(resources).of_finished(recipe)
+    """Two recipes with the same one render the same samples, and have the same effects."""
+    hasher = _Hasher(resources)
+    return reduce(hash_of, map(hasher.of_part, recipe.playback.effects), hasher.of_finished(recipe))
 
 
 def check_references(stages: Sequence[Stage], resources: RecipeResources) -> None:
@@ -58,10 +60,10 @@ class _Hasher:
         hashes = [start]
         for stage in stages:
             with blame(stage.place, key=stage.key):
-                hashes.append(hash_of(hashes[-1], self._of_part(stage.part)))
+                hashes.append(hash_of(hashes[-1], self.of_part(stage.part)))
         return hashes[1:]
 
-    def _of_part(self, part: Declaration) -> str:
+    def of_part(self, part: Declaration) -> str:
         table, settings = part.table(), part.settings()
         table.pop("id", None)
         contents = [self._content(part, settings[name], value) for name, value in table.items()]

@@ -52,7 +52,8 @@ def idle_settings(recipe: Recipe, run: RunStages, said: Sequence[str]) -> Iterat
     for key, without in recipe.without.items():
         name = key.rpartition(".")[2]
         is_named = not name.isdecimal() and any(f"{name} " in each for each in (*said, *overruled))
-        if name in _NOT_SOUND or is_named or key.startswith(tuple(idle_steps)):
+        is_played = key.startswith("playback.") or key in recipe.playback.header_keys
+        if name in _NOT_SOUND or is_played or is_named or key.startswith(tuple(idle_steps)):
             continue
         try:
             with notices.holding_warnings():

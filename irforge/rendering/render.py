@@ -7,6 +7,7 @@ from typing import Any
 
 from irforge.core import limits, notices
 from irforge.core.audio import IR
+from irforge.core.document import playback_part
 from irforge.core.errors import IrforgeError, blame
 from irforge.core.names import find_name
 from irforge.dsp.sources import SOURCES
@@ -116,7 +117,9 @@ def _render_within(
     warn_of_undone_cut(done)
     length = in_real_time(recipe.controls, recipe.header.tempo_bpm).length_seconds
     finished = recipe.output.apply(done.ir, sample_rate or done.ir.sample_rate, length)
-    return replace(finished, recipe=_filled_in(recipe, done).document())
+    document = _filled_in(recipe, done).document()
+    played = playback_part(document.tables, document.folder)
+    return replace(finished, recipe=document, stored_playback=played)
 
 
 def _through_stages(

@@ -13,7 +13,7 @@ from irforge.core.document import is_bare_name, located
 from irforge.core.errors import IrforgeError
 from irforge.core.names import find_name
 from irforge.core.options import option
-from irforge.core.parts import Effect
+from irforge.core.parts import HostedEffect
 from irforge.decay.character import Judge
 from irforge.files.decoding import made_by
 from irforge.files.own_chunks import read_recipe
@@ -59,6 +59,8 @@ class RecipeResources:
 
     def digest(self, path: str, expected: str | None) -> str:
         digest = self.digest_of(file := self.locate(path))
+        if expected and file in factory_paths().values():  # Its text may change, but not its IR.
+            return expected
         if expected not in (None, digest):
             notices.warn(
                 f"{file} has changed since this recipe was saved, so the sound may differ."
@@ -90,7 +92,7 @@ class RecipeResources:
         parameters: Mapping[str, object],
         preset: str | None,
         sample_rate: int,
-    ) -> AbstractContextManager[Effect]:
+    ) -> AbstractContextManager[HostedEffect]:
         from irforge.plugins.catalog import find_installed, find_plugin
         from irforge.plugins.host import hosted
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from irforge.audition.mixing import listening_convolver
 from irforge.audition.sources import USUAL_SOURCE, open_source
+from irforge.convolution import Convolver
 from irforge.core.audio import IR, Audio
 from irforge.core.errors import IrforgeError
 from irforge.decay.character import Judge
@@ -38,10 +39,16 @@ def shared_mix(irs: Sequence[IR]) -> float:
 
 
 def matched_clips(dry: Audio, irs: Sequence[IR], mix: float) -> list[Audio]:
-    """The dry phrase and then each IR's, at one length and at one loudness as measured."""
-    frames = dry.frames + round(_RATE * min(max(ir.seconds for ir in irs), _LONGEST_TAIL_SECONDS))
+    """The dry phrase and then each IR's, without its playback: the IR is what was measured."""
+    return clips_of(dry, [listening_convolver(ir, mix, downmix=True) for ir in irs])
+
+
+def clips_of(dry: Audio, players: Sequence[Convolver]) -> list[Audio]:
+    """The dry phrase and then each player's, at one length and at one loudness as measured."""
+    wet = [player.process(dry) for player in players]
+    frames = min(max(each.frames for each in wet) + 1, dry.frames + _RATE * _LONGEST_TAIL_SECONDS)
     clips = []
-    for audio in (dry, *(listening_convolver(ir, mix, downmix=True).process(dry) for ir in irs)):
+    for audio in (dry, *wet):
         stereo = fade(
             fix_length(audio.samples[[0, -1]], frames), fade_out=min(frames - dry.frames, _RATE)
         )

@@ -11,7 +11,6 @@ from typing import Any
 
 from pydantic import ConfigDict, Field
 
-from irforge.audition.mixing import listening_convolver
 from irforge.core import notices
 from irforge.core.audio import Bits
 from irforge.core.document import Table, relative_path
@@ -211,7 +210,7 @@ def match(session: Session, request: _Request) -> Table:
 
 def process(session: Session, request: _Request) -> Binary:
     ir = render_in(session, request.recipe(session), request.format)
-    convolver = listening_convolver(ir, request.mix)
+    convolver = session.player(ir, request.mix)
     return exports.wet_files(session, convolver, request.uploads, request.name, request.bits)
 
 

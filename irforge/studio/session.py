@@ -7,6 +7,8 @@ from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
 from irforge.audition import live
+from irforge.audition.mixing import player_for
+from irforge.convolution import Convolver
 from irforge.core.audio import IR, Stream
 from irforge.dsp.sources import SOURCES, built_in
 from irforge.files.decoding import open_audio
@@ -88,6 +90,9 @@ class Session:
         if names_recipe(path):
             return self.renderer.render(find_recipe(path))
         return read_ir_file(path, reference.layout)
+
+    def player(self, ir: IR, mix: float | None) -> Convolver:
+        return player_for(ir, mix, trust=self.trust, allowed=self.workspace.allows)
 
     def sounding(self, ir: IR, *, is_rough: bool = False) -> Binary:
         """The audio first. The pictures follow, when the page asks for them by this name."""

@@ -20,6 +20,7 @@ from irforge.chain.finish import Finish
 from irforge.cli.commands import build_app
 from irforge.decay.figures import Figures
 from irforge.exporting.targets import TARGETS
+from irforge.playback.settings import EFFECTS, PlaybackSettings
 from irforge.recipe.factory import factory_paths
 from irforge.recipe.model import Header
 from irforge.recipe.registry import generator_types
@@ -124,7 +125,7 @@ def _python_names():
         elif dataclasses.is_dataclass(each):
             names = {field.name for field in dataclasses.fields(each)} | set(dir(each))
             private = {"blocks", "bins", "pinned", "resources", "routing", "settle", "settled"}
-            private |= {"file_settings", "named_files", "generated"}
+            private |= {"file_settings", "named_files", "generated", "stored_playback"}
             yield from (f"{each.__name__}.{n}" for n in names - private if not n.startswith("_"))
 
 
@@ -134,7 +135,10 @@ def surface():
         flags = (flag for each in command.params for flag in each.opts if flag.startswith("-"))
         names |= {f"irforge {name} {flag}" for flag in flags}
     for name, kind in (
-        {"top": Header, "controls": Controls, "output": Finish} | generator_types() | STEPS
+        {"top": Header, "controls": Controls, "output": Finish, "playback": PlaybackSettings}
+        | generator_types()
+        | STEPS
+        | EFFECTS
     ).items():
         for key, declared in kind.settings().items():
             names.add(f"recipe {name}.{key} = {json.dumps(declared.default)}")

@@ -9,7 +9,6 @@ from typing import Literal
 
 from pydantic import Field
 
-from irforge.audition.mixing import listening_convolver
 from irforge.audition.to_file import audition_to_file
 from irforge.convolution import Convolver
 from irforge.core import notices
@@ -85,12 +84,12 @@ class Process(Sound):
 
 
 def process(session: Session, request: Process) -> Binary:
-    """Audio as the page plays it, whatever format the IR is exported in."""
+    """Audio as the page plays it and with its playback, whatever format the IR is exported in."""
     heard = request.reference
     ir = session.ir_of(heard) if heard else session.render(request)
     if ir.routing.is_immersive:
         notices.warn(f"The {ir.layout} reverb was folded down to stereo, as it is heard here.")
-    convolver = listening_convolver(downmix_ir(ir), request.mix)
+    convolver = session.player(downmix_ir(ir), request.mix)
     name = Path(heard.upload).stem if heard else request.name
     return wet_files(session, convolver, request.sources, name, request.bits)
 

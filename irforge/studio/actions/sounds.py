@@ -12,6 +12,7 @@ from irforge.core.errors import IrforgeError
 from irforge.dsp.sources import SOURCES
 from irforge.files.decoding import open_audio
 from irforge.recipe.factory import names_recipe
+from irforge.recipe.playing import playback_of
 from irforge.rendering.readings import knob_positions
 from irforge.rendering.render import resources_for
 from irforge.reports import pictures as drawn
@@ -34,6 +35,10 @@ class Render(Sound):
 def render(session: Session, request: Render) -> Binary:
     with sketching(request.sketch) as sketch:
         ir = session.renderer.render_newest(session.text(request), request.touched, request.tab)
+    if names := ", ".join(playback_of(ir).in_use):
+        notices.warn(
+            f"This page and a downloaded IR leave out {names}. Processed audio has it all."
+        )
     return session.sounding(ir, is_rough=sketch.is_rough)
 
 

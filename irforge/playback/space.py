@@ -1,0 +1,93 @@
+"""An IR made ready to play: all that is slow to work out, and that no playback setting changes."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from irforge.core.audio import IR, Samples
+from irforge.core.layouts import STEREO, Routing
+from irforge.dsp.levels import pooled_power
+from irforge.dsp.spatial.binaural import ear_paths
+from irforge.dsp.spatial.converting import conversion
+from irforge.dsp.spatial.heads import Head
+from irforge.dsp.spatial.paths import Paths, direct_window, dry_matrix, output_count, paths_of
+from irforge.dsp.temporal.resampling import resampled_response
+from irforge.playback.motion import Tail, spread_seconds
+from irforge.playback.partitioned import Kernels
+
+
+class Space:
+    """For audio of `inputs` channels at `sample_rate`, in blocks of `block` frames.
+
+    The monitor is a `head`, for headphones, or else with `downmix` a fold to stereo. `speakers` is
+    the layout that a head listens to, if that is not the IR's. For `is_room`, see `Convolver`.
+
+    Attributes:
+        bus: The channels that come out of the IR.
+        outputs: Those that come out of the monitor.
+        monitor: From the bus and then the dry channels, to the outputs.
+        lead: The frames that a converted IR rings ahead of its time zero.
+        latency: The same, and what the head adds.
+        tail_frames: By how much the output outlasts the audio, with no effects.
+        peak_frame: The IR's loudest.
+    """
+
+    def __init__(
+        self,
+        ir: IR,
+        *,
+        sample_rate: int,
+        inputs: int,
+        block: int,
+        seed: int = 0,
+        is_room: bool = False,
+        downmix: bool = False,
+        head: Head | None = None,
+        speakers: Routing | None = None,
+    ) -> None:
+        self.sample_rate, self.inputs, self.block, self.seed = sample_rate, inputs, block, seed
+        samples, self.lead = resampled_response(ir.samples, ir.sample_rate, sample_rate)
+        self._ir = replace(ir, samples=samples, sample_rate=sample_rate)
+        self._direct = direct_window(self._ir) if is_room else None
+        self.bus = output_count(ir.routing, inputs)
+        self.outputs = 2 if head or downmix else self.bus
+        self.latency = self.lead
+        self.tail_frames = max(1, round(ir.frames * sample_rate / ir.sample_rate)) - 1
+        self.peak_frame = round(peak_seconds(ir) * sample_rate)
+        self.decay_seconds = spread_seconds(ir)
+        self.monitor: Samples | Kernels
+        if head:
+            ears, zero = ear_paths(head, self._ir, speakers or ir.routing, inputs)
+            self.monitor = Kernels(ears, block)
+            self.latency += zero
+            self.tail_frames += ears.kernels.shape[1] - zero
+        else:
+            fold = conversion(ir, STEREO) if downmix else None
+            wet = np.eye(self.bus) if fold is None else fold
+            self.monitor = np.hstack([wet, dry_matrix(ir.routing, inputs, fold)])
+
+    @cached_property
+    def still(self) -> Kernels:
+        return self._kernels(self._ir.samples)
+
+    @cached_property
+    def moving(self) -> tuple[Kernels, Kernels]:
+        """The early part; and as one bus after another, its own tail and then the other takes."""
+        tail = Tail.of(self._ir)
+        early, own = tail.split()
+        return self._kernels(early), self._kernels(own, *tail.other_takes(self.seed))
+
+    def _kernels(self, *versions: Samples) -> Kernels:
+        kernels: list[Samples] = []
+        routes = []
+        for samples in versions:
+            paths = paths_of(self._ir.with_samples(samples), self.inputs, direct_sound=self._direct)
+            routes += [[(source, len(kernels) + n) for source, n in each] for each in paths.routes]
+            kernels += list(paths.kernels.astype(np.float32))
+        return Kernels(Paths(np.stack(kernels), routes), self.block)
+
+
+def peak_seconds(ir: IR) -> float:
+    """The time of its loudest frame."""
+    return int(pooled_power(ir.samples).argmax()) / ir.sample_rate
