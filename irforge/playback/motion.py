@@ -7,21 +7,33 @@ the IR's own tail under wandering phases, which keep its decay, its tone and its
 
 import math
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
 from irforge.core.audio import IR, Samples, Spectrum
 from irforge.dsp.levels import pooled_power
+from irforge.dsp.spectral.fourier import (
+    fast_length,
+    power_spectrum,
+    samples_of,
+    smooth_spectrum,
+    spectrum_of,
+)
 from irforge.dsp.spectral.subbands import Subband, Subbands
 from irforge.dsp.temporal.extent import start_frame
 
 TAKES = 3
 
-_STILL_SECONDS = (0.015, 0.05)  # The least and the most. The tail fades in over as long again.
+_STILL_SECONDS = (0.015, 0.05)  # The least and the most.
+_HANDOVER_SECONDS = 0.05  # A quicker one would spread the bass into the octave below.
 _STILL_SHARE = 1 / 30  # Of the decay, between those.
 # New phases in a decay of 60 dB. Fewer would bend a take's decay, and more would blur a tuned tail.
 _PHASES_IN_A_DECAY = 120
+_STRETCHES_IN_A_DECAY = 20
+_LEAST_STEPS = 16
+_RESTRAINT = 0.02
+_TONE_POWERS = (0.01, 2.0)
+_FLOOR = 1e-20
 _TIME_CONSTANTS_IN_A_DECAY = 6 * math.log(10)
 _GOLDEN = (math.sqrt(5) - 1) / 2  # As a ratio of two speeds, it makes a path that never repeats.
 _TAKE_STREAM, _PATH_STREAM = 700, 699
@@ -45,7 +57,12 @@ class Tail:
     def of(cls, ir: IR) -> "Tail":
         still = np.clip(_STILL_SHARE * spread_seconds(ir), *_STILL_SECONDS) * ir.sample_rate
         after = np.arange(ir.frames) - start_frame(ir.samples) - still
-        return cls(ir, np.pi / 2 * np.clip(after / still, 0, 1))
+        return cls(
+            ir,
+            np.pi
+            / 2
+            * np.sin(np.pi / 2 * np.clip(after / _HANDOVER_SECONDS / ir.sample_rate, 0, 1)) ** 2,
+        )
 
     @property
     def share(self) -> float:
@@ -63,18 +80,62 @@ class Tail:
         tail = self.ir.with_samples(self.ir.samples * np.sin(self.angle))
         if not tail.samples.any():
             return [tail.samples] * TAKES
-        bank = Subbands(tail.frames, tail.sample_rate)
-        spectrum = bank.spectrum(tail.samples)
-        per_second = _PHASES_IN_A_DECAY / max(spread_seconds(tail), _STILL_SECONDS[0])
+        decay_seconds = max(spread_seconds(tail), _STILL_SECONDS[0])
+        takes = [_wandered(tail, decay_seconds, seed, number) for number in range(TAKES)]
+        takes = _in_tone(_orthogonal(tail, takes, decay_seconds), self.ir, self.split()[0])
+        gate = np.sin(np.minimum(4 * self.angle, np.pi / 2))  # The bass rings ahead.
+        return [gate * each for each in takes]
 
-        def turned_bins(take: int, number: int, band: Subband) -> Spectrum:
-            random = np.random.RandomState([seed, _TAKE_STREAM + take, number])
-            phases = band.wandering_phases(1, random, per_second)
-            return band.bins_of(band.envelope(spectrum) * phases, is_unrelated=True)
 
-        spectra = (bank.sum_bands(tail.channels, partial(turned_bins, n)) for n in range(TAKES))
-        gate = np.minimum(4 * self.angle, 1)  # The bass rings ahead, into what must stay still.
-        return [gate * bank.samples(bank.ease_ends(each), tail.frames) for each in spectra]
+def _wandered(tail: IR, decay_seconds: float, seed: int, take: int) -> Samples:
+    """All channels get the same phases, which keeps their width and their directions."""
+    bank = Subbands(tail.frames, tail.sample_rate)
+    spectrum = bank.spectrum(tail.samples)
+
+    def turned_bins(number: int, band: Subband) -> Spectrum:
+        random = np.random.RandomState([seed, _TAKE_STREAM + take, number])
+        phases = band.wandering_phases(1, random, _PHASES_IN_A_DECAY / decay_seconds)
+        return band.bins_of(band.envelope(spectrum) * phases, is_unrelated=True)
+
+    return bank.samples(bank.ease_ends(bank.sum_bands(tail.channels, turned_bins)), tail.frames)
+
+
+def _orthogonal(tail: IR, takes: list[Samples], decay_seconds: float) -> list[Samples]:
+    """In each octave and each stretch of time: unrelated to each other and the tail, and as loud.
+
+    Chance leaves them a little alike, so that one blend of them would decay faster than another.
+    """
+    bank = Subbands(tail.frames, tail.sample_rate, per_octave=1)
+    spectrum = bank.spectrum(np.concatenate([tail.samples, *takes]))
+
+    def evened_bins(_: int, band: Subband) -> Spectrum:
+        rows = band.envelope(spectrum).reshape(1 + TAKES, tail.channels, -1)
+        span = max(_LEAST_STEPS, round(band.rate * decay_seconds / _STRETCHES_IN_A_DECAY))
+        starts = np.arange(0, band.steps, span)
+        stretches = (rows[:, :, at : at + span].reshape(len(rows), -1) for at in starts)
+        grams = np.stack([(each @ each.conj().T).real for each in stretches])
+        own = grams[:, :1, :1] + _FLOOR * grams.max() + np.finfo(float).tiny
+        # Gram-Schmidt, from the tail on. It holds back where a stretch has no room for them all.
+        related = grams / own + _RESTRAINT * np.eye(len(rows))
+        mixes = np.linalg.inv(np.linalg.cholesky(related))[:, 1:] * math.sqrt(1 + _RESTRAINT)
+        evened = np.zeros_like(rows[1:])
+        for take, source in zip(*np.nonzero(mixes.any(axis=0)), strict=True):
+            gains = np.interp(np.arange(band.steps), starts + span / 2, mixes[:, take, source])
+            evened[take] += gains * rows[source]
+        return band.bins_of(evened.reshape(-1, band.steps))
+
+    samples = bank.samples(bank.sum_bands(TAKES * tail.channels, evened_bins), tail.frames)
+    return np.split(samples, TAKES)
+
+
+def _in_tone(takes: list[Samples], ir: IR, early: Samples) -> list[Samples]:
+    """With, in each third of an octave, what the early part lacks of the IR's energy."""
+    size = fast_length(ir.frames + ir.sample_rate // 4)
+    whole, still, *moving = (
+        smooth_spectrum(power_spectrum(each, size), 1 / 3) for each in (ir.samples, early, *takes)
+    )
+    gains = np.sqrt(np.clip((whole - still) / np.mean(moving, axis=0), *_TONE_POWERS))
+    return [samples_of(spectrum_of(each, size) * gains, size, ir.frames) for each in takes]
 
 
 class Drift:
