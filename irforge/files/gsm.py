@@ -6,11 +6,13 @@ import numpy as np
 import soundfile
 
 from irforge.core.audio import Samples
+from irforge.dsp.levels import peak
 
 GSM_FRAMES = 160  # In each packet.
 
 _RAW = {"samplerate": 8000, "channels": 1, "subtype": "GSM610", "format": "RAW"}
 _ENDLESS_BYTES = 33 * 10**7  # Over two days of packets.
+_IDLE_LEVEL = 2**-9  # On silence the codec buzzes for ever, at under this.
 
 
 class _Pipe(io.RawIOBase):
@@ -46,9 +48,11 @@ class GsmLoop:
         self._decoder: soundfile.SoundFile | None = None
 
     def process(self, packet: Samples) -> Samples:
-        """It clips at full scale, as a telephone does."""
-        self._coder.write(np.clip(np.round(packet[0] * 32_768), -32_768, 32_767).astype(np.int16))
+        """It clips at full scale, and is silent between calls, as a telephone is."""
+        whole = np.clip(np.round(packet[0] * 32_768), -32_768, 32_767).astype(np.int16)
+        self._coder.write(whole)
         if self._decoder is None:  # It reads its first packet as it opens.
             self._decoder = soundfile.SoundFile(self._pipe, "r", **_RAW)
         decoded: Samples = self._decoder.read(GSM_FRAMES, dtype="int16")[None] / 32_768
-        return decoded
+        is_idle = not whole.any() and peak(decoded) < _IDLE_LEVEL
+        return 0 * decoded if is_idle else decoded

@@ -28,11 +28,18 @@ from irforge.playback.vocoder import Shimmer
 
 
 class Engine(Processor):
-    """Its output is `space.latency` frames late. With no mix in `playback` it is all wet."""
+    """Its output is `space.latency` frames late. With no mix in `playback` it is all wet.
 
-    def __init__(self, space: Space, playback: Playback, resources: Resources) -> None:
-        self._resources = resources
-        self._path = _SignalPath(space, playback, resources, History(space.inputs, space.block))
+    It remembers as much audio as its longest IR so far has needed, or `memory_seconds` of it for
+    the sake of a longer one to come.
+    """
+
+    def __init__(
+        self, space: Space, playback: Playback, resources: Resources, memory_seconds: float = 0
+    ) -> None:
+        depth = 1 + int(memory_seconds * space.sample_rate / space.block)
+        self._resources, history = resources, History(space.inputs, space.block, depth)
+        self._path = _SignalPath(space, playback, resources, history)
         self._slot = Slot(self._path, space.outputs, space.block)
 
     def set(self, space: Space, playback: Playback) -> None:
@@ -108,16 +115,16 @@ class _Reverb:
     def __init__(self, space: Space, settings: PlaybackSettings, history: History) -> None:
         self.history, self._drift = history, Drift(space.seed, space.sample_rate)
         self._shimmer: Shimmer | None = None
-        self._own_gain = Crossfader(Shimmer.own_gain(settings.shimmer))
+        self._own, self._fed = Crossfader(settings.shimmer), Crossfader(settings.shimmer > 0)
         self._sound = Crossfader((space, settings.motion))
 
     def play(self, block: Samples, space: Space, settings: PlaybackSettings) -> Samples:
         if settings.shimmer and not self._shimmer:
             self._shimmer = Shimmer(space.inputs, space.sample_rate, space.seed)
-        sent = self._own_gain.play(Shimmer.own_gain(settings.shimmer), lambda gain: gain * block)
+        sent = self._own.play(settings.shimmer, lambda amount: block * Shimmer.own_gain(amount))
         if self._shimmer:
             self._shimmer.set(settings.shimmer, settings.shimmer_semitones, space.decay_seconds)
-            sent += self._shimmer.climb(block)
+            sent += self._shimmer.climb(self._fed.play(settings.shimmer > 0, lambda on: block * on))
         self.history.push(sent)
         gains = self._drift.gains(settings.motion_hz, space.block)
         return self._sound.play((space, settings.motion), lambda each: self._convolve(*each, gains))

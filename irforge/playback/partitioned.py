@@ -11,13 +11,13 @@ from irforge.dsp.temporal.cutting import fix_length
 
 
 class History:
-    """The spectra of the latest blocks of some audio."""
+    """The spectra of the latest blocks of some audio: `depth` of them, or more if asked for."""
 
-    def __init__(self, channels: int, block: int) -> None:
+    def __init__(self, channels: int, block: int, depth: int = 1) -> None:
         self._last = np.zeros((channels, 2 * block), np.float32)
         # A ring, written twice over so that any stretch of it is one slice.
-        self._ring = np.zeros((channels, block + 1, 2), np.complex64)
-        self._newest, self._depth = 0, 1
+        self._ring = np.zeros((channels, block + 1, 2 * depth), np.complex64)
+        self._newest, self._depth = 0, depth
 
     def push(self, block: Samples) -> None:
         half = block.shape[1]
@@ -39,25 +39,26 @@ class Kernels:
 
     def __init__(self, paths: Paths, block: int) -> None:
         frames = 1 + int(np.flatnonzero(paths.kernels.any(axis=0)).max(initial=0))
-        self.partitions = -(-frames // block)
+        self._partitions = -(-frames // block)
         self._shape = len(paths.routes), block + 1
-        fed: dict[int, list[tuple[int, int]]] = {}
+        fed: dict[int, dict[int, Samples]] = {}  # For each source, its kernel to each output.
         for output, route in enumerate(paths.routes):
-            for source, kernel in route:
-                if paths.kernels[kernel].any():
-                    fed.setdefault(source, []).append((output, kernel))
+            for source, index in route:
+                if (kernel := paths.kernels[index]).any():
+                    own = fed.setdefault(source, {})
+                    own[output] = own[output] + kernel if output in own else kernel
         self._by_source = []
-        for source, pairs in fed.items():
+        for source, kernels in fed.items():
             # As (bins, kernels, partitions), for which a product of matrices is the fastest way.
-            spectra = np.empty((block + 1, len(pairs), self.partitions), np.complex64)
-            for row, (_, kernel) in enumerate(pairs):
-                whole = fix_length(paths.kernels[kernel, None], self.partitions * block)
+            spectra = np.empty((block + 1, len(kernels), self._partitions), np.complex64)
+            for row, kernel in enumerate(kernels.values()):
+                whole = fix_length(kernel[None], self._partitions * block)
                 spectra[:, row] = np.fft.rfft(whole.reshape(-1, block), 2 * block).T
-            self._by_source.append((source, [output for output, _ in pairs], spectra))
+            self._by_source.append((source, list(kernels), spectra))
 
     def convolve(self, history: History) -> Samples:
         """The output for the newest block, as `(outputs, frames)`."""
-        past, total = history.latest(self.partitions), np.zeros(self._shape, np.complex64)
+        past, total = history.latest(self._partitions), np.zeros(self._shape, np.complex64)
         for source, outputs, spectra in self._by_source:
             total[outputs] += (spectra @ past[source, :, :, None])[:, :, 0].T
         wet: Samples = np.fft.irfft(total)[:, self._shape[1] - 1 :]

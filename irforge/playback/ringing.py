@@ -16,8 +16,7 @@ from irforge.playback.streams import Fifo
 
 _LEAST_GAP_SECONDS = 1.0
 _OVER_DB = -100.0  # Against the loudest.
-# A plugin may hiss for ever, and GSM idles at -66 dBFS. So a tail is also over once it is quiet
-# and has stopped falling.
+# A plugin may hiss for ever, so a tail is also over once it is quiet and has stopped falling.
 _IDLE_DBFS = -60.0
 _FALLING = 0.9
 

@@ -28,24 +28,17 @@ _RANDOM_PHASE_GAIN = 2.0  # Unrelated frames add up in power, and both windows t
 _SHIMMER_STREAM = 710
 
 
-class _Vocoder(Processor, ABC):
+class _Vocoder(ABC):
     def __init__(self, channels: int, sample_rate: int, seconds: float) -> None:
         self.hop = fast_length(round(seconds * sample_rate / _OVERLAP))
         self.size = _OVERLAP * self.hop
         self._window = np.hanning(self.size + 1)[:-1]
         self._frame, self._sum = np.zeros((channels, self.size + 1)), Fifo(channels)
-        self._hops = Blockwise(self._next_hop, channels, self.hop)
-        self._early = self.size - self.hop  # The first frames reach back to before the audio.
+        self.hops = Blockwise(self._next_hop, channels, self.hop)  # Late by all but one hop.
 
     @abstractmethod
     def transform(self, spectrum: Spectrum, true_bins: Samples) -> Spectrum:
         """`true_bins` has, for each bin, the exact place of the partial that it belongs to."""
-
-    def process(self, samples: Samples) -> Samples:
-        ready = self._hops.process(samples)
-        early = min(self._early, ready.shape[1])
-        self._early -= early
-        return ready[:, early:]
 
     def _next_hop(self, hop: Samples) -> Samples:
         self._frame = np.concatenate([self._frame[:, self.hop :], hop], axis=1)
@@ -58,7 +51,7 @@ class _Vocoder(Processor, ABC):
         return self._sum.pop(self.hop)
 
 
-class PitchShifter(_Vocoder):
+class PitchShifter(_Vocoder, Processor):
     """Each peak moves with the bins around it (Laroche and Dolson, 1999), alike in all channels."""
 
     def __init__(self, channels: int, sample_rate: int, semitones: float) -> None:
@@ -66,6 +59,13 @@ class PitchShifter(_Vocoder):
         self._ratio = 2 ** (semitones / 12)
         self._bins = np.arange(self.size // 2 + 1)
         self._phases: Samples = np.zeros(len(self._bins))
+        self._early = self.size - self.hop
+
+    def process(self, samples: Samples) -> Samples:
+        ready = self.hops.process(samples)
+        early = min(self._early, ready.shape[1])
+        self._early -= early
+        return ready[:, early:]
 
     def transform(self, spectrum: Spectrum, true_bins: Samples) -> Spectrum:
         power = np.pad(np.square(np.abs(spectrum)).sum(axis=0), 1, constant_values=-1)
@@ -95,7 +95,7 @@ class Shimmer(_Vocoder):
         self._rate, self._random = sample_rate, np.random.RandomState([seed, _SHIMMER_STREAM])
         places = _FINE * int(min(_TOP_HZ / sample_rate, 0.5) * self.size)
         self._held = np.zeros((_GENERATIONS, channels, places))
-        self._climb = Fifo(channels, self.size)  # It comes a frame late, and so is always ready.
+        self._climb = Fifo(channels, self.hop)  # It comes a frame late, and so is always ready.
         self._setting: tuple[float, float, float] | None = None
 
     @staticmethod
@@ -122,7 +122,7 @@ class Shimmer(_Vocoder):
 
     def climb(self, block: Samples) -> Samples:
         """What is to be added to this block."""
-        self._climb.push(self.process(block))
+        self._climb.push(self.hops.process(block))
         return self._climb.pop(block.shape[1])
 
     def transform(self, spectrum: Spectrum, true_bins: Samples) -> Spectrum:

@@ -15,6 +15,7 @@ from irforge.dsp.spectral.loudness import loudness_gain
 from irforge.dsp.temporal.resampling import resampled_response
 
 _AHEAD = np.array([[1.0, 0, 0]])
+_NOTHING_YET = 1e-5  # Of the energy of the loudest response.
 _PHASE_HZ_PER_ORDER = 650.0  # Up to which ambisonics can hold the phase all over a head.
 
 
@@ -23,19 +24,20 @@ def ear_paths(head: Head, ir: IR, routing: Routing, inputs: int) -> tuple[Paths,
 
     They are at the IR's rate. A diffuse sound is as loud as it is in a downmix.
     """
-    zero = int(pooled_power(head.responses(_AHEAD)[0]).argmax())
+    arrival = int(pooled_power(head.responses(_AHEAD)[0]).argmax())
     if not routing.order:
-        wet = _speakers(head, routing, zero)
+        wet = _speakers(head, routing, arrival)
         dry = np.einsum("cef,ci->ief", wet, dry_matrix(routing, inputs))
     else:
-        wet = dry = _decoder(head, routing.order, zero)
+        wet = dry = _decoder(head, routing.order, arrival)
         if inputs in DRY_AZIMUTHS:
             wet = _aimed(wet, head, ir)
             dry = head.responses(unit_vectors(np.array(DRY_AZIMUTHS[inputs]), np.zeros(1))) / inputs
     rows = np.concatenate([wet, dry]).reshape(-1, wet.shape[2]) / _diffuse_gain(head)
     kernels, lead = resampled_response(rows, head.sample_rate, ir.sample_rate)
     routes = [[(source, 2 * source + ear) for source in range(len(rows) // 2)] for ear in (0, 1)]
-    return Paths(kernels, routes), lead + round(zero * ir.sample_rate / head.sample_rate)
+    zero = _first_frame(head)
+    return Paths(kernels, routes), lead + int(zero * ir.sample_rate / head.sample_rate)
 
 
 def speaker_directions(routing: Routing) -> Samples:
@@ -44,21 +46,27 @@ def speaker_directions(routing: Routing) -> Samples:
     return unit_vectors(*(ring if routing.order else angles_of(routing)))
 
 
+def _first_frame(head: Head) -> int:
+    """Before which neither ear has anything, from any side. A head's own wait is left out."""
+    so_far = np.cumsum(np.square(head.responses(all_around(24))), axis=2)
+    return int((so_far < _NOTHING_YET * so_far.max()).sum(axis=2).min())
+
+
 def _diffuse_gain(head: Head) -> float:
     each = [loudness_gain(IR(pair, head.sample_rate)) for pair in head.responses(all_around(24))]
     return float(np.sqrt(np.mean(np.square(each))))
 
 
-def _speakers(head: Head, routing: Routing, zero: int) -> Samples:
+def _speakers(head: Head, routing: Routing, arrival: int) -> Samples:
     """As `(channels, 2, frames)`. The LFE has no direction."""
     placed = head.responses(speaker_directions(routing))
     filters = np.zeros((routing.channels, *placed.shape[1:]))
-    filters[:, :, zero] = _diffuse_gain(head)
+    filters[:, :, arrival] = _diffuse_gain(head)
     filters[routing.sounding] = placed
     return filters / math.sqrt(2)
 
 
-def _decoder(head: Head, order: int, zero: int) -> Samples:
+def _decoder(head: Head, order: int, arrival: int) -> Samples:
     """The least-squares fit to the head, which in the treble fits only the magnitude.
 
     A fit of the phase as well would cancel the treble (Schörkhuber, Zaunschirm and Höldrich, 2018).
@@ -71,7 +79,7 @@ def _decoder(head: Head, order: int, zero: int) -> Samples:
     fitted = inverse @ wanted
     first = max(1, round(_PHASE_HZ_PER_ORDER * order * size / head.sample_rate))
     for at in range(first, len(fitted)):
-        phases = np.angle(encoder @ fitted[at - 1]) - 2 * np.pi * zero / size
+        phases = np.angle(encoder @ fitted[at - 1]) - 2 * np.pi * arrival / size
         fitted[at] = inverse @ (np.abs(wanted[at]) * np.exp(1j * phases))
     return np.fft.irfft(fitted.transpose(1, 2, 0), size)[:, :, :frames]
 

@@ -10,8 +10,9 @@ from irforge.core.audio import Samples, Spectrum
 _RADIUS_SECONDS = 0.0875 / 343  # The time that sound takes over an average head's radius.
 _TAPS, _LEAD = 256, 48
 _PINNA_ECHO = 0.6
+_PINNA_HZ = 4000.0  # Longer waves pass around it.
 _NOTCH_HZ = ((-45, 0, 45, 90), (6000, 8000, 11_000, 14_000))  # By elevation.
-_BEHIND_DB = ((500, 1100, 2000, 4000, 12_000), (0, 1.5, -1, -6, -8))  # Against ahead, by frequency.
+_BEHIND_DB = ((500, 1100, 2000, 4000, 12_000), (0, 4, -1, -6, -8))  # Against ahead, by frequency.
 
 
 class Head(Protocol):
@@ -88,7 +89,8 @@ class ModelHead:
 
         behind = (1 - directions[:, 0, None, None]) / 2
         notch_hz = np.interp(angles_from(directions)[1], *_NOTCH_HZ)[:, None, None]
-        pinna = 1 + _PINNA_ECHO * (1 - behind) * np.exp(-s / (2 * notch_hz)) * (hz / (hz + 3000))
+        echo = _PINNA_ECHO * (1 - behind) * hz**2 / (hz**2 + _PINNA_HZ**2)
+        pinna = 1 + echo * np.exp(-s / (2 * notch_hz))
         flap = 10 ** (behind * np.interp(hz, *_BEHIND_DB) / 20)
         spectra: Spectrum = shadow * delay * pinna * flap
         return spectra
