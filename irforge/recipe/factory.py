@@ -13,7 +13,7 @@ from irforge.files.text_samples import holds_samples
 
 CATEGORIES = (
     *("room", "hall", "plate", "spring", "outdoors", "echo"),
-    *("tuned", "swell", "texture", "object", "sci-fi"),
+    *("tuned", "swell", "texture", "object", "device", "sci-fi"),
 )
 
 _IDLE_WORDS = {"a", "an", "and", "for", "ir", "reverb", "reverbs", "the", "with"}

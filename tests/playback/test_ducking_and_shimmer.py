@@ -47,8 +47,8 @@ def test_a_faint_noise_alone_does_not_duck():
 
 @pytest.mark.parametrize("semitones", [12, 7, -12])
 def test_a_shimmer_grows_in_the_tail_and_climbs_on(semitones):
-    steps = 440 * 2 ** (np.arange(3) * semitones / 12)
-    cluster = sum(note(hz, 0.3, 0.03) for hz in range(420, 461, 5))
+    steps = 1000 * 2 ** (np.arange(3) * semitones / 12)
+    cluster = sum(note(hz, 0.3, 0.03) for hz in range(930, 1071, 7))
     wet = played(cluster, hall(2.5), shimmer=0.6, shimmer_semitones=semitones)
     levels = [
         band_levels(between(wet, at, at + 0.4) * np.hanning(19_200), steps, octaves=1 / 3)

@@ -7,6 +7,7 @@ from pathlib import Path
 from unittest import mock
 
 import numpy as np
+import scipy.signal
 import typer
 
 import irforge
@@ -22,6 +23,7 @@ from irforge.decay.figures import Figures
 from irforge.exporting.targets import TARGETS
 from irforge.playback.settings import EFFECTS, PlaybackSettings
 from irforge.recipe.factory import factory_paths
+from irforge.recipe.loading import find_recipe
 from irforge.recipe.model import Header
 from irforge.recipe.registry import generator_types
 from irforge.runtime import native
@@ -31,6 +33,7 @@ HERE = Path(__file__).parent
 SOUNDS, SURFACE = HERE / "sounds.json", HERE / "surface.txt"
 LATER_SOUNDS = HERE / "sounds-254146d.json"
 FIGURES = HERE / "figures.json"  # Only to put a broken pin into words.
+WET_SOUNDS = HERE / "wet.json"
 STORED = sorted(HERE.glob("format-*/*.toml"))
 _TIGHT, _LOOSE = (1e-5, 0), (3e-4, 1e-3)  # How far the waveform and the length may be off.
 
@@ -66,10 +69,12 @@ def what_is_heard(now, then):
 
 
 def render_pinned(name, source):
-    """Render it, and hold it to its pin."""
+    """Render it, and hold it to its pins."""
     with mock.patch.object(native, "check_runtime", wraps=native.check_runtime) as loading:
         ir = irforge.render(source)
     assert_keeps_its_sound(name, ir, uses_pedalboard=loading.called)
+    if has_playback(source):
+        assert_keeps_its_wet_sound(name, ir)
     return ir
 
 
@@ -99,6 +104,36 @@ def _assert_is_near(name, ir, pin, most_miss, slack):
         f"{name} nulls to {20 * np.log10(miss):.0f} dB against its pin, and has {ir.frames} frames "
         f"for {pin['shape'][2]}. {verdict}."
     )
+
+
+def has_playback(source):
+    return "playback" in find_recipe(source).tables()
+
+
+def wet_pin(ir):
+    """Of two notes and a burst of noise, through the IR with its playback."""
+    seconds, noise = np.arange(48_000) / 48_000, np.random.RandomState(0).randn(2, 48_000)
+    notes = scipy.signal.sawtooth(2 * np.pi * np.outer([146.83, 220], seconds))
+    dry = 0.2 * notes * np.exp(-5 * seconds) + 0.1 * noise * np.exp(-40 * abs(seconds - 0.7))
+    wet = irforge.play_through(irforge.Audio(dry, 48_000), ir).samples
+    known = np.pad(wet, ((0, 0), (0, 4 * 48_000)))[:, : 4 * 48_000]  # Its very end may differ.
+    return {
+        "channels": len(wet),
+        "sums": [float(f"{each:.7g}") for each in fingerprint(known)],
+        "levels_db": [
+            round(float(each), 2) for each in band_levels(known, 125 * 2 ** np.arange(6))
+        ],
+    }
+
+
+def assert_keeps_its_wet_sound(name, ir):
+    """A lossy codec turns the least difference into other noise, so only its levels can be held."""
+    now, pin = wet_pin(ir), json.loads(WET_SOUNDS.read_text(encoding="utf-8"))[name]
+    effects = ir.recipe.tables["playback"].get("before", ())
+    miss = np.linalg.norm(np.subtract(now["sums"], pin["sums"])) / np.linalg.norm(pin["sums"])
+    assert now["channels"] == pin["channels"]
+    assert np.allclose(now["levels_db"], pin["levels_db"], rtol=0, atol=0.5)
+    assert miss < (0.5 if any("kind" in each for each in effects) else _LOOSE[0])
 
 
 def commands(group=None, path=()):
@@ -147,7 +182,9 @@ def surface():
 
 
 def main():
-    sounds, figures = (json.loads(each.read_text(encoding="utf-8")) for each in (SOUNDS, FIGURES))
+    files = SOUNDS, FIGURES, WET_SOUNDS
+    sounds, figures, wet = (json.loads(each.read_text(encoding="utf-8")) for each in files)
+    released = {*sounds}
     stored = {path.relative_to(HERE).as_posix(): path for path in STORED}
     for name, path in (factory_paths() | stored).items():
         if name not in sounds or name not in figures:
@@ -157,8 +194,11 @@ def main():
                 name, {"shape": [ir.sample_rate, ir.channels, ir.frames], "sums": sums}
             )
             figures.setdefault(name, audible_figures(ir.samples, ir.sample_rate))
-    for file, pins in ((SOUNDS, sounds), (FIGURES, figures)):
-        lines = ",\n".join(f"{json.dumps(name)}: {json.dumps(pin)}" for name, pin in pins.items())
+        if name not in wet and has_playback(path):
+            wet[name] = wet_pin(irforge.render(path))
+    for file, pins in zip(files, (sounds, figures, wet), strict=True):
+        names = sorted(pins, key=released.__contains__)  # New ones first, so that no line changes.
+        lines = ",\n".join(f"{json.dumps(name)}: {json.dumps(pins[name])}" for name in names)
         file.write_text(f"{{\n{lines}\n}}\n", encoding="utf-8", newline="\n")
     names = surface() | set(SURFACE.read_text(encoding="utf-8").splitlines())
     SURFACE.write_text("\n".join(sorted(names)) + "\n", encoding="utf-8", newline="\n")

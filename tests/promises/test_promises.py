@@ -2,7 +2,9 @@ import json
 
 import pytest
 
+import irforge
 from irforge.chain import STEPS
+from irforge.playback.settings import EFFECTS, PlaybackSettings
 from irforge.recipe.factory import factory_paths
 from irforge.recipe.loading import find_recipe
 from irforge.recipe.registry import generator_names
@@ -11,6 +13,7 @@ from promises.pins import (
     SOUNDS,
     STORED,
     SURFACE,
+    WET_SOUNDS,
     assert_keeps_its_sound,
     render_pinned,
     surface,
@@ -18,7 +21,7 @@ from promises.pins import (
 from support.commands import report
 from support.factory import factory_ir
 from support.make import load
-from support.measure import null_db
+from support.measure import null_db, same_length
 
 
 @pytest.mark.parametrize("path", STORED, ids=lambda path: path.stem)
@@ -49,6 +52,23 @@ def test_every_factory_recipe_generator_and_step_is_pinned():
     assert used == {*generator_names(), *STEPS} - {"plugin"}
 
 
+def test_every_effect_and_playback_setting_is_pinned():
+    pinned = json.loads(WET_SOUNDS.read_text(encoding="utf-8"))
+    tables = [find_recipe(factory_paths().get(n, HERE / n)).tables()["playback"] for n in pinned]
+    effects = {
+        e["type"] for each in tables for side in ("before", "after") for e in each.get(side, ())
+    }
+    assert effects == EFFECTS.keys() - {"plugin"}
+    assert {key for each in tables for key in each} > PlaybackSettings.settings().keys()
+
+
+def test_a_recipe_that_was_stored_with_a_factory_recipes_earlier_text_renders_in_silence():
+    released = "f430072930018fe84af324d5435dd127762735f01f01c0d7dd78c34575a2db56"
+    generator = {"type": "file", "path": "next-door", "sha256": released}
+    ir = irforge.render({"generator": generator})
+    assert null_db(*same_length(ir.samples, factory_ir("next-door").samples)) < -80
+
+
 def test_a_stored_wav_gives_its_recipe_and_that_its_audio():
     stored = HERE / "format-1" / "rendered.wav"
     assert report("render", stored, "-o", "again.wav")["warnings"] == []
@@ -74,6 +94,9 @@ ALIGNMENT = "null_db delay_samples gain_db inverted"
         ("analyze room.wav", "results", "character doubt mid_t30_seconds"),
         ("render sun-slap --for pair", None, f"{FILE} layout results"),
         ("audition room.wav drums", None, "mix raw"),
+        ("audition room.wav drums", None, "playback delay_seconds"),
+        ("render sun-slap", None, "playback"),
+        ("steps", "effects", "name description parameters alternatives"),
         ("audition room.wav drums", "results", f"{FILE} peak_db lowered_db"),
         ("recipes", "recipes", "name generator description"),
         ("recipes sun-slap", None, "name toml"),
