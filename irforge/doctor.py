@@ -17,7 +17,16 @@ from irforge.plugins.bundle import FORMATS, plugin_folders, plugins_under
 from irforge.runtime import native
 from irforge.runtime.process import stderr_suppressed
 
-_LIBRARIES = ("numpy", "scipy", "soxr", "soundfile", "sounddevice", "pedalboard", "llvmlite")
+_LIBRARIES = (
+    "numpy",
+    "scipy",
+    "soxr",
+    "soundfile",
+    "sounddevice",
+    "pedalboard",
+    "llvmlite",
+    "h5py",
+)
 _NATIVE = {"pedalboard": "pedalboard", "llvmlite": "llvmlite.binding", "soundfile": "soundfile"}
 
 

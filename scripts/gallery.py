@@ -17,6 +17,7 @@ from irforge.packs.packing import make_pack
 from irforge.packs.variations import Member
 from irforge.recipe.factory import Listing, listings
 from irforge.recipe.loading import find_recipe
+from irforge.recipe.playing import playback_of
 from irforge.reports.thumbnails import thumbnail
 
 DOCS = Path(__file__).parents[1] / "docs"
@@ -48,6 +49,8 @@ def row(listing: Listing) -> str:
     decay = irforge.analyze(ir).mid_t30_seconds
     facts = f"{ir.layout}, {duration(ir.seconds)} long" + (f", T30 {decay:.1f} s" if decay else "")
     facts += f"; {', '.join(listing.tags[1:])}"
+    if names := playback_of(ir).in_use:
+        facts += f"<br>[Playback](playback.md): {', '.join(names)}"
     return f"| ![]({image}) | **{listing.name}**<br>{listing.description}<br>{facts} |\n"
 
 

@@ -9,9 +9,10 @@ from irforge.chain import STEPS
 from irforge.chain.controls import Controls
 from irforge.chain.finish import Finish
 from irforge.core.declaration import Declaration
-from irforge.core.parts import Step
+from irforge.core.parts import Insert, Step
 from irforge.exporting.targets import TARGETS, Target
 from irforge.generators import SpectrumGenerator
+from irforge.playback.settings import EFFECTS, Codec, PlaybackSettings
 from irforge.recipe.model import Header
 from irforge.recipe.registry import generator_types
 from irforge.recipe.schema import rows
@@ -68,6 +69,9 @@ def tables() -> dict[str, str]:
         "spectrum": settings(SpectrumGenerator),
         "generators": sections(own, SpectrumGenerator),
         "steps": sections(STEPS, Step),
+        "playback": settings(PlaybackSettings),
+        "effects": table(("`type`", "Does"), [(f"`{n}`", e.on_audio) for n, e in EFFECTS.items()]),
+        "codec": settings(Codec, Insert),
     }
 
 

@@ -27,6 +27,7 @@ from irforge.files.writing import mp3_bytes, write_audio
 from irforge.packs.sidecar import sidecar
 from irforge.packs.variations import Member
 from irforge.playback.settings import Playback
+from irforge.recipe.playing import playback_of
 from irforge.rendering.hashing import hash_of, recipe_hash
 from irforge.rendering.render import render_recipe, resources_for
 from irforge.reports.clips import clips_of, matched_clips, shared_mix
@@ -171,7 +172,8 @@ def _figures(ir: IR) -> Table:
         name: None if value is None else round(float(value), 3) + 0.0
         for name, value in figures.items()
     }
-    return {"layout": ir.layout, "character": found.character} | rounded
+    played = {"playback": names} if (names := playback_of(ir).in_use) else {}
+    return {"layout": ir.layout, "character": found.character} | rounded | played
 
 
 def _sketch(ir: IR) -> list[float]:
