@@ -49,6 +49,12 @@ def cold_render() -> None:
     )
 
 
+def plain_audition() -> None:
+    files = inputs.ir_file(4, 2), inputs.noise_file(10)
+    job = "`audition`, 10 min, 4 s stereo IR"
+    _beside_released(job, "audition", *files, "-o", "out-ours.wav", rounds=7)
+
+
 def match() -> None:
     run((*IRFORGE, "render", "gothic-cathedral", "-o", "cathedral.flac"))
     for hall, label in (inputs.hall(), ("cathedral.flac", "a 9 s stereo cathedral")):

@@ -9,6 +9,7 @@ import released
 
 import jobs
 from measuring import IRFORGE, heading
+from playback import playback
 from scaling import scaling
 from studio import studio
 
@@ -17,6 +18,7 @@ BESIDE_PEERS = (
     released.cold_render,
     released.warm_render,
     released.match,
+    released.plain_audition,
     jobs.audition,
     jobs.third_order,
     jobs.short_audition,
@@ -29,7 +31,7 @@ BESIDE_PEERS = (
 
 
 def main() -> None:
-    known = {job.__name__: job for job in (*BESIDE_PEERS, scaling)}
+    known = {job.__name__: job for job in (*BESIDE_PEERS, playback, scaling)}
     if unknown := set(sys.argv[1:]) - known.keys():
         sys.exit(f"There is no benchmark {min(unknown)}. Choose from: {', '.join(known)}")
     chosen = [job for name, job in known.items() if name in (sys.argv[1:] or known)]

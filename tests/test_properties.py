@@ -12,11 +12,14 @@ from hypothesis import strategies as st
 import irforge
 from irforge.chain import STEPS
 from irforge.chain.controls import Controls
+from irforge.core.layouts import ROUTINGS
+from irforge.playback.settings import EFFECTS, PlaybackSettings
 from irforge.recipe.factory import factory_paths
 from irforge.recipe.loading import find_recipe
 from irforge.recipe.registry import generator_types
 from support.commands import EFFORT, usually
 from support.make import decaying, impulse, recipe, save
+from support.measure import same_length
 
 pytestmark = pytest.mark.filterwarnings("ignore::irforge.IrforgeWarning")
 
@@ -64,6 +67,8 @@ def allowed(schema, definitions):
         return st.dictionaries(
             hertz, allowed(schema["additionalProperties"], definitions), max_size=3
         )
+    if schema["type"] == "integer":
+        return st.integers(schema["minimum"], schema["maximum"])
     return {"boolean": st.booleans(), "string": st.sampled_from(FILES)}[schema["type"]]
 
 
@@ -199,6 +204,60 @@ def test_any_controls():
 
     check()
     assert_enough_rendered(outcomes, 30)
+
+
+def plays(audio, ir, **settings):
+    """Whatever is set, the result is finite, whole and bounded in length, or it is an error."""
+    try:
+        wet = irforge.play_through(audio, ir, tempo_bpm=400, **settings)
+    except irforge.IrforgeError as error:
+        assert len(str(error)) > 20
+        return None
+    least = audio.frames + round(ir.frames * audio.sample_rate / ir.sample_rate) - 1
+    assert least <= wet.frames <= least + 160 * audio.sample_rate
+    return wet
+
+
+@pytest.mark.parametrize(
+    "name", usually(["codec", "delay"], of=sorted(EFFECTS.keys() - {"plugin"}))
+)
+def test_any_effect_settings(name):
+    outcomes = []
+
+    @settings(max_examples=8 * EFFORT)
+    @given(tables(name, EFFECTS[name]), st.sampled_from(["before", "after"]), st.integers(1, 3))
+    def check(effect, side, channels):
+        if name == "codec":  # Each kind has its own keys.
+            own = {"gsm": "kind", "mp3": "vbr_quality"}.get(effect.get("kind"), "sample_rate")
+            effect = {key: each for key, each in effect.items() if key in ("type", "kind", own)}
+        audio = irforge.Audio(decaying(0.1, channels, RATE), RATE)
+        outcomes.append(bool(plays(audio, irforge.IR(decaying(0.05), RATE), **{side: [effect]})))
+        assume(outcomes[-1])
+
+    check()
+    assert_enough_rendered(outcomes, 8)
+
+
+@settings(max_examples=25 * EFFORT)
+@given(
+    tables("playback", PlaybackSettings),
+    st.sampled_from(sorted(ROUTINGS)),
+    st.sampled_from([1, 3, 700, 3000]),
+    st.sampled_from([(1, 1, RATE), (2, 50, 11_025), (2, 5000, RATE)]),
+    st.sampled_from([{}, {"downmix": True}, {"headphones": True}]),
+)
+def test_any_playback_settings_on_any_ir_are_linear_but_for_the_ducking(
+    playback, layout, frames, shape, monitor
+):
+    del playback["type"]
+    samples = decaying(0.2, ROUTINGS[layout].channels, RATE, seconds=frames / RATE)
+    ir, (channels, length, rate) = irforge.IR(samples, RATE, routing=ROUTINGS[layout]), shape
+    audio = irforge.Audio(np.random.default_rng(1).uniform(-0.5, 0.5, (channels, length)), rate)
+    loud = plays(audio, ir, **playback, **monitor).samples
+    halved = plays(audio.with_samples(audio.samples / 2), ir, **playback, **monitor).samples
+    assert abs(loud).max() < 30
+    if not playback.get("duck_db"):
+        assert np.allclose(*same_length(loud, 2 * halved), atol=1e-4)
 
 
 SCRAPS = st.sampled_from(

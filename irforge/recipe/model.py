@@ -191,11 +191,12 @@ def _folded(table: Any, place: str) -> Table:
 def build_recipe(tables: Table, name: str, folder: Path) -> Recipe:
     """From tables that `tidy_tables` has been over, without their [vary]."""
     top = {key: value for key, value in tables.items() if key not in SECTIONS}
+    for place, table in (("The top level", top), ("[controls]", tables["controls"])):
+        for key in table.keys() & _PLAYBACK_KEYS:
+            home = "[playback]" if key in PlaybackSettings.settings() else f"[[playback.{key}]]"
+            raise IrforgeError(f'{place} has no key "{key}". Put it under {home}.', key)
     for key in top.keys() - Header.settings().keys():
         advice = suggest(key, [*Header.settings(), *SECTIONS])
-        if key in _PLAYBACK_KEYS:
-            place = "[playback]" if key in PlaybackSettings.settings() else f"[[playback.{key}]]"
-            advice = f"Put it under {place}."
         raise IrforgeError(f'The top level has no key "{key}". {advice}', key)
     header = build(Header, top, "The top level", "")
     tempo = header.tempo_bpm
