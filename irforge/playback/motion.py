@@ -7,12 +7,14 @@ the IR's own tail under wandering phases, which keep its decay, its tone and its
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from irforge.core.audio import IR, Samples, Spectrum
 from irforge.dsp.levels import pooled_power
 from irforge.dsp.spectral.fourier import (
+    apply_response,
     fast_length,
     power_spectrum,
     samples_of,
@@ -20,6 +22,7 @@ from irforge.dsp.spectral.fourier import (
     spectrum_of,
 )
 from irforge.dsp.spectral.subbands import Subband, Subbands
+from irforge.dsp.temporal.cutting import pad
 from irforge.dsp.temporal.extent import start_frame
 
 TAKES = 3
@@ -28,12 +31,15 @@ _STILL_SECONDS = (0.015, 0.05)  # The least and the most.
 _HANDOVER_SECONDS = 0.05  # A quicker one would spread the bass into the octave below.
 _STILL_SHARE = 1 / 30  # Of the decay, between those.
 # New phases in a decay of 60 dB. Fewer would bend a take's decay, and more would blur a tuned tail.
-_PHASES_IN_A_DECAY = 120
-_STRETCHES_IN_A_DECAY = 20
-_LEAST_STEPS = 16
-_RESTRAINT = 0.02
-_TONE_POWERS = (0.01, 2.0)
-_FLOOR = 1e-20
+_PHASES_IN_A_DECAY = 80
+_BASS_HZ = 75.0  # Under it, a band is too slow to wander within a decay, and rumble would smear.
+_WRAP_SECONDS = 1.0  # Room for what rings ahead of the start, which comes round at the end.
+_STRETCHES_IN_A_DECAY = 20  # One for each 3 dB.
+_LEAST_STEPS = 16  # In a stretch. Fewer have no room for four unrelated sounds.
+_RESTRAINT = 0.02  # So that no take is lifted by more than 17 dB.
+_FLOOR = 1e-20  # Of the loudest stretch. Under it there is only rounding.
+_TONE_POWERS = (0.01, 2.0)  # The least and the most by which the tone is corrected.
+_TONE_SECONDS = 0.1
 _TIME_CONSTANTS_IN_A_DECAY = 6 * math.log(10)
 _GOLDEN = (math.sqrt(5) - 1) / 2  # As a ratio of two speeds, it makes a path that never repeats.
 _TAKE_STREAM, _PATH_STREAM = 700, 699
@@ -70,21 +76,35 @@ class Tail:
         power = pooled_power(self.ir.samples)
         return float(power @ np.sin(self.angle) ** 2 / power.sum())
 
-    def split(self) -> tuple[Samples, Samples]:
-        """The early part and the IR's own tail, which add up to the IR."""
-        early = self.ir.samples * np.sin(np.pi / 2 - self.angle)
-        return early, self.ir.samples - early
+    @cached_property
+    def still(self) -> Samples:
+        """The early part, and the deep bass of the tail."""
+        late = self.ir.samples * (1 - np.cos(self.angle))
+        still: Samples = self.ir.samples - self._gate * (late - self._deep_bass(late))
+        return still
 
     def other_takes(self, seed: int) -> list[Samples]:
-        """Each has, with the early part, the IR's energy at every time and frequency."""
-        tail = self.ir.with_samples(self.ir.samples * np.sin(self.angle))
-        if not tail.samples.any():
-            return [tail.samples] * TAKES
+        """Each has, with what is still, the IR's energy at every time and frequency."""
+        samples, rate = self.ir.samples * np.sin(self.angle), self.ir.sample_rate
+        if not samples.any():
+            return [samples] * TAKES
+        samples -= self._deep_bass(self._deep_bass(samples))
+        tail = self.ir.with_samples(pad(samples, after=round(_WRAP_SECONDS * rate)))
         decay_seconds = max(spread_seconds(tail), _STILL_SECONDS[0])
         takes = [_wandered(tail, decay_seconds, seed, number) for number in range(TAKES)]
-        takes = _in_tone(_orthogonal(tail, takes, decay_seconds), self.ir, self.split()[0])
-        gate = np.sin(np.minimum(4 * self.angle, np.pi / 2))  # The bass rings ahead.
-        return [gate * each for each in takes]
+        takes = _in_tone(_orthogonal(tail, takes, decay_seconds), self.ir, self.still)
+        return [self._gate * each for each in takes]
+
+    @property
+    def _gate(self) -> Samples:
+        """Shuts out what a filter rings ahead, into the early part."""
+        gate: Samples = np.sin(np.minimum(4 * self.angle, np.pi / 2))
+        return gate
+
+    def _deep_bass(self, samples: Samples) -> Samples:
+        rate = self.ir.sample_rate
+        low = apply_response(samples, rate, lambda hz: np.exp(-((hz / _BASS_HZ) ** 4)), tail=rate)
+        return low[:, : self.ir.frames]
 
 
 def _wandered(tail: IR, decay_seconds: float, seed: int, take: int) -> Samples:
@@ -124,17 +144,20 @@ def _orthogonal(tail: IR, takes: list[Samples], decay_seconds: float) -> list[Sa
             evened[take] += gains * rows[source]
         return band.bins_of(evened.reshape(-1, band.steps))
 
-    samples = bank.samples(bank.sum_bands(TAKES * tail.channels, evened_bins), tail.frames)
-    return np.split(samples, TAKES)
+    spectra = bank.ease_ends(bank.sum_bands(TAKES * tail.channels, evened_bins))
+    return np.split(bank.samples(spectra, tail.frames), TAKES)
 
 
-def _in_tone(takes: list[Samples], ir: IR, early: Samples) -> list[Samples]:
-    """With, in each third of an octave, what the early part lacks of the IR's energy."""
-    size = fast_length(ir.frames + ir.sample_rate // 4)
+def _in_tone(takes: list[Samples], ir: IR, fixed: Samples) -> list[Samples]:
+    """With, in each third of an octave, what the fixed part lacks of the IR's energy."""
+    size = 2 * fast_length(takes[0].shape[1] // 2 + 1)
     whole, still, *moving = (
-        smooth_spectrum(power_spectrum(each, size), 1 / 3) for each in (ir.samples, early, *takes)
+        smooth_spectrum(power_spectrum(each, size), 1 / 3) for each in (ir.samples, fixed, *takes)
     )
     gains = np.sqrt(np.clip((whole - still) / np.mean(moving, axis=0), *_TONE_POWERS))
+    # The filter is cut short, or it would ring on in the bass after the tail has died.
+    lags = np.abs(np.fft.fftfreq(size, 1 / size)) / (_TONE_SECONDS * ir.sample_rate)
+    gains = np.fft.rfft(np.fft.irfft(gains) * np.cos(np.pi / 2 * np.minimum(lags, 1)) ** 2).real
     return [samples_of(spectrum_of(each, size) * gains, size, ir.frames) for each in takes]
 
 

@@ -73,10 +73,10 @@ class Space:
 
     @cached_property
     def moving(self) -> tuple[Kernels, Kernels]:
-        """The early part; and as one bus after another, its own tail and then the other takes."""
+        """What stays still. Then, as one bus after another, the rest and the other takes."""
         tail = Tail.of(self._ir)
-        early, own = tail.split()
-        return self._kernels(early), self._kernels(own, *tail.other_takes(self.seed))
+        own = self._ir.samples - tail.still
+        return self._kernels(tail.still), self._kernels(own, *tail.other_takes(self.seed))
 
     def _kernels(self, *versions: Samples) -> Kernels:
         kernels: list[Samples] = []

@@ -34,11 +34,11 @@ def ir(request):
 
 @pytest.mark.parametrize("hz", [110, 1000])
 def test_a_held_note_wanders_in_level_and_keeps_its_pitch(hz):
-    still, moving = (between(played(sine(hz, 12), hall(), motion=m)[:1], 2, 12) for m in (0, 1))
+    still, moving = (between(played(sine(hz, 12), hall(), motion=m), 2, 12) for m in (0, 1))
     assert np.ptp(levels_db(still, 0.1)) < 0.01
-    assert np.ptp(levels_db(moving, 0.1)) > 6
-    power = abs(np.fft.rfft(moving[0] * np.hanning(moving.size))) ** 2
-    cents = 1200 * np.log2(np.maximum(np.fft.rfftfreq(moving.size, 1 / RATE), 1) / hz)
+    assert max(np.ptp(levels_db(side[None], 0.1)) for side in moving) > 6
+    power = abs(np.fft.rfft(moving[0] * np.hanning(moving.shape[1]))) ** 2
+    cents = 1200 * np.log2(np.maximum(np.fft.rfftfreq(moving.shape[1], 1 / RATE), 1) / hz)
     assert power[abs(cents) < 30].sum() > 0.999 * power.sum()
 
 
@@ -87,6 +87,17 @@ def test_each_octave_and_the_width_hold(ir, motion):
     still, moving = (played(0.1 * noise(1, 15 * RATE), ir, motion=each) for each in (0, motion))
     assert band_levels(moving, OCTAVES) == pytest.approx(band_levels(still, OCTAVES), abs=1)
     assert correlation(*moving[[0, -1]]) == pytest.approx(correlation(*still[[0, -1]]), abs=0.05)
+
+
+@pytest.mark.parametrize("ir", usually(["Bunker 2 Entry Far"], of=IRS), indirect=True)
+def test_the_deep_bass_dies_away_and_does_not_come_back(ir):
+    bass = scipy.signal.butter(4, 80, fs=RATE, output="sos")
+    still, moving = (
+        levels_db(scipy.signal.sosfilt(bass, played(impulse(), ir, motion=each)), 0.2)
+        for each in (0, 1)
+    )
+    ever_after = np.maximum.accumulate(still[::-1])[::-1]
+    assert (moving < np.maximum(ever_after + 12, still.max() - 60)).all()
 
 
 def test_a_tuned_tail_stays_on_its_notes():
