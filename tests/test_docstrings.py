@@ -23,7 +23,14 @@ PUBLIC = {
     for name in module.__all__
 }
 DOCUMENTED = PUBLIC | {"Audio.write": irforge.Audio.write}
-PRIVATE_FIELDS = {"file_settings", "resources", "routing", "settled", "generated"}
+PRIVATE_FIELDS = {
+    "file_settings",
+    "resources",
+    "routing",
+    "settled",
+    "generated",
+    "stored_playback",
+}
 
 
 @pytest.mark.parametrize("name", DOCUMENTED)

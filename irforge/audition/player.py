@@ -98,7 +98,8 @@ class Player(Convolver):
         if routing is None:
             notices.warn(
                 f"{option('--headphones')} does nothing here: neither the IR nor the audio is "
-                "surround or ambisonic."
+                f"surround or ambisonic. For a B-format IR, {option('--layout')} is ambisonic-1 "
+                "or ambisonic-1-fuma."
             )
         elif (gap := self.head.gap_degrees(speaker_directions(routing))) > _MOST_GAP_DEGREES:
             notices.warn(
@@ -127,7 +128,7 @@ def _layout_of(audio: Stream) -> Routing | None:
 def warn_of_idle_playback(ir: IR, playback: Playback, mix: float) -> None:
     """Name what is set and cannot be heard, or cannot work as it would on other IRs."""
     settings = playback.settings
-    for warning in settings.idle():
+    for warning in playback.idle():
         notices.warn(warning)
     if not mix and (unheard := [name for name in playback.in_use if name != "preverb"]):
         notices.warn(f"At a mix of 0 only the dry sound is heard, and not {', '.join(unheard)}.")

@@ -49,7 +49,7 @@ def play_through(
         trust: Whether an effect may load a plugin from outside the system's plugin folders.
         **settings: In place of the IR's own: `motion` and `shimmer` (0 to 1), `motion_hz`,
             `shimmer_semitones`, `duck_db` (under 0), `duck_release_ms`, and `preverb`, which
-            delays the dry sound to the IR's loudest frame.
+            delays the dry sound by `(ir.samples**2).sum(0).argmax() / ir.sample_rate` seconds.
 
     Returns:
         Audio at the same rate with all of the tail: N + M - 1 frames, and more while an effect
@@ -66,6 +66,11 @@ def play_through(
         raise IrforgeError(
             "play_through takes an Audio and then an IR. See read_audio and read_ir."
         )
+    for given in (before, after):
+        if not (isinstance(given, Sequence) and all(isinstance(each, Mapping) for each in given)):
+            raise IrforgeError(
+                'Effects are a list of dicts, as in [{"type": "chorus", "mix": 0.3}].'
+            )
     own = {setting_named(key, PlaybackSettings) or key: each for key, each in settings.items()}
     keys = {f"playback.{name}": each for name, each in (own | {"mix": mix}).items()}
     overrides = from_python(keys | {"seed": seed, "tempo_bpm": tempo_bpm})

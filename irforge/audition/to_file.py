@@ -49,9 +49,8 @@ def audition_to_file(
         gain, write = 1.0, partial(_write, convolver, audio, draft, encoding, command)
         level, frames = write(next(passes), gain, name)
         if not level:
-            raise IrforgeError(
-                f"{name} is silent, so there is nothing to hear. Choose other audio."
-            )
+            why = "is silent, or the effects pass none of it" if convolver.in_use else "is silent"
+            raise IrforgeError(f"{name} {why}, so there is nothing to hear. Choose other audio.")
         if level > 1 and encoding.bits != "float":
             gain = lowered_to_fit(level, path)
             write(next(passes), gain, f"{name}, lowered")

@@ -94,7 +94,8 @@ class Envelope(Step):
 
 
 class Reverse(Step):
-    """Plays the IR backwards, so that it swells up to its end."""
+    """Plays the IR backwards, so that it swells up to its end. With playback's preverb, it leads
+    into each note."""
 
     may_shorten = True
 

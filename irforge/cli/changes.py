@@ -33,7 +33,11 @@ class Changes:
 
     @property
     def touches_playback(self) -> bool:
-        return bool(self.before or self.after) or any(self._are_playback_keys())
+        if self.before or self.after or not self.overrides:
+            return bool(self.before or self.after)
+        from irforge.recipe.keys import is_playback_key
+
+        return any(map(is_playback_key, overrides_of(self.overrides)))
 
     def with_inserts(self, found: "RecipeText") -> "RecipeText":
         """With each step and effect added."""
@@ -66,15 +70,11 @@ class Changes:
         if not self:
             return read_ir(source, layout=layout, trust=trust)
         from irforge.recipe.loading import find_recipe
-        from irforge.recipe.playing import with_playback
         from irforge.rendering.render import render_recipe
 
-        if not (names_recipe(source) or self.steps or self.sound) and all(
-            self._are_playback_keys()
-        ):
-            ir = read_ir(source, layout=layout, trust=trust)
-            with blame(source):
-                return with_playback(ir, overrides_of(self.overrides), self._inserts())
+        may_serve = self.touches_playback and not (names_recipe(source) or self.steps or self.sound)
+        if may_serve and (ir := self._with_playback_alone(source, layout)):
+            return ir
         found = find_recipe(source)
         if layout and not (names_recipe(source) or found.is_plain_file):
             raise IrforgeError("This renders the file's recipe again, so --layout does not apply.")
@@ -90,9 +90,19 @@ class Changes:
                     parsed[section] = [parse_step(each) for each in typed]
         return parsed
 
-    def _are_playback_keys(self) -> list[bool]:
-        if not self.overrides:
-            return []
-        from irforge.recipe.keys import is_playback_key
+    def _with_playback_alone(self, file: str, layout: str | None) -> "IR | None":
+        """None if any key is for the IR. The seed and the tempo are not, where it has no recipe."""
+        from irforge.reading import read_ir
+        from irforge.recipe.keys import is_playback_key, setting_named
+        from irforge.recipe.model import Header
+        from irforge.recipe.playing import playback_of, with_playback
 
-        return [is_playback_key(key) for key in overrides_of(self.overrides)]
+        values = overrides_of(self.overrides)
+        others = {setting_named(key, Header) for key in values if not is_playback_key(key)}
+        if not others <= {"seed", "tempo_bpm"}:
+            return None
+        ir = read_ir(file, layout=layout)
+        with blame(file):
+            changed = with_playback(ir, values, self._inserts())
+        serves = () if ir.stored_playback else playback_of(changed).header_keys
+        return changed if others <= set(serves) else None

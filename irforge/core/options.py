@@ -21,6 +21,7 @@ _ARGUMENTS = {
     "--rate": "sample_rate",
     "--repeats": "repeats",
     "--seconds": "seconds",
+    "--set tempo=120": "tempo_bpm=120",
     "--tail": "tail_seconds",
     "--timeout": "timeout_seconds",
     "--true-stereo": "true_stereo=True",

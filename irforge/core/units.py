@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from irforge.core.options import way_out
+from irforge.core.options import option, way_out
 
 _NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*([a-z%/:1]*)")
 _PITCH = re.compile(r"([a-g])\s?([#b]?)(-?\d)?")
@@ -41,7 +41,7 @@ _EXAMPLES = {
 
 def needs_tempo() -> str:
     """The end of a sentence about a time in beats."""
-    usual = "Put it at the top of the recipe, or use --set tempo=120."
+    usual = f"Put it at the top of the recipe, or use {option('--set tempo=120')}."
     return "which needs tempo_bpm. " + way_out(usual, page="Set the tempo under Chain, in Output.")
 
 

@@ -11,6 +11,7 @@ from irforge.dsp.levels import power_to_db
 
 _LOUD_DB, _QUIET_DB = -18.0, -30.0  # Against the loudest: ducked in full, and not at all.
 _LEAST_LOUDEST_DBFS = -30.0  # So that noise alone is not loud.
+QUIETEST_DUCKED_DBFS = _LEAST_LOUDEST_DBFS + _LOUD_DB
 _FORGETS_DB_PER_SECOND = 0.5
 _HOLD_SECONDS = 0.015  # From one peak of a low note to its next.
 _ATTACK_SECONDS = 0.012

@@ -46,11 +46,8 @@ class PlaybackSettings(Declaration):
         """Only what was given, so that a setting which does nothing can be pointed out."""
         return {key: each for key, each in super().table().items() if key in self.model_fields_set}
 
-    def idle(self) -> Iterator[str]:
-        """A warning for each setting that serves one which is off."""
-        for name, served in _SERVES.items():
-            if name in self.model_fields_set and not getattr(self, served):
-                yield f"{name} changes nothing while {served} is 0."
+
+PLAYBACK_KEYS = (*PlaybackSettings.settings(), "before", "after")
 
 
 class Codec(Insert):
@@ -58,8 +55,8 @@ class Codec(Insert):
 
     on_audio = "A mobile's codec, an MP3, or a cheap converter."
 
-    kind: Literal["gsm", "mp3"] | None = setting(
-        None, help="gsm is a mobile's, at 8 kHz. With no kind it is a converter, which aliases"
+    kind: Literal["none", "gsm", "mp3"] = setting(
+        "none", help="gsm is a mobile's, at 8 kHz. With none it is a converter, which aliases"
     )
     sample_rate: int | None = setting(
         None, within=(1000, 48_000), log=True, help="Of the converter, or of the MP3"
@@ -70,15 +67,15 @@ class Codec(Insert):
 
     @model_validator(mode="after")
     def _is_one_that_exists(self) -> Self:
-        if not (self.kind or self.sample_rate):
+        if self.kind == "none" and not self.sample_rate:
             raise ValueError('needs kind = "gsm", kind = "mp3", or a sample_rate.')
         if self.vbr_quality is not None and self.kind != "mp3":
             raise ValueError('has vbr_quality, which needs kind = "mp3".')
-        rates = {"gsm": (GSM_RATE,), "mp3": MP3_RATES}.get(self.kind or "")
+        rates = {"gsm": (GSM_RATE,), "mp3": MP3_RATES}.get(self.kind)
         if rates and self.sample_rate not in (None, *rates):
             raise ValueError(
-                f"has sample_rate = {self.sample_rate}, and {self.kind} runs at "
-                f"{', '.join(map(str, rates))} Hz."
+                f"has sample_rate = {self.sample_rate}, at which {self.kind} cannot run. "
+                f"Set that to {' or '.join(map(str, rates))}."
             )
         return self
 
@@ -118,6 +115,17 @@ class Playback:
         settings = ("motion", "duck_db", "shimmer", "preverb")
         names = [name for name in settings if getattr(self.settings, name)]
         return list(dict.fromkeys([*names, *map(effect_name, self.effects)]))
+
+    def idle(self) -> Iterator[str]:
+        """A warning for each setting that serves one which was never set, and each idle effect."""
+        given = self.settings.model_fields_set
+        for name, served in _SERVES.items():
+            if name in given and served not in given:
+                yield f"{name} changes nothing without {served}."
+        for effect in self.effects:
+            for key in ("gain_db", "mix", "semitones"):
+                if effect.table().get(key) == 0:
+                    yield f"The effect {effect_name(effect)} changes nothing while its {key} is 0."
 
     @property
     def header_keys(self) -> list[str]:

@@ -217,8 +217,9 @@ def _insert(tables: Table, section: str, label: str) -> Table:
         if len(matches) == 1:
             return matches[0]
         if matches:
+            numbers = [str(n) for n, step in enumerate(steps, 1) if any(step is m for m in matches)]
             raise IrforgeError(
-                f'{len(matches)} steps are "{label}". Use an id, or a number from 1.'
+                f'{len(matches)} steps are "{label}". Use an id, or {" or ".join(numbers)}.'
             )
     if label.isdecimal() and 1 <= int(label) <= len(steps):
         return steps[int(label) - 1]

@@ -15,7 +15,7 @@ from irforge.core.fields import shown
 from irforge.core.layouts import Layout
 from irforge.core.names import choose, suggest
 from irforge.core.parts import Generator, Step
-from irforge.playback.settings import Playback, PlaybackSettings
+from irforge.playback.settings import PLAYBACK_KEYS, Playback, PlaybackSettings
 from irforge.recipe.inserts import (
     build_inserts,
     check_has_type,
@@ -27,13 +27,11 @@ from irforge.recipe.inserts import (
     without_type,
 )
 from irforge.recipe.registry import generator_names, generator_type
-from irforge.recipe.validation import build, in_real_time
+from irforge.recipe.validation import build, in_real_time, playback_home
 from irforge.recipe.vary import Range
 
 FORMAT = 1
 SECTIONS = ("generator", "chain", "controls", "output", "playback", "vary")
-
-_PLAYBACK_KEYS = (*PlaybackSettings.settings(), "before", "after")
 
 
 class Header(Declaration):
@@ -191,12 +189,8 @@ def _folded(table: Any, place: str) -> Table:
 def build_recipe(tables: Table, name: str, folder: Path) -> Recipe:
     """From tables that `tidy_tables` has been over, without their [vary]."""
     top = {key: value for key, value in tables.items() if key not in SECTIONS}
-    for place, table in (("The top level", top), ("[controls]", tables["controls"])):
-        for key in table.keys() & _PLAYBACK_KEYS:
-            home = "[playback]" if key in PlaybackSettings.settings() else f"[[playback.{key}]]"
-            raise IrforgeError(f'{place} has no key "{key}". Put it under {home}.', key)
     for key in top.keys() - Header.settings().keys():
-        advice = suggest(key, [*Header.settings(), *SECTIONS])
+        advice = playback_home(key) or suggest(key, [*Header.settings(), *SECTIONS])
         raise IrforgeError(f'The top level has no key "{key}". {advice}', key)
     header = build(Header, top, "The top level", "")
     tempo = header.tempo_bpm
@@ -225,8 +219,10 @@ def build_chain(tables: Table, tempo_bpm: float | None) -> tuple[Step, ...]:
 
 def build_playback(tables: Table, header: Header) -> Playback:
     given, lists = tables.get("playback", {}), insert_lists(tables)
-    for key in given.keys() - set(_PLAYBACK_KEYS):
-        advice = suggest(key, _PLAYBACK_KEYS)
+    for key in given.keys() - set(PLAYBACK_KEYS):
+        homes = dict.fromkeys(Header.settings(), "at the top of the recipe")
+        homes |= dict.fromkeys(Controls.settings(), "under [controls]")
+        advice = f"Put it {homes[key]}." if key in homes else suggest(key, PLAYBACK_KEYS)
         raise IrforgeError(f'[playback] has no key "{key}". {advice}', f"playback.{key}")
     own = {key: value for key, value in given.items() if key in PlaybackSettings.settings()}
     settings = build(PlaybackSettings, own, "[playback]", "playback", header.tempo_bpm)

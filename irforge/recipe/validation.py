@@ -11,7 +11,9 @@ from irforge.core.document import Table
 from irforge.core.errors import IrforgeError
 from irforge.core.fields import HIGHEST_HZ, LOWEST_HZ, shown
 from irforge.core.names import suggest
+from irforge.core.parts import Insert
 from irforge.core.units import needs_tempo
+from irforge.playback.settings import PLAYBACK_KEYS
 
 Declared = TypeVar("Declared", bound=Declaration)
 
@@ -56,6 +58,13 @@ def build(
         raise IrforgeError(message, ".".join(filter(None, (key, name)))) from error
 
 
+def playback_home(key: str) -> str:
+    """Where one of playback's keys belongs. Empty for any other."""
+    if key in ("before", "after"):
+        return f"Put it under [[playback.{key}]]."
+    return "Put it under [playback], ahead of any effect." if key in PLAYBACK_KEYS else ""
+
+
 def _named_in(fault: Mapping[str, Any], declaration: type[Declaration]) -> str:
     """The setting that a complaint about the whole table quotes, if any."""
     found = re.search(r"has (\w+) ", fault["msg"])
@@ -69,7 +78,9 @@ def _complaint(
     if kind == "value_error":
         return str(fault["ctx"]["error"])
     if name not in settings:
-        return f'has no key "{name}". {suggest(name, settings)}'
+        is_own_mix = name == "mix" and issubclass(declaration, Insert)  # As some effects have.
+        advice = "" if is_own_mix else playback_home(name)
+        return f'has no key "{name}". {advice or suggest(name, settings)}'
     declared, value = settings[name], table.get(name, fault["input"])
     if kind == "missing" and not nested:
         return f'needs the key "{name}". {declared.help}.'

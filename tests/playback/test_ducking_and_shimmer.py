@@ -40,9 +40,10 @@ def test_ducking_makes_no_click_and_leaves_the_dry_sound_alone():
     assert null_db(dry, audio[[0, 0]]) < -100
 
 
-def test_a_faint_noise_alone_does_not_duck():
+def test_a_faint_noise_alone_does_not_duck_and_that_is_said():
     hiss = 1e-4 * noise()
-    assert null_db(played(hiss, hall(), duck_db=-20), played(hiss, hall())) < -100
+    with pytest.warns(irforge.IrforgeWarning, match="too quiet to duck"):
+        assert null_db(played(hiss, hall(), duck_db=-20), played(hiss, hall())) < -100
 
 
 @pytest.mark.parametrize("semitones", [12, 7, -12])

@@ -93,7 +93,7 @@ def test_a_steep_filter_is_scipys():
 def test_a_filter_above_all_of_the_audio_passes_it_or_is_refused():
     audio = 0.1 * noise(1, 4000)
     assert null_db(played(audio, rate=8000, after=[{"type": "lowpass_filter"}]), audio) < -100
-    high = {"type": "peak_filter", "cutoff_frequency_hz": 5000}
+    high = {"type": "peak_filter", "cutoff_frequency_hz": 5000, "gain_db": 3}
     with pytest.raises(irforge.IrforgeError, match=r"after step 1 \(peak_filter\).* under 3992"):
         played(audio, rate=8000, after=[high])
 

@@ -15,7 +15,7 @@ from support.make import decaying, impulse, load, noise, save
 from support.measure import RATE, band_levels, db, energy, null_db, through
 from support.playing import between, hall, played, sine
 
-WIRE = [{"type": "gain"}]  # It changes nothing, and is enough to need the engine.
+WIRE = [{"type": "gain", "gain_db": each} for each in (6, -6)]  # Enough to need the engine.
 EVERYTHING = {
     **{"mix": 0.6, "motion": 0.7, "duck_db": -9, "shimmer": 0.5, "preverb": True},
     "before": [{"type": "pitch_shift", "semitones": 3}, {"type": "codec", "kind": "mp3"}],

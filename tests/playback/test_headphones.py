@@ -121,6 +121,14 @@ def test_the_dry_sound_is_under_a_millisecond_late(rate):
     assert abs(ears).argmax(axis=1) == pytest.approx([524, 524], abs=24)
 
 
+@pytest.mark.parametrize("layout", ["5.1", "ambisonic-1"])
+def test_a_mono_voice_comes_from_straight_ahead_with_its_tone(layout):
+    ir = irforge.render("vocal-booth", overrides={"channels": layout})
+    ears = played(impulse(), ir, headphones=True, mix=0)
+    assert abs(band_levels(ears, 100 * 2 ** np.arange(0, 7, 0.25), octaves=0.25)).max() < 3.5
+    assert null_db(ears[0], ears[1]) < -100
+
+
 def test_surround_audio_through_a_mono_ir_goes_by_its_own_layout():
     audio = speaker("Rs").with_samples(np.outer(speaker("Rs").samples[:, 0], 0.05 * noise()))
     files = save("ir.wav", decaying(0.1)), audio.write("stem.wav")

@@ -96,7 +96,7 @@ def test_the_mix_flag_wins_and_raw_leaves_it_all_out():
 def test_playback_on_a_file_needs_nothing_that_the_file_was_made_from():
     report("render", "--from", save("source.wav", hall(0.3)), "-o", "made.wav")
     Path("source.wav").unlink()
-    assert null_db(wet("made.wav", "--after", "gain"), wet("made.wav")) < -120
+    assert null_db(wet("made.wav", "--set", "mix=1"), wet("made.wav", "--mix", 1)) < -120
 
 
 def test_the_seed_and_the_tempo_are_not_idle_when_only_playback_uses_them():
@@ -104,6 +104,15 @@ def test_the_seed_and_the_tempo_are_not_idle_when_only_playback_uses_them():
     flags = ("--set", "motion=1", "--after", "delay delay_beats=1", "--set", "tempo_bpm=300")
     one, other = (wet(room, *flags, "--set", f"seed={seed}")[:, :9000] for seed in (1, 2))
     assert null_db(one, other) > -20
+    assert null_db(one[:, :500], other[:, :500]) < -100
+    said = report("audition", room, "dry.wav", "--set", "duck=-3", "--set", "seed=2")
+    assert "seed changes nothing" in said["warnings"][0]
+
+
+@pytest.mark.parametrize("name", ["walkie-talkie", "video-call"])
+def test_audio_that_never_opens_a_gate_is_not_called_silent_or_passed_in_silence(name):
+    outcome = run("audition", name, save("faint.wav", 1e-4 * noise()))
+    assert "next to none of it came through the noise_gate" in outcome.err
 
 
 def test_changes_keep_the_comments_and_the_ranges():
@@ -140,6 +149,10 @@ def test_a_presets_path_follows_the_recipe():
         ({"playback": [{"mix": 1}]}, "[playback] must be a table"),
         ({"motion": 1}, "Put it under [playback]"),
         ({"controls": {"motion": 1}}, "Put it under [playback]"),
+        ({"output": {"duck_db": -3}}, "Put it under [playback]"),
+        ({"playback": {"after": [{"type": "chorus", "motion": 1}]}}, "ahead of any effect"),
+        ({"playback": {"decay_seconds": 3}}, "Put it under [controls]"),
+        ({"playback": {"tempo_bpm": 90}}, "Put it at the top"),
         ({"before": [{"type": "chorus"}]}, "Put it under [[playback.before]]"),
         ({"chain": [{"type": "codec", "kind": "gsm"}]}, "an IR cannot hold it"),
         ({"vary": {"motion": {"from": 0, "to": 2}}}, "outside its range"),
@@ -152,8 +165,9 @@ def test_a_slip_is_named(tables, words):
 @pytest.mark.parametrize(
     ("flags", "words"),
     [
-        (("--set", "shimmer_semitones=7"), "changes nothing while shimmer is 0"),
-        (("--set", "duck_release=1s"), "changes nothing while duck_db is 0"),
+        (("--set", "shimmer_semitones=7"), "changes nothing without shimmer"),
+        (("--set", "duck_release=1s"), "changes nothing without duck_db"),
+        (("--after", "chorus mix=0"), "chorus changes nothing while its mix is 0"),
         (("--mix", 0), "only the dry sound is heard, and not motion, distortion, delay"),
         (("--after", "codec sample_rate=48k"), "The codec changes nothing"),
         (("--set", "channels=ambisonic-1", "--after", "compressor"), "bends directions"),

@@ -133,7 +133,7 @@ def assert_keeps_its_wet_sound(name, ir):
     miss = np.linalg.norm(np.subtract(now["sums"], pin["sums"])) / np.linalg.norm(pin["sums"])
     assert now["channels"] == pin["channels"]
     assert np.allclose(now["levels_db"], pin["levels_db"], rtol=0, atol=0.5)
-    assert miss < (0.5 if any("kind" in each for each in effects) else _LOOSE[0])
+    assert miss < (0.5 if any(e.get("kind") in ("gsm", "mp3") for e in effects) else _LOOSE[0])
 
 
 def commands(group=None, path=()):

@@ -20,8 +20,8 @@ from promises.pins import (
 )
 from support.commands import report
 from support.factory import factory_ir
-from support.make import load
-from support.measure import null_db, same_length
+from support.make import UNFINISHED, load
+from support.measure import null_db
 
 
 @pytest.mark.parametrize("path", STORED, ids=lambda path: path.stem)
@@ -65,8 +65,8 @@ def test_every_effect_and_playback_setting_is_pinned():
 def test_a_recipe_that_was_stored_with_a_factory_recipes_earlier_text_renders_in_silence():
     released = "f430072930018fe84af324d5435dd127762735f01f01c0d7dd78c34575a2db56"
     generator = {"type": "file", "path": "next-door", "sha256": released}
-    ir = irforge.render({"generator": generator})
-    assert null_db(*same_length(ir.samples, factory_ir("next-door").samples)) < -80
+    ir = irforge.render({"generator": generator, "output": UNFINISHED})
+    assert null_db(ir.samples, factory_ir("next-door").samples) < -200
 
 
 def test_a_stored_wav_gives_its_recipe_and_that_its_audio():

@@ -10,7 +10,7 @@ from irforge.dsp.levels import pooled_power
 from irforge.dsp.spatial.ambisonics import diffuse_shares, harmonics
 from irforge.dsp.spatial.heads import Head, all_around, angles_from, unit_vectors
 from irforge.dsp.spatial.panning import angles_of
-from irforge.dsp.spatial.paths import DRY_AZIMUTHS, Paths, direct_window, dry_matrix
+from irforge.dsp.spatial.paths import DRY_AZIMUTHS, Paths, direct_window
 from irforge.dsp.spectral.loudness import loudness_gain
 from irforge.dsp.temporal.resampling import resampled_response
 
@@ -25,14 +25,17 @@ def ear_paths(head: Head, ir: IR, routing: Routing, inputs: int) -> tuple[Paths,
     They are at the IR's rate. A diffuse sound is as loud as it is in a downmix.
     """
     arrival = int(pooled_power(head.responses(_AHEAD)[0]).argmax())
-    if not routing.order:
-        wet = _speakers(head, routing, arrival)
-        dry = np.einsum("cef,ci->ief", wet, dry_matrix(routing, inputs))
-    else:
-        wet = dry = _decoder(head, routing.order, arrival)
-        if inputs in DRY_AZIMUTHS:
-            wet = _aimed(wet, head, ir)
-            dry = head.responses(unit_vectors(np.array(DRY_AZIMUTHS[inputs]), np.zeros(1))) / inputs
+    wet = dry = (
+        _decoder(head, routing.order, arrival)
+        if routing.order
+        else _speakers(head, routing, arrival)
+    )
+    if inputs in DRY_AZIMUTHS:
+        # From its own direction: a phantom between two speakers would comb at each ear.
+        dry = head.responses(unit_vectors(np.array(DRY_AZIMUTHS[inputs]), np.zeros(1))) / math.sqrt(
+            inputs
+        )
+        wet = _aimed(wet, head, ir) if routing.order else wet
     rows = np.concatenate([wet, dry]).reshape(-1, wet.shape[2]) / _diffuse_gain(head)
     kernels, lead = resampled_response(rows, head.sample_rate, ir.sample_rate)
     routes = [[(source, 2 * source + ear) for source in range(len(rows) // 2)] for ear in (0, 1)]
