@@ -33,7 +33,7 @@ def playback() -> None:
     for job, ir, minutes, *more in (
         ("Everything on, 4 s stereo IR, 1 min", inputs.ir_file(4, 2), 1),
         ("The same, 10 min", inputs.ir_file(4, 2), 10),
-        ("The same, 21 s stereo IR, 1 min", inputs.ir_file(21, 2), 1),
+        ("The same, 21 s stereo IR, 10 min", inputs.ir_file(21, 2), 10),
         ("The same, 4 s in 5.1 on headphones, 10 min", surround, 10, "--headphones"),
     ):
         line = ("audition", ir, inputs.noise_file(minutes), *_EVERYTHING, *more)

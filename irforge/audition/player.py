@@ -24,9 +24,10 @@ from irforge.playback.motion import Tail
 from irforge.playback.ringing import play_out
 from irforge.playback.settings import Codec, Playback, effect_name
 from irforge.playback.space import Space, peak_seconds
+from irforge.runtime.threads import prefetch
 
-_PARTITIONS = 32  # With many more, the spectra no longer fit the processor's cache.
-_BLOCKS = (1 << 12, 1 << 16)
+_PARTITIONS = 12  # More cost more multiplications, and fewer need FFTs that leave the cache.
+_BLOCKS = (1 << 13, 1 << 16)
 _LEAST_TAIL = 0.01  # Of an IR's energy, for motion to be heard.
 _LEAST_SWELL_SECONDS = 0.05
 _MOST_GAP_DEGREES = 20.0
@@ -68,8 +69,11 @@ class Player(Convolver):
         playback = replace(self.playback, settings=settings.model_copy(update={"mix": self.mix}))
         if self.ir.routing.order or self.head:
             audio = as_ambix(audio)
-        with closing(Engine(space, playback, self.resources)) as engine:
-            for block in play_out(engine, audio, space, playback):
+        with (
+            closing(Engine(space, playback, self.resources)) as engine,
+            prefetch(play_out(engine, audio, space, playback)) as ready,
+        ):
+            for block in ready:
                 yield block.astype(dtype)
 
     def _space(self, audio: Stream) -> Space:

@@ -132,11 +132,11 @@ class _Reverb:
     def _convolve(self, space: Space, motion: float, gains: Samples) -> Samples:
         if not motion:
             return space.still.convolve(self.history)
-        early, tails = (each.convolve(self.history) for each in space.moving)
-        own, others = tails[: space.bus], tails[space.bus :].reshape(len(gains), space.bus, -1)
+        buses = space.moving.convolve(self.history).reshape(-1, space.bus, space.block)
         angle = motion * math.pi / 2
-        moved: Samples = math.sin(angle) * np.einsum("tf,tcf->cf", gains, others)
-        return early + math.cos(angle) * own + moved
+        others = np.einsum("tf,tcf->cf", gains, buses[2:])
+        wet: Samples = buses[0] + math.cos(angle) * buses[1] + math.sin(angle) * others
+        return wet
 
 
 class _Mixer:

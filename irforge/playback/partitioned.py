@@ -23,7 +23,9 @@ class History:
         half = block.shape[1]
         self._last[:, :half], self._last[:, half:] = self._last[:, half:], block
         self._newest = (self._newest - 1) % self._depth
-        self._ring[:, :, self._newest :: self._depth] = np.fft.rfft(self._last)[:, :, None]
+        # With no scaling to do, numpy would take float32 through its slower float64 loop.
+        spectra = np.fft.rfft(self._last, norm="forward") * (2 * half)
+        self._ring[:, :, self._newest :: self._depth] = spectra[:, :, None]
 
     def latest(self, partitions: int) -> Spectrum:
         """As `(channels, bins, partitions)`, the newest first. It keeps as many from now on."""

@@ -5,7 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
+from irforge.core import limits
 from irforge.core.audio import IR, Samples
+from irforge.core.errors import IrforgeError
 from irforge.core.layouts import STEREO, Routing
 from irforge.dsp.levels import pooled_power
 from irforge.dsp.spatial.binaural import ear_paths
@@ -72,11 +74,17 @@ class Space:
         return self._kernels(self._ir.samples)
 
     @cached_property
-    def moving(self) -> tuple[Kernels, Kernels]:
-        """What stays still. Then, as one bus after another, the rest and the other takes."""
+    def moving(self) -> Kernels:
+        """As one bus after another: what stays still, the rest of the IR, and the other takes."""
+        if (count := self._ir.samples.size) > limits.MOVING_SAMPLES:
+            raise IrforgeError(
+                f"At the audio's rate the IR has {count / 1e6:.1f} million samples, and the limit "
+                f"for motion is {limits.MOVING_SAMPLES / 1e6:g}. Shorten it, or use fewer channels."
+            )
         tail = Tail.of(self._ir)
-        own = self._ir.samples - tail.still
-        return self._kernels(tail.still), self._kernels(own, *tail.other_takes(self.seed))
+        return self._kernels(
+            tail.still, self._ir.samples - tail.still, *tail.other_takes(self.seed)
+        )
 
     def _kernels(self, *versions: Samples) -> Kernels:
         kernels: list[Samples] = []

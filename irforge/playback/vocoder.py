@@ -20,11 +20,12 @@ _SHIMMER_SECONDS = 0.24  # It blurs a note by about 3 Hz.
 _GENERATIONS = 4
 _MOST_SHARE = 0.6  # A generation's energy against the one before, at shimmer = 1.
 _HOLD_SECONDS = (1.0, 10.0)  # The least and the most for each generation, as a T60.
-_FINE = 4  # Places for a partial, to each bin.
+_FINE = 3  # Places for a partial, to each bin.
 _TOP_HZ = 12_000.0
 _AIR_HZ = 6000.0  # Above it a climb fades out, where it would only hiss.
 _LOWEST_HZ = 25.0
 _RANDOM_PHASE_GAIN = 2.0  # Unrelated frames add up in power, and both windows take their share.
+_PHASES = np.exp(2j * np.pi * np.arange(256) / 256)
 _SHIMMER_STREAM = 710
 
 
@@ -94,7 +95,7 @@ class Shimmer(_Vocoder):
         super().__init__(channels, sample_rate, _SHIMMER_SECONDS)
         self._rate, self._random = sample_rate, np.random.RandomState([seed, _SHIMMER_STREAM])
         places = _FINE * int(min(_TOP_HZ / sample_rate, 0.5) * self.size)
-        self._held = np.zeros((_GENERATIONS, channels, places))
+        self._held = np.zeros((_GENERATIONS, places, channels))
         self._climb = Fifo(channels, self.hop)  # It comes a frame late, and so is always ready.
         self._setting: tuple[float, float, float] | None = None
 
@@ -106,19 +107,23 @@ class Shimmer(_Vocoder):
     def set(self, amount: float, semitones: float, decay_seconds: float) -> None:
         if self._setting == (amount, semitones, decay_seconds):
             return
+        from scipy.sparse import csr_array  # Slow to import, and most playback has no shimmer.
+
         self._setting = amount, semitones, decay_seconds
         hold_seconds = np.clip(decay_seconds, *_HOLD_SECONDS)
         self._handed_on = 1 - 10 ** (-6 * self.hop / self._rate / hold_seconds)
         steps = np.arange(1, _GENERATIONS + 1)[:, None]
         shares = (_MOST_SHARE * amount) ** steps
-        bins = 2 ** (steps * semitones / 12) * np.arange(self._held.shape[2]) / _FINE
+        bins = 2 ** (steps * semitones / 12) * np.arange(self._held.shape[1]) / _FINE
         hz = bins * self._rate / self.size
         fits = (hz > _LOWEST_HZ) & (bins < self.size // 2)
         weights = fits * shares * self.own_gain(amount) ** 2 / (1 + (hz / _AIR_HZ) ** 4)
         # Each is shared between the two nearest bins, which keeps it in tune.
         below, over = np.divmod(bins * fits, 1)
-        self._targets = np.stack([below, below + 1]).astype(int).ravel()
-        self._weights = np.stack([weights * (1 - over), weights * over])
+        shared, sources = np.stack([weights * (1 - over), weights * over]), np.arange(bins.size)
+        ends = np.stack([below, below + 1]).astype(int).ravel(), np.tile(sources, 2)
+        self._onto_bins = csr_array((shared.ravel(), ends), (self.size // 2 + 1, bins.size))
+        self._onto_bins.eliminate_zeros()
 
     def climb(self, block: Samples) -> Samples:
         """What is to be added to this block."""
@@ -126,14 +131,12 @@ class Shimmer(_Vocoder):
         return self._climb.pop(block.shape[1])
 
     def transform(self, spectrum: Spectrum, true_bins: Samples) -> Spectrum:
-        count, places = self._held.shape[2], np.round(_FINE * true_bins).astype(int)
-        given = np.stack([np.bincount(places, row, count)[:count] for row in np.abs(spectrum) ** 2])
+        count, places = self._held.shape[1], np.round(_FINE * true_bins).astype(int)
+        powers = spectrum.real**2 + spectrum.imag**2
+        given = np.stack([np.bincount(places, row, count)[:count] for row in powers], axis=1)
         for earlier, generation in zip([given, *self._held], self._held, strict=False):
             generation += self._handed_on * (earlier - generation)
-        power = [
-            np.bincount(self._targets, (self._weights * held).ravel(), spectrum.shape[1])
-            for held in self._held.transpose(1, 0, 2)
-        ]
-        phases = np.exp(2j * np.pi * self._random.random_sample(spectrum.shape))
+        power = (self._onto_bins @ self._held.reshape(-1, len(spectrum))).T
+        phases = _PHASES[self._random.randint(len(_PHASES), size=spectrum.shape, dtype=np.uint8)]
         climbing: Spectrum = _RANDOM_PHASE_GAIN * np.sqrt(power) * phases
         return climbing

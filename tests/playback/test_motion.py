@@ -116,3 +116,9 @@ def test_an_ir_with_no_tail_says_so_and_keeps_its_level():
     with pytest.warns(irforge.IrforgeWarning, match="this IR has none"):
         moving = played(audio, eq, motion=1)
     assert db(energy(moving) / energy(played(audio, eq))) == pytest.approx(0, abs=0.1)
+
+
+def test_an_ir_past_the_limit_for_motion_is_refused():
+    long = irforge.IR(noise(4, 8000 * 70) * np.geomspace(1, 1e-3, 8000 * 70), 8000)
+    with pytest.raises(irforge.IrforgeError, match="limit for motion is 12"):
+        played(impulse(), long, motion=1)
