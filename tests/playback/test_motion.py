@@ -5,7 +5,7 @@ import scipy.signal
 import irforge
 from support.commands import usually
 from support.factory import factory_ir
-from support.make import impulse, known_eq, noise
+from support.make import decaying, impulse, known_eq, noise
 from support.measure import (
     RATE,
     band_levels,
@@ -119,6 +119,6 @@ def test_an_ir_with_no_tail_says_so_and_keeps_its_level():
 
 
 def test_an_ir_past_the_limit_for_motion_is_refused():
-    long = irforge.IR(noise(4, 8000 * 70) * np.geomspace(1, 1e-3, 8000 * 70), 8000)
+    long = irforge.IR(decaying(2, 4, 8000, seconds=70), 8000)
     with pytest.raises(irforge.IrforgeError, match="limit for motion is 12"):
         played(impulse(), long, motion=1)
