@@ -12,11 +12,11 @@ from irforge.core import notices
 from irforge.core.audio import Samples, Stream
 from irforge.devices.portaudio import find_device, rate_to_play_at
 from irforge.devices.speakers import play_blocks
-from irforge.dsp.temporal.cutting import fix_length
+from irforge.playback.streams import Fifo
 from irforge.runtime.native import load_pedalboard
 from irforge.runtime.threads import prefetch
 
-_FLUSH_FRAMES = 8192
+_BLOCK = 8192  # Always as long, because a longer one than before would reset the limiter.
 _LEAD_SECONDS = 0.2  # A stream may run before it is connected, and its first blocks are then lost.
 
 
@@ -48,10 +48,13 @@ def _for_speakers(
         return np.clip(converted, -1, 1)
 
     yield np.zeros((round(_LEAD_SECONDS * rate), channels), np.float32)
+    waiting = Fifo(convolver.channels(audio))
     with closing(convolver.blocks(audio)) as blocks:
         for block in blocks:
-            yield limited(fix_length(block, max(block.shape[1], _FLUSH_FRAMES)))
-    yield limited(np.zeros((channels, _FLUSH_FRAMES)))
+            waiting.push(block)
+            yield from map(limited, waiting.blocks(_BLOCK))
+    for _ in range(2):  # The rest, and what the limiter and the converter hold back.
+        yield limited(waiting.pop(_BLOCK))
 
 
 def _routed(block: Samples, channels: int) -> Samples:

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 import scipy.signal
 
-from support.commands import IRFORGE, spawn, wait_for
-from support.make import impulse, save
+from support.commands import IRFORGE, report, spawn, wait_for
+from support.make import impulse, load, save
 from support.measure import RATE, null_db
 
 LISTEN = """
@@ -41,6 +41,15 @@ def test_what_is_played_is_heard_on_both_sides(rig):
     start = scipy.signal.correlate(heard[0], chirp(RATE), "valid").argmax()
     assert null_db(heard[:, start : start + RATE], np.tile(chirp(RATE), (2, 1))) < -80
     assert sorted(path.name for path in Path().glob("*.wav")) == ["dry.wav", "ir.wav"]
+
+
+def test_playback_is_heard_whole_though_its_effects_come_late(rig):
+    files = save("ir.wav", impulse(20), 44_100), save("dry.wav", chirp(RATE))
+    flags = "--before", "codec kind=mp3", "--after", "chorus"
+    report("audition", *files, *flags, "-o", "wet.wav")
+    wet, heard = load("wet.wav")[:, :RATE], on_the_loopback(rig, *files, *flags)[:1]
+    start = scipy.signal.correlate(heard[0], wet[0], "valid").argmax()
+    assert null_db(heard[:, start : start + RATE], wet) < -80
 
 
 def test_hot_audio_at_another_rate_is_converted_and_limited(rig):
