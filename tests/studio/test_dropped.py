@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 import soundfile
 
+import irforge
 from irforge.studio.actions import reference
 from support.commands import report
 from support.make import decaying, load, noise, recipe, save
@@ -172,6 +173,21 @@ def test_processed_audio_is_what_was_heard(tab, heard):
     ir = audio_in(tab("hear_reference", **chosen)) if chosen else tab.heard()
     wet = samples_of(tab("process", sources=["dry.wav"], mix=1, reference=chosen, bits="float"))
     assert null_db(wet, np.array([np.convolve(*pair) for pair in zip(dry, ir, strict=True)])) < -90
+
+
+def test_processed_audio_has_the_playback_that_the_page_says_it_lacks(tab):
+    playback = {"mix": 0.8, "motion": 1, "before": [{"type": "distortion"}]}
+    generator = {"type": "lorenz", "decay_seconds": 0.2}
+    tab("open_file", files=tab.upload(recipe(generator=generator, playback=playback)))
+    tab.upload(save("dry.wav", 0.1 * decaying(0.1)))
+    heard = tab("render")
+    assert heard["mix"] == 0.8
+    assert "Its playback (motion, distortion) is not heard here" in heard["warnings"][0]
+    wanted = irforge.play_through(irforge.read_audio("dry.wav"), irforge.render("recipe.toml"))
+    assert (
+        null_db(samples_of(tab("process", sources=["dry.wav"], bits="float")), wanted.samples)
+        < -120
+    )
 
 
 @pytest.mark.parametrize("chosen", [{"bits": 16}, {"target": "fmod"}])

@@ -12,11 +12,11 @@ from irforge.recipe.factory import factory_paths
 from support.commands import EFFORT
 
 # Between them: every generator, character and layout, a nested recipe, a pitch shift, a late
-# crest, a chirp, a tuned tail, and a room that is held to real ones.
+# crest, a chirp, a tuned tail, a device, and a room that is held to real ones.
 VARIED = (
     *("concert-hall", "sun-slap", "cigar-box", "canyon-steps", "undertow", "slammed-door"),
     *("dropped-marble", "dub-spring", "small-hours", "toy-slinky", "seventh-heaven", "vocal-booth"),
-    "double-scroll",
+    *("double-scroll", "walkie-talkie"),
 )
 
 

@@ -37,7 +37,7 @@ def render(session: Session, request: Render) -> Binary:
         ir = session.renderer.render_newest(session.text(request), request.touched, request.tab)
     if names := ", ".join(playback_of(ir).in_use):
         notices.warn(
-            f"This page and a downloaded IR leave out {names}. Processed audio has it all."
+            f"Its playback ({names}) is not heard here or in an IR, only in exported audio."
         )
     return session.sounding(ir, is_rough=sketch.is_rough)
 
