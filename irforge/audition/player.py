@@ -67,7 +67,7 @@ class Player(Convolver):
     ) -> Generator[Samples, None, None]:
         space, settings = self._space(audio), self.playback.settings
         playback = replace(self.playback, settings=settings.model_copy(update={"mix": self.mix}))
-        if self.ir.routing.order or self.head:
+        if (self._speakers(audio) or self.ir.routing).order:
             audio = as_ambix(audio)
         with (
             closing(Engine(space, playback, self.resources)) as engine,

@@ -44,7 +44,8 @@ def shape(
             or that misses by over 10%, gives an `IrforgeWarning`.
 
     Returns:
-        A new IR at the same rate and in the same layout. It carries no recipe.
+        A new IR at the same rate and in the same layout. It carries no recipe, but
+        `play_through` still finds the playback that the old one had.
 
     Raises:
         IrforgeError: A step is not valid, or leaves the IR silent or over 120 s long.
