@@ -18,7 +18,8 @@ keep = lambda block, *_: blocks.append(block[:, 2:].copy())
 with sounddevice.InputStream(48000, device="system", channels=4, callback=keep):
     print(flush=True)
     sys.stdin.read()
-numpy.save("heard.npy", numpy.concatenate(blocks).T)
+    # Ahead of closing the stream, so that the take does not depend on how JACK lets go.
+    numpy.save("heard.npy", numpy.concatenate(blocks[:]).T)
 """
 
 
@@ -28,6 +29,7 @@ def on_the_loopback(rig, *arguments):
         listener.stdout.readline()
         outcome = spawn("audition", *arguments, "--play", "--device", "system", env=rig.env)
     assert outcome.code == 0, outcome.err
+    assert Path("heard.npy").exists(), f"The listener ended with status {listener.returncode}."
     return np.load("heard.npy")
 
 

@@ -167,6 +167,7 @@ def test_a_step_that_makes_no_sense_on_audio_is_refused_with_the_reason(name):
 
 def test_a_real_mono_plugin_runs_on_each_side_and_keeps_its_tail():
     zam("ZamDelay")
+    others = set(children(os.getpid()))
     echo = {"time_ms": 500, "dry_wet": 1, "lpf_hz": 20_000}
     audio = np.vstack([note(440, 0.1, rest=0.1), note(660, 0.1, rest=0.1)[:, ::-1]])
     wet = played(audio, after=[{"type": "plugin", "name": "ZamDelay", "parameters": echo}])
@@ -176,7 +177,7 @@ def test_a_real_mono_plugin_runs_on_each_side_and_keeps_its_tail():
             RATE / 2, abs=3
         )
     assert 0.7 * RATE <= wet.shape[1] + 3 < RATE
-    assert not children(os.getpid())
+    assert set(children(os.getpid())) <= others
 
 
 @pytest.mark.parametrize("channels", [1, 2])
