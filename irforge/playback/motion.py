@@ -28,8 +28,8 @@ from irforge.dsp.temporal.extent import start_frame
 TAKES = 3
 
 _STILL_SECONDS = (0.015, 0.05)  # The least and the most.
-_HANDOVER_SECONDS = 0.05  # A quicker one would spread the bass into the octave below.
 _STILL_SHARE = 1 / 30  # Of the decay, between those.
+_HANDOVER_SECONDS = 0.05  # A quicker one would spread the bass into the octave below.
 # New phases in a decay of 60 dB. Fewer would bend a take's decay, and more would blur a tuned tail.
 _PHASES_IN_A_DECAY = 80
 _BASS_HZ = 75.0  # Under it, a band is too slow to wander within a decay, and rumble would smear.
@@ -39,7 +39,7 @@ _LEAST_STEPS = 16  # In a stretch. Fewer have no room for four unrelated sounds.
 _RESTRAINT = 0.02  # So that no take is lifted by more than 17 dB.
 _FLOOR = 1e-20  # Of the loudest stretch. Under it there is only rounding.
 _TONE_POWERS = (0.01, 2.0)  # The least and the most by which the tone is corrected.
-_TONE_SECONDS = 0.1
+_TONE_SECONDS = 0.1  # For which that correction may ring.
 _TIME_CONSTANTS_IN_A_DECAY = 6 * math.log(10)
 _GOLDEN = (math.sqrt(5) - 1) / 2  # As a ratio of two speeds, it makes a path that never repeats.
 _TAKE_STREAM, _PATH_STREAM = 700, 699
@@ -63,12 +63,8 @@ class Tail:
     def of(cls, ir: IR) -> "Tail":
         still = np.clip(_STILL_SHARE * spread_seconds(ir), *_STILL_SECONDS) * ir.sample_rate
         after = np.arange(ir.frames) - start_frame(ir.samples) - still
-        return cls(
-            ir,
-            np.pi
-            / 2
-            * np.sin(np.pi / 2 * np.clip(after / _HANDOVER_SECONDS / ir.sample_rate, 0, 1)) ** 2,
-        )
+        progress = np.clip(after / _HANDOVER_SECONDS / ir.sample_rate, 0, 1)
+        return cls(ir, np.pi / 2 * np.sin(np.pi / 2 * progress) ** 2)
 
     @property
     def share(self) -> float:
@@ -88,7 +84,7 @@ class Tail:
         samples, rate = self.ir.samples * np.sin(self.angle), self.ir.sample_rate
         if not samples.any():
             return [samples] * TAKES
-        samples -= self._deep_bass(self._deep_bass(samples))
+        samples -= self._deep_bass(self._deep_bass(samples))  # Twice, as their powers add up.
         tail = self.ir.with_samples(pad(samples, after=round(_WRAP_SECONDS * rate)))
         decay_seconds = max(spread_seconds(tail), _STILL_SECONDS[0])
         takes = [_wandered(tail, decay_seconds, seed, number) for number in range(TAKES)]
