@@ -13,7 +13,7 @@ from irforge.dsp.spatial.ambisonics import from_convention
 from irforge.dsp.spatial.converting import conversion
 from irforge.dsp.spatial.paths import direct_window, mix_gains, output_count, paths_of
 from irforge.dsp.temporal.convolution import convolve_blocks
-from irforge.dsp.temporal.resampling import resampled_response
+from irforge.dsp.temporal.resampling import frames_at, resampled_response
 from irforge.files.decoding import AudioFile
 
 
@@ -70,7 +70,7 @@ class Convolver:
         return 2 if self._is_folded else count
 
     def frames(self, audio: Stream) -> int:
-        return audio.frames + self._ir_frames(audio) - 1
+        return audio.frames + frames_at(self.ir, audio.sample_rate) - 1
 
     def blocks(
         self, audio: Stream, dtype: DTypeLike = np.float32
@@ -82,7 +82,7 @@ class Convolver:
         mixdown = conversion(self.ir, STEREO) if self._is_folded else None
         window = direct_window(ir) if self.is_room else None
         paths = paths_of(ir, audio.channels, (zero, dry) if dry else None, mixdown, window)
-        frames = self._ir_frames(audio)
+        frames = frames_at(self.ir, audio.sample_rate)
         return convolve_blocks(audio, paths, zero=zero, ir_frames=frames, dtype=dtype)
 
     @property
@@ -93,9 +93,6 @@ class Convolver:
         return Audio(
             np.concatenate(list(self.blocks(audio, np.float64)), axis=1), audio.sample_rate
         )
-
-    def _ir_frames(self, audio: Stream) -> int:
-        return max(1, round(self.ir.frames * audio.sample_rate / self.ir.sample_rate))
 
 
 def convolve(audio: Audio, ir: IR) -> Audio:

@@ -62,9 +62,7 @@ def _first_sound(stream: Stream, name: str) -> int:
 
 def _fold_down(samples: Samples, stream: Stream) -> Samples:
     """By where its speakers are, if the file says. Otherwise every channel goes to the middle."""
-    routing = None
-    if isinstance(stream, AudioFile):
-        routing = stream.marks.routing if stream.marks else stream.stated
+    routing = stream.routing if isinstance(stream, AudioFile) else None
     if routing and routing.directions and samples[routing.sounding].any():
         return mixdown_matrix(routing, STEREO) @ samples
     mono: Samples = samples.sum(axis=0, keepdims=True) / np.sqrt(samples.any(axis=1).sum())

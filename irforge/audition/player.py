@@ -80,6 +80,7 @@ class Player(Convolver):
         speakers = self._speakers(audio)
         if (key := (audio.sample_rate, audio.channels, speakers)) not in self._spaces:
             partition = self.ir.seconds * audio.sample_rate / _PARTITIONS
+            self._warn_of_the_head(speakers)
             self._spaces.clear()
             self._spaces[key] = Space(
                 self.ir.with_samples(self.ir.samples * self.gain),
@@ -98,7 +99,11 @@ class Player(Convolver):
         """The layout that the head listens to: the IR's, or under a mono IR the audio's."""
         if not self.head:
             return None
-        routing = self.ir.routing if self.ir.routing.is_immersive else _layout_of(audio)
+        return self.ir.routing if self.ir.routing.is_immersive else _layout_of(audio)
+
+    def _warn_of_the_head(self, routing: Routing | None) -> None:
+        if not self.head:
+            return
         if routing is None:
             notices.warn(
                 f"{option('--headphones')} does nothing here: neither the IR nor the audio is "
@@ -110,17 +115,14 @@ class Player(Convolver):
                 f"The head was not measured in every direction of {routing.layout}. The nearest "
                 f"are used, up to {gap:.0f} degrees off."
             )
-        return routing
 
 
 def _layout_of(audio: Stream) -> Routing | None:
     if audio.channels <= 2:
         return None
-    if isinstance(audio, AudioFile):
-        routing = audio.marks.routing if audio.marks else audio.stated
-        routing = AMBISONICS[audio.channels] if audio.is_fuma else routing
-    else:
-        routing = audio.routing if isinstance(audio, IR) else None
+    if isinstance(audio, AudioFile) and audio.is_fuma:
+        return AMBISONICS[audio.channels]
+    routing = audio.routing if isinstance(audio, AudioFile | IR) else None
     if routing and routing.is_immersive:
         return routing
     raise IrforgeError(

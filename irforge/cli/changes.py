@@ -33,11 +33,12 @@ class Changes:
 
     @property
     def touches_playback(self) -> bool:
-        if self.before or self.after or not self.overrides:
-            return bool(self.before or self.after)
+        if not self:  # A plain audition must not wait for the import.
+            return False
         from irforge.recipe.keys import is_playback_key
 
-        return any(map(is_playback_key, overrides_of(self.overrides)))
+        keys = overrides_of(self.overrides)
+        return bool(self.before or self.after) or any(map(is_playback_key, keys))
 
     def with_inserts(self, found: "RecipeText") -> "RecipeText":
         """With each step and effect added."""

@@ -12,7 +12,7 @@ import soundfile
 from irforge.core import notices
 from irforge.core.audio import Audio, Samples
 from irforge.core.errors import IrforgeError, blame
-from irforge.core.layouts import AMBISONICS
+from irforge.core.layouts import AMBISONICS, Routing
 from irforge.core.quantities import duration
 from irforge.dsp.levels import peak
 from irforge.files.channel_marks import own_marks, stated_order
@@ -58,6 +58,11 @@ class AudioFile:
     @property
     def seconds(self) -> float:
         return self.frames / self.sample_rate
+
+    @property
+    def routing(self) -> Routing | None:
+        """The layout that irforge marked it with, or else the one that its format states."""
+        return self.marks.routing if self.marks else self.stated
 
     @property
     def is_fuma(self) -> bool:

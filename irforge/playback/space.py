@@ -14,7 +14,7 @@ from irforge.dsp.spatial.binaural import ear_paths
 from irforge.dsp.spatial.converting import conversion
 from irforge.dsp.spatial.heads import Head
 from irforge.dsp.spatial.paths import Paths, direct_window, dry_matrix, output_count, paths_of
-from irforge.dsp.temporal.resampling import resampled_response
+from irforge.dsp.temporal.resampling import frames_at, resampled_response
 from irforge.playback.motion import Tail, spread_seconds
 from irforge.playback.partitioned import Kernels
 
@@ -55,7 +55,7 @@ class Space:
         self.bus = output_count(ir.routing, inputs)
         self.outputs = 2 if head or downmix else self.bus
         self.latency = self.lead
-        self.tail_frames = max(1, round(ir.frames * sample_rate / ir.sample_rate)) - 1
+        self.tail_frames = frames_at(ir, sample_rate) - 1
         self.peak_frame = round(peak_seconds(ir) * sample_rate)
         self.decay_seconds = spread_seconds(ir)
         self.monitor: Samples | Kernels

@@ -45,13 +45,13 @@ def matched_clips(dry: Audio, irs: Sequence[IR], mix: float) -> list[Audio]:
 
 def clips_of(dry: Audio, players: Sequence[Convolver]) -> list[Audio]:
     """The dry phrase and then each player's, at one length and at one loudness as measured."""
-    wet = [player.process(dry) for player in players]
-    frames = min(max(each.frames for each in wet) + 1, dry.frames + _RATE * _LONGEST_TAIL_SECONDS)
+    longest = dry.frames + _RATE * _LONGEST_TAIL_SECONDS
+    # Each is cut as it is made, so that many long tails are never held at once.
+    wet = [player.process(dry).samples[[0, -1], :longest] for player in players]
+    frames = min(max(each.shape[1] for each in wet) + 1, longest)
     clips = []
-    for audio in (dry, *wet):
-        stereo = fade(
-            fix_length(audio.samples[[0, -1]], frames), fade_out=min(frames - dry.frames, _RATE)
-        )
+    for samples in (dry.samples[[0, -1]], *wet):
+        stereo = fade(fix_length(samples, frames), fade_out=min(frames - dry.frames, _RATE))
         clips.append(
             (stereo * db_to_gain(_TARGET_LUFS - integrated_lufs(stereo, _RATE))).astype(np.float32)
         )

@@ -25,16 +25,14 @@ def ear_paths(head: Head, ir: IR, routing: Routing, inputs: int) -> tuple[Paths,
     They are at the IR's rate. A diffuse sound is as loud as it is in a downmix.
     """
     arrival = int(pooled_power(head.responses(_AHEAD)[0]).argmax())
-    wet = dry = (
-        _decoder(head, routing.order, arrival)
-        if routing.order
-        else _speakers(head, routing, arrival)
-    )
+    if routing.order:
+        wet = dry = _decoder(head, routing.order, arrival)
+    else:
+        wet = dry = _speakers(head, routing, arrival)
     if inputs in DRY_AZIMUTHS:
         # From its own direction: a phantom between two speakers would comb at each ear.
-        dry = head.responses(unit_vectors(np.array(DRY_AZIMUTHS[inputs]), np.zeros(1))) / math.sqrt(
-            inputs
-        )
+        directions = unit_vectors(np.array(DRY_AZIMUTHS[inputs]), np.zeros(1))
+        dry = head.responses(directions) / math.sqrt(inputs)
         wet = _aimed(wet, head, ir) if routing.order else wet
     rows = np.concatenate([wet, dry]).reshape(-1, wet.shape[2]) / _diffuse_gain(head)
     kernels, lead = resampled_response(rows, head.sample_rate, ir.sample_rate)

@@ -39,6 +39,11 @@ def resampled_response(samples: Samples, old_rate: int, new_rate: int) -> tuple[
     return converted * (old_rate / new_rate), lead * new_rate // old_rate
 
 
+def frames_at(ir: IR, sample_rate: int) -> int:
+    """Its length at another rate, without the converter's ring."""
+    return max(1, round(ir.frames * sample_rate / ir.sample_rate))
+
+
 def at_rate(ir: IR, sample_rate: int, *, in_time: bool = False) -> IR:
     """The IR at another rate. If it starts abruptly, it starts late by the ring that it needs.
 
