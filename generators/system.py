@@ -22,7 +22,6 @@ from irforge.core.quantities import hertz
 from irforge.decay.fixed.times import t30_frames
 from irforge.dsp.spectral.filters import octave_centres
 from irforge.dsp.spectral.fourier import fast_length, power_of, power_spectrum, spectrum_of
-from irforge.runtime import sketching
 from irforge.runtime.native import check_runtime
 from irforge.runtime.threads import in_parallel
 
@@ -130,15 +129,16 @@ class SystemGenerator(SpectrumGenerator):
         return states
 
     def sources(self, context: Context, count: int) -> Sources:
-        if self.system_time is None and self._may_sketch():
+        if context.is_sketch:
             # Half of the steps will do, unless the system cannot stand that.
             with suppress(IrforgeError), notices.holding_warnings():
                 return self.model_copy(update={"step": 2 * self.step})._sources(context, count)
         return self._sources(context, count)
 
-    def _may_sketch(self) -> bool:
+    @property
+    def has_sketch(self) -> bool:
         """A swept system's first take can be half as long as its last."""
-        return not self.is_swept and sketching.take_shortcut()
+        return self.system_time is None and not self.is_swept
 
     def _sources(self, context: Context, count: int) -> Sources:
         state = self.initial_state(context.seed)
@@ -150,7 +150,7 @@ class SystemGenerator(SpectrumGenerator):
             signals, bins = self._by_frequency(state, count, context)
             sources = Sources(signals, bins=bins)
         elif self.system_time is None:
-            sources = self._by_decay(state, count, context.sample_rate)
+            sources = self._by_decay(state, count, context)
         else:
             sources = Sources(self._by_time(state, count, context.sample_rate))
         names = self.flow.variables
@@ -172,12 +172,12 @@ class SystemGenerator(SpectrumGenerator):
             notices.warn(f"{_NOT_CHAOTIC} {self.chaos_advice}")
         return signals
 
-    def _by_decay(self, state: Samples, count: int, sample_rate: int) -> Sources:
-        asked = highest(self.decay_seconds or 0) * sample_rate
+    def _by_decay(self, state: Samples, count: int, context: Context) -> Sources:
+        asked = highest(self.decay_seconds or 0) * context.sample_rate
         wanted = asked * (2 if self.part == "power" else 1)  # Squaring halves a decay time.
         frames, stride = _PILOT_FRAMES, self._pilot_stride
         _, decay = self._measured_take(state, count, frames, stride)
-        is_sketch, miss = self._may_sketch(), math.inf
+        is_sketch, miss = context.is_sketch, math.inf
         kept = _SKETCH_DECAYS_KEPT if is_sketch else _DECAYS_KEPT
         for _ in range(_TRIES):
             # Three digits: an FFT's last bits differ between machines, and must not reach this.
@@ -211,8 +211,7 @@ class SystemGenerator(SpectrumGenerator):
             return self._glided(
                 state, count, Glide(at_knots(steps / rate), 1, steps // 2, rate)
             ), None
-        is_sketch = self._may_sketch()
-        kept = _SKETCH_DECAYS_KEPT if is_sketch else _DECAYS_KEPT
+        kept = _SKETCH_DECAYS_KEPT if context.is_sketch else _DECAYS_KEPT
         usual, bins = self._pace_for_a_second(state, rate), round(kept * highest(decay) * rate)
 
         def take(corrections: Samples) -> Samples:
@@ -220,7 +219,7 @@ class SystemGenerator(SpectrumGenerator):
             paces = usual * corrections * at_knots(decay, log=True)
             return self._glided(state, count, Glide(paces, stride, fast_length(bins), rate))
 
-        if is_sketch:
+        if context.is_sketch:
             return take(at_knots(1.0)), bins
         signals, ratios = steered_sources(
             take, decay, rate, context.channels, chaotic_at=chaotic_at, driven=self.flow.is_driven

@@ -126,6 +126,10 @@ class Morph(_Combining):
     def overrules(self) -> tuple[Quality, ...]:
         return ("decay", "predelay", "tone", "width") if self.amount == 1 else ()
 
+    @property
+    def has_sketch(self) -> bool:
+        return True
+
     def apply(self, ir: IR, context: Context) -> IR:
         other = self._other(ir, context, in_time=True)
         gain = loudness_gain(ir) / (loudness_gain(other) or 1)
@@ -134,7 +138,7 @@ class Morph(_Combining):
             return other if self.amount else ir
         if not other.samples.any():
             raise IrforgeError("The other IR is silent in this layout. Choose another.")
-        between, why = morph(ir, other, self.amount, context.seed)
+        between, why = morph(ir, other, self.amount, context.seed, is_sketch=context.is_sketch)
         if why:
             notices.warn(f"The morph step blends only the tone, since one IR has no decay: {why}.")
         return between.with_samples(between.samples * loudness_gain(ir) / loudness_gain(between))

@@ -20,7 +20,6 @@ from irforge.dsp.spatial.spreading import spread_reflections
 from irforge.dsp.spectral.curves import geometric_over_log_frequency
 from irforge.dsp.temporal.cutting import fade
 from irforge.dsp.temporal.extent import onset_frame, start_of, starting_at
-from irforge.runtime import sketching
 
 RATIO_HZ = {"low_decay_ratio": 125, "high_decay_ratio": 8000}
 MOST_MISS = 0.1  # As a share of what was asked for: twice the just-noticeable change of a decay.
@@ -155,15 +154,16 @@ class Controls(Declaration):
             for name in self._decay_controls:
                 _say_unused(name, own.why_none, _INSTEAD_OF_DECAY.get(own.judge.character, ""))
             return self._with_start(ir if size == 1 else spread_reflections(ir, size))
-        wanted = self._decay_times(own.t30s)
-        if not own.is_ready_for(size) and sketching.take_shortcut():
+        wanted, is_sketch = self.decay_times(own.t30s), context.is_sketch
+        if is_sketch and not own.is_ready_for(size):
             shorter = {hz: seconds / size for hz, seconds in wanted.items()}
-            return self._with_start(
-                spread_reflections(steer_decay(own.regrowth, own.t30s, shorter).ir, size)
-            )
-        return steer_decay(own.regrowth_at_size(size), own.t30s, wanted, self._with_start).ir
+            steered = steer_decay(own.regrowth, own.t30s, shorter, is_sketch=True).ir
+            return self._with_start(spread_reflections(steered, size, is_sketch=True))
+        regrowth = own.regrowth_at_size(size)
+        return steer_decay(regrowth, own.t30s, wanted, self._with_start, is_sketch=is_sketch).ir
 
-    def _decay_times(self, own: DecayTimes) -> DecayTimes:
+    def decay_times(self, own: DecayTimes) -> DecayTimes:
+        """Each octave's, from those of the IR that it is given."""
         middle, factors = middle_of(own), {500.0: 1.0, 1000.0: 1.0}
         for name, hz in RATIO_HZ.items():
             if (ratio := getattr(self, name)) is None:

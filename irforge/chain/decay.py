@@ -61,7 +61,7 @@ class Decay(Step):
             if is_sure or not _was_misled(ir, result, wanted, context.seed):
                 self._check(gain.reached, wanted, own)
                 return result
-        result = steer_decay(own.regrowth, own.t30s, wanted).ir
+        result = steer_decay(own.regrowth, own.t30s, wanted, is_sketch=context.is_sketch).ir
         if not self.regrow and result.frames > ir.frames:
             cut = fade(result.samples[:, : ir.frames], fade_out=ir.frames // 10)
             result = ir.with_samples(cut)

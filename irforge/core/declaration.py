@@ -149,6 +149,11 @@ class Declaration(BaseModel):
         """Whether it carries a tail on past its end, which undoes a step that has cut it."""
         return False
 
+    @property
+    def has_sketch(self) -> bool:
+        """Whether it has a quicker, rougher way to its result, for `Context.is_sketch`."""
+        return self.regrows
+
     @classmethod
     def summary(cls) -> str:
         return " ".join(inspect.cleandoc(cls.__doc__ or "").split("\n\n")[0].split())

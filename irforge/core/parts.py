@@ -78,6 +78,8 @@ class Context:
             "true-stereo", and irforge makes surround and ambisonics of its stereo.
         channels: How many channels that has.
         seed: The recipe's seed. `random` gives numbers from it.
+        is_sketch: True if a rough result will do, because it is only played while a knob moves in
+            the studio. Only a part whose `has_sketch` is true is ever asked for one.
 
     >>> def noise(context: Context, seconds: float):
     ...     frames = round(seconds * context.sample_rate)
@@ -89,6 +91,7 @@ class Context:
     seed: int
     resources: Resources
     settled: Table = field(default_factory=dict)
+    is_sketch: bool = False
 
     @property
     def channels(self) -> int:

@@ -29,6 +29,7 @@ class Rendered:
     settled: tuple[Table, ...] = ()
     warnings: tuple[str, ...] = ()
     cut: Cut | None = None
+    is_rough: bool = False  # Whether any of them was sketched.
 
 
 class StageCache:

@@ -22,7 +22,6 @@ from irforge.rendering.hashing import stage_hashes
 from irforge.rendering.idle import idle_settings
 from irforge.rendering.resources import RecipeResources
 from irforge.rendering.stages import foresee_length, run_stage
-from irforge.runtime import sketching
 
 
 def render(
@@ -98,22 +97,30 @@ def render_recipe(
     if sample_rate is not None:
         sample_rate = limits.check_rate(sample_rate)
     resources = resources_for(recipe.folder, trust=trust, allowed=allowed)
+    return render_or_sketch(recipe, resources, sample_rate, may_sketch=False)[0]
+
+
+def render_or_sketch(
+    recipe: Recipe, resources: RecipeResources, sample_rate: int | None = None, *, may_sketch: bool
+) -> tuple[IR, bool]:
+    """Also returns whether the IR is rough, which it is once any stage has been sketched."""
     with notices.noting_warnings() as said:
-        ir = _render_within(recipe, resources, sample_rate)
+        done = _through_stages(recipe, resources, may_sketch=may_sketch)
+        ir = _finish(recipe, done, sample_rate)
 
     def run(other: Recipe, count: int) -> IR:
-        with sketching.sketching(False):
-            return _through_stages(other, resources, count).ir
+        return _through_stages(other, resources, count).ir
 
-    for warning in () if sketching.is_rough() else idle_settings(recipe, run, said):
+    for warning in () if done.is_rough else idle_settings(recipe, run, said):
         notices.warn(warning)
-    return ir
+    return ir, done.is_rough
 
 
-def _render_within(
-    recipe: Recipe, resources: RecipeResources, sample_rate: int | None = None
-) -> IR:
-    done = _through_stages(recipe, resources)
+def _render_within(recipe: Recipe, resources: RecipeResources) -> IR:
+    return _finish(recipe, _through_stages(recipe, resources))
+
+
+def _finish(recipe: Recipe, done: Rendered, sample_rate: int | None = None) -> IR:
     warn_of_undone_cut(done)
     length = in_real_time(recipe.controls, recipe.header.tempo_bpm).length_seconds
     finished = recipe.output.apply(done.ir, sample_rate or done.ir.sample_rate, length)
@@ -123,7 +130,7 @@ def _render_within(
 
 
 def _through_stages(
-    recipe: Recipe, resources: RecipeResources, count: int | None = None
+    recipe: Recipe, resources: RecipeResources, count: int | None = None, may_sketch: bool = False
 ) -> Rendered:
     stages, header = recipe.stages()[:count], recipe.header
     # What a trusted plugin made must not reach a caller that does not trust it.
@@ -131,7 +138,7 @@ def _through_stages(
         (each, resources.trust, stage.completes is None)
         for each, stage in zip(stage_hashes(recipe, resources), stages, strict=False)
     ]
-    done = _latest(keys)
+    done = _latest(keys, may_be_rough=may_sketch)
     for warning in done.warnings if done else ():
         notices.warn(warning)
     todo = range(len(done.settled) if done else 0, len(stages))
@@ -141,19 +148,19 @@ def _through_stages(
                 foresee_length(stages[index:], done.ir.seconds, done.ir.sample_rate, done.ir.layout)
             elif header.sample_rate and header.channels:
                 foresee_length(stages[1:], 0, header.sample_rate, header.channels)
-            made = run_stage(stages[index], done, recipe.header, resources)
-            done = STAGES.put((keys[index], sketching.is_rough()), made)
+            made = run_stage(stages[index], done, header, resources, may_sketch=may_sketch)
+            done = STAGES.put((keys[index], made.is_rough), made)
             advance(1)
     assert done
     return done
 
 
-def _latest(keys: Sequence[Hashable]) -> Rendered | None:
-    """The furthest stage that is cached. A rough one will do for a sketch."""
+def _latest(keys: Sequence[Hashable], *, may_be_rough: bool) -> Rendered | None:
+    """The furthest stage that is cached."""
     for key in reversed(keys):
         if exact := STAGES.get((key, False)):
             return exact
-        if (rough := STAGES.get((key, True))) and sketching.take_shortcut():
+        if may_be_rough and (rough := STAGES.get((key, True))):
             return rough
     return None
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from irforge.core import limits, notices
 from irforge.core.audio import IR
@@ -17,7 +18,6 @@ from irforge.recipe.model import Header, Stage
 from irforge.rendering.cache import Rendered
 from irforge.rendering.cuts import follow_cut, warn_if_at_the_limit
 from irforge.rendering.readings import warn_of_misses
-from irforge.runtime import sketching
 
 _USUAL_RATE = 48_000
 _USUAL_LAYOUT: Layout = "stereo"
@@ -25,9 +25,16 @@ _USABLE_PEAKS = (1e-12, 1e12)
 
 
 def run_stage(
-    stage: Stage, before: Rendered | None, header: Header, resources: Resources
+    stage: Stage,
+    before: Rendered | None,
+    header: Header,
+    resources: Resources,
+    *,
+    may_sketch: bool = False,
 ) -> Rendered:
     """`before` is what the stages ahead of it made. A generator has none."""
+    is_sketch = may_sketch and stage.part.has_sketch
+    context_for = partial(Context, seed=header.seed, resources=resources, is_sketch=is_sketch)
     routing = before.ir.routing if before else ROUTINGS[header.channels or _USUAL_LAYOUT]
     with (
         blame(stage.place, key=stage.key),
@@ -37,17 +44,18 @@ def run_stage(
         if isinstance(stage.part, Generator):
             # A generator knows nothing of surround: its stereo is spread all around afterwards.
             layout = _USUAL_LAYOUT if routing.is_immersive else routing.layout
-            context = Context(header.sample_rate or _USUAL_RATE, layout, header.seed, resources)
+            context = context_for(header.sample_rate or _USUAL_RATE, layout)
             ir = _conform(_check_usable(_generate(stage.part, context)), stage.part, header)
-            return Rendered(ir, (context.settled,), tuple(warnings))
+            return Rendered(ir, (context.settled,), tuple(warnings), is_rough=is_sketch)
         assert before
-        context = Context(before.ir.sample_rate, before.ir.layout, header.seed, resources)
+        context = context_for(before.ir.sample_rate, before.ir.layout)
         ir = _check_usable(stage.part.apply(before.ir, context))
         warn_if_at_the_limit(before.ir, ir)
-        cut = follow_cut(stage, before, ir)
-        if stage.completes and not sketching.is_rough():
+        cut, is_rough = follow_cut(stage, before, ir), is_sketch or before.is_rough
+        if stage.completes and not is_rough:
             warn_of_misses(stage.completes, ir, (*before.warnings, *warnings))
-        return Rendered(ir, (*before.settled, context.settled), (*before.warnings, *warnings), cut)
+        settled = (*before.settled, context.settled)
+        return Rendered(ir, settled, (*before.warnings, *warnings), cut, is_rough)
 
 
 def foresee_length(stages: Sequence[Stage], seconds: float, sample_rate: int, layout: str) -> None:

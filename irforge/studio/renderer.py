@@ -9,7 +9,7 @@ from irforge.core import notices
 from irforge.core.audio import IR
 from irforge.core.document import Table
 from irforge.recipe.loading import RecipeText
-from irforge.rendering.render import render_recipe
+from irforge.rendering.render import render_or_sketch, render_recipe, resources_for
 
 
 class SupersededError(Exception):
@@ -56,9 +56,12 @@ class Renderer:
             allowed=self._allowed,
         )
 
-    def render_newest(self, text: RecipeText, touched: Sequence[str], tab: str) -> IR:
-        """It gives way to that tab's next render."""
+    def render_newest(
+        self, text: RecipeText, touched: Sequence[str], tab: str, *, may_sketch: bool
+    ) -> tuple[IR, bool]:
+        """And whether it is rough. It gives way to that tab's next render."""
         with only_while(self._tickets.take(tab)) as check, self._slots:
             check()
             recipe = text.checked_recipe(touched=touched)
-            return render_recipe(recipe, trust=self._trust, allowed=self._allowed)
+            resources = resources_for(recipe.folder, trust=self._trust, allowed=self._allowed)
+            return render_or_sketch(recipe, resources, may_sketch=may_sketch)

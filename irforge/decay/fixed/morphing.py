@@ -11,7 +11,9 @@ from irforge.dsp.temporal.cutting import stack_channels
 from irforge.dsp.temporal.extent import onset_frame, starting_at
 
 
-def morph(own: IR, other: IR, amount: float, seed: int) -> tuple[IR, str | None]:
+def morph(
+    own: IR, other: IR, amount: float, seed: int, *, is_sketch: bool = False
+) -> tuple[IR, str | None]:
     """The two are equally loud. Also returns why their decays could not be brought together."""
     pair, shares = [own, other], np.array([1 - amount, amount])
     tone = shares @ np.stack([tone_db(ir) for ir in pair])
@@ -24,7 +26,10 @@ def morph(own: IR, other: IR, amount: float, seed: int) -> tuple[IR, str | None]
             hz: first[hz] ** shares[0] * second[hz] ** shares[1] for hz in first if hz in second
         }
         toned = partial(with_tone, wanted_db=tone)
-        pair = [steer_decay(each.regrowth, each.t30s, wanted, toned).ir for each in decays]
+        pair = [
+            steer_decay(each.regrowth, each.t30s, wanted, toned, is_sketch=is_sketch).ir
+            for each in decays
+        ]
     else:
         pair = [with_tone(ir, tone) for ir in pair]
     # With one envelope between them, what is blended is only the grain: echoes, density and width.

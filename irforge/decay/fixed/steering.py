@@ -12,7 +12,6 @@ from irforge.decay.fixed.regrowth import Regrowth
 from irforge.decay.fixed.times import DecayTimes, middle_of, octave_t30s
 from irforge.dsp.spatial.spreading import spread_reflections
 from irforge.dsp.spectral.curves import geometric_over_log_frequency
-from irforge.runtime import sketching
 
 _ROUNDS, _MOST_ROUNDS = 5, 14  # It goes on past the first while the result is poor.
 _POOR = 0.1  # As a share of the wanted times, as the next is.
@@ -58,7 +57,7 @@ class OwnDecay:
         return octave_t30s(self.restored)
 
     def is_ready_for(self, ratio: float) -> bool:
-        """Whether `resized` has nothing to work out."""
+        """Whether `regrowth_at_size` has nothing to work out."""
         return ratio == 1 or (self._resized is not None and self._resized[0] == ratio)
 
     def regrowth_at_size(self, ratio: float) -> Regrowth:
@@ -86,8 +85,13 @@ def steer_decay(
     own: DecayTimes,
     wanted: DecayTimes,
     afterwards: Callable[[IR], IR] = lambda ir: ir,
+    *,
+    is_sketch: bool = False,
 ) -> Steered:
-    """`own` are the T30s as it is. They are measured again once `afterwards` has been applied."""
+    """`own` are the T30s as it is. They are measured again once `afterwards` has been applied.
+
+    A sketch is stretched once, and not measured.
+    """
     hz = np.array(list(wanted))
     goal = np.log(list(wanted.values()))
     weights = np.array([_WEIGHTS.get(each, 1) for each in hz])
@@ -97,7 +101,7 @@ def steer_decay(
     for rounds in range(1, _MOST_ROUNDS + 1):
         table = dict(zip(hz, np.exp(logs).round(4), strict=True))
         stretches = partial(geometric_over_log_frequency, table)
-        if sketching.take_shortcut():
+        if is_sketch:
             return Steered(afterwards(regrowth.grow(stretches, _SKETCH_RANGE_DB)), wanted)
         ir = afterwards(regrowth.grow(stretches))
         reached = octave_t30s(ir) or wanted

@@ -12,7 +12,7 @@ from irforge.dsp.temporal.resampling import at_rate
 _DEAD_DB = 25.0  # Under the middle's level, the top of a spectrum holds more noise than room.
 
 
-def spread_reflections(ir: IR, ratio: float) -> IR:
+def spread_reflections(ir: IR, ratio: float, *, is_sketch: bool = False) -> IR:
     """Everything after the onset comes `ratio` times as late, and so the decay is that long too."""
     ir = ir.with_samples(ir.samples[:, : int(limits.IR_SECONDS * ir.sample_rate / ratio)])
     onset, tone = onset_frame(ir.samples), tone_db(ir)
@@ -21,7 +21,7 @@ def spread_reflections(ir: IR, ratio: float) -> IR:
         hz = tone_grid(ir.sample_rate)
         alive = hz[tone > np.median(tone[hz < 3000]) - _DEAD_DB]
         played = played.with_samples(_refill_treble(played, max(alive[-1], 2000) / ratio))
-    toned = with_tone(played, tone)
+    toned = with_tone(played, tone, passes=1 if is_sketch else 2)
     return ir.with_samples(starting_at(toned.samples, onset_frame(toned.samples), onset))
 
 

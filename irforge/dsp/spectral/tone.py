@@ -13,7 +13,6 @@ from irforge.dsp.spectral.fourier import (
 )
 from irforge.dsp.spectral.loudness import power_at_an_ear
 from irforge.dsp.temporal.extent import without_added_silence
-from irforge.runtime import sketching
 
 _LOWEST_HZ = 40.0
 _NARROWEST_HZ = 40.0
@@ -54,9 +53,9 @@ def tone_db(ir: IR) -> Samples:
     return smoothed_db(ir, hz, octaves=1 / 3, narrowest_hz=_NARROWEST_HZ)
 
 
-def with_tone(ir: IR, wanted_db: Samples) -> IR:
+def with_tone(ir: IR, wanted_db: Samples, passes: int = 2) -> IR:
     """Equalised to these levels, on `tone_grid`. Twice, since the bands overlap."""
-    for _ in range(1 if sketching.take_shortcut() else 2):
+    for _ in range(passes):
         gains = np.clip(wanted_db - tone_db(ir), -2 * _MOST_CORRECTION_DB, _MOST_CORRECTION_DB)
         samples = equalise(ir.samples, ir.sample_rate, tone_grid(ir.sample_rate), gains)
         ir = ir.with_samples(without_added_silence(samples, ir.frames))

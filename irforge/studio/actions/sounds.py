@@ -18,7 +18,6 @@ from irforge.rendering.render import resources_for
 from irforge.reports import pictures as drawn
 from irforge.reports.pages import data_url
 from irforge.reports.thumbnails import thumbnail
-from irforge.runtime.sketching import sketching
 from irforge.studio.drawing import ahead_of_drawings
 from irforge.studio.messages import Binary, Sound
 from irforge.studio.session import Session
@@ -33,13 +32,14 @@ class Render(Sound):
 
 
 def render(session: Session, request: Render) -> Binary:
-    with sketching(request.sketch) as sketch:
-        ir = session.renderer.render_newest(session.text(request), request.touched, request.tab)
+    ir, is_rough = session.renderer.render_newest(
+        session.text(request), request.touched, request.tab, may_sketch=request.sketch
+    )
     if names := ", ".join(playback_of(ir).in_use):
         notices.warn(
             f"Its playback ({names}) is not heard here or in an IR, only in exported audio."
         )
-    return session.sounding(ir, is_rough=sketch.is_rough)
+    return session.sounding(ir, is_rough=is_rough)
 
 
 class Pictures(Sound):
