@@ -24,7 +24,7 @@ from irforge.dsp.temporal.extent import onset_frame, start_of, starting_at
 RATIO_HZ = {"low_decay_ratio": 125, "high_decay_ratio": 8000}
 MOST_MISS = 0.1  # As a share of what was asked for: twice the just-noticeable change of a decay.
 
-_EARLY_SECONDS, _EARLY_RAMP_SECONDS = 0.08, 0.006
+EARLY_SECONDS, _EARLY_RAMP_SECONDS = 0.08, 0.006
 _LEAST_TAIL = 1.2  # Times its T30. A regrown tail falls 95 dB in the loudest band.
 _LONGEST_FADE_SECONDS = 0.2
 _LATER = (("low_cut_hz",), ("high_cut_hz",), ("width",), ("predelay_ms",), ("length_seconds",))
@@ -182,7 +182,7 @@ class Controls(Declaration):
         if self.early_db:
             since = (np.arange(ir.frames) - onset) / rate
             # The ramp lies on the louder side of 80 ms, where it changes the energy least.
-            early = (_EARLY_SECONDS - since) / _EARLY_RAMP_SECONDS + (self.early_db < 0)
+            early = (EARLY_SECONDS - since) / _EARLY_RAMP_SECONDS + (self.early_db < 0)
             early = np.clip(early, 0, 1)
             samples = samples * (1 + (db_to_gain(self.early_db) - 1) * early)
         if self.attack_ms:

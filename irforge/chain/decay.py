@@ -52,10 +52,10 @@ class Decay(Step):
 
     def apply(self, ir: IR, context: Context) -> IR:
         hz = octave_centres(ir.sample_rate)
-        wanted = dict(zip(map(float, hz), self._seconds(np.array(hz)).tolist(), strict=True))
+        wanted = dict(zip(map(float, hz), self.seconds_at(np.array(hz)).tolist(), strict=True))
         own = decay_of(ir, context.seed)
         if not self.regrow or own.why_none:
-            gain = ExponentialGain(ir, self._seconds)
+            gain = ExponentialGain(ir, self.seconds_at)
             is_sure = _has_no_noise_to_lift(ir, gain, own) or own.why_none
             result = gain.apply()
             if is_sure or not _was_misled(ir, result, wanted, context.seed):
@@ -68,7 +68,7 @@ class Decay(Step):
         self._check(octave_t30s(result), wanted, own)
         return result
 
-    def _seconds(self, hz: Samples) -> Samples:
+    def seconds_at(self, hz: Samples) -> Samples:
         return geometric_over_log_frequency(self.t60_seconds or 1, hz)
 
     def _check(self, reached: DecayTimes, wanted: DecayTimes, own: OwnDecay) -> None:

@@ -55,16 +55,21 @@ class Relief(Step):
     def apply(self, ir: IR, context: Context) -> IR:
         if not self.gains_db:
             return ir
-        known = sorted(self.gains_db)
-        columns = np.transpose([self.gains_db[hz] for hz in known])
-
-        def gains_db(hz: float, seconds: Samples) -> Samples:
-            row = [np.interp(np.log(hz), np.log(known), column) for column in columns]
-            return np.interp(seconds, self.times_seconds, row)
-
         # Three bands to an octave follow a table by octaves. A finer table gets more.
-        closest = np.diff(np.log2(known)).min(initial=1)
-        return with_gains(ir, gains_db, 3 if closest > 0.6 else 6 if closest > 0.3 else 12)
+        closest = np.diff(np.log2(sorted(self.gains_db))).min(initial=1)
+        return with_gains(
+            ir,
+            lambda hz, seconds: self.gains_over(np.array([hz]), seconds)[0],
+            3 if closest > 0.6 else 6 if closest > 0.3 else 12,
+        )
+
+    def gains_over(self, hz: Samples, seconds: Samples) -> Samples:
+        """In dB, as `(frequencies, times)`."""
+        table = self.gains_db or {1e3: (0,) * len(self.times_seconds)}
+        known = sorted(table)
+        columns = np.transpose([table[each] for each in known])
+        rows = np.transpose([np.interp(np.log(hz), np.log(known), each) for each in columns])
+        return np.array([np.interp(seconds, self.times_seconds, row) for row in rows])
 
 
 class FilterEnvelope(Step):
@@ -86,14 +91,16 @@ class FilterEnvelope(Step):
         return self
 
     def apply(self, ir: IR, context: Context) -> IR:
+        check_below_nyquist("The lowest point", min(hz for _, hz in self.points), ir.sample_rate)
+        return with_gains(
+            ir, lambda hz, seconds: self.gains_over(np.array([hz]), seconds)[0], per_octave=12
+        )
+
+    def gains_over(self, hz: Samples, seconds: Samples) -> Samples:
+        """In dB, as `(frequencies, times)`."""
         times, cutoffs = zip(*self.points, strict=True)
-        check_below_nyquist("The lowest point", min(cutoffs), ir.sample_rate)
-
-        def gains_db(hz: float, seconds: Samples) -> Samples:
-            ratio = hz / np.exp(np.interp(seconds, times, np.log(cutoffs)))
-            return power_to_db(self._power_gain(ratio))
-
-        return with_gains(ir, gains_db, per_octave=12)
+        ratio = hz[:, None] / np.exp(np.interp(seconds, times, np.log(cutoffs)))
+        return power_to_db(self._power_gain(ratio))
 
     def _power_gain(self, ratio: Samples) -> Samples:
         """`ratio` is the frequency over the cutoff."""

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import model_validator
 
 from irforge.core import limits
-from irforge.core.audio import IR
+from irforge.core.audio import IR, Samples
 from irforge.core.declaration import beats_setting, setting
 from irforge.core.errors import IrforgeError
 from irforge.core.fields import Decibels, Seconds
@@ -88,9 +88,14 @@ class Envelope(Step):
         return self
 
     def apply(self, ir: IR, context: Context) -> IR:
-        times, levels = zip(*self.points, strict=True)
-        decibels = np.interp(np.arange(ir.frames) / ir.sample_rate, times, levels)
+        decibels = self.gains_at(np.arange(ir.frames) / ir.sample_rate)
         return ir.with_samples(ir.samples * np.exp(decibels * (np.log(10) / 20)))
+
+    def gains_at(self, seconds: Samples) -> Samples:
+        """In dB."""
+        times, levels = zip(*self.points, strict=True)
+        gains: Samples = np.interp(seconds, times, levels)
+        return gains
 
 
 class Reverse(Step):

@@ -5,7 +5,7 @@ from typing import Annotated, ClassVar
 import numpy as np
 from pydantic import Field
 
-from irforge.core.audio import IR
+from irforge.core.audio import IR, Samples
 from irforge.core.declaration import Quality, setting
 from irforge.core.errors import IrforgeError
 from irforge.core.fields import Hertz, in_unit
@@ -38,13 +38,17 @@ class Tone(Step):
     def apply(self, ir: IR, context: Context) -> IR:
         grid = tone_grid(ir.sample_rate)
         hz = np.union1d([20.0, *grid, ir.sample_rate / 2], [each for each, _ in self.curve])
-        gains = over_log_frequency(dict(self.curve) or {1e3: 0}, hz)
-        gains += self.tilt_db_per_octave * np.log2(hz / 1000)
+        gains = self.gains_at(hz)
         if self.flatten:
             levelling = dict(zip(grid, flattening_db(ir), strict=True))
             gains += self.flatten * over_log_frequency(levelling, hz)
         samples = equalise(ir.samples, ir.sample_rate, hz, gains)
         return ir.with_samples(without_added_silence(samples, ir.frames))
+
+    def gains_at(self, hz: Samples) -> Samples:
+        """Of the curve and the tilt, in dB."""
+        curve = over_log_frequency(dict(self.curve) or {1e3: 0}, hz)
+        return curve + self.tilt_db_per_octave * np.log2(hz / 1000)
 
 
 class MinimumPhase(Step):

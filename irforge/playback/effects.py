@@ -41,6 +41,15 @@ class Bus:
     resources: Resources
 
 
+@dataclass(frozen=True)
+class Swap:
+    """An effect that is open, and its place in a rack. With no effect, the place is emptied."""
+
+    index: int
+    effect: Insert | None
+    processor: Processor
+
+
 class Rack(Processor):
     """Effects in series. One that is not changed plays on, and keeps its tail."""
 
@@ -53,16 +62,23 @@ class Rack(Processor):
                 opened.callback(self._slots[-1].close)
             opened.pop_all()
 
-    def set(self, effects: Sequence[Insert]) -> None:
-        for index, (old, new) in enumerate(zip_longest(list(self._effects), effects)):
-            if index == len(self._slots):
+    def open_new(self, effects: Sequence[Insert], opened: ExitStack) -> list[Swap]:
+        """Those that are not in their places yet, to be `put` there. `opened` would close them."""
+        swaps = []
+        for index, (old, new) in enumerate(zip_longest(self._effects, effects)):
+            if old != new:
+                processor = _Named(new, index + 1, self._bus) if new else Processor()
+                opened.callback(processor.close)
+                swaps.append(Swap(index, new, processor))
+        return swaps
+
+    def put(self, swaps: Sequence[Swap]) -> None:
+        for swap in swaps:
+            if swap.index == len(self._slots):
                 self._slots.append(self._slot(Processor()))
                 self._effects.append(None)
-            if old != new:
-                self._slots[index].replace(
-                    _Named(new, index + 1, self._bus) if new else Processor()
-                )
-                self._effects[index] = new
+            self._slots[swap.index].replace(swap.processor)
+            self._effects[swap.index] = swap.effect
 
     def process(self, samples: Samples) -> Samples:
         return Series(*self._slots).process(samples)

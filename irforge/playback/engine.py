@@ -6,8 +6,8 @@
 The samples do not depend on the size of the blocks.
 """
 
-import copy
 import math
+from collections.abc import Callable
 from contextlib import ExitStack
 from functools import partial
 
@@ -45,16 +45,27 @@ class Engine(Processor):
     def set(self, space: Space, playback: Playback) -> None:
         """From the next block on, with a crossfade. What has been played rings on in the new IR.
 
-        The space must be for the same audio and blocks, and have as many outputs.
+        The space must be for the same audio, and have as many outputs.
+        """
+        self.prepare(space, playback)()
+
+    def prepare(self, space: Space, playback: Playback) -> Callable[[], None]:
+        """The slow half of `set`, for another thread: it opens the effects that are new.
+
+        It returns the quick half. Until that is called, nothing else may change the effects.
         """
         if _format_of(space) != _format_of(self._path.space):
-            raise ValueError("An engine keeps its rate, its block and its inputs and outputs.")
+            raise ValueError("An engine keeps its rate, its inputs and its outputs.")
         if _wiring_of(space) == _wiring_of(self._path.space):
-            self._path.set(space, playback)
-        else:
-            history = copy.deepcopy(self._path.reverb.history)
-            self._path = _SignalPath(space, playback, self._resources, history)
-            self._slot.replace(self._path)
+            return self._path.prepare(space, playback)
+        path = _SignalPath(space, playback, self._resources, self._path.reverb.history)
+
+        def rewire() -> None:
+            path.reverb.history = path.reverb.history.in_blocks(space.block)
+            self._path = path
+            self._slot.replace(path)
+
+        return rewire
 
     def process(self, samples: Samples) -> Samples:
         return self._slot.process(samples)
@@ -64,11 +75,11 @@ class Engine(Processor):
 
 
 def _format_of(space: Space) -> tuple[int, ...]:
-    return space.sample_rate, space.block, space.inputs, space.outputs
+    return space.sample_rate, space.inputs, space.outputs
 
 
-def _wiring_of(space: Space) -> tuple[int, type]:
-    return space.bus, type(space.monitor)
+def _wiring_of(space: Space) -> tuple[int, int, type]:
+    return space.block, space.bus, type(space.monitor)
 
 
 class _SignalPath(Processor):
@@ -89,10 +100,18 @@ class _SignalPath(Processor):
             opened.callback(self._after.close)
             self._opened = opened.pop_all()
 
-    def set(self, space: Space, playback: Playback) -> None:
-        self._before.set(playback.before)
-        self._after.set(playback.after)
-        self.space, self._settings = space, playback.settings
+    def prepare(self, space: Space, playback: Playback) -> Callable[[], None]:
+        with ExitStack() as unless_opened:
+            before = self._before.open_new(playback.before, unless_opened)
+            after = self._after.open_new(playback.after, unless_opened)
+            unless_opened.pop_all()
+
+        def change() -> None:
+            self._before.put(before)
+            self._after.put(after)
+            self.space, self._settings = space, playback.settings
+
+        return change
 
     def process(self, samples: Samples) -> Samples:
         space, settings = self.space, self._settings
@@ -131,8 +150,8 @@ class _Reverb:
 
     def _convolve(self, space: Space, motion: float, gains: Samples) -> Samples:
         if not motion:
-            return space.still.convolve(self.history)
-        buses = space.moving.convolve(self.history).reshape(-1, space.bus, space.block)
+            return space.convolve(space.still, self.history)
+        buses = space.convolve(space.moving, self.history).reshape(-1, space.bus, space.block)
         angle = motion * math.pi / 2
         others = np.einsum("tf,tcf->cf", gains, buses[2:])
         wet: Samples = buses[0] + math.cos(angle) * buses[1] + math.sin(angle) * others

@@ -3,7 +3,10 @@
 The input's past is kept apart from any kernel, so a new IR sounds at once with its whole tail.
 """
 
+import copy
+
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from irforge.core.audio import Samples, Spectrum
 from irforge.dsp.spatial.paths import Paths
@@ -14,26 +17,57 @@ class History:
     """The spectra of the latest blocks of some audio: `depth` of them, or more if asked for."""
 
     def __init__(self, channels: int, block: int, depth: int = 1) -> None:
+        self.block = block
         self._last = np.zeros((channels, 2 * block), np.float32)
         # A ring, written twice over so that any stretch of it is one slice.
         self._ring = np.zeros((channels, block + 1, 2 * depth), np.complex64)
         self._newest, self._depth = 0, depth
 
     def push(self, block: Samples) -> None:
-        half = block.shape[1]
+        half = self.block
         self._last[:, :half], self._last[:, half:] = self._last[:, half:], block
         self._newest = (self._newest - 1) % self._depth
-        # With no scaling to do, numpy would take float32 through its slower float64 loop.
-        spectra = np.fft.rfft(self._last, norm="forward") * (2 * half)
-        self._ring[:, :, self._newest :: self._depth] = spectra[:, :, None]
+        self._ring[:, :, self._newest :: self._depth] = _spectra(self._last)[:, :, None]
 
-    def latest(self, partitions: int) -> Spectrum:
-        """As `(channels, bins, partitions)`, the newest first. It keeps as many from now on."""
-        if partitions > self._depth:
-            kept = np.zeros((*self._ring.shape[:2], partitions), np.complex64)
-            kept[:, :, : self._depth] = self.latest(self._depth)
-            self._ring, self._newest, self._depth = np.tile(kept, 2), 0, partitions
-        return self._ring[:, :, self._newest : self._newest + partitions]
+    def latest(self, partitions: int, lag: int = 0) -> Spectrum:
+        """As `(channels, bins, partitions)`, the newest first. It keeps as many from now on.
+
+        With a `lag`, as it was so many blocks ago. Under 0, as it would be after silence.
+        """
+        if lag < 0:
+            ahead = np.zeros((*self._ring.shape[:2], -lag), np.complex64)
+            ahead[:, :, -1] = _spectra(fix_length(self._last[:, self.block :], 2 * self.block))
+            known = self.latest(max(partitions + lag, 0))
+            return np.concatenate([ahead, known], axis=2)[:, :, :partitions]
+        if (depth := lag + partitions) > self._depth:
+            self._keep(self.latest(self._depth), depth)
+        return self._ring[:, :, self._newest + lag : self._newest + depth]
+
+    def in_blocks(self, block: int) -> "History":
+        """A copy, for blocks of this size."""
+        if block == self.block:
+            return copy.deepcopy(self)
+        channels, depth = len(self._last), -(-self._depth * self.block // block)
+        oldest_first = self.latest(self._depth).transpose(0, 2, 1)[:, ::-1]
+        audio = np.fft.irfft(oldest_first)[:, :, self.block :].reshape(channels, -1)
+        audio = np.pad(audio, ((0, 0), ((depth + 1) * block - audio.shape[1], 0)))
+        windows = sliding_window_view(audio, 2 * block, axis=1)[:, ::-block]
+        other = History(channels, block)
+        other._last[:] = windows[:, 0]
+        other._keep(_spectra(windows).transpose(0, 2, 1), depth)
+        return other
+
+    def _keep(self, spectra: Spectrum, depth: int) -> None:
+        self._ring = np.zeros((*spectra.shape[:2], 2 * depth), np.complex64)
+        self._ring[:, :, : spectra.shape[2]] = spectra
+        self._ring[:, :, depth:] = self._ring[:, :, :depth]
+        self._newest, self._depth = 0, depth
+
+
+def _spectra(windows: Samples) -> Spectrum:
+    # With no scaling to do, numpy would take float32 through its slower float64 loop.
+    spectra: Spectrum = np.fft.rfft(windows, norm="forward") * windows.shape[-1]
+    return spectra
 
 
 class Kernels:
@@ -58,9 +92,14 @@ class Kernels:
                 spectra[:, row] = np.fft.rfft(whole.reshape(-1, block), 2 * block).T
             self._by_source.append((source, list(kernels), spectra))
 
-    def convolve(self, history: History) -> Samples:
-        """The output for the newest block, as `(outputs, frames)`."""
-        past, total = history.latest(self._partitions), np.zeros(self._shape, np.complex64)
+    def convolve(self, history: History, lag: int = 0, gains: Samples | None = None) -> Samples:
+        """The output for the newest block, or that of `lag` blocks ago, as `(outputs, frames)`.
+
+        `gains` are by bin and partition. They go on the input, which has fewer rows.
+        """
+        past, total = history.latest(self._partitions, lag), np.zeros(self._shape, np.complex64)
+        if gains is not None:
+            past = past * gains[:, : self._partitions]
         for source, outputs, spectra in self._by_source:
             total[outputs] += (spectra @ past[source, :, :, None])[:, :, 0].T
         wet: Samples = np.fft.irfft(total)[:, self._shape[1] - 1 :]

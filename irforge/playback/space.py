@@ -1,5 +1,6 @@
 """An IR made ready to play: all that is slow to work out, and that no playback setting changes."""
 
+import copy
 from dataclasses import replace
 from functools import cached_property
 
@@ -16,7 +17,8 @@ from irforge.dsp.spatial.heads import Head
 from irforge.dsp.spatial.paths import Paths, direct_window, dry_matrix, output_count, paths_of
 from irforge.dsp.temporal.resampling import frames_at, resampled_response
 from irforge.playback.motion import Tail, spread_seconds
-from irforge.playback.partitioned import Kernels
+from irforge.playback.overlay import Overlay
+from irforge.playback.partitioned import History, Kernels
 
 
 class Space:
@@ -33,6 +35,7 @@ class Space:
         latency: The same, and what the head adds.
         tail_frames: By how much the output outlasts the audio, with no effects.
         peak_frame: The IR's loudest.
+        overlay: What is changed of the IR, for a hand that is moving.
     """
 
     def __init__(
@@ -58,6 +61,7 @@ class Space:
         self.tail_frames = frames_at(ir, sample_rate) - 1
         self.peak_frame = round(peak_seconds(ir) * sample_rate)
         self.decay_seconds = spread_seconds(ir)
+        self.overlay: Overlay | None = None
         self.monitor: Samples | Kernels
         if head:
             ears, zero = ear_paths(head, self._ir, speakers or ir.routing, inputs)
@@ -65,9 +69,27 @@ class Space:
             self.latency += zero
             self.tail_frames += ears.kernels.shape[1] - zero
         else:
-            fold = conversion(ir, STEREO) if downmix else None
+            fold = _fold(ir, self.bus) if downmix else None
             wet = np.eye(self.bus) if fold is None else fold
             self.monitor = np.hstack([wet, dry_matrix(ir.routing, inputs, fold)])
+
+    def under(self, overlay: Overlay | None) -> "Space":
+        changed = copy.copy(self)
+        changed.overlay = overlay
+        return changed
+
+    def convolve(self, kernels: Kernels, history: History) -> Samples:
+        """`kernels` are its own, `still` or `moving`."""
+        overlay = self.overlay
+        return overlay.convolve(kernels, history) if overlay else kernels.convolve(history)
+
+    def for_another_process(self, *, moving: bool) -> "Space":
+        """With its kernels made, and without the samples that they were made from."""
+        names = ("still", "moving") if moving else ("still",)
+        light = copy.copy(self)
+        vars(light).update({name: getattr(self, name) for name in names})
+        del light._ir, light._direct
+        return light
 
     @cached_property
     def still(self) -> Kernels:
@@ -94,6 +116,12 @@ class Space:
             routes += [[(source, len(kernels) + n) for source, n in each] for each in paths.routes]
             kernels += list(paths.kernels.astype(np.float32))
         return Kernels(Paths(np.stack(kernels), routes), self.block)
+
+
+def _fold(ir: IR, bus: int) -> Samples:
+    if ir.routing.is_immersive:
+        return conversion(ir, STEREO)
+    return np.eye(2) if bus == 2 else np.ones((2, 1))
 
 
 def peak_seconds(ir: IR) -> float:
