@@ -1,6 +1,7 @@
 """Level over time and log frequency, at the size of a picture."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -19,6 +20,21 @@ class Spectrogram:
     db: Samples
     seconds: float
     highest_hz: float
+
+    @cached_property
+    def hz(self) -> Samples:
+        """The middle of each row."""
+        return np.geomspace(LOWEST_HZ, self.highest_hz, 2 * len(self.db) + 1)[1::2]
+
+    @cached_property
+    def times(self) -> Samples:
+        """The middle of each column, in seconds."""
+        return np.linspace(0, self.seconds, self.db.shape[1])
+
+    @cached_property
+    def power(self) -> Samples:
+        """For each hertz."""
+        return 10 ** (self.db / 10)
 
 
 def spectrogram(samples: Samples, sample_rate: int, *, rows: int, columns: int) -> Spectrogram:

@@ -1,4 +1,4 @@
-"""Audio for a page that does its own convolving: planar float32, at one fixed rate."""
+"""Loops and IRs at the one rate at which the studio plays, and packed as planar float32."""
 
 from itertools import islice
 
@@ -28,11 +28,11 @@ def packed_ir(ir: IR) -> tuple[Table, bytes]:
     """At the level that an audition gives it."""
     convolver = listening_convolver(downmix_ir(ir))
     converted = at_rate(convolver.ir, RATE)
-    facts, data = _packed(converted.with_samples(converted.samples * convolver.gain))
+    facts, data = packed(converted.with_samples(converted.samples * convolver.gain))
     return facts | {"mix": convolver.mix}, data
 
 
-def packed_loop(stream: Stream, name: str, *, rest_seconds: float) -> tuple[Table, bytes]:
+def loop_of(stream: Stream, name: str, *, rest_seconds: float) -> Audio:
     """Up to a minute of it in mono or stereo, from where its sound starts."""
     rate, start = stream.sample_rate, _first_sound(stream, name)
     frames = _LONGEST_LOOP_SECONDS * rate
@@ -46,7 +46,7 @@ def packed_loop(stream: Stream, name: str, *, rest_seconds: float) -> tuple[Tabl
         notices.warn(f"{name} has {len(samples)} channels, which are folded down to two.")
         samples = _fold_down(samples, stream)
     looped = pad(resample(samples, rate, RATE), after=round(rest_seconds * RATE))
-    return _packed(Audio(looped, RATE))
+    return Audio(looped, RATE)
 
 
 def _first_sound(stream: Stream, name: str) -> int:
@@ -69,6 +69,6 @@ def _fold_down(samples: Samples, stream: Stream) -> Samples:
     return mono
 
 
-def _packed(audio: Audio) -> tuple[Table, bytes]:
+def packed(audio: Audio) -> tuple[Table, bytes]:
     data = audio.samples.astype("<f4").tobytes()
     return {"channels": audio.channels, "frames": audio.frames}, data

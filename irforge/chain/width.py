@@ -9,7 +9,7 @@ from irforge.dsp.spectral.tone import tone_db, with_tone
 
 MONO_WIDTH = 1e-3  # A side that is 60 dB under the mid is rounding or noise.
 
-_MOST_WIDENING = 16.0
+MOST_WIDENING = 16.0
 _ROUNDS = 5
 _CLOSE_ENOUGH = 0.02
 
@@ -17,7 +17,7 @@ _CLOSE_ENOUGH = 0.02
 def set_width(ir: IR, width: float, *, most_miss: float) -> IR:
     """The side is scaled once. Only if that misses by `most_miss`, as a share, is it corrected."""
     own = width_of(ir)
-    if width > _MOST_WIDENING * own and heard_width(ir) < MONO_WIDTH:
+    if width > MOST_WIDENING * own and heard_width(ir) < MONO_WIDTH:
         why = "it is mono" if ir.layout == "mono" else "its left and right are the same"
         notices.warn(
             f"The control width does nothing to this IR: {why}. "
@@ -26,14 +26,14 @@ def set_width(ir: IR, width: float, *, most_miss: float) -> IR:
         return ir
     check_polarity(ir)
     (mid, side), tone = mid_and_side(ir), tone_db(ir)
-    amount = min(width / own, _MOST_WIDENING) if own else 0.0
+    amount = min(width / own, MOST_WIDENING) if own else 0.0
     for allowed in (most_miss, *[_CLOSE_ENOUGH] * _ROUNDS):
         # Bass is narrower than treble in most IRs, so a change of width alone would tilt the tone.
         result = with_tone(ir.with_samples(mid + amount * side), tone)
         reached = heard_width(result) if width else 0
         if abs(reached - width) <= allowed * width or not reached:
             break
-        corrected = min(amount * width / reached, _MOST_WIDENING)
+        corrected = min(amount * width / reached, MOST_WIDENING)
         if corrected == amount:  # It is as wide as it may be made.
             break
         amount = corrected

@@ -52,7 +52,8 @@ def studio(
 
     from irforge.files.safety import make_folder
     from irforge.recipe.loading import find_recipe
-    from irforge.studio.server import Studio, listen
+    from irforge.studio.server import Studio
+    from irforge.studio.serving import listen
     from irforge.studio.session import Session
 
     chosen = find_recipe(recipe) if recipe else None

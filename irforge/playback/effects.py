@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import zip_longest
 from typing import Any
 
@@ -62,12 +62,14 @@ class Rack(Processor):
                 opened.callback(self._slots[-1].close)
             opened.pop_all()
 
-    def open_new(self, effects: Sequence[Insert], opened: ExitStack) -> list[Swap]:
+    def open_new(
+        self, effects: Sequence[Insert], resources: Resources, opened: ExitStack
+    ) -> list[Swap]:
         """Those that are not in their places yet, to be `put` there. `opened` would close them."""
-        swaps = []
+        swaps, bus = [], replace(self._bus, resources=resources)
         for index, (old, new) in enumerate(zip_longest(self._effects, effects)):
             if old != new:
-                processor = _Named(new, index + 1, self._bus) if new else Processor()
+                processor = _Named(new, index + 1, bus) if new else Processor()
                 opened.callback(processor.close)
                 swaps.append(Swap(index, new, processor))
         return swaps

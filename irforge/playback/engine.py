@@ -49,15 +49,19 @@ class Engine(Processor):
         """
         self.prepare(space, playback)()
 
-    def prepare(self, space: Space, playback: Playback) -> Callable[[], None]:
+    def prepare(
+        self, space: Space, playback: Playback, resources: Resources | None = None
+    ) -> Callable[[], None]:
         """The slow half of `set`, for another thread: it opens the effects that are new.
 
         It returns the quick half. Until that is called, nothing else may change the effects.
+        Any `resources` take the place of the engine's own.
         """
+        self._resources = resources or self._resources
         if _format_of(space) != _format_of(self._path.space):
             raise ValueError("An engine keeps its rate, its inputs and its outputs.")
         if _wiring_of(space) == _wiring_of(self._path.space):
-            return self._path.prepare(space, playback)
+            return self._path.prepare(space, playback, self._resources)
         path = _SignalPath(space, playback, self._resources, self._path.reverb.history)
 
         def rewire() -> None:
@@ -100,10 +104,10 @@ class _SignalPath(Processor):
             opened.callback(self._after.close)
             self._opened = opened.pop_all()
 
-    def prepare(self, space: Space, playback: Playback) -> Callable[[], None]:
+    def prepare(self, space: Space, playback: Playback, resources: Resources) -> Callable[[], None]:
         with ExitStack() as unless_opened:
-            before = self._before.open_new(playback.before, unless_opened)
-            after = self._after.open_new(playback.after, unless_opened)
+            before = self._before.open_new(playback.before, resources, unless_opened)
+            after = self._after.open_new(playback.after, resources, unless_opened)
             unless_opened.pop_all()
 
         def change() -> None:

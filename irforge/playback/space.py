@@ -34,6 +34,7 @@ class Space:
         lead: The frames that a converted IR rings ahead of its time zero.
         latency: The same, and what the head adds.
         tail_frames: By how much the output outlasts the audio, with no effects.
+        partitions: How many blocks the IR is long.
         peak_frame: The IR's loudest.
         overlay: What is changed of the IR, for a hand that is moving.
     """
@@ -59,6 +60,7 @@ class Space:
         self.outputs = 2 if head or downmix else self.bus
         self.latency = self.lead
         self.tail_frames = frames_at(ir, sample_rate) - 1
+        self.partitions = -(-self._ir.frames // block)
         self.peak_frame = round(peak_seconds(ir) * sample_rate)
         self.decay_seconds = spread_seconds(ir)
         self.overlay: Overlay | None = None

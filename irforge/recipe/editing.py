@@ -30,18 +30,29 @@ def _as_text(text: RecipeText, tables: Table) -> str:
     return rewritten(text.text, tables, origins)
 
 
-def with_order(text: RecipeText, order: list[int | str]) -> str:
-    """With these steps: an index stands for one that it has, and a type for a new one."""
+def with_order(text: RecipeText, order: list[int | str], section: str = "chain") -> str:
+    """With these in that list: an index stands for one that it has, and a type for a new one."""
     before = text.tables()
-    if not all(isinstance(each, str) or each in range(len(before["chain"])) for each in order):
+    own = insert_lists(before)[section]
+    if not all(isinstance(each, str) or each in range(len(own)) for each in order):
         raise IrforgeError("That step is no longer in the recipe.")
-    steps = [
-        before["chain"][each] if isinstance(each, int) else {"type": insert_kind(each, "chain")}
+    inserts = [
+        own[each] if isinstance(each, int) else {"type": insert_kind(each, section)}
         for each in order
     ]
-    after = before | {"chain": steps}
-    after["vary"] = _following(before, after)
+    after = _with_list(before, section, inserts)
+    if section != "chain":
+        return _as_text(text, after)
     return rewritten(text.text, after, [each if isinstance(each, int) else None for each in order])
+
+
+def _with_list(tables: Table, section: str, inserts: list[Table]) -> Table:
+    parent, _, name = section.rpartition(".")
+    after: Table = tables | {name: inserts}
+    if parent:
+        others = {key: each for key, each in tables.get(parent, {}).items() if key != name}
+        after = tables | {parent: others | ({name: inserts} if inserts else {})}
+    return after | {"vary": _following(tables, after)}
 
 
 def with_steps(
@@ -55,11 +66,7 @@ def with_inserts(tables: Table, steps: Sequence[tuple[str, Table]], section: str
     """The same for tidy tables."""
     for kind, settings in steps:
         longer = [*insert_lists(tables)[section], {"type": insert_kind(kind, section)}]
-        parent, _, name = section.rpartition(".")
-        after = tables | (
-            {parent: tables.get(parent, {}) | {name: longer}} if parent else {name: longer}
-        )
-        after["vary"] = _following(tables, after)
+        after = _with_list(tables, section, longer)
         values = {f"{section}.{len(longer)}.{key}": value for key, value in settings.items()}
         tables = with_overrides(after, values)
     return tables

@@ -7,7 +7,6 @@ that each own their comment, and tomlkit edits one block at a time.
 import re
 import tomllib
 from collections.abc import Iterator, Sequence
-from itertools import chain, repeat
 from pathlib import Path
 from typing import Any
 
@@ -57,14 +56,17 @@ def _edited(text: str, tables: Table, origins: Sequence[int | None]) -> str:
 
 
 def _playback_blocks(blocks: dict[str, list[str]], tables: Table) -> Iterator[str]:
-    """An effect keeps the text of the one that was in its place."""
+    """An effect keeps its text if it has moved, and else takes that of the one in its place."""
     own = {k: v for k, v in tables.get("playback", {}).items() if f"playback.{k}" not in _LISTS}
     if own:
         yield _synced(blocks.get("playback", ["[playback]"])[0], "playback", own)
     for section in EFFECT_SECTIONS:
-        old = chain(blocks.get(section, ()), repeat(f"[[{section}]]"))
-        for effect, block in zip(insert_lists(tables)[section], old, strict=False):
-            yield _synced(block, section, effect)
+        effects, old = insert_lists(tables)[section], blocks.get(section, [])
+        were = [_table_in(tomllib.loads(block), section) for block in old]
+        for index, effect in enumerate(effects):
+            is_edited = index < len(old) and were[index] not in effects
+            origin = were.index(effect) if effect in were else index if is_edited else None
+            yield _synced(f"[[{section}]]" if origin is None else old[origin], section, effect)
 
 
 def _blocks(text: str) -> dict[str, list[str]]:

@@ -7,20 +7,21 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from irforge.analysis.spectrogram import spectrogram
-from irforge.core.audio import IR
+from irforge.core.audio import IR, Samples
 
 RANGE_DB = 70
 _STOPS = np.array([(20, 22, 26), (58, 28, 92), (168, 52, 104), (242, 140, 80), (252, 240, 190)])
 
 
 def thumbnail(ir: IR, *, rows: int = 56, columns: int = 220) -> bytes:
-    return coloured_png(shades(ir, rows=rows, columns=columns))
+    return coloured_png(
+        shades(spectrogram(ir.samples, ir.sample_rate, rows=rows, columns=columns).db)
+    )
 
 
-def shades(ir: IR, *, rows: int, columns: int) -> NDArray[np.uint8]:
-    """From the top row down. 255 is the loudest, and 0 is `RANGE_DB` under it or less."""
-    levels = spectrogram(ir.samples, ir.sample_rate, rows=rows, columns=columns).db[::-1]
-    return (255 * np.clip(1 + levels / RANGE_DB, 0, 1)).astype(np.uint8)
+def shades(levels_db: Samples) -> NDArray[np.uint8]:
+    """Of a spectrogram, from the top row down. 255 is 0 dB, and 0 is `RANGE_DB` under or less."""
+    return (255 * np.clip(1 + levels_db[::-1] / RANGE_DB, 0, 1)).astype(np.uint8)
 
 
 def coloured_png(levels: NDArray[np.uint8], compression: int = 6) -> bytes:

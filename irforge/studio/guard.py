@@ -6,8 +6,12 @@ from starlette.datastructures import Headers, MutableHeaders
 from starlette.responses import JSONResponse, PlainTextResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+_NAMES = ("127.0.0.1", "localhost")
 _HEADERS = {
-    "Content-Security-Policy": "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'",
+    "Content-Security-Policy": (
+        "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'; "
+        "connect-src 'self' ws://127.0.0.1:* ws://localhost:*"  # The sound has a port of its own.
+    ),
     "Referrer-Policy": "same-origin",  # The address holds the token.
     "X-Content-Type-Options": "nosniff",
     "Cache-Control": "no-store",
@@ -15,9 +19,9 @@ _HEADERS = {
 
 
 class Guard:
-    def __init__(self, app: ASGIApp, token: str, port: int) -> None:
+    def __init__(self, app: ASGIApp, token: str, port: int, page_port: int) -> None:
         self._app, self._token = app, token.encode()
-        self._hosts = {f"127.0.0.1:{port}", f"localhost:{port}"}
+        self._origins = {f"{name}:{port}": f"http://{name}:{page_port}" for name in _NAMES}
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_guarded(message: Message) -> None:
@@ -36,9 +40,9 @@ class Guard:
     def _refusal(self, scope: Scope) -> str | None:
         headers = Headers(scope=scope)
         # Another site can point its own name at 127.0.0.1, but it cannot change Host or Origin.
-        if (host := headers.get("host")) not in self._hosts:
+        if (origin := self._origins.get(headers.get("host", ""))) is None:
             return "The studio answers only to 127.0.0.1 and localhost."
-        if headers.get("origin", f"http://{host}") != f"http://{host}":
+        if headers.get("origin", origin) != origin:
             return "The studio answers only to its own page."
         given = scope["path"].lstrip("/").partition("/")[0]
         if not secrets.compare_digest(given.encode(errors="replace"), self._token):

@@ -1,10 +1,11 @@
-"""The list from which steps are added, and the mild settings with which each one starts."""
+"""The lists from which steps and effects are added, and the settings with which each starts."""
 
 from collections.abc import Callable
 
 from irforge.core.audio import IR
 from irforge.core.document import Table
 from irforge.decay.fixed.times import middle_of, octave_t30s
+from irforge.recipe.inserts import insert_kind
 
 _OTHER = "vocal-booth"  # Short, so that it lengthens nothing.
 
@@ -59,6 +60,39 @@ GROUPS: dict[str, dict[str, Table]] = {
         "plugin": {"name": "Choose one", "bypass": True},
     },
 }
+
+# On audio they start bolder, since each is added to be heard.
+EFFECT_GROUPS: dict[str, dict[str, Table]] = {
+    "Tone": {
+        "highpass_filter": {"cutoff_frequency_hz": 200},
+        "lowpass_filter": {"cutoff_frequency_hz": 5000},
+        "peak_filter": {"cutoff_frequency_hz": 1000, "gain_db": 4},
+        "low_shelf_filter": {"cutoff_frequency_hz": 200, "gain_db": -4},
+        "high_shelf_filter": {"cutoff_frequency_hz": 3500, "gain_db": -4},
+        "ladder_filter": {"cutoff_hz": 4000},
+    },
+    "Movement": {
+        "chorus": {"mix": 0.4},
+        "phaser": {"mix": 0.4},
+        "delay": {"delay_seconds": 0.25, "feedback": 0.3, "mix": 0.3},
+        "reverb": {"wet_level": 0.2},
+        "pitch_shift": {"semitones": 12},
+    },
+    "Dynamics": {
+        "compressor": {"threshold_db": -24, "ratio": 3},
+        "limiter": {"threshold_db": -6},
+        "noise_gate": {"threshold_db": -45},
+        "gain": {"gain_db": -3},
+    },
+    "Dirt": {"distortion": {"drive_db": 9}, "bitcrush": {"bit_depth": 8}, "codec": {"kind": "mp3"}},
+    "Yours": {"plugin": {"name": "Choose one", "bypass": True}},
+}
+
+
+def new_effect(kind: str, section: str) -> tuple[str, Table]:
+    """Its type, and the settings with which it starts."""
+    kind = insert_kind(kind, section)
+    return kind, next(each[kind] for each in EFFECT_GROUPS.values() if kind in each)
 
 
 def first_settings(kind: str, render: Callable[[], IR]) -> Table:

@@ -5,12 +5,14 @@ The page uses none of them. Programs may, so each goes on answering, by way of t
 
 import json
 import threading
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from pydantic import ConfigDict, Field
 
+from irforge.audition import live
 from irforge.core import notices
 from irforge.core.audio import Bits
 from irforge.core.document import Table, relative_path
@@ -26,7 +28,6 @@ from irforge.studio.actions import (
     actions_of,
     exports,
     library,
-    loops,
     plugins,
     sounds,
     starting,
@@ -194,7 +195,22 @@ def surprise(session: Session, request: _Request) -> Table:
 
 
 def reference(session: Session, request: _Request) -> Binary:
-    return session.sounding(session.ir_of(Reference(request.name)))
+    kept = sounds.keep(session, "reference", session.ir_of(Reference(request.name)))
+    return _with_samples(session, kept | {"is_rough": False})
+
+
+def sound(session: Session, request: _Request) -> Binary:
+    return Binary(*live.packed(session.loop(request.name)))
+
+
+def _with_samples(session: Session, facts: Table) -> Binary:
+    audio = sounds.samples(session, sounds.Named(name=facts["name"]))
+    return replace(audio, facts=facts | audio.facts)
+
+
+def _sounding(run: Callable[[Session, Any], Table]) -> Run:
+    """An action whose answer had the IR's samples in it."""
+    return lambda session, request: _with_samples(session, run(session, request))
 
 
 def snapshot(session: Session, request: _Request) -> Table:
@@ -224,17 +240,16 @@ def publish(session: Session, request: _Request) -> Table:
 RELEASED_ACTIONS = actions_of(
     [
         *(setup, file, remember, factory, own, open_, save, edit, path, use_source, surprise),
-        *(reference, snapshot, match, process, publish),
+        *(reference, sound, snapshot, match, process, publish),
     ]
 ) | {
     "search": _adapt(library.search, library.Search),
     "own_thumbnail": _adapt(library.own_thumbnail, library.Shelved, shelf="own"),
     "variations": _adapt(edits.variations, Sound),
-    "render": _adapt(sounds.render, sounds.Render),
+    "render": _adapt(_sounding(sounds.render), sounds.Render),
     "pictures": _adapt(sounds.pictures, sounds.Pictures),
-    "preview": _adapt(sounds.preview, Sound),
+    "preview": _adapt(_sounding(sounds.preview), Sound),
     "waveform": _adapt(sounds.waveform, sounds.Waveform),
-    "sound": _adapt(loops.hear_loop, loops.Source),
     "plugin": _adapt(plugins.plugin_parameters, plugins.Plugin),
     "capture": _adapt(plugins.capture_to_upload, plugins.Capture),
     "download": _adapt(exports.download, exports.Download),

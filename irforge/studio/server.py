@@ -1,11 +1,9 @@
 """The studio's HTTP side: the page's files, a route for the actions, and a socket for news."""
 
 import asyncio
-import logging
 import mimetypes
 import secrets
 import socket
-import sys
 import threading
 import traceback
 from collections.abc import Callable, Mapping
@@ -14,7 +12,6 @@ from functools import partial
 from pathlib import Path
 
 import pydantic
-import uvicorn
 from starlette.applications import Starlette
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import ClientDisconnect
@@ -30,11 +27,12 @@ from irforge.core.errors import IrforgeError
 from irforge.recipe.factory import factory_folder
 from irforge.studio.actions import ACTIONS, Action
 from irforge.studio.answers import answer, as_bytes, as_json
-from irforge.studio.guard import Guard
-from irforge.studio.messages import Binary
+from irforge.studio.messages import Binary, Request
 from irforge.studio.publishing import Publisher
 from irforge.studio.released import RELEASED_ACTIONS
+from irforge.studio.serving import Server
 from irforge.studio.session import Session
+from irforge.studio.stream.process import StreamProcess
 from irforge.studio.work.salvage import without_lone_surrogates
 from irforge.studio.work.view import view_of
 
@@ -46,23 +44,8 @@ class _TooLargeError(IrforgeError):
     pass
 
 
-class _Server(uvicorn.Server):
-    def __init__(self, config: uvicorn.Config, stopping: threading.Event) -> None:
-        super().__init__(config)
-        self._stopping = stopping
-
-    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
-        self._stopping.set()
-        await super().shutdown(sockets)
-
-
-def listen(port: int) -> socket.socket:
-    try:
-        listener = socket.create_server(("127.0.0.1", port))
-    except OSError as error:
-        raise IrforgeError(f"Port {port} is taken or not allowed. Leave --port out.") from error
-    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-    return listener
+class _Stream(Request):
+    lost: int | None = None  # The port of an engine that has stopped answering.
 
 
 class Studio:
@@ -72,17 +55,19 @@ class Studio:
         self._session, self._socket = session, listener
         self._port, self._token = listener.getsockname()[1], secrets.token_urlsafe(18)
         self._stopping = threading.Event()
+        self._stream = StreamProcess(session, self._token, self._port)
         self.address = f"http://127.0.0.1:{self._port}/{self._token}/"
 
     def serve(self) -> None:
-        # A render takes Python's lock back after each of its many array operations. At the usual
-        # 5 ms, it would spend most of its time waiting for the thread that makes the pictures.
-        sys.setswitchinterval(0.0002)
         mimetypes.add_type("text/javascript", ".js")  # The Windows registry may say otherwise.
+        streaming = {
+            "port": Action(lambda _, asked: {"port": self._stream.port(asked.lost)}, _Stream)
+        }
         routes = [
             Route("/api/upload", self._upload, methods=["POST"]),
             Route("/api/{action}", partial(self._act, RELEASED_ACTIONS), methods=["POST"]),
             Route("/actions/{action}", partial(self._act, ACTIONS), methods=["POST"]),
+            Route("/sound/{action}", partial(self._act, streaming), methods=["POST"]),
             WebSocketRoute("/views", self._send_views),
             Mount("/thumbnails", StaticFiles(directory=factory_folder() / "pictures")),
             Mount("/", StaticFiles(directory=Path(__file__).parent / "page", html=True)),
@@ -91,23 +76,16 @@ class Studio:
             routes=[Mount(f"/{self._token}", routes=routes)],
             exception_handlers={_TooLargeError: _too_large},
         )
-        config = uvicorn.Config(
-            Guard(app, self._token, self._port),
-            log_level="error",
-            lifespan="off",
-            ws="websockets-sansio",
-            ws_ping_interval=None,  # A tab that the browser has put to sleep is still there.
-            timeout_graceful_shutdown=1,
-        )
-        # What is cut short by Ctrl-C is no fault, and the page is told so.
-        logging.getLogger("uvicorn.error").addFilter(lambda _: not self._stopping.is_set())
         chores = [self._session.look_at_disk]
         if self._session.export_folder:
             chores.append(Publisher(self._session, self._session.export_folder).catch_up)
         for chore in chores:
             threading.Thread(target=self._repeat, args=(chore,), daemon=True).start()
-        with closing(self._session):
-            _Server(config, self._stopping).run([self._socket])
+        server = Server(
+            app, self._token, self._socket, page_port=self._port, stopping=self._stopping
+        )
+        with closing(self._session), closing(self._stream):
+            server.serve_until_stopped()
 
     def _repeat(self, chore: Callable[[], None]) -> None:
         """What goes on with no tab open. A fault is shown, and does not end it."""

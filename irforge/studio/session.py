@@ -1,22 +1,21 @@
 """What one run of the studio holds, for its actions to work on."""
 
-import os
-import threading
-from collections import OrderedDict
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
 from irforge.audition import live
 from irforge.audition.mixing import player_for
 from irforge.convolution import Convolver
-from irforge.core.audio import IR, Stream
+from irforge.core.audio import IR, Audio, Stream
 from irforge.dsp.sources import SOURCES, built_in
+from irforge.dsp.spatial.heads import ModelHead
 from irforge.files.decoding import open_audio
 from irforge.files.reading import read_ir_file
 from irforge.recipe.factory import names_recipe
 from irforge.recipe.loading import RecipeText, find_recipe
-from irforge.studio.messages import Binary, Sound
+from irforge.studio.messages import Sound
 from irforge.studio.renderer import Renderer, Tickets
+from irforge.studio.sounds_kept import SoundsKept
 from irforge.studio.work.following import look_at_disk
 from irforge.studio.work.model import Reference
 from irforge.studio.work.slot import Slot
@@ -25,7 +24,7 @@ from irforge.studio.work.store import Store
 from irforge.studio.work.work_file import WorkFile
 from irforge.studio.workspace import Workspace
 
-_IRS_KEPT = 8
+_REST_SECONDS = 1.5  # After a built-in sound.
 
 
 class Session:
@@ -49,8 +48,7 @@ class Session:
         self.first, self.is_first_chosen = first, chosen is not None
         self.export_folder, self.trust = export_folder, trust
         self.renderer, self.tickets = Renderer(workspace.allows, trust=trust), Tickets()
-        self._irs: OrderedDict[str, IR] = OrderedDict()
-        self._lock = threading.Lock()
+        self.sounds = SoundsKept()
 
         self._file = WorkFile(workspace)
         work = self._file.read()
@@ -91,18 +89,18 @@ class Session:
             return self.renderer.render(find_recipe(path))
         return read_ir_file(path, reference.layout)
 
-    def player(self, ir: IR, mix: float | None) -> Convolver:
-        return player_for(ir, mix, trust=self.trust, allowed=self.workspace.allows)
+    def loop(self, source: str) -> Audio:
+        with self.open_audio(source) as stream:
+            return live.loop_of(stream, source, rest_seconds=_REST_SECONDS * (source in SOURCES))
 
-    def sounding(self, ir: IR, *, is_rough: bool = False) -> Binary:
-        """The audio first. The pictures follow, when the page asks for them by this name."""
-        name = os.urandom(8).hex()
-        with self._lock:
-            self._irs[name] = ir
-            while len(self._irs) > _IRS_KEPT:
-                self._irs.popitem(last=False)
-        facts, data = live.packed_ir(ir)
-        return Binary(facts | {"name": name, "is_rough": is_rough}, data)
-
-    def sounded(self, name: str) -> IR | None:
-        return self._irs.get(name)
+    def player(self, ir: IR, mix: float | None, *, in_stereo: bool = False) -> Convolver:
+        """`in_stereo`, surround is heard as it is on the page."""
+        has_head = in_stereo and self.store.work.headphones and ir.routing.is_immersive
+        return player_for(
+            ir,
+            mix,
+            downmix=in_stereo and not has_head,
+            head=ModelHead() if has_head else None,
+            trust=self.trust,
+            allowed=self.workspace.allows,
+        )

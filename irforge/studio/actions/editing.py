@@ -1,14 +1,15 @@
 """Changes to the text of a sound in hand. Each is one undo, or a part of one gesture."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import Field
 
 from irforge.analysis.analysis import analyze
 from irforge.core import notices
-from irforge.core.document import Table, relative_path
+from irforge.core.document import Table, insert_lists, relative_path
 from irforge.core.errors import IrforgeError
 from irforge.core.names import fold
 from irforge.recipe import editing
@@ -16,6 +17,7 @@ from irforge.recipe.loading import RecipeText
 from irforge.rendering.readings import knob_positions
 from irforge.studio import changes, drawing
 from irforge.studio.messages import Name, Sound, ToDocument
+from irforge.studio.new_steps import new_effect
 from irforge.studio.roaming import far_values, near_values, roaming_ranges
 from irforge.studio.session import Session
 from irforge.studio.work.model import SlotIndex
@@ -32,6 +34,8 @@ __all__ = [
     "set_values",
     "variations",
 ]
+
+Section = Literal["chain", "playback.before", "playback.after"]
 
 _OF_EACH_KIND = 4
 
@@ -74,6 +78,10 @@ def set_values(session: Session, request: SetValues) -> None:
         return drawing.with_values(text, values)
 
     _edit(session, request, change)
+    if "playback.mix" in values and session.store.work.mix is not None:  # The lock goes along.
+        with suppress(IrforgeError):  # The page says what is wrong with it.
+            mix = session.text_in(session.slot(request.document)).recipe().playback.settings.mix
+            session.store.change(lambda work: replace(work, mix=mix))
 
 
 class SetFile(Edit):
@@ -107,23 +115,35 @@ def set_generator(session: Session, request: SetKind) -> None:
     session.store.change_slot(request.document, change)
 
 
-def add_step(session: Session, request: SetKind) -> None:
+class AddStep(SetKind):
+    section: Section = "chain"
+
+
+def add_step(session: Session, request: AddStep) -> None:
+    """Or an effect."""
+    if request.section != "chain":
+        effect = [new_effect(request.kind, request.section)]
+        return _edit(
+            session, request, lambda text: editing.with_steps(text, effect, request.section)
+        )
     step = changes.new_step(session, session.text_in(session.slot(request.document)), request.kind)
-    _edit(session, request, lambda text: drawing.with_new_step(text, *step))
+    return _edit(session, request, lambda text: drawing.with_new_step(text, *step))
 
 
 class OrderSteps(Edit):
+    section: Section = "chain"
     kinds: list[str]  # The types of the steps that the tab shows, to which `order` refers.
     order: list[int]
 
 
 def order_steps(session: Session, request: OrderSteps) -> None:
-    """Moves steps, and removes those that are left out."""
+    """Moves steps or effects, and removes those that are left out."""
 
     def change(text: RecipeText) -> RecipeText:
-        if [str(step.get("type", "")) for step in text.tables()["chain"]] != request.kinds:
+        steps = insert_lists(text.tables())[request.section]
+        if [str(step.get("type", "")) for step in steps] != request.kinds:
             raise IrforgeError("The chain has just changed, so no step was moved or removed.")
-        return replace(text, text=editing.with_order(text, [*request.order]))
+        return replace(text, text=editing.with_order(text, [*request.order], request.section))
 
     _edit(session, request, change)
 

@@ -14,13 +14,13 @@ from irforge.convolution import Convolver
 from irforge.core import notices
 from irforge.core.audio import Bits
 from irforge.core.errors import IrforgeError
-from irforge.dsp.spatial.converting import downmix_ir
 from irforge.files.paths import distinct, is_file, safe_name
 from irforge.files.writing import encoding_for
 from irforge.packs.members import Job
 from irforge.packs.packing import make_pack
 from irforge.packs.variations import USUAL_COUNT, Plan
 from irforge.recipe import editing
+from irforge.recipe.playing import playback_of
 from irforge.rendering.hashing import recipe_hash
 from irforge.rendering.render import resources_for
 from irforge.studio.formats import check_format, overrides_for, render_in, write_in
@@ -72,6 +72,8 @@ def download(session: Session, request: Download) -> Binary:
             ir = replace(ir, recipe=replace(ir.recipe.moved_to(ir.recipe.folder), folder=folder))
         note = write_in(ir, request.format, folder, stem).note
         parcel = _parcel(folder, stem)
+    if names := ", ".join(playback_of(ir).in_use):
+        note = f"{note or ''} No convolver will play its playback ({names}).".strip()
     return replace(parcel, facts=parcel.facts | {"note": note})
 
 
@@ -84,12 +86,14 @@ class Process(Sound):
 
 
 def process(session: Session, request: Process) -> Binary:
-    """Audio as the page plays it and with its playback, whatever format the IR is exported in."""
+    """Audio as the page plays it, whatever format the IR is exported in."""
     heard = request.reference
     ir = session.ir_of(heard) if heard else session.render(request)
+    headphones = session.store.work.headphones
     if ir.routing.is_immersive:
-        notices.warn(f"The {ir.layout} reverb was folded down to stereo, as it is heard here.")
-    convolver = session.player(downmix_ir(ir), request.mix)
+        how = "rendered for headphones" if headphones else "folded down to stereo"
+        notices.warn(f"The {ir.layout} reverb was {how}, as it is heard here.")
+    convolver = session.player(ir, request.mix, in_stereo=True)
     name = Path(heard.upload).stem if heard else request.name
     return wet_files(session, convolver, request.sources, name, request.bits)
 

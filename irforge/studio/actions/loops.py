@@ -1,34 +1,24 @@
-"""What plays through the reverb: a built-in sound or one of the user's, and how wet."""
+"""What plays through the reverb: a built-in sound or one of the user's, and how it is heard."""
 
 from dataclasses import replace
 
-from irforge.audition import live
 from irforge.core import notices
 from irforge.core.document import Table
 from irforge.core.errors import IrforgeError
 from irforge.dsp.sources import SOURCES
-from irforge.studio.messages import Binary, Name, Request
+from irforge.studio.messages import Name, Request
 from irforge.studio.session import Session
 from irforge.studio.work.model import Loop, Mix, Work
 
-__all__ = ["add_loops", "choose_loop", "edit_loop", "hear_loop", "set_mix"]
-
-_REST_SECONDS = 1.5
+__all__ = ["add_loops", "choose_loop", "edit_loop", "set_mix", "set_monitor"]
 
 
 class Source(Request):
     source: Name  # A built-in sound or an upload.
 
 
-def hear_loop(session: Session, request: Source) -> Binary:
-    name = request.source
-    with session.open_audio(name) as stream:
-        rest = _REST_SECONDS * (name in SOURCES)
-        return Binary(*live.packed_loop(stream, name, rest_seconds=rest))
-
-
 def choose_loop(session: Session, request: Source) -> None:
-    hear_loop(session, request)
+    session.loop(request.source)
     session.store.change(lambda work: _with_loops(work, [request.source]))
 
 
@@ -41,7 +31,7 @@ def add_loops(session: Session, request: AddLoops) -> Table:
     added, faults = [], []
     for name in request.uploads:
         try:
-            hear_loop(session, Source(source=name))
+            session.loop(name)
             added.append(name)
         except IrforgeError as error:
             faults.append(str(error))
@@ -80,8 +70,16 @@ def edit_loop(session: Session, request: EditLoop) -> None:
 
 
 class SetMix(Request):
-    mix: Mix
+    mix: Mix | None  # Locked, for every sound. With None each has its own.
 
 
 def set_mix(session: Session, request: SetMix) -> None:
     session.store.change(lambda work: replace(work, mix=request.mix))
+
+
+class SetMonitor(Request):
+    headphones: bool
+
+
+def set_monitor(session: Session, request: SetMonitor) -> None:
+    session.store.change(lambda work: replace(work, headphones=request.headphones))

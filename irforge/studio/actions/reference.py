@@ -13,9 +13,9 @@ from irforge.recipe import editing
 from irforge.recipe.loading import RecipeText
 from irforge.recipe.registry import generator_names
 from irforge.studio.actions.opening import with_new_sound, with_remade
-from irforge.studio.actions.sounds import pictures_of
+from irforge.studio.actions.sounds import keep, pictures_of
 from irforge.studio.dropped import Dropped, one_reference
-from irforge.studio.messages import Binary, Name, Request, ToDocument
+from irforge.studio.messages import Name, Request, ToDocument
 from irforge.studio.renderer import only_while
 from irforge.studio.session import Session
 from irforge.studio.work.model import Reference, Work
@@ -63,10 +63,10 @@ def clear_reference(session: Session, _: Request) -> None:
     session.store.change(lambda work: replace(work, reference=None))
 
 
-def hear_reference(session: Session, request: Upload) -> Binary:
+def hear_reference(session: Session, request: Upload) -> Table:
     """With its pictures."""
-    audio = session.sounding(ir := session.ir_of(request.reference))
-    return replace(audio, facts=audio.facts | {"pictures": pictures_of(ir, portrait=False)})
+    kept = keep(session, "reference", session.ir_of(request.reference))
+    return kept | {"pictures": pictures_of(session.sounds.need(kept["name"]), portrait=False)}
 
 
 class Match(ToDocument):

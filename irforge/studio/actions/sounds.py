@@ -1,14 +1,17 @@
 """IRs for the page to play, and their pictures. None of this changes the work."""
 
 from contextlib import AbstractContextManager, nullcontext, suppress
-from dataclasses import replace
 
 from irforge.analysis.analysis import DecayMeter, analyze
 from irforge.audition import live
+from irforge.audition.cues import Sounding
+from irforge.audition.mixing import own_mix, usual_mix
+from irforge.audition.player import warn_of_idle_playback
 from irforge.core import notices
 from irforge.core.audio import IR, Stream
 from irforge.core.document import Table
 from irforge.core.errors import IrforgeError
+from irforge.decay.character import Judge
 from irforge.dsp.sources import SOURCES
 from irforge.files.decoding import open_audio
 from irforge.recipe.factory import names_recipe
@@ -19,10 +22,12 @@ from irforge.reports import pictures as drawn
 from irforge.reports.pages import data_url
 from irforge.reports.thumbnails import thumbnail
 from irforge.studio.drawing import ahead_of_drawings
-from irforge.studio.messages import Binary, Sound
+from irforge.studio.messages import Binary, Request, Sound
 from irforge.studio.session import Session
+from irforge.studio.sounds_kept import Shelf
+from irforge.studio.stream.wishes import MaybeHand, MaybeShape
 
-__all__ = ["pictures", "preview", "render", "waveform"]
+__all__ = ["pictures", "preview", "render", "samples", "waveform"]
 
 
 class Render(Sound):
@@ -31,29 +36,52 @@ class Render(Sound):
     sketch: bool = False  # Whether a rough sound will do, since another is coming.
 
 
-def render(session: Session, request: Render) -> Binary:
+def render(session: Session, request: Render) -> Table:
+    """Its `name` is how it is asked for. A sketch has no `mix`, which is slow to choose."""
     ir, is_rough = session.renderer.render_newest(
         session.text(request), request.touched, request.tab, may_sketch=request.sketch
     )
-    if names := ", ".join(playback_of(ir).in_use):
-        notices.warn(
-            f"Its playback ({names}) is not heard here or in an IR, only in exported audio."
-        )
-    return session.sounding(ir, is_rough=is_rough)
+    mix = None if request.sketch and own_mix(ir) is None else _mix_for(ir)
+    return keep(session, "render", ir) | {"is_rough": is_rough, "mix": mix}
+
+
+def _mix_for(ir: IR) -> float:
+    mix = usual_mix(Judge(ir)) if (own := own_mix(ir)) is None else own
+    warn_of_idle_playback(ir, playback_of(ir), mix)
+    return mix
+
+
+def keep(session: Session, shelf: Shelf, ir: IR) -> Table:
+    return {
+        "name": session.sounds.put(shelf, ir),
+        "is_immersive": ir.routing.is_immersive,
+        "playback": playback_of(ir).in_use,
+    }
+
+
+class Named(Request):
+    name: str  # As `render` gave it.
+
+
+def samples(session: Session, request: Named) -> Binary:
+    """For the page's own convolver, which plays a live input."""
+    return Binary(*live.packed_ir(session.sounds.need(request.name).ir))
 
 
 class Pictures(Sound):
     name: str  # As `render` gave it.
     sketch: bool = False
     portrait: bool = True  # It is large, and changes only with the generator.
+    rendered: MaybeShape = None  # With these two, a sketch is of what the hand makes of it.
+    hand: MaybeHand = None
 
 
 def pictures(session: Session, request: Pictures) -> Table:
-    if (ir := session.sounded(request.name)) is None:
+    if (sounding := session.sounds.get(request.name)) is None:
         return {"pictures": None}
     if request.sketch:
-        return {"pictures": drawn.quick_pictures(ir)}
-    found = pictures_of(ir, portrait=request.portrait)
+        return {"pictures": drawn.quick_pictures(sounding, request.rendered, request.hand)}
+    found = pictures_of(sounding, portrait=request.portrait)
     with suppress(IrforgeError), notices.holding_warnings():  # The recipe may have moved on.
         if request.text and (undrawn := ahead_of_drawings(session.text(request))):
             before = session.renderer.render(undrawn)
@@ -64,19 +92,21 @@ def pictures(session: Session, request: Pictures) -> Table:
     return {"pictures": found}
 
 
-def pictures_of(ir: IR, *, portrait: bool) -> Table:
+def pictures_of(sounding: Sounding, *, portrait: bool) -> Table:
     with notices.holding_warnings():  # What it is has been said when it was opened.
-        measured = analyze(ir)
-    found = drawn.pictures(ir if portrait else replace(ir, trajectory=None), measured)
-    return found | {"readings": knob_positions(ir, measured), "undrawn_octaves": None}
+        measured = analyze(sounding.ir)
+    found = drawn.pictures(sounding, measured, with_portrait=portrait)
+    return found | {"readings": knob_positions(sounding.ir, measured), "undrawn_octaves": None}
 
 
-def preview(session: Session, request: Sound) -> Binary:
+def preview(session: Session, request: Sound) -> Table:
     """A sound to try, with a small picture. It does not take the place of the one in hand."""
     ir = session.render(request)
-    facts, data = live.packed_ir(ir)
-    image = data_url("image/png", thumbnail(ir))
-    return Binary(facts | {"image": image, "decay_seconds": DecayMeter(ir).mid_t30_seconds()}, data)
+    return keep(session, "preview", ir) | {
+        "image": data_url("image/png", thumbnail(ir)),
+        "seconds": ir.seconds,
+        "decay_seconds": DecayMeter(ir).mid_t30_seconds(),
+    }
 
 
 class Waveform(Sound):

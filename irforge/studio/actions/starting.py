@@ -10,6 +10,7 @@ from irforge.core.document import Table
 from irforge.core.layouts import ROUTINGS, FileLayout
 from irforge.dsp.sources import SOURCES
 from irforge.exporting.targets import TARGETS
+from irforge.playback.settings import EFFECTS, PlaybackSettings
 from irforge.plugins.catalog import installed
 from irforge.recipe.factory import CATEGORIES
 from irforge.recipe.model import Header
@@ -17,7 +18,7 @@ from irforge.recipe.registry import generator_types
 from irforge.recipe.schema import described
 from irforge.studio.actions.exports import MOST_PACK_IRS
 from irforge.studio.messages import Request
-from irforge.studio.new_steps import GROUPS
+from irforge.studio.new_steps import EFFECT_GROUPS, GROUPS
 from irforge.studio.session import Session
 from irforge.studio.work.view import view_of
 
@@ -31,7 +32,13 @@ def setup(session: Session, _: Request) -> Table:
         "generators": described(generator_types()),
         "steps": described(STEPS),
         "step_groups": {group: list(steps) for group, steps in GROUPS.items()},
-        "sections": described({"header": Header, "output": Finish, "controls": Controls}),
+        "effects": [
+            each | {"description": EFFECTS[each["name"]].on_audio} for each in described(EFFECTS)
+        ],
+        "effect_groups": {group: list(effects) for group, effects in EFFECT_GROUPS.items()},
+        "sections": described(
+            {"header": Header, "output": Finish, "controls": Controls, "playback": PlaybackSettings}
+        ),
         "categories": CATEGORIES,
         "sounds": list(SOURCES),
         "targets": {name: target.loader for name, target in TARGETS.items()},

@@ -61,7 +61,8 @@
  * @property {string[]} favourites
  * @property {string} loop
  * @property {Record<string, {name: string, is_deleted: boolean}>} loops By upload.
- * @property {number | null} mix
+ * @property {number | null} mix While it is locked.
+ * @property {boolean} headphones
  * @property {Reference | null} reference
  * @property {Reference[]} references
  * @property {Format} export_format
@@ -83,6 +84,19 @@
  * An action on the sound in hand, with its request's fields. The usual one is `set_values`, whose
  * `values` and `typed` are by dotted key.
  * @typedef {{action?: string} & Table} Change
+ */
+
+/**
+ * A sound that the server holds.
+ * @typedef {object} Kept
+ * @property {string} name
+ * @property {boolean} is_immersive
+ * @property {string[]} playback The names of what that adds to the IR and its mix.
+ */
+
+/**
+ * What a hand has done: to the IR's shape, and to the settings of its playback.
+ * @typedef {{hand: Table, playback: Table}} Turn
  */
 
 /** @typedef {{error: string, key: string | null}} Problem */
@@ -112,7 +126,9 @@
  * @property {Declaration[]} generators
  * @property {Declaration[]} steps
  * @property {Record<string, string[]>} step_groups
- * @property {Declaration[]} sections The header, the finish and the controls.
+ * @property {Declaration[]} effects
+ * @property {Record<string, string[]>} effect_groups
+ * @property {Declaration[]} sections The header, the finish, the controls and the playback.
  * @property {string[]} categories
  * @property {string[]} sounds
  * @property {Record<string, string>} targets

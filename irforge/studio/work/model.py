@@ -46,7 +46,8 @@ class Work:
     favourites: tuple[str, ...] = ()  # Each is factory/NAME or own/NAME.
     loop: str = ""  # A built-in sound or an upload.
     loops: dict[str, Loop] = field(default_factory=dict)  # By upload.
-    mix: Mix | None = None
+    mix: Mix | None = None  # While it is locked, in place of each sound's own.
+    headphones: bool = False  # Whether surround is heard through a head, and not as a downmix.
     reference: Reference | None = None
     references: tuple[Reference, ...] = ()  # Each that there has been, the newest last.
     export_format: Format = Format()

@@ -1,4 +1,5 @@
-// The audio graph, for a live or an offline context: the dry sound, and one of two convolvers.
+// The browser's own convolver, with the dry sound. It plays a live input, which cannot wait for the
+// way to the engine and back.
 
 const SWITCH_SECONDS = 0.03;
 const RING_OUT_SECONDS = 0.3;
@@ -39,87 +40,49 @@ function convolve(input, ir, output) {
   const delay = input.connect(new DelayNode(context, { ...STEREO, delayTime: HEAD_SECONDS }));
   // A node that leads nowhere is not run, and the delay has to fill meanwhile.
   delay.connect(new GainNode(context, { gain: 0 })).connect(output);
-  const join = () => through(delay, part(ir, head));
-  if (context instanceof AudioContext) setTimeout(join);
-  else join();
-}
-
-/** Holds one IR. A new one takes over the input, while the old one's tail fades away. */
-class Reverb {
-  /** @type {{send: GainNode, back: GainNode} | null} */
-  #voice = null;
-
-  /**
-   * @param {AudioNode} input
-   * @param {AudioNode} output
-   * @param {number} gain
-   */
-  constructor(input, output, gain) {
-    this.input = input;
-    this.level = new GainNode(input.context, { gain });
-    this.level.connect(output);
-  }
-
-  /** @param {AudioBuffer} buffer */
-  load(buffer) {
-    const { context } = this.input;
-    const old = this.#voice;
-    const send = new GainNode(context, { gain: context.currentTime ? 0 : 1 });
-    const back = new GainNode(context);
-    convolve(this.input.connect(send), buffer, back);
-    back.connect(this.level);
-    glide(send, 1);
-    this.#voice = { send, back };
-    if (!old) return;
-    const release = () => {
-      this.input.disconnect(old.send);
-      old.back.disconnect();
-    };
-    if (!context.currentTime) return release();
-    glide(old.send, 0);
-    old.back.gain.setValueCurveAtTime(FADE_OUT, context.currentTime, RING_OUT_SECONDS);
-    if (context instanceof AudioContext) setTimeout(release, 1000 * RING_OUT_SECONDS + 100);
-  }
+  setTimeout(() => through(delay, part(ir, head)));
 }
 
 export class Graph {
-  /**
-   * @param {BaseAudioContext} context
-   * @param {number} mix
-   */
-  constructor(context, mix) {
-    this.context = context;
+  /** @type {{send: GainNode, back: GainNode} | null} */
+  #voice = null;
+
+  /** @param {AudioNode} output */
+  constructor(output) {
+    const context = this.context = output.context;
     this.input = new GainNode(context, STEREO);
-    this.output = new GainNode(context, STEREO);
-    this.dry = new GainNode(context, { gain: Math.cos((mix * Math.PI) / 2) });
-    this.wet = new GainNode(context, { gain: Math.sin((mix * Math.PI) / 2) });
-    this.input.connect(this.dry).connect(this.output).connect(context.destination);
-    this.wet.connect(this.output);
-    this.recipe = new Reverb(this.input, this.wet, 1);
-    this.reference = new Reverb(this.input, this.wet, 0);
+    this.dry = new GainNode(context);
+    this.wet = new GainNode(context, { gain: 0 });
+    this.input.connect(this.dry).connect(output);
+    this.wet.connect(output);
+  }
+
+  /**
+   * A new IR takes over the input, while the old one's tail fades away.
+   * @param {AudioBuffer | null} ir
+   */
+  load(ir) {
+    const [{ context }, old] = [this, this.#voice];
+    this.#voice = ir && { send: new GainNode(context, { gain: 0 }), back: new GainNode(context) };
+    if (ir && this.#voice) {
+      const { send, back } = this.#voice;
+      convolve(this.input.connect(send), ir, back);
+      back.connect(this.wet);
+      glide(send, 1);
+    }
+    if (!old) return;
+    glide(old.send, 0);
+    old.back.gain.setValueCurveAtTime(FADE_OUT, context.currentTime, RING_OUT_SECONDS);
+    setTimeout(() => {
+      this.input.disconnect(old.send);
+      old.back.disconnect();
+    }, 1000 * RING_OUT_SECONDS + 100);
   }
 
   /** @param {number} mix */
   setMix(mix) {
     glide(this.dry, Math.cos((mix * Math.PI) / 2));
     glide(this.wet, Math.sin((mix * Math.PI) / 2));
-  }
-
-  /** @param {boolean} isReference */
-  hear(isReference) {
-    glide(this.recipe.level, Number(!isReference));
-    glide(this.reference.level, Number(isReference));
-  }
-
-  /**
-   * Returns the function that stops it without a click.
-   * @param {AudioBuffer} buffer
-   * @param {{loop: boolean}} options
-   */
-  play(buffer, { loop }) {
-    const source = new AudioBufferSourceNode(this.context, { buffer, loop });
-    source.start();
-    return this.feed(source, () => source.stop());
   }
 
   /**

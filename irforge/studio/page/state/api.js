@@ -22,7 +22,7 @@ export class Refusal extends Error {
  * @param {RequestInit} options
  * @returns {Promise<any>}
  */
-async function post(route, body, options = {}) {
+export async function post(route, body, options = {}) {
   const response = await fetch(route, { method: "POST", body, ...options }).catch(() => {
     throw new Refusal(STOPPED);
   });

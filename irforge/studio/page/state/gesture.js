@@ -1,17 +1,29 @@
-// One movement of the hand: many changes, heard as fast as they render, and undone as one.
+// One movement of the hand: many changes, heard as it goes, and undone as one.
 
 /** @import { Change } from "../types.js" */
 
 import { coalescing, newId, pause } from "./api.js";
 import { recipe } from "./recipe.js";
-import { hand, heard } from "./sound.js";
+import { pictures } from "./pictures.js";
+import { changedShape } from "./shape.js";
+import { hand, heard, turned } from "./sound.js";
 import { reporting } from "./status.js";
 import { settled } from "./work.js";
 
 const BURST_MS = 400;
 const LETTING_GO_MS = 200;
-// Each new IR starts a convolver while the last few ring out, so they may not come faster.
-const SHORTEST_TURN_MS = 70;
+const SHORTEST_TURN_MS = 60; // Between edits, each of which takes time from the render.
+
+/** What the sound measures, which is where a knob that is unset starts from. */
+function measured() {
+  const { readings = {}, octaves = [], undrawn_octaves } = pictures.value ?? {};
+  const t30s = readings.decay_seconds ? undrawn_octaves ?? octaves : [];
+  return {
+    t30s: Object.fromEntries(t30s.filter(([, seconds]) => seconds)),
+    predelay_ms: readings.predelay_ms ?? 0,
+    width: readings.width ?? 0,
+  };
+}
 
 export class Gesture {
   /** @type {Change} */
@@ -21,6 +33,7 @@ export class Gesture {
   #timer = 0;
   #id = newId();
   #document = ""; // It stays with the sound that it began on, whatever another tab brings forward.
+  #measured = measured();
   isOver = false;
 
   // Only the newest change is sent at each turn, and the last does not wait for one.
@@ -35,6 +48,11 @@ export class Gesture {
   /** @param {Change} change */
   move(change) {
     clearTimeout(this.#timer); // A drag may follow a nudge at once, and ends when it is let go.
+    const isItsOwn = !recipe.problem && [recipe.slot.document, ""].includes(this.#document);
+    const shape = isItsOwn && changedShape(recipe.resolved, change);
+    turned.value = shape
+      ? { hand: { ...this.#measured, wanted: shape.wanted }, playback: shape.playback }
+      : null;
     if (hand.value !== this) hand.value = this;
     this.#change = change;
     this.#sent = this.#send();

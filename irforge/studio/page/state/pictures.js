@@ -5,10 +5,10 @@
 import { call, coalescing, pause } from "./api.js";
 import { recipe } from "./recipe.js";
 import { Signal } from "./signal.js";
-import { hand, ir } from "./sound.js";
+import { hand, ir, turned } from "./sound.js";
 import { reporting } from "./status.js";
 
-const REST_MS = 120; // Between pictures during a gesture, so that the sound comes first.
+const REST_MS = 50; // Between pictures during a gesture, so that the sound comes first.
 
 export const pictures = new Signal(/** @type {Pictures | null} */ (null));
 
@@ -28,7 +28,7 @@ export async function withImage(found) {
 }
 
 /**
- * @param {string} name As the server gave it, with the IR's audio.
+ * @param {string} name As the server gave it, with the render.
  * @param {Table} options
  */
 async function picturesOf(name, options) {
@@ -36,9 +36,10 @@ async function picturesOf(name, options) {
   return pictures ? withImage(pictures) : null;
 }
 
-/** @type {(name: string, before: Pictures) => Promise<void>} */
-async function sketch(name, before) {
-  const found = await picturesOf(name, { sketch: true });
+/** @type {(name: string, rendered: Table, before: Pictures) => Promise<void>} */
+async function sketch(name, rendered, before) {
+  whole = "";
+  const found = await picturesOf(name, { sketch: true, rendered, hand: turned.value?.hand });
   // Only the whole analysis knows whether the sound has a decay at all.
   const octaves = before.decay_seconds ? found?.octaves : null;
   pictures.value = { ...before, ...found, octaves: octaves ?? before.octaves };
@@ -47,9 +48,11 @@ async function sketch(name, before) {
 
 const refresh = coalescing(reporting(async () => {
   if (!ir.value && pictures.value) [pictures.value, portrayed] = [null, ""];
-  if (!ir.value || ir.value.name === whole) return;
-  const [{ name, source }, before] = [ir.value, pictures.value];
-  if (hand.value && before) return await sketch(name, before);
+  // No picture shows the playback.
+  if (!ir.value || Object.keys(turned.value?.playback ?? {}).length) return;
+  const [{ name, shape, source }, before] = [ir.value, pictures.value];
+  if (name === whole && !turned.value) return;
+  if ((hand.value || turned.value) && before) return await sketch(name, shape, before);
   const found = await picturesOf(name, { portrait: source !== portrayed });
   if (found) {
     pictures.value = source === portrayed
@@ -60,5 +63,5 @@ const refresh = coalescing(reporting(async () => {
   document.body.dataset.pictured = whole = name;
 }));
 
-ir.watchers.push(refresh);
+for (const signal of [ir, turned]) signal.watchers.push(refresh);
 hand.watchers.push(() => hand.value || refresh());

@@ -1,8 +1,8 @@
 // The reference: a second IR to see, hear and match.
 
-/** @import { Pictures, Table } from "../types.js" */
+/** @import { Kept, Pictures, Table } from "../types.js" */
 
-import { audioBuffer, call } from "./api.js";
+import { call } from "./api.js";
 import { withImage } from "./pictures.js";
 import { recipe } from "./recipe.js";
 import { Signal, watch } from "./signal.js";
@@ -11,7 +11,7 @@ import { actNow, partOfWork, settled } from "./work.js";
 
 export const chosenReference = partOfWork((view) => view.reference);
 export const reference = new Signal(
-  /** @type {{buffer: AudioBuffer, pictures: Pictures, warnings: string[]} | null} */ (null),
+  /** @type {Kept & {pictures: Pictures, warnings: string[]} | null} */ (null),
 );
 export const hearsReference = new Signal(false);
 export const matchesUnderWay = new Signal(0);
@@ -22,7 +22,7 @@ async function load() {
   try {
     const answer = chosen && await call("hear_reference", chosen);
     const pictures = answer && await withImage(answer.pictures);
-    loaded = answer && { buffer: audioBuffer(answer), pictures, warnings: answer.warnings };
+    loaded = answer && { ...answer, pictures };
   } finally {
     if (chosen === chosenReference.value) {
       if (!loaded) hearsReference.value = false;

@@ -1,12 +1,14 @@
 // Keeps what is heard in step with the recipe. Only the newest change counts.
 //
-// During a gesture each render is a quick sketch, and runs to its end before the next begins.
-// Any other change, and a gesture's last, takes the place of the render that is under way.
+// During a gesture each render runs to its end before the next begins. It is a quick sketch, unless
+// the engine is following the hand by itself. Any other change, and a gesture's last, takes the
+// place of the render that is under way.
 
-/** @import { Problem } from "../types.js" */
+/** @import { Kept, Problem, Table, Turn } from "../types.js" */
 
-import { audioBuffer, call, newId, pause, Refusal } from "./api.js";
+import { call, newId, pause, Refusal } from "./api.js";
 import { recipe } from "./recipe.js";
+import { shapeOf } from "./shape.js";
 import { Signal } from "./signal.js";
 import { say, sayWarnings, status } from "./status.js";
 import { cause } from "./work.js";
@@ -18,10 +20,15 @@ const tab = newId();
 /** The gesture that is under way. */
 export const hand = new Signal(/** @type {object | null} */ (null));
 
+/** What a hand has done that the engine can follow, until it has been rendered. */
+export const turned = new Signal(/** @type {Turn | null} */ (null));
+/** A live input does not go through the engine. */
+export const isLive = new Signal(false);
+
+/** @typedef {Kept & {mix: number | null, shape: Table, source: string, isRough: boolean}} Rendered */
+
 /** `source` stands for its generator. */
-export const ir = new Signal(
-  /** @type {{name: string, buffer: AudioBuffer, mix: number, source: string} | null} */ (null),
-);
+export const ir = new Signal(/** @type {Rendered | null} */ (null));
 export const fault = new Signal(/** @type {Problem | null} */ (null));
 export const isRendering = new Signal(false);
 
@@ -52,20 +59,22 @@ function sayOnly(warnings, isNews) {
 /** @param {Job} own */
 async function render(own) {
   const source = JSON.stringify([recipe.resolved.seed, recipe.resolved.generator]);
+  const shape = shapeOf(recipe.resolved);
   const [said, { request, touched, slot }] = [status.value, recipe];
   if (!cause && !hand.value) await pause(ELSEWHERE_MS);
   if (own !== job) return;
   const answer = await call("render", { ...request, tab, touched, sketch: own.isRough })
     .catch((error) => error instanceof Refusal ? error : Promise.reject(error));
   if (own !== job) return;
-  Object.assign(own, { isDone: true, isRough: Boolean(answer.is_rough) });
+  const isRough = Boolean(answer.is_rough) || answer.mix === null;
+  Object.assign(own, { isDone: true, isRough });
   if (answer.superseded) own.request = ""; // By an older request, which arrived later.
-  follow(); // First, so that the server works while the browser takes in this IR.
+  follow();
   if (answer instanceof Refusal) {
     if (own === job) fault.value = { error: answer.message, key: answer.key };
   } else if (!answer.superseded) {
     owner = own === job ? recipe.slot.document : slot.document;
-    ir.value = { name: answer.name, buffer: audioBuffer(answer), mix: answer.mix, source };
+    ir.value = { ...answer, mix: answer.mix ?? ir.value?.mix, shape, source, isRough };
     document.body.dataset.playing = answer.name;
     sayOnly(answer.warnings, status.value !== said && status.value.text !== warned);
   }
@@ -73,11 +82,11 @@ async function render(own) {
 }
 
 function follow() {
-  const [request, isRough] = [JSON.stringify(recipe.request), hand.value !== null];
-  if (recipe.problem || (isRough && !job.isDone)) return;
+  const request = JSON.stringify(recipe.request);
+  if (recipe.problem || (hand.value && !job.isDone)) return;
   // A sketch of the right recipe is let finish, since it will be heard sooner.
-  if (request === job.request && (isRough || !job.isRough || !job.isDone)) return;
-  job = { request, isRough, isDone: false };
+  if (request === job.request && (hand.value || !job.isRough || !job.isDone)) return;
+  job = { request, isRough: Boolean(hand.value && (!turned.value || isLive.value)), isDone: false };
   rendering = render(job);
   isRendering.value = true;
   if (fault.value) fault.value = null;
@@ -92,9 +101,15 @@ function disown() {
   } else if (job.isDone) owner = recipe.slot.document; // A copy, which needed no render.
 }
 
+function endTurn() {
+  const isRendered = !hand.value && !isRendering.value;
+  if (turned.value && (isRendered || fault.value || recipe.problem)) turned.value = null;
+}
+
 // The first watchers, so that the server renders while the views are redrawn.
 hand.watchers.push(follow);
 fault.watchers.push(disown);
 recipe.changed.watchers.push(follow, disown, () => {
   if (!recipe.problem && status.value.level === "error") say("");
 });
+for (const signal of [hand, isRendering, fault, recipe.changed]) signal.watchers.push(endTurn);

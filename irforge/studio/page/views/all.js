@@ -1,5 +1,6 @@
 // Starts every view, and then the work.
 
+import { stream } from "../audio/stream.js";
 import { recipe } from "../state/recipe.js";
 import { setup } from "../state/setup.js";
 import { sayWarnings } from "../state/status.js";
@@ -15,6 +16,7 @@ import "./meter.js";
 import "./notes.js";
 import "./octaves.js";
 import "./panel.js";
+import "./playback.js";
 import "./plugin.js";
 import "./portrait.js";
 import "./rack.js";
@@ -31,3 +33,4 @@ import "./variations.js";
 sayWarnings(setup.warnings, "Space plays. Drop any sound or IR on the page.");
 recipe.show();
 listen();
+stream();

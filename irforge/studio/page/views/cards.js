@@ -1,4 +1,4 @@
-// The rack's cards: the generator, a step, and the output.
+// The racks' cards: the generator, a step or an effect, the output, and the playback's finer settings.
 
 /** @import { Change, Declaration, Setting, Table } from "../types.js" */
 /** @import { Dial } from "../widgets/dial.js" */
@@ -29,6 +29,17 @@ import { sampleRegion } from "./region.js";
 
 /** @typedef {(tables: Table) => Table | undefined} Part Finds its table among a recipe's. */
 
+/**
+ * A list of steps or of effects.
+ * @typedef {object} List
+ * @property {string} section Its key in the recipe.
+ * @property {string} prefix Of its elements' ids.
+ * @property {Declaration[]} kinds
+ * @property {Record<string, string[]>} groups
+ * @property {(tables: Table) => Table[]} of
+ */
+
+const FINER = ["motion_hz", "duck_release_ms", "shimmer_semitones"];
 const MOST_IN_VIEW = 5;
 const NOT_SHOWN = ["format", "sha256", "bypass", "id"];
 
@@ -151,30 +162,36 @@ export function generatorCard() {
 }
 
 /**
+ * @param {List} list
  * @param {number} index
  * @param {(...ids: string[]) => void} focusNext Takes where the focus goes once the rack is rebuilt.
  * @returns {Card}
  */
-export function stepCard(index, focusNext) {
-  /** @type {Table[]} */
-  const chain = recipe.tables.chain;
-  const [key, { type, id }] = [`chain.${index + 1}`, chain[index]];
-  const declaration = declared(setup.steps, type);
+export function stepCard({ section, prefix, kinds, of }, index, focusNext) {
+  const chain = of(recipe.tables);
+  const [key, { type, id }] = [`${section}.${index + 1}`, chain[index]];
+  const declaration = declared(kinds, type);
   const others = [...chain.keys()].filter((each) => each !== index);
   /** @type {(action: string, symbol: string, to: number | null) => HTMLElement} */
   const button = (action, symbol, to) =>
     iconButton(`${action} ${words(type)}`, symbol, {
-      id: `${action}-${index}`,
+      id: `${prefix}${action}-${index}`,
       disabled: to !== null && (to < 0 || to >= chain.length),
       /** @param {MouseEvent} click */
       onclick({ detail }) {
         if (detail > 1) return; // The second of a double click lands on whatever has moved there.
-        focusNext(...(to === null ? ["add-step"] : [`${action}-${to}`, `on-${to}`]));
+        const ids = to === null ? ["add-step"] : [`${action}-${to}`, `on-${to}`];
+        focusNext(...ids.map((each) => prefix + each));
         const order = to === null ? others : others.toSpliced(to, 0, index);
-        edit({ action: "order_steps", kinds: chain.map((step) => String(step.type ?? "")), order });
+        const kinds = chain.map((step) => String(step.type ?? ""));
+        edit({ action: "order_steps", section, kinds, order });
       },
     });
-  const on = element("input", { type: "checkbox", id: `on-${index}`, title: "Untick to bypass" });
+  const on = element("input", {
+    type: "checkbox",
+    id: `${prefix}on-${index}`,
+    title: "Untick to bypass",
+  });
   on.setAttribute("aria-label", `${words(type)} is on`);
   on.onchange = () => edit({ values: { [`${key}.bypass`]: on.checked ? null : true } });
   const note = String(id ?? "").replace(/^drawn-.*/, "drawn").replace(
@@ -189,7 +206,7 @@ export function stepCard(index, focusNext) {
     button("Lower", "↓", index + 1),
     button("Remove", "×", null),
   ];
-  const { node, show } = card(key, head, rowsOf(`${key}.`, declaration, (all) => all.chain[index]));
+  const { node, show } = card(key, head, rowsOf(`${key}.`, declaration, (all) => of(all)[index]));
   if (declaration?.parameters.some(({ file }) => file === "sound")) {
     acceptFiles(node, reporting((files) => useFileFor(files, `${key}.path`)));
   }
@@ -197,7 +214,7 @@ export function stepCard(index, focusNext) {
     node,
     show() {
       show();
-      on.checked = recipe.tables.chain[index].bypass !== true;
+      on.checked = of(recipe.tables)[index].bypass !== true;
       node.classList.toggle("bypassed", !on.checked);
     },
   };
@@ -211,4 +228,14 @@ export function outputCard() {
   ];
   for (const row of rows) row.isInView = ["channels", "seed", "tempo_bpm"].includes(row.name);
   return card("output", [element("h2", {}, "Output")], rows);
+}
+
+export function playbackCard() {
+  const declaration = setup.sections[3];
+  const parameters = declaration.parameters.filter(({ name }) => FINER.includes(name));
+  const usual = Object.fromEntries(parameters.map((each) => [each.name, each.default]));
+  /** @type {Part} */
+  const part = (all) => all === recipe.resolved ? { ...usual, ...all.playback } : all.playback;
+  const rows = rowsOf("playback.", { ...declaration, parameters }, part);
+  return card("playback", [element("h2", {}, "Under the knobs")], rows);
 }

@@ -1,6 +1,6 @@
 // The output's peak level.
 
-import { graph } from "../audio/player.js";
+import { context, output } from "../audio/output.js";
 import { byId } from "../widgets/dom.js";
 
 const READING_MS = 40;
@@ -8,9 +8,9 @@ const FALL_DB = 1.2; // At each reading.
 const FLOOR_DB = -60;
 
 // One for each side, since an analyser mixes what it is given to mono.
-const sides = graph.output.connect(new ChannelSplitterNode(graph.context, { numberOfOutputs: 2 }));
+const sides = output.connect(new ChannelSplitterNode(context, { numberOfOutputs: 2 }));
 const analysers = [0, 1].map((side) => {
-  const analyser = new AnalyserNode(graph.context);
+  const analyser = new AnalyserNode(context);
   sides.connect(analyser, side);
   return analyser;
 });

@@ -1,14 +1,19 @@
 // What stays on the page until it is dealt with, unlike a line of status.
 
+import { missedLive } from "../audio/live.js";
+import { HEARD, onHeadphones } from "../audio/player.js";
+import { trouble, wasRestarted } from "../audio/stream.js";
 import { STOPPED } from "../state/api.js";
 import { recipe } from "../state/recipe.js";
 import { watch } from "../state/signal.js";
-import { fault } from "../state/sound.js";
+import { fault, isLive } from "../state/sound.js";
 import { exception, reporting } from "../state/status.js";
 import { act, isConnected, work } from "../state/work.js";
 import { byId, element } from "../widgets/dom.js";
 
 /** @typedef {[text: string, buttons?: Record<string, () => unknown>]} Note */
+
+const RESTARTED = "The sound engine had stopped, and was started again. Your work is untouched.";
 
 let shown = "";
 
@@ -28,7 +33,8 @@ function notes() {
   // A mistake in the recipe is shown in its place already.
   const texts = [...Object.values(troubles), recipe.problem || fault.value ? "" : publishing];
   /** @type {Note[]} */
-  const found = texts.filter(Boolean).map((text) => [text]);
+  const found = [...texts, trouble.value, missedLive()].filter(Boolean).map((text) => [text]);
+  if (wasRestarted.value) found.push([RESTARTED, { OK: () => (wasRestarted.value = false) }]);
   if (recipe.slot.has_unseen_change) found.push(unseenChange());
   for (const note of work.value.notes) {
     found.push([note, { OK: () => act("dismiss_note", { note }) }]);
@@ -37,7 +43,9 @@ function notes() {
   return found;
 }
 
-watch([work, fault, isConnected, exception], () => {
+const ofSound = [...HEARD, isLive, onHeadphones, trouble, wasRestarted];
+
+watch([work, fault, isConnected, exception, ...ofSound], () => {
   const found = notes();
   if (shown === (shown = JSON.stringify(found))) return;
   byId("notes").replaceChildren(...found.map(([text, buttons = {}]) =>

@@ -4,12 +4,13 @@
 
 import { recipe } from "../state/recipe.js";
 import { setup } from "../state/setup.js";
-import { watch } from "../state/signal.js";
+import { controlsIn } from "../state/shape.js";
+import { Signal, watch } from "../state/signal.js";
 import { pictures } from "../state/pictures.js";
 import { hand } from "../state/sound.js";
 import { say } from "../state/status.js";
-import { byId, element } from "../widgets/dom.js";
-import { numberField } from "../widgets/number.js";
+import { byId } from "../widgets/dom.js";
+import { knob } from "../widgets/knob.js";
 import { cubic, linear, logarithmic } from "../widgets/scale.js";
 
 /** @type {(scale: Scale) => Scale} */
@@ -30,13 +31,9 @@ const KNOBS = [
   ["length_seconds", "Length", logarithmic(0.05, 30)],
 ];
 
-/** @param {Record<string, any>} tables */
-const controlsIn = ({ chain, controls }) => ({
-  ...chain.find((/** @type {{id?: string, bypass?: boolean}} */ step) =>
-    step.id === "before-drawing" && !step.bypass
-  ),
-  ...controls,
-});
+const AT_FIRST = ["decay_seconds", "size", "predelay_ms", "low_cut_hz", "high_cut_hz", "width"];
+
+const showsAll = new Signal(false);
 
 const UNDER_DRAWING =
   "This knob works before your drawing or step. The figures under the knobs are the result.";
@@ -50,23 +47,12 @@ for (const [name, label, scale] of KNOBS) {
   const { unit = "", help = "" } = setup.sections[2].parameters.find((each) =>
     each.name === name
   ) ?? {};
-  const { dial, box, show } = numberField(key, { label, unit, scale, look: "knob" });
   const title = `${label}: ${help}. A double click unsets it.`;
-  const cell = element(
-    "div",
-    { className: "cell", "data-key": key },
-    element("label", { htmlFor: key, title }, label),
-    dial?.node,
-    element(
-      "span",
-      { className: "value" },
-      box,
-      element("span", { className: "unit" }, unit || "×"),
-    ),
-  );
+  const { cell, dial, box, show } = knob(key, { label, title, unit: unit || "×", scale });
   cell.addEventListener("focusin", () => say(isUnderDrawing(name) ? UNDER_DRAWING : title));
   box.placeholder = name.endsWith("cut_hz") ? "off" : "–";
-  byId("panel").append(cell);
+  byId("controls").append(cell);
+  watch([showsAll], () => (cell.hidden = !showsAll.value && !AT_FIRST.includes(name)));
 
   watch([recipe.changed, pictures, hand], () => {
     const written = controlsIn(recipe.tables);
@@ -77,3 +63,15 @@ for (const [name, label, scale] of KNOBS) {
     cell.classList.toggle("unset", (written[name] ?? inBeats) === undefined && !dial?.grip.isHeld);
   });
 }
+
+byId("more-knobs").onclick = () => (showsAll.value = !showsAll.value);
+watch([showsAll, recipe.changed], () => {
+  const { length } = byId("controls").querySelectorAll(".cell[hidden]:not(.unset)");
+  byId("more-knobs").textContent = showsAll.value
+    ? "Fewer"
+    : length
+    ? `More (${length} set)`
+    : "More";
+  byId("more-knobs").ariaExpanded = String(showsAll.value);
+  byId("panel").classList.toggle("whole", showsAll.value);
+});

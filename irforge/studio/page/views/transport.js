@@ -1,22 +1,15 @@
-// Whether it plays, which IR, and how wet.
+// Whether it plays, which IR, and on what.
 
-import {
-  chosenMix,
-  isDry,
-  isLive,
-  isPlaying,
-  listenLive,
-  mix,
-  play,
-  setMix,
-} from "../audio/player.js";
+import { listenLive } from "../audio/live.js";
+import { HEARD, heardSound, isDry, isPlaying, onHeadphones, play } from "../audio/player.js";
 import { hearsReference, reference } from "../state/reference.js";
 import { watch } from "../state/signal.js";
-import { ir } from "../state/sound.js";
+import { isLive } from "../state/sound.js";
 import { reporting } from "../state/status.js";
-import { buttonById, byId, dialogById, inputById, showPressed } from "../widgets/dom.js";
+import { act } from "../state/work.js";
+import { buttonById, byId, dialogById, selectById, showPressed } from "../widgets/dom.js";
 
-const [slider, warning] = [inputById("mix"), dialogById("feedback")];
+const [monitor, warning] = [selectById("monitor"), dialogById("feedback")];
 
 byId("play").onclick = () => play(!isPlaying.value);
 watch([isPlaying], () => (byId("play").textContent = isPlaying.value ? "Stop" : "Play"));
@@ -29,12 +22,9 @@ byId("live").onclick = () => {
 warning.onclose = reporting(() => listenLive(warning.returnValue === "live"));
 watch([isLive], () => showPressed(byId("live"), isLive.value));
 
-slider.oninput = () => setMix(slider.valueAsNumber);
-watch([chosenMix, ir], () => {
-  slider.valueAsNumber = mix();
-  slider.style.setProperty("--along", String(mix()));
-  byId("mix-value").textContent = slider.ariaValueText = `${Math.round(100 * mix())}%`;
-});
+monitor.onchange = reporting(() => act("set_monitor", { headphones: monitor.value === "head" }));
+watch([onHeadphones], () => (monitor.value = onHeadphones.value ? "head" : "downmix"));
+watch(HEARD, () => (monitor.hidden = !heardSound()?.is_immersive));
 
 byId("dry").onclick = () => (isDry.value = !isDry.value);
 watch([isDry], () => showPressed(byId("dry"), isDry.value));

@@ -1,7 +1,7 @@
 // "Surprise me": near and far variations, to hear before one is taken.
 
 import { audition, trial } from "../audio/player.js";
-import { audioBuffer, call, Refusal } from "../state/api.js";
+import { call, Refusal } from "../state/api.js";
 import { recipe } from "../state/recipe.js";
 import { hearsReference } from "../state/reference.js";
 import { heard } from "../state/sound.js";
@@ -33,12 +33,12 @@ function cell(kind, index, text) {
   async function load(tries = TRIES) {
     try {
       const answer = await call("preview", { ...original, text });
-      const decay = answer.decay_seconds ?? answer.frames / 48000;
+      const decay = answer.decay_seconds ?? answer.seconds;
       picture.src = answer.image;
       caption.append(element("i", {}, duration(decay)));
       radio.disabled = false;
       radio.onchange = () => {
-        [chosen, trial.value, hearsReference.value] = [text, audioBuffer(answer), false];
+        [chosen, trial.value, hearsReference.value] = [text, answer, false];
         buttonById("take").disabled = false;
         audition();
       };
