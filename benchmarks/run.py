@@ -11,10 +11,11 @@ import jobs
 from measuring import IRFORGE, heading
 from playback import playback
 from scaling import scaling
-from studio import studio
+from studio import dropouts, studio
 
 BESIDE_PEERS = (
     studio,
+    dropouts,
     released.cold_render,
     released.warm_render,
     released.match,

@@ -14,6 +14,7 @@ from irforge.core.audio import IR
 from irforge.core.errors import IrforgeError
 from irforge.core.layouts import MONO, Routing
 from irforge.core.parts import Resources
+from irforge.dsp.levels import power_to_db
 from irforge.dsp.spatial.heads import ModelHead
 from irforge.playback.motion import TAKES
 from irforge.playback.settings import Playback
@@ -85,7 +86,7 @@ def cue_for(sounding: Sounding | None, order: Order, resources: Resources) -> Cu
     head = ModelHead() if order.headphones and routing.is_immersive else None
     block = max(order.least_block, _block_for(ir, order.inputs, moves=moves) if ir else BLOCK)
     key = _key_of(ir, order.inputs, bool(head), block, playback.seed)
-    pictured = sounding.spectrogram if sounding and order.is_full else None
+    pictured = _coarser(sounding.spectrogram) if sounding and order.is_full else None
     cue = Cue(key, None, order.held.get(key, False), routing, playback, resources, pictured)
     wants_takes = moves and order.is_full
     if key in order.held and (cue.has_takes or not wants_takes):
@@ -109,6 +110,12 @@ def cue_for(sounding: Sounding | None, order: Order, resources: Resources) -> Cu
     except IrforgeError as error:
         notices.warn(f"It plays with no motion. {error}")
         return replace(cue, space=space.for_another_process(moving=False), has_takes=False)
+
+
+def _coarser(fine: Spectrogram) -> Spectrogram:
+    """With a quarter of the rows, since a deck goes over them for each block."""
+    power = fine.power.reshape(ROWS // 4, 4, -1).mean(axis=1)
+    return replace(fine, db=power_to_db(power))
 
 
 def _block_for(ir: IR, inputs: int, *, moves: bool) -> int:

@@ -4,10 +4,9 @@ It is heard and pictured until the next render comes, and is never written.
 """
 
 import math
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict
 
 from irforge.analysis.spectrogram import Spectrogram
@@ -144,9 +143,10 @@ class Reshaping:
         if not self.gains_db.any():
             return None
         middles = (np.arange(space.partitions) + 0.5) * space.block / RATE
-        columns = _nearest(self._spectrogram.times, middles)
-        rows = _nearest(self._spectrogram.hz, frequencies(2 * space.block, RATE))
-        gains: Samples = amplitudes(self.gains_db[:, columns]).astype(np.float32)[rows]
+        times = self._spectrogram.times
+        columns = np.interp(middles, times, np.arange(len(times))).round().astype(int)
+        by_row = amplitudes(self.gains_db[:, columns]).astype(np.float32)
+        gains: Samples = _to_bins(tuple(self._spectrogram.hz), space.block) @ by_row
         return gains
 
     def _taps(self) -> Samples:
@@ -179,6 +179,8 @@ def _tone_db(shape: Shape, hz: Samples) -> Samples:
     return gains
 
 
-def _nearest(known: Samples, wanted: Samples) -> NDArray[np.intp]:
-    indices: NDArray[np.intp] = np.interp(wanted, known, np.arange(len(known))).round().astype(int)
-    return indices
+@lru_cache(maxsize=4)
+def _to_bins(hz: tuple[float, ...], block: int) -> Samples:
+    """The matrix that joins values at these frequencies, for each bin of a block."""
+    bins = frequencies(2 * block, RATE)
+    return np.transpose([np.interp(bins, hz, row) for row in np.eye(len(hz))]).astype(np.float32)

@@ -156,9 +156,7 @@ class Controls(Declaration):
             return self._with_start(ir if size == 1 else spread_reflections(ir, size))
         wanted, is_sketch = self.decay_times(own.t30s), context.is_sketch
         if is_sketch and not own.is_ready_for(size):
-            shorter = {hz: seconds / size for hz, seconds in wanted.items()}
-            steered = steer_decay(own.regrowth, own.t30s, shorter, is_sketch=True).ir
-            return self._with_start(spread_reflections(steered, size, is_sketch=True))
+            return self._with_start(own.sketch_at_size(size, wanted))
         regrowth = own.regrowth_at_size(size)
         return steer_decay(regrowth, own.t30s, wanted, self._with_start, is_sketch=is_sketch).ir
 

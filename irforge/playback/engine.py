@@ -140,6 +140,7 @@ class _Reverb:
         self._shimmer: Shimmer | None = None
         self._own, self._fed = Crossfader(settings.shimmer), Crossfader(settings.shimmer > 0)
         self._sound = Crossfader((space, settings.motion))
+        self._plain: dict[tuple[Kernels, int], Samples] = {}  # Both sides of a crossfade share it.
 
     def play(self, block: Samples, space: Space, settings: PlaybackSettings) -> Samples:
         if settings.shimmer and not self._shimmer:
@@ -149,17 +150,28 @@ class _Reverb:
             self._shimmer.set(settings.shimmer, settings.shimmer_semitones, space.decay_seconds)
             sent += self._shimmer.climb(self._fed.play(settings.shimmer > 0, lambda on: block * on))
         self.history.push(sent)
+        self._plain.clear()
         gains = self._drift.gains(settings.motion_hz, space.block)
         return self._sound.play((space, settings.motion), lambda each: self._convolve(*each, gains))
 
     def _convolve(self, space: Space, motion: float, gains: Samples) -> Samples:
         if not motion:
-            return space.convolve(space.still, self.history)
-        buses = space.convolve(space.moving, self.history).reshape(-1, space.bus, space.block)
+            return self._through(space.still, space)
+        buses = self._through(space.moving, space).reshape(-1, space.bus, space.block)
         angle = motion * math.pi / 2
         others = np.einsum("tf,tcf->cf", gains, buses[2:])
         wet: Samples = buses[0] + math.cos(angle) * buses[1] + math.sin(angle) * others
         return wet
+
+    def _through(self, kernels: Kernels, space: Space) -> Samples:
+        def response(lag: int, gains: Samples | None) -> Samples:
+            if gains is not None:
+                return kernels.convolve(self.history, lag, gains)
+            if (kernels, lag) not in self._plain:
+                self._plain[kernels, lag] = kernels.convolve(self.history, lag)
+            return self._plain[kernels, lag]
+
+        return space.overlay.apply(response, space.block) if space.overlay else response(0, None)
 
 
 class _Mixer:

@@ -1,11 +1,14 @@
 """A change to an IR that is heard at once, because none of its kernels has to be made again."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from irforge.core.audio import Samples
-from irforge.playback.partitioned import History, Kernels
+
+# As `Kernels.convolve`, from a lag and the gains.
+Response = Callable[[int, Samples | None], Samples]
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,15 +27,12 @@ class Overlay:
     delay: int
     matrix: Samples
 
-    def convolve(self, kernels: Kernels, history: History) -> Samples:
-        """As `Kernels.convolve`. It has no state, so any overlay can follow any other."""
-        block = history.block
+    def apply(self, response: Response, block: int) -> Samples:
+        """The newest block. It has no state, so any overlay can follow any other."""
         lag, within = divmod(self.delay, block)
         taps = np.concatenate([np.zeros(within), self.taps])
         earlier = -(-(len(taps) - 1) // block)  # The blocks that the filter reaches back into.
-        wet = np.hstack(
-            [kernels.convolve(history, lag + back, self.gains) for back in range(earlier, -1, -1)]
-        )
+        wet = np.hstack([response(lag + back, self.gains) for back in range(earlier, -1, -1)])
         spectra = np.fft.rfft(wet) * np.fft.rfft(taps, wet.shape[1])
         buses = np.fft.irfft(spectra)[:, -block:].reshape(-1, len(self.matrix), block)
         mixed: Samples = (self.matrix @ buses).reshape(-1, block)

@@ -89,7 +89,7 @@ class Kernels:
             spectra = np.empty((block + 1, len(kernels), self._partitions), np.complex64)
             for row, kernel in enumerate(kernels.values()):
                 whole = fix_length(kernel[None], self._partitions * block)
-                spectra[:, row] = np.fft.rfft(whole.reshape(-1, block), 2 * block).T
+                spectra[:, row] = _spectra(fix_length(whole.reshape(-1, block), 2 * block)).T
             self._by_source.append((source, list(kernels), spectra))
 
     def convolve(self, history: History, lag: int = 0, gains: Samples | None = None) -> Samples:

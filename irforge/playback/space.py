@@ -18,7 +18,7 @@ from irforge.dsp.spatial.paths import Paths, direct_window, dry_matrix, output_c
 from irforge.dsp.temporal.resampling import frames_at, resampled_response
 from irforge.playback.motion import Tail, spread_seconds
 from irforge.playback.overlay import Overlay
-from irforge.playback.partitioned import History, Kernels
+from irforge.playback.partitioned import Kernels
 
 
 class Space:
@@ -79,11 +79,6 @@ class Space:
         changed = copy.copy(self)
         changed.overlay = overlay
         return changed
-
-    def convolve(self, kernels: Kernels, history: History) -> Samples:
-        """`kernels` are its own, `still` or `moving`."""
-        overlay = self.overlay
-        return overlay.convolve(kernels, history) if overlay else kernels.convolve(history)
 
     def for_another_process(self, *, moving: bool) -> "Space":
         """With its kernels made, and without the samples that they were made from."""

@@ -1,6 +1,6 @@
 """Generator, chain, finish."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -123,7 +123,9 @@ def _render_within(recipe: Recipe, resources: RecipeResources) -> IR:
 def _finish(recipe: Recipe, done: Rendered, sample_rate: int | None = None) -> IR:
     warn_of_undone_cut(done)
     length = in_real_time(recipe.controls, recipe.header.tempo_bpm).length_seconds
-    finished = recipe.output.apply(done.ir, sample_rate or done.ir.sample_rate, length)
+    # A sketch is only played, and the player sets its level.
+    output = recipe.output.model_copy(update={"normalize": "none"} if done.is_rough else {})
+    finished = output.apply(done.ir, sample_rate or done.ir.sample_rate, length)
     document = _filled_in(recipe, done).document()
     played = playback_part(document.tables, document.folder)
     return replace(finished, recipe=document, stored_playback=played)
@@ -138,7 +140,7 @@ def _through_stages(
         (each, resources.trust, stage.completes is None)
         for each, stage in zip(stage_hashes(recipe, resources), stages, strict=False)
     ]
-    done = _latest(keys, may_be_rough=may_sketch)
+    done = next(filter(None, map(STAGES.get, reversed(keys))), None)
     for warning in done.warnings if done else ():
         notices.warn(warning)
     todo = range(len(done.settled) if done else 0, len(stages))
@@ -149,20 +151,10 @@ def _through_stages(
             elif header.sample_rate and header.channels:
                 foresee_length(stages[1:], 0, header.sample_rate, header.channels)
             made = run_stage(stages[index], done, header, resources, may_sketch=may_sketch)
-            done = STAGES.put((keys[index], made.is_rough), made)
+            done = made if made.is_rough else STAGES.put(keys[index], made)
             advance(1)
     assert done
     return done
-
-
-def _latest(keys: Sequence[Hashable], *, may_be_rough: bool) -> Rendered | None:
-    """The furthest stage that is cached."""
-    for key in reversed(keys):
-        if exact := STAGES.get((key, False)):
-            return exact
-        if may_be_rough and (rough := STAGES.get((key, True))):
-            return rough
-    return None
 
 
 def _filled_in(recipe: Recipe, done: Rendered) -> Recipe:

@@ -10,8 +10,12 @@ from irforge.core.audio import IR, Samples
 from irforge.decay.character import Judge
 from irforge.decay.fixed.regrowth import Regrowth
 from irforge.decay.fixed.times import DecayTimes, middle_of, octave_t30s
+from irforge.dsp.levels import energy
 from irforge.dsp.spatial.spreading import spread_reflections
 from irforge.dsp.spectral.curves import geometric_over_log_frequency
+from irforge.dsp.spectral.subbands import with_gains
+from irforge.dsp.temporal.cutting import fix_length
+from irforge.dsp.temporal.extent import onset_frame
 
 _ROUNDS, _MOST_ROUNDS = 5, 14  # It goes on past the first while the result is poor.
 _POOR = 0.1  # As a share of the wanted times, as the next is.
@@ -19,6 +23,7 @@ _CLOSE_ENOUGH = 0.012
 _FURTHEST = 2.5  # From the first guess. Past that, the T30 is not following the decay at all.
 _MOST_KEPT_SAMPLES = 2_000_000
 _SKETCH_RANGE_DB = 60.0
+_SKETCHED_SECONDS = 0.4  # After that, few reflections can be told apart.
 _WEIGHTS = {63: 0.1, 125: 0.5, 16_000: 0.1}  # The outer octaves are ragged, and matter less.
 
 
@@ -34,6 +39,7 @@ class OwnDecay:
     def __init__(self, ir: IR, seed: int) -> None:
         self._ir, self._seed = ir, seed
         self._resized: tuple[float, Regrowth] | None = None
+        self._sketched: tuple[DecayTimes, IR] | None = None
 
     @cached_property
     def regrowth(self) -> Regrowth:
@@ -55,6 +61,34 @@ class OwnDecay:
     @cached_property
     def t30s(self) -> DecayTimes:
         return octave_t30s(self.restored)
+
+    def sketch_at_size(self, ratio: float, wanted: DecayTimes) -> IR:
+        """Only its first reflections are spread. The tail is the same all through a drag."""
+        if self._sketched is None or self._sketched[0] != wanted:
+            self._sketched = (
+                wanted,
+                steer_decay(self.regrowth, self.t30s, wanted, is_sketch=True).ir,
+            )
+        ir = self._sketched[1]
+        onset, rate = onset_frame(ir.samples), ir.sample_rate
+        early = round(min(_SKETCHED_SECONDS * rate, (ir.frames - onset) * min(ratio, 1)))
+
+        def undoing_db(hz: float, seconds: Samples) -> Samples:
+            """Spreading will make the decay that much longer too."""
+            t30 = geometric_over_log_frequency(wanted, np.array([hz]))
+            gains: Samples = 60 * (1 - ratio) * np.clip((seconds - onset / rate) / t30, 0, 1)
+            return gains
+
+        source = with_gains(
+            ir.with_samples(ir.samples[:, : onset + round(early / ratio)]), undoing_db
+        )
+        spread = fix_length(
+            spread_reflections(source, ratio, is_sketch=True).samples, onset + early
+        )
+        own = ir.samples[:, : onset + early]
+        turn = np.pi / 2 * np.clip(2 * (np.arange(onset + early) - onset) / early - 1, 0, 1)
+        head = spread * np.cos(turn) * np.sqrt(energy(own) / energy(spread)) + own * np.sin(turn)
+        return ir.with_samples(np.hstack([head, ir.samples[:, onset + early :]]))
 
     def is_ready_for(self, ratio: float) -> bool:
         """Whether `regrowth_at_size` has nothing to work out."""

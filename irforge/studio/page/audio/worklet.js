@@ -3,7 +3,6 @@
 
 const BLOCK = 1024;
 const HEAD_BYTES = 8;
-const REPORT_FRAMES = 512;
 const LEAST_RESERVE = 2560;
 const MOST_RESERVE = 16384;
 const FADE = 0.98; // For each frame, so that running dry does not click.
@@ -74,7 +73,8 @@ class Player extends AudioWorkletProcessor {
     if (serial !== this.#serial) this.port.postMessage({ serial, time: Date.now() });
     this.#serial = serial;
     this.#played += frames;
-    if (this.#played % REPORT_FRAMES === 0) this.#report();
+    // Once for each block, just as there is room for another.
+    if ((this.#played + this.#reserve) % BLOCK === frames) this.#report();
     if (this.#played % BLOCK) return;
     this.#blocks.shift();
     if (isLast) this.#pause(LEAST_RESERVE);

@@ -12,7 +12,9 @@ import { settled } from "./work.js";
 
 const BURST_MS = 400;
 const LETTING_GO_MS = 200;
-const SHORTEST_TURN_MS = 60; // Between edits, each of which takes time from the render.
+// An edit takes time from the render, so the next waits for that to end, within these limits.
+const SHORTEST_TURN_MS = 40;
+const LONGEST_TURN_MS = 800;
 
 /** What the sound measures, which is where a knob that is unset starts from. */
 function measured() {
@@ -42,7 +44,7 @@ export class Gesture {
     this.#document ||= await settled().then(() => recipe.slot.document);
     const own = { gesture: this.#id, document: this.#document };
     await reporting(() => recipe.edit({ ...this.#change, ...own }))();
-    await Promise.race([turn, this.#ended.promise]);
+    await Promise.race([Promise.all([turn, heard()]), pause(LONGEST_TURN_MS), this.#ended.promise]);
   });
 
   /** @param {Change} change */
@@ -50,9 +52,12 @@ export class Gesture {
     clearTimeout(this.#timer); // A drag may follow a nudge at once, and ends when it is let go.
     const isItsOwn = !recipe.problem && [recipe.slot.document, ""].includes(this.#document);
     const shape = isItsOwn && changedShape(recipe.resolved, change);
-    turned.value = shape
-      ? { hand: { ...this.#measured, wanted: shape.wanted }, playback: shape.playback }
-      : null;
+    if (shape) {
+      turned.value = {
+        hand: { ...this.#measured, wanted: shape.wanted },
+        playback: shape.playback,
+      };
+    } else if (turned.value) turned.value = null;
     if (hand.value !== this) hand.value = this;
     this.#change = change;
     this.#sent = this.#send();

@@ -8,10 +8,12 @@ import { Signal } from "./signal.js";
 import { hand, ir, turned } from "./sound.js";
 import { reporting } from "./status.js";
 
-const REST_MS = 50; // Between pictures during a gesture, so that the sound comes first.
+// During a gesture the sound comes first: between pictures it rests so many times as long as one took.
+const REST_RATIO = 2;
 
 export const pictures = new Signal(/** @type {Pictures | null} */ (null));
 
+let lettingGo = Promise.withResolvers();
 let portrayed = ""; // The generator whose portrait is among them.
 let whole = ""; // The IR that has had more than a sketch.
 
@@ -38,12 +40,14 @@ async function picturesOf(name, options) {
 
 /** @type {(name: string, rendered: Table, before: Pictures) => Promise<void>} */
 async function sketch(name, rendered, before) {
+  const began = performance.now();
   whole = "";
   const found = await picturesOf(name, { sketch: true, rendered, hand: turned.value?.hand });
   // Only the whole analysis knows whether the sound has a decay at all.
   const octaves = before.decay_seconds ? found?.octaves : null;
   pictures.value = { ...before, ...found, octaves: octaves ?? before.octaves };
-  await pause(REST_MS);
+  const rest = pause(REST_RATIO * (performance.now() - began));
+  if (hand.value) await Promise.race([rest, lettingGo.promise]);
 }
 
 const refresh = coalescing(reporting(async () => {
@@ -64,4 +68,9 @@ const refresh = coalescing(reporting(async () => {
 }));
 
 for (const signal of [ir, turned]) signal.watchers.push(refresh);
-hand.watchers.push(() => hand.value || refresh());
+hand.watchers.push(() => {
+  if (hand.value) return;
+  lettingGo.resolve(null);
+  lettingGo = Promise.withResolvers();
+  refresh();
+});

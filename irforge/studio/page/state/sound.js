@@ -41,7 +41,9 @@ let warned = "";
 let owner = ""; // The document whose sound `ir` is.
 
 /** Resolves once the newest change can be heard. */
-export const heard = () => rendering;
+export async function heard() {
+  for (let awaited; awaited !== rendering;) await (awaited = rendering);
+}
 
 /**
  * @param {string[]} warnings
