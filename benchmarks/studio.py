@@ -26,7 +26,7 @@ _DRAG_SECONDS = 3
 _MOVES_A_SECOND = 60
 
 # Each change is timed from the move that asked for it. One that needs a render is followed through
-# its edit, its text and the render's name.
+# the requests to the render's name.
 _WATCH = """
 window.bench = { delays: [], dropouts: 0, renders: 0 };
 let moved = 0, heard = "";
@@ -45,8 +45,8 @@ window.fetch = async (route, options) => {
     texts.set(answer.view?.recipe.text ?? answer.text, when);
   } else if (/render$/.test(route)) {
     bench.renders++;
-    const { text } = JSON.parse(options.body);
-    const edited = texts.get(text);
+    const { text, values } = JSON.parse(options.body);
+    const edited = values ? when : texts.get(text);
     texts.delete(text);
     if (route.startsWith("actions")) names.set((await response.clone().json()).name, edited);
     else window.rendered = edited;

@@ -92,7 +92,7 @@ class _Request(_Sound):
         return Format(self.target, self.layout, self.sample_rate or None, self.bits)
 
 
-def _adapt(run: Run, kind: type[Request], **fixed: str) -> Action:
+def _adapt(run: Run, kind: type[Request], **fixed: object) -> Action:
     """An action that takes the same fields as ever, with a folder in place of `bound`."""
 
     def adapter(session: Session, request: _Request) -> Table | Binary | None:
@@ -246,7 +246,7 @@ RELEASED_ACTIONS = actions_of(
     "search": _adapt(library.search, library.Search),
     "own_thumbnail": _adapt(library.own_thumbnail, library.Shelved, shelf="own"),
     "variations": _adapt(edits.variations, Sound),
-    "render": _adapt(_sounding(sounds.render), sounds.Render),
+    "render": _adapt(_sounding(sounds.render), sounds.Render, values={}),
     "pictures": _adapt(sounds.pictures, sounds.Pictures),
     "preview": _adapt(_sounding(sounds.preview), Sound),
     "waveform": _adapt(sounds.waveform, sounds.Waveform),

@@ -2,6 +2,8 @@
 
 from contextlib import AbstractContextManager, nullcontext, suppress
 
+from pydantic import Field
+
 from irforge.analysis.analysis import DecayMeter, analyze
 from irforge.audition import live
 from irforge.audition.cues import Sounding
@@ -21,7 +23,8 @@ from irforge.rendering.render import resources_for
 from irforge.reports import pictures as drawn
 from irforge.reports.pages import data_url
 from irforge.reports.thumbnails import thumbnail
-from irforge.studio.drawing import ahead_of_drawings
+from irforge.studio.changes import read_values
+from irforge.studio.drawing import ahead_of_drawings, with_values
 from irforge.studio.messages import Binary, Request, Sound
 from irforge.studio.session import Session
 from irforge.studio.sounds_kept import Shelf
@@ -34,12 +37,17 @@ class Render(Sound):
     tab: str = ""  # Whose earlier render it takes the place of.
     touched: tuple[str, ...] = ()  # The keys of the last change, to be told if they do nothing.
     sketch: bool = False  # Whether a rough sound will do, since another is coming.
+    values: Table = Field(default_factory=dict)  # As `set_values` is about to set them.
 
 
 def render(session: Session, request: Render) -> Table:
     """Its `name` is how it is asked for. A sketch has no `mix`, which is slow to choose."""
+    text = session.text(request)
+    if request.values:
+        with notices.holding_warnings():  # The edit says them.
+            text = with_values(text, read_values(request.values, {}))
     ir, is_rough = session.renderer.render_newest(
-        session.text(request), request.touched, request.tab, may_sketch=request.sketch
+        text, request.touched, request.tab, may_sketch=request.sketch
     )
     mix = None if request.sketch and own_mix(ir) is None else _mix_for(ir)
     return keep(session, "render", ir) | {"is_rough": is_rough, "mix": mix}

@@ -6,7 +6,7 @@ import { coalescing, newId, pause } from "./api.js";
 import { recipe } from "./recipe.js";
 import { pictures } from "./pictures.js";
 import { changedShape } from "./shape.js";
-import { hand, heard, turned } from "./sound.js";
+import { ahead, hand, heard, turned } from "./sound.js";
 import { reporting } from "./status.js";
 import { settled } from "./work.js";
 
@@ -58,6 +58,7 @@ export class Gesture {
         playback: shape.playback,
       };
     } else if (turned.value) turned.value = null;
+    ahead.value = isItsOwn && !shape && change.values || null;
     if (hand.value !== this) hand.value = this;
     this.#change = change;
     this.#sent = this.#send();

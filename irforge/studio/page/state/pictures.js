@@ -9,7 +9,7 @@ import { hand, ir, turned } from "./sound.js";
 import { reporting } from "./status.js";
 
 // During a gesture the sound comes first: between pictures it rests so many times as long as one took.
-const REST_RATIO = 2;
+const REST_RATIO = 3;
 
 export const pictures = new Signal(/** @type {Pictures | null} */ (null));
 

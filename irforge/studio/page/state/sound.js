@@ -22,6 +22,8 @@ export const hand = new Signal(/** @type {object | null} */ (null));
 
 /** What a hand has done that the engine can follow, until it has been rendered. */
 export const turned = new Signal(/** @type {Turn | null} */ (null));
+/** The values that a hand has set, if they need a render. It does not wait for their edit. */
+export const ahead = new Signal(/** @type {Table | null} */ (null));
 /** A live input does not go through the engine. */
 export const isLive = new Signal(false);
 
@@ -63,9 +65,10 @@ async function render(own) {
   const source = JSON.stringify([recipe.resolved.seed, recipe.resolved.generator]);
   const shape = shapeOf(recipe.resolved);
   const [said, { request, touched, slot }] = [status.value, recipe];
+  const change = hand.value && ahead.value ? { values: ahead.value } : { touched };
   if (!cause && !hand.value) await pause(ELSEWHERE_MS);
   if (own !== job) return;
-  const answer = await call("render", { ...request, tab, touched, sketch: own.isRough })
+  const answer = await call("render", { ...request, ...change, tab, sketch: own.isRough })
     .catch((error) => error instanceof Refusal ? error : Promise.reject(error));
   if (own !== job) return;
   const isRough = Boolean(answer.is_rough) || answer.mix === null;
@@ -84,7 +87,7 @@ async function render(own) {
 }
 
 function follow() {
-  const request = JSON.stringify(recipe.request);
+  const request = JSON.stringify((hand.value && ahead.value) || recipe.request);
   if (recipe.problem || (hand.value && !job.isDone)) return;
   // A sketch of the right recipe is let finish, since it will be heard sooner.
   if (request === job.request && (hand.value || !job.isRough || !job.isDone)) return;
@@ -109,7 +112,7 @@ function endTurn() {
 }
 
 // The first watchers, so that the server renders while the views are redrawn.
-hand.watchers.push(follow);
+for (const signal of [hand, ahead]) signal.watchers.push(follow);
 fault.watchers.push(disown);
 recipe.changed.watchers.push(follow, disown, () => {
   if (!recipe.problem && status.value.level === "error") say("");
