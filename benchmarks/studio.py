@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
+import inputs
 import released
 from chromium import Page, chromium
 
@@ -21,6 +22,9 @@ _HALL = "liquid-hall"  # Its decay is 2.8 s.
 _LARGE_HALL = """channels = "true-stereo"
 generator = { type = "lorenz", decay_seconds = { 125 = 8.5, 1000 = 8, 8000 = 4 } }
 """
+# With a mono one, two of the four paths would be one.
+_STEREO_LOOP = """fetch("actions/choose_loop",
+  { method: "POST", body: '{"source": "loop.wav"}' })"""
 _ROUNDS = 5
 _DRAG_SECONDS = 3
 _MOVES_A_SECOND = 60
@@ -163,7 +167,11 @@ def studio() -> None:
 
 def dropouts() -> None:
     Path("large.toml").write_text(_LARGE_HALL, encoding="utf-8")
+    Path("large/files").mkdir(parents=True)
+    Path("large/files/loop.wav").write_bytes(Path(inputs.noise_file(0.1)).read_bytes())
     with _opened(IRFORGE, "large.toml", "large") as page:
+        page.evaluate(_STEREO_LOOP)
+        time.sleep(3)
         counted = _drag(page, _knob("decay_seconds"), 0.5, 0, 30, 60)
     delay = f"{statistics.median(counted['delays']):.0f} ms"
     check = f"{len(counted['delays'])} changes, {counted['renders']} renders"

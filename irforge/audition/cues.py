@@ -1,6 +1,7 @@
 """A sound made ready for a deck in another process, so that the deck has nothing slow to do."""
 
 import hashlib
+from bisect import bisect
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -23,10 +24,9 @@ from irforge.recipe.playing import playback_of
 
 BLOCK = 1024
 ROWS, COLUMNS = 160, 480
-_LARGEST_BLOCK = 16 * BLOCK
-# Each block reads all of the kernels, so a larger IR gets larger blocks, and more latency. This
-# many samples take 3 ms, and up to four times that while a hand moves.
-_SAMPLES_FOR_A_BLOCK = 3_000_000
+# Each block reads all of the kernels, twice under a hand. So past each of these counts of their
+# samples the blocks are twice as large, which halves the work and adds latency.
+_SAMPLES_FOR_BLOCKS = (800_000, 2_400_000, 6_000_000, 12_000_000)
 _INAUDIBLE = 1e-10
 
 
@@ -121,7 +121,7 @@ def _coarser(fine: Spectrogram) -> Spectrogram:
 def _block_for(ir: IR, inputs: int, *, moves: bool) -> int:
     kernels = ir.channels * (inputs if ir.routing.is_immersive or ir.routing == MONO else 1)
     samples = kernels * ir.seconds * RATE * (2 + TAKES if moves else 1)
-    return min(BLOCK << int(samples / _SAMPLES_FOR_A_BLOCK).bit_length(), _LARGEST_BLOCK)
+    return BLOCK << bisect(_SAMPLES_FOR_BLOCKS, samples)
 
 
 def _key_of(ir: IR | None, *settings: object) -> str:

@@ -47,6 +47,16 @@ class Deck:
         return change
 
     @property
+    def is_between_blocks(self) -> bool:
+        """Whether a change would be in the very next block."""
+        return self._ready.frames < BLOCK
+
+    @property
+    def lead(self) -> int:
+        """The frames by which to keep further ahead, since a large block takes longer to make."""
+        return 2 * (self.space.block - BLOCK)
+
+    @property
     def is_over(self) -> bool:
         rate = self.space.sample_rate
         gap = rate * sum(map(gap_seconds, self._playback.effects))

@@ -74,8 +74,7 @@ class Tab:
         transport = self._transport
         while True:
             self._can_play.clear()
-            # A large block takes longer to make, and so has to be begun sooner.
-            if (deck := transport.deck) and self._sent < self._room + deck.space.block - BLOCK:
+            if (deck := transport.deck) and self._sent < self._room + deck.lead:
                 block = transport.next_block()
                 head = struct.pack("<II", transport.serial, transport.deck is None)
                 self._sent += BLOCK

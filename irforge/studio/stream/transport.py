@@ -103,7 +103,8 @@ class Transport:
         deck, is_last = self.deck, self._next_deck is not None
         assert deck and self._loaded
         try:
-            self._follow(deck, self._loaded)
+            if deck.is_between_blocks:
+                self._follow(deck, self._loaded)
             block = deck.next_block(is_last=is_last)
         except IrforgeError as error:
             block, is_last, self._take = _SILENCE, True, None
