@@ -4,3 +4,5 @@ export const context = new AudioContext({ sampleRate: 48000, latencyHint: "balan
 export const output = new GainNode(context, { channelCount: 2, channelCountMode: "explicit" });
 
 output.connect(context.destination);
+
+export const loadPlayer = () => context.audioWorklet.addModule("audio/worklet.js");

@@ -17,7 +17,6 @@ export const trouble = new Signal("");
 /** Whether the engine has been started again, until the user has read that. */
 export const wasRestarted = new Signal(false);
 
-await context.audioWorklet.addModule("audio/worklet.js");
 export const player = new AudioWorkletNode(context, "player", {
   numberOfInputs: 0,
   outputChannelCount: [2],
