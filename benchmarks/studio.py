@@ -12,10 +12,10 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-import inputs
 import released
 from chromium import Page, chromium
 
+import inputs
 from measuring import IRFORGE, Command, Run, beside, row
 
 _HALL = "liquid-hall"  # Its decay is 2.8 s.

@@ -2,7 +2,7 @@
 # The programs and plugins that some tests drive. Installs them as root on Debian, else says how.
 set -eu
 
-wanted="libportaudio2 zam-plugins jackd2 jconvolver sox ffmpeg chromium firefox-esr xvfb xdotool openbox"
+wanted="libportaudio2 zam-plugins jackd2 jconvolver sox ffmpeg chromium firefox-esr pulseaudio xvfb xdotool openbox"
 
 if ! command -v dpkg-query >/dev/null; then
   echo "Tests that need a missing program are skipped. On Debian: sudo apt-get install $wanted"

@@ -6,6 +6,7 @@ import pytest
 import irforge
 from irforge.dsp.spatial.heads import ModelHead
 from irforge.playback.engine import Engine
+from irforge.playback.overlay import Overlay
 from irforge.playback.space import Space
 from irforge.recipe.playing import playback_of
 from irforge.rendering.render import resources_for
@@ -104,6 +105,38 @@ def test_a_new_ir_rings_with_all_that_has_been_played():
     playing.set(space(new), playback())
     rest = in_pieces(playing, audio[:, 20 * 1024 :])
     assert null_db(rest[:, 1024:], through(audio, new)[:, 21 * 1024 : 40 * 1024]) < -100
+
+
+@pytest.mark.parametrize("blocks", [(1024, 4096), (4096, 1024)])
+def test_the_tail_is_kept_when_the_size_of_the_blocks_changes(blocks):
+    audio, ir = noise(2, 64 * 1024), hall(0.6)
+    audio[:, 19 * 1024 :] = 0
+    playing = engine(space(ir, block=blocks[0]))
+    first = in_pieces(playing, audio[:, : 20 * 1024])
+    playing.set(space(ir, block=blocks[1]), playback())
+    heard = np.hstack([first, in_pieces(playing, audio[:, 20 * 1024 :])])
+    assert null_db(heard, through(audio, ir)[:, : 64 * 1024]) < -100
+
+
+@pytest.mark.parametrize("delay", [-2500, -1024, -300, 0, 700, 1024, 5000])
+def test_an_overlay_delays_filters_and_mixes_exactly(delay):
+    audio, ir = noise(2, 16 * 1024), np.pad(hall(0.1), ((0, 0), (2500, 0)))
+    taps, matrix = noise(1, 900, seed=5)[0], np.array([[0.5, 0.2], [-0.1, 1]])
+    overlaid = space(ir).under(Overlay(None, taps, delay, matrix))
+    moved = np.pad(ir, ((0, 0), (5000, 0)))[:, 5000 - delay :]
+    wanted = matrix @ through(audio, np.array([np.convolve(each, taps) for each in moved]))
+    assert null_db(in_pieces(engine(overlaid), audio), wanted[:, : 16 * 1024]) < -100
+
+
+def test_an_effect_that_cannot_be_opened_changes_nothing():
+    playing, audio = engine(wire := space(impulse())), noise(2, 2048)
+    wanted = playback(
+        before=[{"type": "gain", "gain_db": -6}],
+        after=[{"type": "peak_filter", "cutoff_frequency_hz": 30_000}],
+    )
+    with pytest.raises(irforge.IrforgeError, match=r"playback\.after step 1"):
+        playing.set(wire, wanted)
+    assert null_db(playing.process(audio), audio) < -100
 
 
 def surround():

@@ -30,7 +30,7 @@ def test_a_released_working_folder_opens_whole_and_again_once_converted():
             assert view["favourites"] == ["factory/drum-room", "own/my room"]
             assert (view["loop"], [*view["loops"]]) == ("take.wav", ["shaker.wav", "take.wav"])
             assert [*view["export_format"].values()] == ["", "", 44_100, 16]
-            assert tab("hear_loop", source="shaker.wav")["frames"] == 9000
+            assert tab.loop("shaker.wav").shape[1] == 9000
             assert tab("hear_reference", **view["reference"])["pictures"]
             files = [each and each["file"] for each in view["slots"]]
             assert files == ["my room.toml", None, None, None]

@@ -1,6 +1,8 @@
 """What the page plays."""
 
+import os
 import shutil
+import signal
 from pathlib import Path
 
 import numpy as np
@@ -9,31 +11,34 @@ import scipy.signal
 from playwright.sync_api import expect
 
 import irforge
-from support.commands import report
+from support.commands import report, wait_for
+from support.firefox import firefox
 from support.make import load, noise, recipe, save
-from support.measure import RATE, db, energy, null_db
-from support.studio import opened
+from support.measure import RATE, energy, null_db
+from support.streaming import processes_of
+from support.studio import ask, at, enter, opened, request, running_studio, settle, tables
 
-# The page's own graph, offline: the first recipe's IR, and from `swap` seconds the second's.
-OFFLINE = """async ({ texts, dry, frames, mix, swap }) => {
-  const [{ Graph }, { call, audioBuffer }] =
-    [await import("./audio/graph.js"), await import("./state/api.js")];
-  const irs = [];
-  for (const text of texts) irs.push(audioBuffer(await call("render", { text })));
-  const context = new OfflineAudioContext(2, frames, 48000);
-  const graph = new Graph(context, mix);
-  const buffer = context.createBuffer(dry.length, dry[0].length, 48000);
-  dry.forEach((channel, index) => buffer.copyToChannel(Float32Array.from(channel), index));
-  graph.recipe.load(irs[0]);
-  graph.play(buffer, { loop: false });
-  if (swap) context.suspend(swap).then(() => (graph.recipe.load(irs[1]), context.resume()));
-  const rendered = await context.startRendering();
-  return [0, 1].map((channel) => Array.from(rendered.getChannelData(channel)));
-}"""
+IS_READY = (
+    "document.body.dataset.ready && document.body.dataset.ready === document.body.dataset.playing"
+)
+IS_LOUD = "document.getElementById('meter').ariaValueNow > -40"
+
+# An analyser holds the latest 0.7 s of each side of the output, however busy the page is.
+LISTEN = """import(location.href + "audio/output.js").then(({ context, output }) => {
+  const sides = output.connect(new ChannelSplitterNode(context, { numberOfOutputs: 2 }));
+  const analysers = [0, 1].map(() => new AnalyserNode(context, { fftSize: 32768 }));
+  analysers.forEach((analyser, side) => sides.connect(analyser, side));
+  window.latest = () => analysers.map((analyser) => {
+    const samples = new Float32Array(32768);
+    analyser.getFloatTimeDomainData(samples);
+    return samples;
+  }).map((samples) => Array.from(samples));
+})"""
 
 # What goes into the live graph and what comes out, as four channels.
 TAP = """async (frames) => {
-  const { graph: { context, input, output } } = await import("./audio/player.js");
+  const { graph: { input } } = await import("./audio/live.js");
+  const { context, output } = await import("./audio/output.js");
   const merger = new ChannelMergerNode(context, { numberOfInputs: 4 });
   [input, output].forEach((node, pair) => {
     const sides = node.connect(new ChannelSplitterNode(context, { numberOfOutputs: 2 }));
@@ -50,43 +55,126 @@ TAP = """async (frames) => {
 }"""
 
 
+def assert_plays_what_audition_prints(address, evaluate, press):
+    """`evaluate` and `press` work on a page that is at that address."""
+    data = Path(save("loop.wav", noise(2, 50 * RATE) / 40)).read_bytes()
+    request(address, "api/upload?name=loop.wav", data)
+    ask(address, "actions/choose_loop", source="loop.wav")
+    report("audition", "recipe.toml", "loop.wav", "--bits", "float", "-o", "wet.wav")
+    printed = load("wet.wav")
+    wait_for(
+        lambda: evaluate(f"document.getElementById('loops').value == 'loop.wav' && {IS_READY}")
+    )
+    evaluate(f"void {LISTEN}")
+    press("#play")
+    wait_for(lambda: evaluate(IS_LOUD))
+
+    def null_of(heard, wanted):
+        start = scipy.signal.correlate(wanted, heard, "valid").argmax()
+        return null_db(np.array([heard]), wanted[None, start : start + len(heard)])
+
+    # On a machine that is running other tests, a stretch may have a dropout in it.
+    wait_for(lambda: max(map(null_of, evaluate("latest()"), printed)) < -80, 40)
+
+
+@pytest.fixture
+def moving_hall():
+    playback = {"mix": 0.6, "motion": 0.8, "duck_db": -4, "after": [{"type": "chorus", "mix": 0.5}]}
+    generator = {"type": "lorenz", "decay_seconds": 0.8}
+    return recipe(channels="true-stereo", generator=generator, playback=playback)
+
+
 @pytest.mark.thorough
-def test_the_graph_is_an_audition_and_changes_ir_without_a_click(page):
-    def text(**top):
-        return Path(recipe(generator={"type": "lorenz", "decay_seconds": 0.3}, **top)).read_text(
-            encoding="utf-8"
-        )
+def test_at_rest_the_pages_output_is_an_audition_in_chromium(page, moving_hall):
+    with opened(page, moving_hall) as address:
+        assert_plays_what_audition_prints(address, page.evaluate, page.click)
 
-    with opened(page, "sun-slap"):
-        for layout, channels in (
-            ("true-stereo", 2),
-            ("true-stereo", 1),
-            ("stereo", 1),
-            ("mono", 2),
-        ):
-            texts, dry = [text(channels=layout)], noise(channels, 5000) / 10
-            report(
-                "audition", "recipe.toml", save("dry.wav", dry), "--bits", "float", "-o", "wet.wav"
-            )
-            wanted = load("wet.wav")
-            heard = page.evaluate(
-                OFFLINE,
-                {"texts": texts, "dry": dry.tolist(), "frames": wanted.shape[1], "mix": 0.3},
-            )
-            assert null_db(np.array(heard), wanted) < -100, layout
 
-        tone = (np.sin(2 * np.pi * 200 * np.arange(RATE) / RATE) / 4)[None]
-        given = {
-            "texts": [text(seed=1), text(seed=2)],
-            "dry": tone.tolist(),
-            "frames": RATE,
-            "mix": 1,
-            "swap": 0.6,
-        }
-        heard = np.array(page.evaluate(OFFLINE, given))[0, RATE // 2 :]
-        spectrum = abs(np.fft.rfft(heard * np.hanning(len(heard))))
-        assert db(energy(spectrum[1000:]) / energy(spectrum)) < -70
-        assert energy(heard[-2400:]) > 0.01 * energy(heard[:2400])
+@pytest.mark.thorough
+def test_at_rest_the_pages_output_is_an_audition_in_firefox(moving_hall):
+    with running_studio(moving_hall) as address, firefox() as tab:
+        tab.goto(address)
+        assert_plays_what_audition_prints(address, tab.evaluate, tab.click)
+        assert tab.errors == []
+
+
+@pytest.mark.thorough
+def test_a_hand_is_heard_and_pictured_while_no_render_comes(page):
+    def treble():
+        power = np.abs(np.fft.rfft(page.evaluate("latest()")[0])) ** 2
+        return power[6000:].sum() / (power.sum() + 1e-30)
+
+    save("hiss.wav", noise(1, RATE) / 10)
+    name = recipe(generator={"type": "lorenz", "decay_seconds": 0.4}, playback={"mix": 1})
+    with opened(page, name) as address:
+        request(address, "api/upload?name=hiss.wav", Path("hiss.wav").read_bytes())
+        ask(address, "actions/choose_loop", source="hiss.wav")
+        page.evaluate(LISTEN)
+        page.click("#play")
+        wait_for(lambda: page.evaluate(IS_READY) and treble() > 0.3)
+        picture = "document.querySelector('#spectrogram canvas').toDataURL()"
+        before, held = page.evaluate(picture), []
+        page.route("**/actions/render", lambda route: held.append(route))
+        x, y = at(page, "[data-key='controls.high_cut_hz'] .knob")
+        page.mouse.move(x, y)
+        page.mouse.down()
+        page.mouse.move(x, y + 150, steps=3)
+        wait_for(lambda: treble() < 0.01 and page.evaluate(picture) != before)
+        assert page.evaluate(IS_LOUD)
+        page.unroute("**/actions/render")
+        page.mouse.up()
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("blow", [signal.SIGKILL, signal.SIGSTOP])
+def test_an_engine_that_crashes_or_hangs_is_started_again_with_a_word(page, blow):
+    with opened(page, "small-hours") as address:
+        page.click("#play")
+        page.wait_for_function(f"() => {IS_LOUD}")
+        os.kill(first := processes_of(address)[1], blow)
+        expect(page.locator("#notes")).to_contain_text("was started again")
+        page.wait_for_function(f"() => {IS_LOUD}")
+        assert processes_of(address)[1] != first
+        page.click("#notes >> text=OK")
+        expect(page.locator("#notes")).to_be_empty()
+
+
+@pytest.mark.thorough
+def test_playback_has_knobs_and_cards_and_stays_out_of_the_download(page):
+    with opened(page, recipe(generator={"type": "lorenz", "decay_seconds": 0.3})):
+        expect(page.locator("[id='playback.mix']")).to_have_value("0.3")
+        expect(page.locator("#monitor")).to_be_hidden()
+        page.focus("[data-key='playback.duck_db'] .knob")
+        settle(page, lambda: page.keyboard.press("PageUp"))
+        settle(page, lambda: page.check("[id='playback.preverb']"))
+        page.click("#tab-effects")
+        for kind in ("chorus", "delay"):
+            settle(page, lambda kind=kind: page.select_option("#after-add-step", kind))
+        settle(page, lambda: page.click("[aria-label='Raise delay']"))
+        settle(page, lambda: enter(page, "playback.after.1.feedback", "0.6"))
+        settle(page, lambda: page.uncheck("#after-on-1"))
+        found = tables(page)["playback"]
+        assert (found["duck_db"], found["preverb"]) == (-3, True)
+        assert [
+            (each["type"], each.get("feedback"), each.get("bypass")) for each in found["after"]
+        ] == [
+            ("delay", 0.6, None),
+            ("chorus", None, True),
+        ]
+        expect(page.locator("#tab-effects")).to_have_text("Effects 2")
+        with page.expect_download():
+            page.click("#download")
+        expect(page.locator("#status")).to_contain_text("its playback (duck_db, preverb, delay)")
+
+        page.click("#lock-mix")
+        settle(page, lambda: enter(page, "playback.mix", "0.7"))
+        settle(page, lambda: page.click("text=back-wall"))
+        expect(page.locator("[id='playback.mix']")).to_have_value("0.7")
+        settle(page, lambda: page.click("#lock-mix") or enter(page, "controls.width", "0.5"))
+        expect(page.locator("[id='playback.mix']")).to_have_value("0.3")
+        page.click("#tab-chain")
+        settle(page, lambda: page.select_option("#channels", "5.1"))
+        expect(page.locator("#monitor")).to_be_visible()
 
 
 @pytest.mark.thorough
@@ -95,17 +183,18 @@ def test_a_live_input_is_off_until_asked_for_and_nulls_against_convolve(browser)
     microphone = Path(save("microphone.wav", played, subtype="PCM_16")).absolute()
     flags = ["--use-fake-ui-for-media-stream", "--use-fake-device-for-media-stream"]
     flags.append(f"--use-file-for-fake-audio-capture={microphone}")
-    name = recipe(generator={"type": "lorenz", "decay_seconds": 0.08})
+    playback = {"mix": 1, "after": [{"type": "chorus"}]}
+    name = recipe(generator={"type": "lorenz", "decay_seconds": 0.08}, playback=playback)
     with (
         browser.browser_type.launch(executable_path=shutil.which("chromium"), args=flags) as own,
         opened(page := own.new_page(), name),
     ):
         expect(page.locator("#live")).to_have_attribute("aria-pressed", "false")
-        page.fill("#mix", "1")
         page.click("#live")
         expect(page.locator("#feedback")).to_contain_text("feeds back")
         page.click("text=Start the live input")
         page.wait_for_function("() => document.getElementById('meter').ariaValueNow > -40")
+        expect(page.locator("#notes")).to_contain_text("It is without: chorus.")
         heard = np.array(page.evaluate(TAP, 16_384))
         page.click("#dry")
         dry = np.array(page.evaluate(TAP, 16_384))

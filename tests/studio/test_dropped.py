@@ -14,7 +14,7 @@ from irforge.studio.actions import reference
 from support.commands import report
 from support.make import decaying, load, noise, recipe, save
 from support.measure import RATE, db, energy, middle_t30, null_db
-from support.studio import RefusedError, audio_in, in_studio
+from support.studio import RefusedError, in_studio
 
 
 @pytest.fixture
@@ -85,7 +85,7 @@ def test_a_layout_is_asked_for_by_the_pages_name_for_it_and_is_used(tab):
     assert len(samples_of(tab("download"))) == 6
     tab("use_reference", files=tab.upload(save("four.wav", decaying(0.1, 4))))
     tab("choose_reference", upload="four.wav", layout="fuma")
-    assert tab("hear_reference", **tab.view["reference"])["channels"] == 2
+    assert len(tab.heard(tab.view["reference"])) == 2
 
 
 @pytest.mark.parametrize("source", ["same", "missing", "another"])
@@ -145,7 +145,7 @@ def test_a_loop_starts_at_its_sound_folds_down_or_is_refused(tab):
     assert (found["added"], tab.view["loop"]) == (names[1:], "late.wav")
     for words in ("silent.wav is silent", "from 70.0 s", "6 channels"):
         assert words in " ".join(found["warnings"])
-    late_heard, centre_heard, rest = (audio_in(tab("hear_loop", source=each)) for each in names[1:])
+    late_heard, centre_heard, rest = map(tab.loop, names[1:])
     assert null_db(late_heard, burst) < -100
     assert db(energy(centre_heard) / energy(burst)) == pytest.approx(0, abs=0.1)
     assert rest.shape[1] == 3 * RATE
@@ -160,29 +160,39 @@ def test_a_loop_is_renamed_deleted_and_put_back(tab):
     assert tab.view["loops"] == {"take.wav": {"name": "Hiss", "is_deleted": False}}
 
 
-@pytest.mark.parametrize("heard", ["recipe", "surround", "reference"])
+@pytest.mark.parametrize("heard", ["recipe", "reference"])
 def test_processed_audio_is_what_was_heard(tab, heard):
     dry = noise(2, 3000) / 50
     tab("set_format", of="export_format", layout="mono")
     tab.upload(save("dry.wav", dry))
     tab("open_file", files=tab.upload(recipe(generator={"type": "lorenz", "decay_seconds": 0.2})))
-    if heard == "surround":
-        tab("set_values", values={"channels": "5.1"})
     tab("use_reference", files=tab.upload(save("room.wav", decaying(0.1, 2))))
     chosen = tab.view["reference"] if heard == "reference" else None
-    ir = audio_in(tab("hear_reference", **chosen)) if chosen else tab.heard()
+    ir = tab.heard(chosen)
     wet = samples_of(tab("process", sources=["dry.wav"], mix=1, reference=chosen, bits="float"))
     assert null_db(wet, np.array([np.convolve(*pair) for pair in zip(dry, ir, strict=True)])) < -90
 
 
-def test_processed_audio_has_the_playback_that_the_page_says_it_lacks(tab):
+@pytest.mark.parametrize("monitor", ["downmix", "headphones"])
+def test_processed_surround_is_in_stereo_as_it_is_monitored(tab, monitor):
+    generator = {"type": "lorenz", "decay_seconds": 0.2}
+    tab("open_file", files=tab.upload(recipe(channels="5.1", generator=generator)))
+    tab.upload(save("dry.wav", noise(2, 3000) / 50))
+    tab("set_monitor", headphones=monitor == "headphones")
+    report("audition", "recipe.toml", "dry.wav", f"--{monitor}", "--bits", "float", "-o", "wet.wav")
+    wet = tab("process", sources=["dry.wav"], bits="float")
+    assert null_db(samples_of(wet), load("wet.wav")) < -100
+    assert "as it is heard here" in wet["warnings"][0]
+
+
+def test_processed_audio_has_the_playback_and_a_download_says_that_it_lacks_it(tab):
     playback = {"mix": 0.8, "motion": 1, "before": [{"type": "distortion"}]}
     generator = {"type": "lorenz", "decay_seconds": 0.2}
     tab("open_file", files=tab.upload(recipe(generator=generator, playback=playback)))
     tab.upload(save("dry.wav", 0.1 * decaying(0.1)))
     heard = tab("render")
     assert heard["mix"] == 0.8
-    assert "Its playback (motion, distortion) is not heard here" in heard["warnings"][0]
+    assert tab("download")["note"] == "No convolver will play its playback (motion, distortion)."
     wanted = irforge.play_through(irforge.read_audio("dry.wav"), irforge.render("recipe.toml"))
     assert (
         null_db(samples_of(tab("process", sources=["dry.wav"], bits="float")), wanted.samples)

@@ -62,6 +62,7 @@ def through_todays_actions(client, name):
     untouched()
     for sketch in (False, True):
         assert act("pictures", name=act("render", sketch=sketch)["name"], sketch=sketch)["pictures"]
+    act("samples", name=act("render")["name"])
     found = act("variations")
     assert len({*found["near"], *found["far"]}) == 8
     for text in found["near"] + found["far"]:
@@ -82,6 +83,7 @@ def through_todays_actions(client, name):
         ("set_generator", {"kind": "duffing"}),
         ("add_step", {"kind": "decay"}),
         ("add_step", {"kind": "trim"}),
+        ("add_step", {"kind": "chorus", "section": "playback.after"}),
         ("order_steps", {"kinds": kinds, "order": [*reversed(range(len(kinds)))]}),
         ("draw", {"kind": "envelope", "settings": {"points": [[0, -20], [0.1, 0]]}}),
         ("morph", {"to": 1, "amount": 0.5}),
@@ -111,7 +113,7 @@ def through_todays_actions(client, name):
     act("add_loops", uploads=["loop.wav"])
     act("edit_loop", upload="loop.wav", name="Hiss")
     act("choose_loop", source="loop.wav")
-    act("hear_loop", source="loop.wav")
+    act("set_monitor", headphones=False)
     act("set_mix", mix=0.4)
     act("set_format", of="daw_format", bits=16)
     act("dismiss_note", note="")
@@ -167,7 +169,7 @@ def test_every_factory_recipe_opens_and_takes_an_edit(address, name):
 
 def test_no_help_on_the_page_speaks_of_the_terminal(address):
     found = ask(address, "actions/setup")
-    for kind in (*found["generators"], *found["steps"], *found["sections"]):
+    for kind in (*found["generators"], *found["steps"], *found["effects"], *found["sections"]):
         for words in (kind["description"], *(each["help"] for each in kind["parameters"])):
             assert not TERMINAL_WORDS.search(words)
 

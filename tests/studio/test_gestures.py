@@ -76,6 +76,7 @@ def test_moves_during_a_slow_render_leave_only_the_last_to_render(page, hall):
 def test_the_wheel_the_keys_and_notes_set_a_control(page, hall):
     page.mouse.move(*at(page, "[data-key='controls.size'] .knob"))
     settle(page, lambda: page.mouse.wheel(0, -100))
+    page.click("#more-knobs")
     page.focus("[id='controls.early_db']")
     settle(page, lambda: page.keyboard.press("ArrowDown"))
     settle(page, lambda: enter(page, "controls.low_cut_hz", "A3"))

@@ -157,19 +157,6 @@ def test_a_slow_render_gives_way_to_a_newer_change(page):
 
 
 @pytest.mark.thorough
-def test_a_loop_that_is_slow_to_come_does_not_replace_a_newer_one(page):
-    held = []
-    page.route("**/actions/hear_loop", lambda route: held.append(route), times=1)
-    with opened(page, "small-hours"):
-        drop(page, "footer", save("loop.wav", noise() / 9))
-        expect(page.locator("#loops")).to_have_value("loop.wav")
-        with page.expect_request_finished(lambda each: each == held[0].request):
-            held[0].continue_()
-        settle(page, lambda: enter(page, "seed", "8"))
-        assert page.input_value("#loops") == "loop.wav"
-
-
-@pytest.mark.thorough
 def test_an_opened_file_is_followed_and_saved_with_its_comments(page):
     text = (
         '# Mine\ndescription = "<img src=x onerror=alert(1)>"\n\n[generator]\ntype = '

@@ -20,7 +20,7 @@ TARGETS = """() => [...document.querySelectorAll(
     const kind = each.matches("textarea, input:not([type]), [type=search], [type=number]") ? "box"
       : each.matches("select") ? "list"
       : each.matches("[role=slider], [type=range], .plot") ? "surface" : "button";
-    const region = each.closest("dialog, header, footer, .pane, #panel, figure, nav");
+    const region = each.closest("dialog, header, footer, .pane, #panel, #playback, figure, nav");
     const name = each.id || each.ariaLabel || each.className || each.textContent;
     return [{ kind, name, region: region.id || region.tagName, box: [x, y, width, height] }];
   })"""
@@ -43,6 +43,8 @@ WORDS = [
 ]
 LINES = [
     *("\n[[chain]]\n", '\n[[chain]]\ntype = "tone"\ncurve = [160, -1]\n', "\n[controls]\n", "["),
+    *("\n[playback]\nmotion = 7\n", "\n[[playback.after]]\n", "\nplayback = 1\n"),
+    '\n[[playback.before]]\ntype = "delay"\nfeedback = 0.9\n',
     *('\n[[chain]]\ntype = "envelope"\nid = "drawn-envelope"\npoints = 3\n', "\n# note\n"),
     *('\n[[chain]]\ntype = "relief"\nid = "drawn-relief"\ngains_db = { 100 = 1 }\n', "\nid = 7\n"),
     *('\n[[chain]]\ntype = "decay"\nid = "drawn-decay"\nt60_seconds = []\n', "\nparameters = 5\n"),
@@ -117,6 +119,7 @@ def assert_alive(pages, address, number):
         page.fill("#name", name := f"alive {number} {pages.index(page)}")
         page.keyboard.press("Enter")
         expect(page.locator("#notes")).not_to_contain_text("fault")
+        expect(page.locator("#notes")).not_to_contain_text("sound engine")
         expect(other.locator("#name")).to_have_value(name)
     text = ask(address, "actions/view")["view"]["recipe"]["text"]
     for page in pages:

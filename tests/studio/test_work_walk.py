@@ -45,6 +45,11 @@ EDITS = st.sampled_from(
         ("add_step", {"kind": "trim"}),
         ("add_step", {"kind": "nothing"}),
         ("order_steps", {"kinds": ["trim"], "order": []}),
+        ("set_values", {"values": {"playback.mix": 0.6, "playback.preverb": True}}),
+        ("set_values", {"typed": {"playback.mix": "lots", "playback.after.1.mix": "2"}}),
+        ("add_step", {"kind": "chorus", "section": "playback.after"}),
+        ("add_step", {"kind": "trim", "section": "playback.before"}),
+        ("order_steps", {"kinds": ["chorus"], "order": [], "section": "playback.after"}),
         ("draw", {"kind": "envelope", "settings": {"points": [[0, -9], [0.1, 0]]}}),
         ("draw", {"kind": "tone", "settings": {"curve": [160, -1]}}),
         ("morph", {"to": 1, "amount": 0.5}),
@@ -238,6 +243,11 @@ class Walk(RuleBasedStateMachine):
         if found := self.send("add_loops", uploads=list(self.tab.upload(*names).values())):
             self.loops |= set(found["added"])
             self.send("edit_loop", upload=found["added"][0], is_deleted=is_deleted)
+
+    @rule(mix=st.sampled_from([None, 0.5]), headphones=st.booleans())
+    def lock_the_mix_and_choose_a_monitor(self, mix, headphones):
+        self.send("set_mix", mix=mix)
+        self.send("set_monitor", headphones=headphones)
 
     @rule(name=st.sampled_from(["sun-slap", "drum-room"]), is_favourite=st.booleans())
     def star(self, name, is_favourite):

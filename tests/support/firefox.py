@@ -2,7 +2,9 @@
 
 import itertools
 import json
+import os
 import subprocess
+import tempfile
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -65,6 +67,24 @@ class Firefox:
 
 
 @contextmanager
+def silent_speakers():
+    """Yields the environment for a program to play on them. Firefox runs no audio without any."""
+    need("pulseaudio")
+    with tempfile.TemporaryDirectory() as folder:  # A socket's path has to be short.
+        socket = Path(folder, "socket")
+        modules = ("null-sink rate=48000", f"native-protocol-unix auth-anonymous=1 socket={socket}")
+        command = ["pulseaudio", "-n", "--exit-idle-time=-1", "--use-pid-file=no", "--disable-shm"]
+        command += [f"--load=module-{each}" for each in modules]
+        own = os.environ | {"HOME": folder, "XDG_RUNTIME_DIR": folder, "XDG_CONFIG_HOME": folder}
+        with subprocess.Popen(command, env=own, stderr=subprocess.DEVNULL) as server:
+            try:
+                wait_for(socket.exists)
+                yield os.environ | {"PULSE_SERVER": f"unix:{socket}"}
+            finally:
+                server.terminate()
+
+
+@contextmanager
 def firefox():
     """It saves what it downloads in `downloads`."""
     need("firefox-esr")
@@ -80,14 +100,16 @@ def firefox():
     Path("profile/user.js").write_text("\n".join(lines), encoding="utf-8")
     command = ["firefox-esr", "--headless", "--no-remote", "--profile", "profile"]
     server = Path("profile/WebDriverBiDiServer.json")
-    with subprocess.Popen(
-        [*command, "--remote-debugging-port=0"], stderr=subprocess.DEVNULL
-    ) as process:
+    command.append("--remote-debugging-port=0")
+    with (
+        silent_speakers() as env,
+        subprocess.Popen(command, env=env, stderr=subprocess.DEVNULL) as process,
+    ):
         try:
             wait_for(lambda: server.exists() and server.stat().st_size, 120)
             place = json.loads(server.read_text(encoding="utf-8"))
             with connect(
-                f"ws://{place['ws_host']}:{place['ws_port']}/session", proxy=None
+                f"ws://{place['ws_host']}:{place['ws_port']}/session", proxy=None, max_size=None
             ) as socket:
                 yield Firefox(socket)
         finally:

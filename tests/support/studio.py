@@ -14,6 +14,7 @@ from irforge.recipe.loading import find_recipe
 from irforge.studio.actions import ACTIONS
 from irforge.studio.answers import answer, as_bytes, as_json
 from irforge.studio.messages import Binary
+from irforge.studio.released import RELEASED_ACTIONS
 from irforge.studio.session import Session
 from support.commands import IRFORGE
 
@@ -39,7 +40,7 @@ def request(address, route, body=None, headers=None, **fields):
     url = urlsplit(address)
     with closing(http.client.HTTPConnection(url.netloc, timeout=300)) as connection:
         path = route if route.startswith("/") else url.path + route
-        method = "POST" if "api/" in route or "actions/" in route else "GET"
+        method = "POST" if any(each in route for each in ("api/", "actions/", "sound/")) else "GET"
         connection.request(
             method, path, json.dumps(fields) if body is None else body, headers or {}
         )
@@ -121,8 +122,12 @@ class Tab:
             Path(each).name: store(Path(each).name, Path(each).read_bytes()).name for each in paths
         }
 
-    def heard(self):
-        return audio_in(self("render"))
+    def heard(self, reference=None):
+        kept = self("hear_reference", **reference) if reference else self("render")
+        return audio_in(self("samples", name=kept["name"]))
+
+    def loop(self, source):
+        return audio_in(self.send("sound", RELEASED_ACTIONS, name=source))
 
 
 @contextmanager
