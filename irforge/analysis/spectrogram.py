@@ -34,7 +34,7 @@ class Spectrogram:
     @cached_property
     def power(self) -> Samples:
         """For each hertz."""
-        return 10 ** (self.db / 10)
+        return 10 ** (self.db.astype(float) / 10)
 
 
 def spectrogram(samples: Samples, sample_rate: int, *, rows: int, columns: int) -> Spectrogram:

@@ -112,7 +112,7 @@ class Reshaping:
         hz, since = self._spectrogram.hz, self._spectrogram.times - self._starts[0]
         gains: Samples = (shape.controls.early_db or 0) * (since[None] < EARLY_SECONDS)
         if attack_ms := shape.controls.attack_ms:
-            risen = np.minimum(np.maximum(since, _FIRST_SECONDS) * 1000 / attack_ms, 1)
+            risen = np.minimum(1000 * np.maximum(since, _FIRST_SECONDS), attack_ms) / attack_ms
             gains = gains + power_to_db(np.sin(np.pi / 2 * risen) ** 4)
         if shape.envelope:
             gains = gains + shape.envelope.gains_at(start + since)
@@ -142,10 +142,15 @@ class Reshaping:
     def _gains_by_partition(self, space: Space) -> Samples | None:
         if not self.gains_db.any():
             return None
-        middles = (np.arange(space.partitions) + 0.5) * space.block / RATE
-        times = self._spectrogram.times
-        columns = np.interp(middles, times, np.arange(len(times))).round().astype(int)
-        by_row = amplitudes(self.gains_db[:, columns]).astype(np.float32)
+        # Each partition gets the energy of its columns, however short the IR is.
+        times, power = self._spectrogram.times, self._spectrogram.power
+        starts = np.arange(space.partitions) * space.block / RATE
+        columns = np.searchsorted(times, starts).clip(max=len(times) - 1)
+        before, after = (
+            np.add.reduceat(each, columns, axis=1)
+            for each in (power, power * amplitudes(2 * self.gains_db))
+        )
+        by_row = np.sqrt(after / before).astype(np.float32)
         gains: Samples = _to_bins(tuple(self._spectrogram.hz), space.block) @ by_row
         return gains
 

@@ -62,10 +62,11 @@ class Engine(Processor):
             raise ValueError("An engine keeps its rate, its inputs and its outputs.")
         if _wiring_of(space) == _wiring_of(self._path.space):
             return self._path.prepare(space, playback, self._resources)
-        path = _SignalPath(space, playback, self._resources, self._path.reverb.history)
+        history = self._path.reverb.history.blank(space.block, space.partitions)
+        path = _SignalPath(space, playback, self._resources, history)
 
         def rewire() -> None:
-            path.reverb.history = path.reverb.history.in_blocks(space.block)
+            history.take_over(self._path.reverb.history, space.partitions)
             self._path = path
             self._slot.replace(path)
 

@@ -3,8 +3,6 @@
 The input's past is kept apart from any kernel, so a new IR sounds at once with its whole tail.
 """
 
-import copy
-
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -40,28 +38,26 @@ class History:
             known = self.latest(max(partitions + lag, 0))
             return np.concatenate([ahead, known], axis=2)[:, :, :partitions]
         if (depth := lag + partitions) > self._depth:
-            self._keep(self.latest(self._depth), depth)
+            kept = np.zeros((*self._ring.shape[:2], depth), np.complex64)
+            kept[:, :, : self._depth] = self.latest(self._depth)
+            self._ring, self._newest, self._depth = np.tile(kept, 2), 0, depth
         return self._ring[:, :, self._newest + lag : self._newest + depth]
 
-    def in_blocks(self, block: int) -> "History":
-        """A copy, for blocks of this size."""
-        if block == self.block:
-            return copy.deepcopy(self)
-        channels, depth = len(self._last), -(-self._depth * self.block // block)
-        oldest_first = self.latest(self._depth).transpose(0, 2, 1)[:, ::-1]
-        audio = np.fft.irfft(oldest_first)[:, :, self.block :].reshape(channels, -1)
-        audio = np.pad(audio, ((0, 0), ((depth + 1) * block - audio.shape[1], 0)))
-        windows = sliding_window_view(audio, 2 * block, axis=1)[:, ::-block]
-        other = History(channels, block)
-        other._last[:] = windows[:, 0]
-        other._keep(_spectra(windows).transpose(0, 2, 1), depth)
+    def blank(self, block: int, least_depth: int) -> "History":
+        """One that remembers as long, for blocks of this size, with its memory at hand."""
+        other = History(len(self._last), block, max(least_depth, self._depth * self.block // block))
+        other._ring.fill(0)
         return other
 
-    def _keep(self, spectra: Spectrum, depth: int) -> None:
-        self._ring = np.zeros((*spectra.shape[:2], 2 * depth), np.complex64)
-        self._ring[:, :, : spectra.shape[2]] = spectra
-        self._ring[:, :, depth:] = self._ring[:, :, :depth]
-        self._newest, self._depth = 0, depth
+    def take_over(self, other: "History", depth: int) -> None:
+        """Into a blank one: so many blocks of the other's audio, whatever the size of its own."""
+        block, count = self.block, -(-(depth + 1) * self.block // other.block)
+        oldest_first = other.latest(min(count, other._depth)).transpose(0, 2, 1)[:, ::-1]
+        audio = np.fft.irfft(oldest_first)[:, :, other.block :].reshape(len(self._last), -1)
+        newest_first = fix_length(audio[:, ::-1], (depth + 1) * block)
+        windows = sliding_window_view(newest_first, 2 * block, axis=1)[:, ::block, ::-1]
+        self._last[:], spectra = windows[:, 0], _spectra(windows).transpose(0, 2, 1)
+        self._ring[:, :, :depth] = self._ring[:, :, self._depth :][:, :, :depth] = spectra
 
 
 def _spectra(windows: Samples) -> Spectrum:

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 import irforge
 from irforge.audition.cues import Order, Sounding, cue_for
 from irforge.audition.reshaping import Hand, Reshaping, Shape
+from irforge.dsp.spectral.loudness import loudness_gain
 from irforge.playback.engine import Engine
 from irforge.playback.settings import Playback
 from irforge.rendering.readings import Readings
@@ -164,5 +165,6 @@ CONTROLS = st.fixed_dictionaries(
 def test_no_leap_of_the_hand_is_much_louder(before, after, frames):
     whole = rendered({})
     ir = whole.with_samples(whole.samples[:, :frames])
-    heard = played(ir, {"controls": before}, {"controls": after})
-    assert db(energy(heard) / energy(played(ir)) + 1e-30) < 12
+    # An IR is as wide as it says. For the rest, any start will do.
+    heard = played(ir, {"controls": before | {"width": None}}, {"controls": after})
+    assert loudness_gain(irforge.IR(heard, RATE)) < 10 ** (9 / 20)

@@ -7,6 +7,7 @@
 /**
  * @typedef {object} Setting
  * @property {string} name
+ * @property {string} [label] The page's own, in place of its name.
  * @property {string} kind
  * @property {string} help
  * @property {string} unit

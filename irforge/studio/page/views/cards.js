@@ -39,7 +39,12 @@ import { sampleRegion } from "./region.js";
  * @property {(tables: Table) => Table[]} of
  */
 
-const FINER = ["motion_hz", "duck_release_ms", "shimmer_semitones"];
+/** @type {Record<string, string>} */
+const FINER = {
+  motion_hz: "motion rate",
+  duck_release_ms: "duck release",
+  shimmer_semitones: "shimmer step",
+};
 const MOST_IN_VIEW = 5;
 const NOT_SHOWN = ["format", "sha256", "bypass", "id"];
 
@@ -232,10 +237,11 @@ export function outputCard() {
 
 export function playbackCard() {
   const declaration = setup.sections[3];
-  const parameters = declaration.parameters.filter(({ name }) => FINER.includes(name));
+  const parameters = declaration.parameters.filter(({ name }) => name in FINER)
+    .map((each) => ({ ...each, label: FINER[each.name] }));
   const usual = Object.fromEntries(parameters.map((each) => [each.name, each.default]));
   /** @type {Part} */
   const part = (all) => all === recipe.resolved ? { ...usual, ...all.playback } : all.playback;
   const rows = rowsOf("playback.", { ...declaration, parameters }, part);
-  return card("playback", [element("h2", {}, "Under the knobs")], rows);
+  return card("playback", [element("h2", {}, "Motion, duck and shimmer")], rows);
 }

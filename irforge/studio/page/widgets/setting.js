@@ -170,7 +170,7 @@ function text(key, setting) {
  * @param {{type?: string, written?: unknown}} context Its part's type, and its value now.
  */
 export function settingRow(key, setting, { type, written }) {
-  const label = words(setting.name.replace(UNIT, ""));
+  const label = setting.label ?? words(setting.name.replace(UNIT, ""));
   const axes = CURVES[`${type}.${setting.name}`];
   const plain = { number, integer: number, choice, switch: toggle }[setting.kind] ?? text;
   const builder = setting.by_frequency && isTable(written) ? byFrequency : plain;
