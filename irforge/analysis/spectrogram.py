@@ -34,7 +34,8 @@ class Spectrogram:
     @cached_property
     def power(self) -> Samples:
         """For each hertz."""
-        return 10 ** (self.db.astype(float) / 10)
+        power: Samples = 10 ** (self.db.astype(float) / 10)
+        return power
 
 
 def spectrogram(samples: Samples, sample_rate: int, *, rows: int, columns: int) -> Spectrogram:

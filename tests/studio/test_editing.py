@@ -1,9 +1,15 @@
 """Edits that must be heard, and must not cost the user what they had."""
 
-import pytest
+import io
 
-from support.measure import RATE, energy, levels_db, middle_t30
-from support.studio import RefusedError, in_studio
+import numpy as np
+import pytest
+import soundfile
+
+from irforge.playback.settings import EFFECTS
+from support.make import impulse, noise, save
+from support.measure import RATE, energy, levels_db, middle_t30, null_db
+from support.studio import RefusedError, audio_in, in_studio
 
 SWELL = {"kind": "envelope", "settings": {"points": [[0, -40], [0.2, 0]]}}
 
@@ -87,3 +93,51 @@ def test_text_that_is_typed_over_another_tabs_change_says_so(tab):
     assert "from elsewhere" in tab("set_text", text=f"{seen}# b", over=seen)["warnings"][0]
     tab("undo")
     assert tab.text.endswith("# a")
+
+
+@pytest.mark.parametrize("kind", sorted(set(EFFECTS) - {"plugin"}))
+def test_an_effect_is_heard_as_it_is_added(tab, kind):
+    def processed():
+        found = tab("process", sources=["dry.wav"], mix=1, bits="float")
+        assert found["warnings"] == []
+        return soundfile.read(io.BytesIO(found["data"]))[0].T[:, : RATE // 2]
+
+    tab.upload(save("dry.wav", noise(1, RATE // 2) * np.geomspace(0.2, 1e-4, RATE // 2)))
+    plain = processed()
+    tab("add_step", kind=kind, section="playback.before")
+    assert null_db(processed(), plain) > -45
+
+
+def test_effects_keep_their_comments_and_ranges_as_they_move_and_go(tab):
+    effects = "".join(
+        f'\n# My {kind}\n[[playback.after]]\ntype = "{kind}"\n' for kind in ("delay", "chorus")
+    )
+    plain = tab.text
+    tab("set_text", text=plain + effects + '[vary]\n"playback.after.1.mix" = { from = 0, to = 1 }')
+    tab("order_steps", section="playback.after", kinds=["delay", "chorus"], order=[1, 0])
+    assert '# My chorus\n[[playback.after]]\ntype = "chorus"\n\n# My delay' in tab.text
+    assert list(tab.tables["vary"]) == ["playback.after.2.mix"]
+    with pytest.raises(RefusedError, match="has just changed"):
+        tab("order_steps", section="playback.after", kinds=["delay", "chorus"], order=[0])
+    tab("order_steps", section="playback.after", kinds=["chorus", "delay"], order=[])
+    assert tab.text == plain
+
+
+def test_a_locked_mix_follows_the_knob_and_an_unlocked_one_is_the_sounds_own(tab):
+    tab("set_values", values={"playback.mix": 0.2})
+    assert (tab.view["mix"], tab("render")["mix"]) == (None, 0.2)
+    tab("set_mix", mix=0.2)
+    tab("set_values", typed={"playback.mix": "0.9"})
+    tab("set_values", typed={"playback.mix": "lots"})
+    assert tab.view["mix"] == 0.9
+
+
+@pytest.mark.parametrize("size", [0.5, 2])
+def test_a_sketch_of_a_size_that_is_not_yet_set_moves_the_reflections(tab, size):
+    room = 0.003 * noise(1, RATE) * np.geomspace(1, 1e-4, RATE) + impulse(0, RATE)
+    room[0, 1920] = 0.5
+    tab("open_file", files=tab.upload(save("room.wav", room)))
+    text, found = tab.text, tab("render", values={"controls.size": size}, sketch=True)
+    heard = audio_in(tab("samples", name=found["name"]))
+    assert (found["is_rough"], tab.text) == (True, text)
+    assert 480 + np.abs(heard[0, 480:]).argmax() == pytest.approx(1920 * size, abs=3)

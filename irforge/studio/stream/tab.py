@@ -1,13 +1,14 @@
 """One tab's socket: its wishes in, and blocks out as fast as it plays them."""
 
 import asyncio
+import json
 import struct
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
-from starlette.websockets import WebSocket, WebSocketDisconnect
+from starlette.websockets import WebSocket, WebSocketDisconnect, WebSocketState
 
 from irforge.audition.cues import BLOCK
 from irforge.core import notices
@@ -78,7 +79,7 @@ class Tab:
                 block = transport.next_block()
                 head = struct.pack("<II", transport.serial, transport.deck is None)
                 self._sent += BLOCK
-                await self._socket.send_bytes(head + block)
+                await self._send(bytes=head + block)
                 if transport.deck is not deck:
                     self._wished.set()
                 await asyncio.sleep(0)
@@ -92,5 +93,9 @@ class Tab:
             await self._tell()
 
     async def _tell(self) -> None:
-        if self._is_open:
-            await self._socket.send_json(self._transport.report())
+        await self._send(text=json.dumps(self._transport.report()))
+
+    async def _send(self, **content: object) -> None:
+        """Another task may have just found that the tab has gone."""
+        if self._is_open and self._socket.application_state is WebSocketState.CONNECTED:
+            await self._socket.send({"type": "websocket.send", **content})

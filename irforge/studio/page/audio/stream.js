@@ -10,7 +10,7 @@ import { context, output } from "./output.js";
 
 const RETRY_MS = [200, 1000, 3000, 10000];
 const SOUND_MS = 30000; // An engine that has lasted this long starts the retries afresh.
-const BREAKING_UP = 5; // Dropouts since Play.
+const BREAKING_UP = 8000; // Frames of reserve, which only one dropout after another builds up.
 
 /** Why something that should be heard is not. */
 export const trouble = new Signal("");
@@ -27,17 +27,18 @@ player.connect(output);
 let engine = null;
 /** @type {Table} */
 let wish = { serial: 0 };
-let [dropouts, warned] = [0, ""];
+let [hasBrokenUp, warned] = [false, ""];
 
 /** @param {Table} wanted All that is to be heard, in place of the last. */
 export function wishFor(wanted) {
-  if (wanted.take !== wish.take) dropouts = 0;
+  if (wanted.take !== wish.take) hasBrokenUp = false;
   wish = { ...wanted, serial: wish.serial + 1 };
   engine?.postMessage(wish);
 }
 
 player.port.onmessage = (/** @type {MessageEvent} */ { data }) => {
-  if (!data.hasDroppedOut || ++dropouts !== BREAKING_UP) return;
+  if (!data.hasDroppedOut || data.reserve < BREAKING_UP || hasBrokenUp) return;
+  hasBrokenUp = true;
   say(
     "The sound is breaking up, because this machine is not keeping up. Turn Motion or an effect " +
       "off, or shorten the decay. What you export is not affected.",

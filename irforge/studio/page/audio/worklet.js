@@ -4,7 +4,8 @@
 const BLOCK = 1024;
 const HEAD_BYTES = 8;
 const LEAST_RESERVE = 2560;
-const MOST_RESERVE = 16384;
+const MOST_RESERVE = LEAST_RESERVE + 12 * BLOCK;
+const CALM_BLOCKS = 1000; // After so many with no dropout, it gives back one of its reserve.
 const FADE = 0.98; // For each frame, so that running dry does not click.
 
 /** @typedef {{serial: number, isLast: boolean, samples: Float32Array}} Block */
@@ -18,6 +19,7 @@ class Player extends AudioWorkletProcessor {
   #blocks = [];
   #played = 0;
   #reserve = LEAST_RESERVE;
+  #calm = 0;
   #isRunning = false;
   #serial = -1;
   #held = [0, 0];
@@ -46,7 +48,7 @@ class Player extends AudioWorkletProcessor {
 
   /** @param {number} reserve To gather before it plays again. */
   #pause(reserve) {
-    this.#reserve = reserve;
+    [this.#reserve, this.#calm] = [reserve, 0];
     this.#isRunning = this.#blocks.length * BLOCK >= reserve;
     this.#report();
   }
@@ -55,7 +57,7 @@ class Player extends AudioWorkletProcessor {
   process(_, [sides]) {
     if (this.#isRunning && !this.#blocks.length) {
       this.#pause(Math.min(this.#reserve + BLOCK, MOST_RESERVE));
-      this.port.postMessage({ hasDroppedOut: true });
+      this.port.postMessage({ hasDroppedOut: true, reserve: this.#reserve });
     }
     if (this.#isRunning) this.#play(sides);
     else this.#fadeOut(sides);
@@ -78,6 +80,9 @@ class Player extends AudioWorkletProcessor {
     if (this.#played % BLOCK) return;
     this.#blocks.shift();
     if (isLast) this.#pause(LEAST_RESERVE);
+    else if (++this.#calm % CALM_BLOCKS === 0) {
+      this.#reserve = Math.max(this.#reserve - BLOCK, LEAST_RESERVE);
+    }
   }
 
   /** @param {Float32Array[]} sides */
