@@ -215,7 +215,9 @@ def _plugin(effect: Plugin, bus: Bus, opened: ExitStack) -> Processor:
 
     def instance() -> HostedEffect:
         wanted = effect.name, effect.path, effect.parameters, effect.preset
-        return opened.enter_context(bus.resources.plugin(*wanted, bus.sample_rate))
+        hosted = opened.enter_context(bus.resources.plugin(*wanted, bus.sample_rate))
+        hosted.stream(np.zeros((hosted.channels, 0)))  # Its first block would take a second.
+        return hosted
 
     def streamed(hosted: HostedEffect, channels: int) -> Processor:
         def process(block: Samples) -> Samples:

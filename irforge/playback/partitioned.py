@@ -19,6 +19,7 @@ class History:
         self._last = np.zeros((channels, 2 * block), np.float32)
         # A ring, written twice over so that any stretch of it is one slice.
         self._ring = np.zeros((channels, block + 1, 2 * depth), np.complex64)
+        self._ring.fill(0)  # So that the system hands over its memory now, and not as it plays.
         self._newest, self._depth = 0, depth
 
     def push(self, block: Samples) -> None:
@@ -44,10 +45,8 @@ class History:
         return self._ring[:, :, self._newest + lag : self._newest + depth]
 
     def blank(self, block: int, least_depth: int) -> "History":
-        """One that remembers as long, for blocks of this size, with its memory at hand."""
-        other = History(len(self._last), block, max(least_depth, self._depth * self.block // block))
-        other._ring.fill(0)
-        return other
+        """One that remembers as long, for blocks of this size."""
+        return History(len(self._last), block, max(least_depth, self._depth * self.block // block))
 
     def take_over(self, other: "History", depth: int) -> None:
         """Into a blank one: so many blocks of the other's audio, whatever the size of its own."""

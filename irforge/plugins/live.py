@@ -66,11 +66,13 @@ class LiveEffect:
         return takes[0] if first < 2 * settled + 1 else takes[2]
 
     def stream(self, samples: Samples) -> Samples:
-        """`samples` must be whole buffers."""
+        """`samples` must be whole buffers. The first call, which may have none, lets it settle."""
         if self._early is None:
             self._wait = _WAITS_SECONDS[0]
             self._settle()
             self._early = self._owed
+        if not samples.size:
+            return samples
         output = self._process(samples)
         early = min(self._early, output.shape[1])
         self._early -= early

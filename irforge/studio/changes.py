@@ -14,7 +14,7 @@ from irforge.recipe.keys import locate
 from irforge.recipe.loading import RecipeText
 from irforge.recipe.syntax import from_python, parse_value
 from irforge.studio import drawing
-from irforge.studio.new_steps import first_settings
+from irforge.studio.new_steps import NO_PLUGIN, first_settings
 from irforge.studio.session import Session
 
 
@@ -24,12 +24,23 @@ def read_values(values: Table, typed: Mapping[str, str]) -> Table:
     return given | {key: parse_value(each) for key, each in typed.items()}
 
 
+def with_chosen_plugins_on(text: RecipeText, values: Table) -> Table:
+    """A plugin is bypassed as it is added, only because it has yet to be chosen."""
+    tables, switched = text.tables(), dict(values)
+    for key in values:
+        with suppress(IrforgeError):
+            at = locate(tables, key)
+            if at.name == "name" and at.table.get("name") == NO_PLUGIN != values[key]:
+                switched[f"{key.rpartition('.')[0]}.bypass"] = None
+    return switched
+
+
 def warn_of_bypassed(text: RecipeText, values: Table) -> None:
     tables = text.tables()
     for key in values:
         with suppress(IrforgeError):
             at = locate(tables, key)
-            if at.table.get("bypass") is True and at.name != "bypass":
+            if at.table.get("bypass") is True and f"{key.rpartition('.')[0]}.bypass" not in values:
                 notices.warn("That step is bypassed. Tick its box to hear the change.")
 
 

@@ -37,6 +37,12 @@ def ahead_of_drawings(text: RecipeText) -> RecipeText | None:
     return replace(text, text=RecipeDocument(tables, text.folder).to_toml())
 
 
+def without_length(text: RecipeText) -> RecipeText | None:
+    """The recipe with its tail uncut, if the control for its length is set."""
+    keys = [f"controls.{name}" for name in text.tables()["controls"] if name.startswith("length")]
+    return _set(text, dict.fromkeys(keys)) if keys else None
+
+
 def with_values(text: RecipeText, values: Table) -> RecipeText:
     """With these settings, and the drawings still where they were drawn."""
     if _index(text, _AHEAD) is not None:

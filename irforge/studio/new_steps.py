@@ -7,6 +7,7 @@ from irforge.core.document import Table
 from irforge.decay.fixed.times import middle_of, octave_t30s
 from irforge.recipe.inserts import insert_kind
 
+NO_PLUGIN = "Choose one"
 _OTHER = "vocal-booth"  # Short, so that it lengthens nothing.
 
 GROUPS: dict[str, dict[str, Table]] = {
@@ -57,7 +58,7 @@ GROUPS: dict[str, dict[str, Table]] = {
         "layer": {"path": _OTHER, "gain_db": -18},
         "morph": {"path": _OTHER, "amount": 0.05},
         "convolve": {"path": _OTHER, "mix": 0.1},
-        "plugin": {"name": "Choose one", "bypass": True},
+        "plugin": {"name": NO_PLUGIN, "bypass": True},
     },
 }
 
@@ -85,7 +86,7 @@ EFFECT_GROUPS: dict[str, dict[str, Table]] = {
         "gain": {"gain_db": -3},
     },
     "Dirt": {"distortion": {"drive_db": 9}, "bitcrush": {"bit_depth": 8}, "codec": {"kind": "mp3"}},
-    "Yours": {"plugin": {"name": "Choose one", "bypass": True}},
+    "Yours": {"plugin": {"name": NO_PLUGIN, "bypass": True}},
 }
 
 

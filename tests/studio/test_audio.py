@@ -126,6 +126,18 @@ def test_a_hand_is_heard_and_pictured_while_no_render_comes(page):
 
 
 @pytest.mark.thorough
+def test_clipping_is_named_and_the_volume_mends_it(page):
+    playback = {"mix": 1, "after": [{"type": "gain", "gain_db": 15}]}
+    with opened(page, recipe(generator={"type": "lorenz", "decay_seconds": 2}, playback=playback)):
+        page.click("#play")
+        expect(page.locator("#status")).to_contain_text("clipping")
+        page.fill("#volume", "-24")
+        page.wait_for_function("() => document.getElementById('meter').ariaValueNow < -30")
+        page.wait_for_function("() => document.getElementById('meter').ariaValueNow > -25")
+        assert int(page.get_attribute("#meter", "aria-valuenow")) < -3
+
+
+@pytest.mark.thorough
 @pytest.mark.parametrize("blow", [signal.SIGKILL, signal.SIGSTOP])
 def test_an_engine_that_crashes_or_hangs_is_started_again_with_a_word(page, blow):
     with opened(page, "small-hours") as address:
@@ -164,7 +176,7 @@ def test_playback_has_knobs_and_cards_and_stays_out_of_the_download(page):
         expect(page.locator("#tab-effects")).to_have_text("Effects 2")
         with page.expect_download():
             page.click("#download")
-        expect(page.locator("#status")).to_contain_text("its playback (duck_db, preverb, delay)")
+        expect(page.locator("#status")).to_contain_text("its playback (duck, pre-verb, delay)")
 
         page.click("#lock-mix")
         settle(page, lambda: enter(page, "playback.mix", "0.7"))

@@ -140,4 +140,19 @@ def test_a_sketch_of_a_size_that_is_not_yet_set_moves_the_reflections(tab, size)
     text, found = tab.text, tab("render", values={"controls.size": size}, sketch=True)
     heard = audio_in(tab("samples", name=found["name"]))
     assert (found["is_rough"], tab.text) == (True, text)
-    assert 480 + np.abs(heard[0, 480:]).argmax() == pytest.approx(1920 * size, abs=3)
+    assert 480 + np.abs(heard[0, 480:]).argmax() == pytest.approx(1920 * size, abs=RATE / 5000)
+
+
+def test_the_decay_knobs_still_read_a_tail_that_length_has_cut(tab):
+    tab.set(length_seconds=0.1)
+    readings = tab("pictures", name=tab("render")["name"])["pictures"]["readings"]
+    assert (readings["decay_seconds"], readings["length_seconds"]) == pytest.approx((0.5, 0.1), 0.1)
+
+
+@pytest.mark.parametrize("section", ["chain", "playback.after"])
+def test_a_plugin_is_switched_on_by_being_chosen_the_first_time(tab, section):
+    tab("add_step", kind="plugin", section=section)
+    assert tab("set_values", typed={f"{section}.1.name": "Echo"})["warnings"] == []
+    assert "bypass" not in tab.text
+    tab("set_values", values={f"{section}.1.bypass": True})
+    assert "is bypassed" in tab("set_values", typed={f"{section}.1.name": "Other"})["warnings"][0]

@@ -74,8 +74,9 @@ def set_values(session: Session, request: SetValues) -> None:
     values = changes.read_values(request.values, request.typed)
 
     def change(text: RecipeText) -> RecipeText:
-        changes.warn_of_bypassed(text, values)
-        return drawing.with_values(text, values)
+        switched = changes.with_chosen_plugins_on(text, values)
+        changes.warn_of_bypassed(text, switched)
+        return drawing.with_values(text, switched)
 
     _edit(session, request, change)
     if "playback.mix" in values and session.store.work.mix is not None:  # The lock goes along.

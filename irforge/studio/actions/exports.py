@@ -20,9 +20,9 @@ from irforge.packs.members import Job
 from irforge.packs.packing import make_pack
 from irforge.packs.variations import USUAL_COUNT, Plan
 from irforge.recipe import editing
-from irforge.recipe.playing import playback_of
 from irforge.rendering.hashing import recipe_hash
 from irforge.rendering.render import resources_for
+from irforge.studio.actions.sounds import playback_in_words
 from irforge.studio.formats import check_format, overrides_for, render_in, write_in
 from irforge.studio.messages import Binary, Name, Request, Sound
 from irforge.studio.roaming import roaming_ranges
@@ -72,7 +72,7 @@ def download(session: Session, request: Download) -> Binary:
             ir = replace(ir, recipe=replace(ir.recipe.moved_to(ir.recipe.folder), folder=folder))
         note = write_in(ir, request.format, folder, stem).note
         parcel = _parcel(folder, stem)
-    if names := ", ".join(playback_of(ir).in_use):
+    if names := ", ".join(playback_in_words(ir)):
         note = f"{note or ''} No convolver will play its playback ({names}).".strip()
     return replace(parcel, facts=parcel.facts | {"note": note})
 

@@ -24,7 +24,7 @@ from irforge.reports import pictures as drawn
 from irforge.reports.pages import data_url
 from irforge.reports.thumbnails import thumbnail
 from irforge.studio.changes import read_values
-from irforge.studio.drawing import ahead_of_drawings, with_values
+from irforge.studio.drawing import ahead_of_drawings, with_values, without_length
 from irforge.studio.messages import Binary, Request, Sound
 from irforge.studio.session import Session
 from irforge.studio.sounds_kept import Shelf
@@ -63,8 +63,14 @@ def keep(session: Session, shelf: Shelf, ir: IR) -> Table:
     return {
         "name": session.sounds.put(shelf, ir),
         "is_immersive": ir.routing.is_immersive,
-        "playback": playback_of(ir).in_use,
+        "playback": playback_in_words(ir),
     }
+
+
+def playback_in_words(ir: IR) -> list[str]:
+    """What it has in use, as the page names that."""
+    labels = {"duck_db": "duck", "preverb": "pre-verb"}
+    return [labels.get(name, name.replace("_", " ")) for name in playback_of(ir).in_use]
 
 
 class Named(Request):
@@ -97,6 +103,10 @@ def pictures(session: Session, request: Pictures) -> Table:
             after = {name: found["readings"][name] for name in ("width", "length_seconds")}
             found["readings"] = knob_positions(before, measured) | after
             found["undrawn_octaves"] = [(band.hz, band.t30_seconds) for band in measured.bands]
+        elif request.text and (uncut := without_length(session.text(request))):
+            whole = session.renderer.render(uncut)  # A tail that is cut has no decay to read.
+            readings = knob_positions(whole, analyze(whole))
+            found["readings"] |= {name: each for name, each in readings.items() if "decay" in name}
     return {"pictures": found}
 
 

@@ -119,6 +119,7 @@
  * @property {Record<string, number | null>} readings Where each control stands if it is unset.
  * @property {number | null} decay_seconds
  * @property {[number, number | null][] | null} undrawn_octaves Ahead of any drawing in time.
+ * @property {boolean} [isSketch] Its figures are then still the last sound's.
  * @property {HTMLImageElement} image
  */
 

@@ -179,7 +179,8 @@ class Transport:
     def _follow(self, deck: Deck, loaded: _Loaded) -> None:
         """All that is quick enough to do between two blocks."""
         wish = self.wish
-        deck.is_playing &= (wish.take, wish.loop) == self._take
+        # The last loop plays until the next can start, and not at all if that cannot.
+        deck.is_playing &= bool(self._loop and self._take and wish.take == self._take[0])
         if wish is self._followed or self._next_deck or deck.space.inputs != loaded.space.inputs:
             return
         # A hand that has let go is heard until its exact sound has come.

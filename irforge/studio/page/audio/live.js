@@ -44,11 +44,8 @@ export async function listenLive(on) {
 export function missedLive() {
   const { playback = [], is_immersive = false } = (isLive.value && heardSound()) || {};
   const missed = [...playback, ...(is_immersive && onHeadphones.value ? ["headphones"] : [])];
-  return missed.length
-    ? `Live has the IR and the mix alone, to keep its latency low. It is without: ${
-      missed.join(", ").replace("duck_db", "duck")
-    }.`
-    : "";
+  const why = "Live has the IR and the mix alone, to keep its latency low.";
+  return missed.length ? `${why} It is without: ${missed.join(", ")}.` : "";
 }
 
 const load = coalescing(reporting(async () => {

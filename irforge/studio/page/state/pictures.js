@@ -45,7 +45,7 @@ async function sketch(name, rendered, before) {
   const found = await picturesOf(name, { sketch: true, rendered, hand: turned.value?.hand });
   // Only the whole analysis knows whether the sound has a decay at all.
   const octaves = before.decay_seconds ? found?.octaves : null;
-  pictures.value = { ...before, ...found, octaves: octaves ?? before.octaves };
+  pictures.value = { ...before, ...found, octaves: octaves ?? before.octaves, isSketch: true };
   const rest = pause(REST_RATIO * (performance.now() - began));
   if (hand.value) await Promise.race([rest, lettingGo.promise]);
 }

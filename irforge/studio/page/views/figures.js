@@ -4,7 +4,7 @@ import { byId, element } from "../widgets/dom.js";
 import { decibels, duration } from "../widgets/words.js";
 import { drawing } from "./pictured.js";
 
-drawing(({ decay_seconds, onset_seconds, c80_db, correlation, seconds, layout }) => {
+drawing(({ decay_seconds, onset_seconds, c80_db, correlation, seconds, layout, isSketch }) => {
   const figures = {
     Decay: decay_seconds ? duration(decay_seconds) : "–",
     Onset: duration(onset_seconds),
@@ -16,5 +16,6 @@ drawing(({ decay_seconds, onset_seconds, c80_db, correlation, seconds, layout })
   const pairs = Object.entries(figures).map(([name, value]) =>
     element("div", {}, element("dt", {}, name), element("dd", { "data-figure": name }, value))
   );
+  byId("figures").classList.toggle("behind", Boolean(isSketch));
   byId("figures").replaceChildren(...pairs);
 });

@@ -21,6 +21,7 @@ import { asToml, decibels, folded, hertz, isTable, pointsIn, words } from "./wor
  */
 
 const UNIT = /_(db_per_octave|db|hz|ms|seconds|cents|semitones|metres|bpm)$/;
+const GAINS = linear(-24, 24); // A slip of the hand must not be deafening. The box takes more.
 const FIRST_CURVE_HZ = [125, 1000, 8000];
 
 /** @type {Record<string, Axes | undefined>} By a step's type and its setting. */
@@ -46,7 +47,7 @@ function number(key, setting, label) {
   const { dial, box, show } = numberField(key, {
     label,
     unit,
-    scale: scaleOf(setting),
+    scale: setting.name === "gain_db" && Number(setting.high) > 60 ? GAINS : scaleOf(setting),
     look: "slider",
   });
   box.placeholder = "auto";
