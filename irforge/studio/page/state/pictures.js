@@ -9,7 +9,7 @@ import { hand, ir, turned } from "./sound.js";
 import { reporting } from "./status.js";
 
 // During a gesture the sound comes first: between pictures it rests so many times as long as one took.
-const REST_RATIO = 3;
+const REST_RATIO = { turned: 3, sketched: 5 };
 
 export const pictures = new Signal(/** @type {Pictures | null} */ (null));
 
@@ -46,7 +46,9 @@ async function sketch(name, rendered, before) {
   // Only the whole analysis knows whether the sound has a decay at all.
   const octaves = before.decay_seconds ? found?.octaves : null;
   pictures.value = { ...before, ...found, octaves: octaves ?? before.octaves, isSketch: true };
-  const rest = pause(REST_RATIO * (performance.now() - began));
+  const rest = pause(
+    REST_RATIO[turned.value ? "turned" : "sketched"] * (performance.now() - began),
+  );
   if (hand.value) await Promise.race([rest, lettingGo.promise]);
 }
 
