@@ -61,9 +61,8 @@ class Deck:
         rate = self.space.sample_rate
         gap = rate * sum(map(gap_seconds, self._playback.effects))
         has_died = self._since_stop > self.space.tail_frames and self._silent > gap
-        return (
-            has_died or self._since_stop > limits.IR_SECONDS * rate
-        )  # A plugin may hiss for ever.
+        # A plugin may hiss for ever.
+        return has_died or self._since_stop > limits.IR_SECONDS * rate
 
     def next_block(self, *, is_last: bool = False) -> bytes:
         """`BLOCK` frames of stereo, as planar float32. The last is faded out."""

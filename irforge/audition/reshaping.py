@@ -20,7 +20,7 @@ from irforge.chain.width import MONO_WIDTH, MOST_WIDENING
 from irforge.core import notices
 from irforge.core.audio import IR, Samples
 from irforge.core.layouts import MONO, STEREO, Routing
-from irforge.dsp.levels import power_to_db
+from irforge.dsp.levels import db_to_gain, power_to_db
 from irforge.dsp.spatial.routing import mid_and_side
 from irforge.dsp.spectral.curves import geometric_over_log_frequency
 from irforge.dsp.spectral.fourier import frequencies, minimum_phase_kernel
@@ -97,7 +97,7 @@ class Reshaping:
 
     def overlay(self, space: Space, routing: Routing) -> Overlay:
         """For the IR as this space plays it. `routing` is the IR's."""
-        matrix = self._width_matrix(routing, space.bus) * 10 ** (self.level_db / 20)
+        matrix = self._width_matrix(routing, space.bus) * db_to_gain(self.level_db)
         delay = round(self.delay_seconds * RATE)
         return Overlay(self._gains_by_partition(space), self._taps(), delay, matrix)
 

@@ -31,7 +31,8 @@ class Engine(Processor):
     """Its output is `space.latency` frames late. With no mix in `playback` it is all wet.
 
     It remembers as much audio as its longest IR so far has needed, or `memory_seconds` of it for
-    the sake of a longer one to come.
+    the sake of a longer one to come. At a change of layout or block it keeps only what the new IR
+    needs.
     """
 
     def __init__(
