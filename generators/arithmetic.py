@@ -10,11 +10,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from llvmlite import ir
-
 from .expressions import Tree
-
-DOUBLE = ir.DoubleType()
 
 _ROUNDER = 1.5 * 2.0**52  # Adding this leaves no bits for a fraction.
 _SINE = [(-1) ** n / math.factorial(2 * n + 1) for n in range(10)]
@@ -24,13 +20,15 @@ _DOUBLINGS = 6
 
 @dataclass(frozen=True)
 class Value:
-    """A number in the program that is being built. Arithmetic on it adds an instruction."""
+    """A vector in the program that is being built. Arithmetic on it adds an instruction."""
 
     builder: Any
     raw: Any
 
     def lifted(self, other: "Value | float") -> "Value":
-        return other if isinstance(other, Value) else Value(self.builder, DOUBLE(float(other)))
+        if isinstance(other, Value):
+            return other
+        return Value(self.builder, self.raw.type([float(other)] * self.raw.type.count))
 
     def _with(self, instruction: Callable[[Any, Any], Any], other: "Value | float") -> "Value":
         return Value(self.builder, instruction(self.raw, self.lifted(other).raw))

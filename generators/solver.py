@@ -1,12 +1,13 @@
 """Fixed-step RK4 for any flow, compiled by LLVM in a few hundredths of a second.
 
-Stored recipes depend on every detail of this: never rearrange its arithmetic.
+Each step waits on the one before, so several runs in the lanes of a vector cost little more than
+one. A lane gets the bits that it would get alone. Stored recipes depend on every detail of this:
+never rearrange its arithmetic.
 """
 
 import ctypes
 import threading
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -15,88 +16,113 @@ from llvmlite import binding, ir
 
 from irforge.core.audio import Samples
 
-from .arithmetic import DOUBLE, Value, evaluated
+from .arithmetic import Value, evaluated
 from .flow import FORCING, TIME, Flow
 
-_INTEGER, _ARRAY = ir.IntType(64), DOUBLE.as_pointer()
-_SIGNATURE = ir.FunctionType(ir.VoidType(), [*[_ARRAY] * 4, *[_INTEGER] * 4, DOUBLE])
-_CALLABLE = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 4, *[ctypes.c_int64] * 4, ctypes.c_double)
+_FEW_LANES, _MANY_LANES = 4, 16  # One register with AVX; and enough to keep a core busy.
+
+_DOUBLE, _INTEGER = ir.DoubleType(), ir.IntType(64)
+_SIGNATURE = ir.FunctionType(ir.VoidType(), [*[_DOUBLE.as_pointer()] * 5, *[_INTEGER] * 5])
+_CALLABLE = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 5, *[ctypes.c_int64] * 5)
 _COMPILING = threading.Lock()
 
 
 def solve(
     flow: Flow,
-    start: Samples,
+    starts: Samples,
     frames: int,
     stride: int,
-    step: float,
+    steps: Samples | float,
     parameters: Samples,
     forcing: Samples,
 ) -> Samples:
-    """The state after 0, `stride`, 2 `stride`... steps, as `(flow.state_size, frames)`.
+    """The states after 0, `stride`, 2 `stride`... steps, as `(runs, flow.state_size, frames)`.
 
-    `parameters` has a row for each of some equal stretches of the run. `forcing` is one cycle in
-    half steps, with both of its ends.
+    `starts` has a row for each run. `parameters` has a row for each of some equal stretches of a
+    run. They and `steps` are for all runs, or have one more axis in front. `forcing` is one cycle
+    in half steps, with both of its ends.
     """
+    runs, stretches = len(starts), parameters.shape[-2]
+    assert starts.shape[1:] == (flow.state_size,) and parameters.shape[-1] == len(flow.parameters)
+    lanes = _FEW_LANES if runs <= 4 * _FEW_LANES else _MANY_LANES
     with _COMPILING:
-        engine = _compiled(flow)
-    states = np.empty((flow.state_size, frames))
-    arrays = (states, *(np.array(each, float, order="C") for each in (start, parameters, forcing)))
-    assert arrays[1].shape == (flow.state_size,) and arrays[2].shape[1] == len(flow.parameters)
-    _CALLABLE(engine.get_function_address("solve"))(
-        *(each.ctypes.data for each in arrays),
-        *(frames, stride, len(parameters), len(forcing) // 2, step),
+        engine = _compiled(flow, lanes)
+    function = _CALLABLE(engine.get_function_address("solve"))
+    states, table = np.empty((runs, flow.state_size, frames)), np.array(forcing, float)
+    own = (
+        starts,
+        np.broadcast_to(parameters, (runs, *parameters.shape[-2:])),
+        np.resize(steps, runs),
     )
+    for first in range(0, runs, lanes):
+        used = min(lanes, runs - first)
+        chosen = first + np.minimum(np.arange(lanes), used - 1)  # Spare lanes repeat the last.
+        by_lane = [np.array(np.moveaxis(each[chosen], 0, -1), float, order="C") for each in own]
+        pointers = (each.ctypes.data for each in (states[first:], *by_lane, table))
+        function(*pointers, used, frames, stride, stretches, len(table) // 2)
     return states
 
 
 @lru_cache(maxsize=64)
-def _compiled(flow: Flow) -> Any:
+def _compiled(flow: Flow, lanes: int) -> Any:
     binding.initialize_native_target()
     binding.initialize_native_asmprinter()
     module = ir.Module()
-    _Program(flow, ir.Function(module, _SIGNATURE, "solve")).write()
+    _Program(flow, lanes, ir.Function(module, _SIGNATURE, "solve")).write()
+    # LLVM fuses a multiply and an add only where the program allows it, whatever the processor has.
     machine = binding.Target.from_triple(binding.get_process_triple()).create_target_machine(
-        jit=True
+        features=_host_features(), jit=True
     )
     engine = binding.create_mcjit_compiler(binding.parse_assembly(str(module)), machine)
     engine.finalize_object()
     return engine
 
 
+def _host_features() -> str:
+    try:
+        return str(binding.get_host_cpu_features().flatten())
+    except RuntimeError:  # LLVM cannot tell on every system, and its baseline is only slower.
+        return ""
+
+
+_State = list[Value]
+
+
 class _Program:
-    def __init__(self, flow: Flow, function: Any) -> None:
+    def __init__(self, flow: Flow, lanes: int, function: Any) -> None:
         self._flow, self._builder = flow, ir.IRBuilder(function.append_basic_block())
-        self._out, self._state, self._parameters, self._forcing, *sizes, step = function.args
-        self._frames, self._stride, self._stretches, self._cycle = sizes
-        self._step = Value(self._builder, step)
+        self._lanes, self._vector = range(lanes), ir.VectorType(_DOUBLE, lanes)
+        self._out, self._start, self._parameters, steps, self._forcing, *sizes = function.args
+        self._used, self._frames, self._stride, self._stretches, self._cycle = sizes
+        self._step = self._load(steps, _INTEGER(0))
+        self._half, self._sixth = self._step / 2, self._step / 6
 
     def write(self) -> None:
         build, flow = self._builder, self._flow
-        half, sixth = self._step / 2, self._step / 6
-        with self._loop(self._frames) as frame:
-            for row in map(_INTEGER, range(flow.state_size)):
-                place = build.add(build.mul(row, self._frames), frame)
-                self._store(self._load(self._state, row), self._out, place)
+
+        def next_frame(frame: Any, state: _State) -> _State:
             stretch = build.udiv(build.mul(frame, self._stretches), self._frames)
             first = build.mul(stretch, _INTEGER(len(flow.parameters)))
             parameters = {
                 name: self._load(self._parameters, build.add(first, _INTEGER(number)))
                 for number, name in enumerate(flow.parameters)
             }
-            with self._loop(self._stride):
-                self._advance(parameters, half, sixth)
+            after = self._loop(self._stride, state, lambda _, now: self._advance(now, parameters))
+            self._store(after, build.add(frame, _INTEGER(1)))
+            return after
+
+        start = [self._load(self._start, _INTEGER(row)) for row in range(flow.state_size)]
+        self._store(start, _INTEGER(0))
+        self._loop(build.sub(self._frames, _INTEGER(1)), start, next_frame)
         build.ret_void()
 
-    def _advance(self, parameters: dict[str, Value], half: Value, sixth: Value) -> None:
-        flow = self._flow
-        state = [self._load(self._state, _INTEGER(row)) for row in range(flow.state_size)]
+    def _advance(self, state: _State, parameters: dict[str, Value]) -> _State:
+        flow, half = self._flow, self._half
         now = state[: len(flow.variables)]
+        inputs = [self._inputs(state[-1] * 2 + n) if flow.is_driven else {} for n in range(3)]
 
         def slopes(at: Sequence[Value], half_steps: int) -> list[Value]:
-            names = dict(zip(flow.variables, at, strict=True)) | parameters
-            if flow.is_driven:
-                names |= self._inputs(state[-1] * 2 + half_steps, half)
+            names = dict(zip(flow.variables, at, strict=True)) | parameters | inputs[half_steps]
             return [evaluated(slope, names) for slope in flow.slopes]
 
         def ahead(by: Value, rates: Sequence[Value]) -> list[Value]:
@@ -107,39 +133,65 @@ class _Program:
         k3 = slopes(ahead(half, k2), 1)
         k4 = slopes(ahead(self._step, k3), 2)
         sums = [a + (b + c) * 2 + d for a, b, c, d in zip(k1, k2, k3, k4, strict=True)]
-        after = ahead(sixth, sums) + ([self._counted(state[-1])] if flow.is_driven else [])
-        for row, value in enumerate(after):
-            self._store(value, self._state, _INTEGER(row))
+        return ahead(self._sixth, sums) + ([self._counted(state[-1])] if flow.is_driven else [])
 
-    def _inputs(self, half_steps: Value, half: Value) -> dict[str, Value]:
+    def _inputs(self, half_steps: Value) -> dict[str, Value]:
         if FORCING not in self._flow.names_used:
-            return {TIME: half_steps * half}
-        return {FORCING: self._load(self._forcing, self._builder.fptosi(half_steps.raw, _INTEGER))}
+            return {TIME: half_steps * self._half}
+        build = self._builder
+        places = (build.fptosi(each, _INTEGER) for each in self._by_lane(half_steps))
+        return {FORCING: self._joined([build.load(build.gep(self._forcing, [n])) for n in places])}
 
     def _counted(self, steps: Value) -> Value:
         build, following = self._builder, steps + 1
         if FORCING not in self._flow.names_used:
             return following
-        inside = build.fcmp_ordered("<", following.raw, build.sitofp(self._cycle, DOUBLE))
-        return Value(build, build.select(inside, following.raw, DOUBLE(0)))
+        cycle = self._joined([build.sitofp(self._cycle, _DOUBLE)] * len(self._lanes))
+        inside = build.fcmp_ordered("<", following.raw, cycle.raw)
+        return Value(build, build.select(inside, following.raw, following.lifted(0).raw))
+
+    def _by_lane(self, value: Value) -> list[Any]:
+        return [self._builder.extract_element(value.raw, _INTEGER(lane)) for lane in self._lanes]
+
+    def _joined(self, numbers: Sequence[Any]) -> Value:
+        vector = self._vector(None)
+        for lane, number in enumerate(numbers):
+            vector = self._builder.insert_element(vector, number, _INTEGER(lane))
+        return Value(self._builder, vector)
 
     def _load(self, array: Any, index: Any) -> Value:
-        return Value(self._builder, self._builder.load(self._builder.gep(array, [index])))
-
-    def _store(self, value: Value, array: Any, index: Any) -> None:
-        self._builder.store(value.raw, self._builder.gep(array, [index]))
-
-    @contextmanager
-    def _loop(self, count: Any) -> Iterator[Any]:
-        """What is written inside runs `count` times, and at least once."""
         build = self._builder
-        before, body, after = build.block, build.append_basic_block(), build.append_basic_block()
-        build.branch(body)
-        build.position_at_end(body)
-        index = build.phi(_INTEGER)
+        vectors = build.bitcast(array, self._vector.as_pointer())
+        return Value(build, build.load(build.gep(vectors, [index]), align=8))
+
+    def _store(self, state: _State, frame: Any) -> None:
+        """Each lane into its own run's rows. A spare one writes the last run's again."""
+        build, last = self._builder, self._builder.sub(self._used, _INTEGER(1))
+        runs = [
+            build.select(build.icmp_signed("<", lane, last), lane, last)
+            for lane in map(_INTEGER, self._lanes)
+        ]
+        for row, value in enumerate(state):
+            for run, number in zip(runs, self._by_lane(value), strict=True):
+                rows = build.add(build.mul(run, _INTEGER(len(state))), _INTEGER(row))
+                place = build.add(build.mul(rows, self._frames), frame)
+                build.store(number, build.gep(self._out, [place]))
+
+    def _loop(self, count: Any, state: _State, body: Callable[[Any, _State], _State]) -> _State:
+        """The state after `count` turns of `body`, which takes the turn's number too."""
+        build = self._builder
+        before, (head, inside, after) = build.block, (build.append_basic_block() for _ in range(3))
+        build.branch(head)
+        build.position_at_end(head)
+        index, carried = build.phi(_INTEGER), [Value(build, build.phi(self._vector)) for _ in state]
+        build.cbranch(build.icmp_signed("<", index, count), inside, after)
+        build.position_at_end(inside)
+        results = body(index, carried)
         index.add_incoming(_INTEGER(0), before)
-        yield index
-        following = build.add(index, _INTEGER(1))
-        index.add_incoming(following, build.block)
-        build.cbranch(build.icmp_signed("<", following, count), body, after)
+        index.add_incoming(build.add(index, _INTEGER(1)), build.block)
+        for each, first, following in zip(carried, state, results, strict=True):
+            each.raw.add_incoming(first.raw, before)
+            each.raw.add_incoming(following.raw, build.block)
+        build.branch(head)
         build.position_at_end(after)
+        return carried

@@ -11,6 +11,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from irforge.core import limits, notices
 from irforge.core.audio import Samples, Trajectory
@@ -111,6 +112,13 @@ class SystemGenerator(SpectrumGenerator):
 
         `parameters` has a row for each of some equal stretches. By default they are as at 1 kHz.
         """
+        states: Samples = self.run_together(state[None], frames, stride, parameters)[0]
+        return states
+
+    def run_together(
+        self, starts: Samples, frames: int, stride: int = 1, parameters: Samples | None = None
+    ) -> Samples:
+        """As `run`, from each row of `starts`. `parameters` may have a table for each."""
         if frames * stride > _MOST_STEPS:
             raise IrforgeError(
                 f"That takes {frames * stride:.2g} steps, and the limit is {_MOST_STEPS:.0g}. "
@@ -120,8 +128,8 @@ class SystemGenerator(SpectrumGenerator):
         from .solver import solve
 
         values = self._parameters_at(1000) if parameters is None else parameters
-        states = solve(self.flow, state, frames, stride, self.exact_step, values, self.forcing)
-        if not (np.abs(states[:, -1]) < 1e9).all():
+        states = solve(self.flow, starts, frames, stride, self.exact_step, values, self.forcing)
+        if not (np.abs(states[..., -1]) < 1e9).all():
             raise IrforgeError(
                 f"The system blows up: its values run off to infinity. Lower step from "
                 f"{self.step:.3g}, or stay nearer the usual values. {self.chaos_advice}"
@@ -162,7 +170,11 @@ class SystemGenerator(SpectrumGenerator):
         return np.array([[at_knots(value)[knot] for value in self.values]])
 
     def _settled(self, state: Samples, hz: float) -> Samples:
-        return self.run(state, 2, self._steps(self.pilot_time / 10), self._parameters_at(hz))[:, -1]
+        return self.run(state, 2, self._settling_steps, self._parameters_at(hz))[:, -1]
+
+    @property
+    def _settling_steps(self) -> int:
+        return self._steps(self.pilot_time / 10)
 
     def _by_time(self, state: Samples, count: int, sample_rate: int) -> Samples:
         frames = self._steps(self.system_time or 0)
@@ -248,35 +260,38 @@ class SystemGenerator(SpectrumGenerator):
         return float(f"{steps / decay:.3g}")
 
     def _glided(self, state: Samples, count: int, glide: Glide) -> Samples:
-        parameters, sources = glide.parameters(self.values), []
-        for name in (self.variables * 2)[:count]:
-            runs = []
-            for side in (1, -1):
-                states = self.run(state, glide.run_frames, glide.stride, parameters)
-                signal = states[self.flow.variables.index(name)]
-                runs.append(self._held(signal, states, side) if self.condition else signal)
-                # Nudged, since every run would be the same after a standstill in the bass.
-                state = self._settled(state, 0) + np.eye(len(state))[0] / 1024
-            sources.append(glide.source(*runs))
-        return np.stack(sources)
+        starts = [state]
+        while len(starts) < 2 * count:
+            # Nudged, since every run would be the same after a standstill in the bass.
+            starts.append(self._settled(starts[-1], 0) + np.eye(len(state))[0] / 1024)
+        parameters = glide.parameters(self.values)
+        runs = self.run_together(np.array(starts), glide.run_frames, glide.stride, parameters)
+
+        def half(index: int) -> Samples:
+            name, side = (self.variables * 2)[index // 2], -1 if index % 2 else 1
+            signal = runs[index, self.flow.variables.index(name)]
+            return self._held(signal, runs[index], side) if self.condition else signal
+
+        pairs = (in_parallel(half, (2 * n, 2 * n + 1)) for n in range(count))
+        return np.stack([glide.source(*pair) for pair in pairs])
 
     def _held(self, signal: Samples, states: Samples, side: int) -> Samples:
         """One run of a glide, at one level. `side` is 1 for a source's first half, or else -1."""
         return held_level(signal, float(signal.std()))
 
     def _chaotic_octaves(self, state: Samples, rate: int) -> list[float]:
-        octaves = octave_centres(rate)
-        starts = {hz: self._settled(state, hz) for hz in octaves}
-        still = [
-            hz
-            for hz in octaves
-            if _is_still(self.run(starts[hz], 1024, 4, self._parameters_at(hz))[0])
-        ]
-        if len(still) == len(octaves):
+        octaves = np.array(octave_centres(rate))
+        values = np.array([self._parameters_at(hz) for hz in octaves])
+        starts = np.tile(state, (len(octaves), 1))
+        starts = self.run_together(starts, 2, self._settling_steps, values)[..., -1]
+        paths = self.run_together(starts, 1024, 4, values)[:, 0]
+        still = _is_still(np.ptp(paths, axis=1), paths[:, -1])
+        if still.all():
             raise IrforgeError(f"{_STANDSTILL}. {self.chaos_advice}")
-        if still:
-            notices.warn(f"{_STANDSTILL}, at {', '.join(map(hertz, still))}. {self.chaos_advice}")
-        return [hz for hz in octaves if hz not in still and self._is_chaotic(starts[hz], hz)]
+        if still.any():
+            places = ", ".join(map(hertz, octaves[still]))
+            notices.warn(f"{_STANDSTILL}, at {places}. {self.chaos_advice}")
+        return [*octaves[~still][self._are_chaotic(starts[~still], values[~still])].tolist()]
 
     def _measured_take(
         self, state: Samples, count: int, frames: int, stride: int
@@ -315,19 +330,25 @@ class SystemGenerator(SpectrumGenerator):
         even: Samples = tapered(without_mean(signal[None]))[0] / (signal.std() or 1)
         return even
 
-    def _is_chaotic(self, state: Samples, hz: float = 1000) -> bool:
-        """Whether a twin that starts a hair away ends up somewhere else."""
-        stride = max(1, self._steps(self.pilot_time / 10) // 256)
-        nudge, values = np.eye(len(state))[0], self._parameters_at(hz)
-        path, twin = (self.run(state + gap * nudge, 256, stride, values)[0] for gap in (0, 1e-9))
-        spread = np.ptp(self.run(state, 1024, 1, values)[0]) + np.ptp(path)
-        if spread < 1e-4 * (1 + abs(path[-1])):
+    def _is_chaotic(self, state: Samples) -> bool:
+        return bool(self._are_chaotic(state[None], self._parameters_at(1000)[None])[0])
+
+    def _are_chaotic(self, starts: Samples, values: Samples) -> NDArray[np.bool_]:
+        """For each start, whether a twin that starts a hair away ends up somewhere else."""
+        both = np.concatenate([starts, starts + 1e-9 * np.eye(starts.shape[1])[0]])
+        stride = max(1, self._settling_steps // 256)
+        runs = self.run_together(both, 256, stride, np.concatenate([values, values]))
+        paths, twins = np.split(runs[:, 0], 2)
+        close_up = self.run_together(starts, 1024, 1, values)[:, 0]
+        spreads = np.ptp(close_up, axis=1) + np.ptp(paths, axis=1)
+        if _is_still(spreads, paths[:, -1]).any():
             raise IrforgeError(f"{_STANDSTILL}. {self.chaos_advice}")
-        return bool(np.abs(path - twin).max() > 1e-3 * spread)
+        parted: NDArray[np.bool_] = np.abs(paths - twins).max(axis=1) > 1e-3 * spreads
+        return parted
 
     def _steps(self, time: float) -> int:
         return max(1, round(time / self.exact_step))
 
 
-def _is_still(path: Samples) -> bool:
-    return bool(np.ptp(path) < 1e-4 * (1 + abs(path[-1])))
+def _is_still(spreads: Samples, ends: Samples) -> NDArray[np.bool_]:
+    return spreads < 1e-4 * (1 + np.abs(ends))

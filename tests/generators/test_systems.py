@@ -6,9 +6,12 @@ from scipy.integrate import solve_ivp
 
 from irforge import IrforgeError, IrforgeWarning
 from irforge.generators.duffing import Duffing
+from irforge.generators.equations import Equations
 from irforge.generators.lorenz import Lorenz
 from support.make import generated
 from support.measure import balance_db, correlation, db, energy, null_db, sides, t30
+
+THOMAS = {"x": "sin(y) - 0.18*x", "y": "sin(z) - 0.18*y", "z": "sin(x) - 0.18*z"}
 
 
 def lorenz(_, state):
@@ -113,3 +116,15 @@ def test_a_periodic_system_gives_its_echoes_when_asked_by_system_time():
         ir = generated("duffing", drive=3.5, system_time=8000)
     power = np.sort(np.square(ir).sum(axis=0))
     assert power[-100:].sum() > 0.95 * power.sum()
+
+
+@pytest.mark.parametrize("runs", [3, 37])
+@pytest.mark.parametrize("system", [Lorenz(), Duffing(), Equations(equations=THOMAS, step=0.1)])
+def test_a_run_among_others_has_the_bits_that_it_has_alone(system, runs):
+    starts = np.array(
+        [system.run(system.initial_state(n), 2, 7 * n + 1)[:, -1] for n in range(runs)]
+    )
+    values = np.outer(np.linspace(1, 1.2, runs), system.values)[:, None]
+    together = system.run_together(starts, 500, 20, values)
+    for start, own, among in zip(starts, values, together, strict=True):
+        assert (system.run(start, 500, 20, own) == among).all()
