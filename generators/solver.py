@@ -44,7 +44,7 @@ def solve(
     """
     runs, stretches = len(starts), parameters.shape[-2]
     assert starts.shape[1:] == (flow.state_size,) and parameters.shape[-1] == len(flow.parameters)
-    lanes = _FEW_LANES if runs <= 4 * _FEW_LANES else _MANY_LANES
+    lanes = _FEW_LANES if runs <= 2 * _MANY_LANES else _MANY_LANES
     with _COMPILING:
         engine = _compiled(flow, lanes)
     function = _CALLABLE(engine.get_function_address("solve"))
