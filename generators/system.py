@@ -5,13 +5,10 @@ twice as long spreads that spectrum over twice as many bins, which doubles the d
 """
 
 import math
-from abc import abstractmethod
 from contextlib import suppress
 from dataclasses import replace
-from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from irforge.core import limits, notices
 from irforge.core.audio import Samples, Trajectory
@@ -21,18 +18,15 @@ from irforge.core.fields import ByFrequency, highest
 from irforge.core.parts import Context
 from irforge.core.quantities import hertz
 from irforge.decay.fixed.times import t30_frames
-from irforge.dsp.spectral.filters import octave_centres
 from irforge.dsp.spectral.fourier import fast_length, power_of, power_spectrum, spectrum_of
-from irforge.runtime.native import check_runtime
 from irforge.runtime.threads import in_parallel
 
 from .conditioning import tapered, without_mean
-from .flow import Flow
-from .frequency_axis import KNOTS_HZ, at_knots
+from .dynamics import Dynamics
+from .frequency_axis import at_knots
 from .gliding import Glide, held_level, steered_sources
-from .spectrum import MeasuredSources, Sources, SpectrumGenerator
+from .spectrum import MeasuredSources, Sources
 
-_MOST_STEPS = 1_000_000_000
 _PILOT_FRAMES = 1 << 17
 _PORTRAIT_STEPS = 12_000
 _DECAYS_KEPT = 2  # The IR ends about 120 dB down.
@@ -40,14 +34,11 @@ _SKETCH_DECAYS_KEPT = 0.75  # Down to -45 dB.
 _CLOSE_ENOUGH = 0.04
 _TRIES = 4
 _NOT_CHAOTIC = "The system is not chaotic here: it repeats, which gives bare echoes and no tail."
-_STANDSTILL = "The system settles to a standstill, which has no spectrum"
 
 
-class SystemGenerator(SpectrumGenerator):
+class SystemGenerator(Dynamics):
     alternatives = (("decay_seconds", "decay_beats", "system_time"),)
     qualities = dict.fromkeys(alternatives[0], "decay")
-
-    chaos_advice: ClassVar[str]
 
     decay_seconds: ByFrequency | None = setting(
         2.5,
@@ -64,77 +55,6 @@ class SystemGenerator(SpectrumGenerator):
         advanced=True,
         help="In place of decay_seconds: how long the system runs, in its own units",
     )
-
-    if TYPE_CHECKING:  # Each system declares these with its own choices and defaults.
-        variables: tuple[str, ...]
-        start: tuple[float, ...]
-        step: float
-
-    @property
-    @abstractmethod
-    def flow(self) -> Flow: ...
-
-    @property
-    @abstractmethod
-    def pilot_time(self) -> float:
-        """Long enough for a steady spectrum."""
-
-    @property
-    def values(self) -> list[ByFrequency]:
-        """Of the flow's parameters, in their order."""
-        return [getattr(self, name) for name in self.flow.parameters]
-
-    @property
-    def forcing(self) -> Samples:
-        return np.zeros(0)
-
-    @property
-    def exact_step(self) -> float:
-        return self.step
-
-    def initial_state(self, seed: int) -> Samples:
-        """`start` itself for seed 0, and a point close by for any other."""
-        state = np.zeros(self.flow.state_size)
-        state[: len(self.start)] = self.start
-        if seed:
-            state[0] += (np.random.RandomState(seed).random_sample() - 0.5) / 64
-        return state
-
-    @property
-    def is_swept(self) -> bool:
-        """Whether any parameter is a table by frequency."""
-        return any(isinstance(value, dict) for value in self.values)
-
-    def run(
-        self, state: Samples, frames: int, stride: int = 1, parameters: Samples | None = None
-    ) -> Samples:
-        """The state every `stride` steps, with a row for each variable.
-
-        `parameters` has a row for each of some equal stretches. By default they are as at 1 kHz.
-        """
-        states: Samples = self.run_together(state[None], frames, stride, parameters)[0]
-        return states
-
-    def run_together(
-        self, starts: Samples, frames: int, stride: int = 1, parameters: Samples | None = None
-    ) -> Samples:
-        """As `run`, from each row of `starts`. `parameters` may have a table for each."""
-        if frames * stride > _MOST_STEPS:
-            raise IrforgeError(
-                f"That takes {frames * stride:.2g} steps, and the limit is {_MOST_STEPS:.0g}. "
-                "Raise step, or ask for a shorter decay."
-            )
-        check_runtime()  # For LLVM.
-        from .solver import solve
-
-        values = self._parameters_at(1000) if parameters is None else parameters
-        states = solve(self.flow, starts, frames, stride, self.exact_step, values, self.forcing)
-        if not (np.abs(states[..., -1]) < 1e9).all():
-            raise IrforgeError(
-                f"The system blows up: its values run off to infinity. Lower step from "
-                f"{self.step:.3g}, or stay nearer the usual values. {self.chaos_advice}"
-            )
-        return states
 
     def sources(self, context: Context, count: int) -> Sources:
         if context.is_sketch:
@@ -164,17 +84,6 @@ class SystemGenerator(SpectrumGenerator):
         names = self.flow.variables
         portrait = self.run(state, _PORTRAIT_STEPS)[: len(names)]
         return replace(sources, steady=True, trajectory=Trajectory(names, portrait))
-
-    def _parameters_at(self, hz: float) -> Samples:
-        knot = np.searchsorted(KNOTS_HZ, hz)
-        return np.array([[at_knots(value)[knot] for value in self.values]])
-
-    def _settled(self, state: Samples, hz: float) -> Samples:
-        return self.run(state, 2, self._settling_steps, self._parameters_at(hz))[:, -1]
-
-    @property
-    def _settling_steps(self) -> int:
-        return self._steps(self.pilot_time / 10)
 
     def _by_time(self, state: Samples, count: int, sample_rate: int) -> Samples:
         frames = self._steps(self.system_time or 0)
@@ -279,20 +188,6 @@ class SystemGenerator(SpectrumGenerator):
         """One run of a glide, at one level. `side` is 1 for a source's first half, or else -1."""
         return held_level(signal, float(signal.std()))
 
-    def _chaotic_octaves(self, state: Samples, rate: int) -> list[float]:
-        octaves = np.array(octave_centres(rate))
-        values = np.array([self._parameters_at(hz) for hz in octaves])
-        starts = np.tile(state, (len(octaves), 1))
-        starts = self.run_together(starts, 2, self._settling_steps, values)[..., -1]
-        paths = self.run_together(starts, 1024, 4, values)[:, 0]
-        still = _is_still(np.ptp(paths, axis=1), paths[:, -1])
-        if still.all():
-            raise IrforgeError(f"{_STANDSTILL}. {self.chaos_advice}")
-        if still.any():
-            places = ", ".join(map(hertz, octaves[still]))
-            notices.warn(f"{_STANDSTILL}, at {places}. {self.chaos_advice}")
-        return [*octaves[~still][self._are_chaotic(starts[~still], values[~still])].tolist()]
-
     def _measured_take(
         self, state: Samples, count: int, frames: int, stride: int
     ) -> tuple[Sources, float]:
@@ -329,26 +224,3 @@ class SystemGenerator(SpectrumGenerator):
         """One variable with no mean, unit variance and ends that meet."""
         even: Samples = tapered(without_mean(signal[None]))[0] / (signal.std() or 1)
         return even
-
-    def _is_chaotic(self, state: Samples) -> bool:
-        return bool(self._are_chaotic(state[None], self._parameters_at(1000)[None])[0])
-
-    def _are_chaotic(self, starts: Samples, values: Samples) -> NDArray[np.bool_]:
-        """For each start, whether a twin that starts a hair away ends up somewhere else."""
-        both = np.concatenate([starts, starts + 1e-9 * np.eye(starts.shape[1])[0]])
-        stride = max(1, self._settling_steps // 256)
-        runs = self.run_together(both, 256, stride, np.concatenate([values, values]))
-        paths, twins = np.split(runs[:, 0], 2)
-        close_up = self.run_together(starts, 1024, 1, values)[:, 0]
-        spreads = np.ptp(close_up, axis=1) + np.ptp(paths, axis=1)
-        if _is_still(spreads, paths[:, -1]).any():
-            raise IrforgeError(f"{_STANDSTILL}. {self.chaos_advice}")
-        parted: NDArray[np.bool_] = np.abs(paths - twins).max(axis=1) > 1e-3 * spreads
-        return parted
-
-    def _steps(self, time: float) -> int:
-        return max(1, round(time / self.exact_step))
-
-
-def _is_still(spreads: Samples, ends: Samples) -> NDArray[np.bool_]:
-    return spreads < 1e-4 * (1 + np.abs(ends))
