@@ -45,9 +45,13 @@ def levelled(signals: Samples, sample_rate: int) -> Samples:
 def balanced(ir: IR) -> IR:
     """Each real and imaginary pair turned until a centred sound has equal, in-phase sides."""
     left, right = centred_response(ir)
-    turn = np.exp(1j * (np.pi / 4 - np.angle(((left + 1j * right) ** 2).sum()) / 2))
-    sets = output_sets(ir)
+    turn, sets = centring_turn(left + 1j * right), output_sets(ir)
     return ir.with_samples(parts_as_sides((sets[:, 0] + 1j * sets[:, 1]) * turn))
+
+
+def centring_turn(spectrum: np.ndarray) -> complex:
+    """The factor that makes its real and imaginary parts equally loud, and in phase."""
+    return complex(np.exp(1j * (np.pi / 4 - np.angle((spectrum**2).sum()) / 2)))
 
 
 def parts_as_sides(spectra: np.ndarray) -> Samples:

@@ -1,24 +1,28 @@
 import math
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
 
 from irforge.core.audio import Samples
-from irforge.core.declaration import setting
-from irforge.core.fields import ByFrequency
+from irforge.core.declaration import setting, step_setting
+from irforge.core.fields import ByFrequency, NumberOrAuto
 
-from .flow import FORCING, Flow
+from .flow import FORCING, TIME, Flow
 from .gliding import held_level, local_mean
 from .system import SystemGenerator
 
 # Cosines are rounded to this grid, far coarser than the last bit in which maths libraries differ.
 _FORCE_GRID = 2.0**30
 _PUSH = f"drive*{FORCING} + asymmetry - damping*velocity"
-_FLOW = Flow.of(
-    {"position": "velocity", "velocity": f"{_PUSH} + position*(linear - cubic*position*position)"},
-    ("drive", "asymmetry", "damping", "linear", "cubic"),
-    FORCING,
+_SLOPE = f"{_PUSH} + position*(linear - cubic*position*position)"
+_PARAMETERS = ("drive", "asymmetry", "damping", "linear", "cubic")
+_FLOW = Flow.of({"position": "velocity", "velocity": _SLOPE}, _PARAMETERS, FORCING)
+# A table of the forcing suits only one step, so steps are tried on the cosine itself.
+_FLOW_AT_ANY_STEP = Flow.of(
+    {"position": "velocity", "velocity": _SLOPE.replace(FORCING, f"cos(drive_frequency*{TIME})")},
+    (*_PARAMETERS, "drive_frequency"),
+    TIME,
 )
 
 
@@ -29,6 +33,14 @@ class Duffing(SystemGenerator):
     """
 
     chaos_advice = "With the other values as usual, most drives from 1.5 to 3 are chaotic."
+    usual_spans: ClassVar = {
+        "drive": (0, 8),
+        "damping": (0.02, 0.8),
+        "drive_frequency": (0.5, 4),
+        "asymmetry": (-2, 2),
+        "linear": (-2, 4),
+        "cubic": (0.02, 2),
+    }
 
     drive: ByFrequency = setting(
         2.1, within=(0, 50), by_frequency=True, help="Strength of the push; 1.5 to 3 is chaotic"
@@ -63,17 +75,16 @@ class Duffing(SystemGenerator):
     start: tuple[float, float] = setting(
         (1.0, 0.0), help="Where [position, velocity] begin; the seed nudges it", advanced=True
     )
-    step: float = setting(
+    step: NumberOrAuto = step_setting(
         math.pi / 50,
-        within=(0.002, 1),
-        log=True,
-        help="The solver's time step, rounded to divide a cycle of the drive",
+        (0.002, 1),
+        "The solver's time step, rounded to divide a cycle of the drive",
         advanced=True,
     )
 
     @property
     def _cycle_steps(self) -> int:
-        return max(2, round(2 * math.pi / self.drive_frequency / self.step))
+        return max(2, round(2 * math.pi / self.drive_frequency / super().exact_step))
 
     @property
     def exact_step(self) -> float:
@@ -92,6 +103,10 @@ class Duffing(SystemGenerator):
         cosine = np.cos(np.pi * np.arange(2 * self._cycle_steps + 1) / self._cycle_steps)
         rounded: Samples = np.round(cosine * _FORCE_GRID) / _FORCE_GRID
         return rounded
+
+    def _longest_steps(self, flow: Flow, starts: Samples, parameters: Samples) -> Samples:
+        parameters = np.c_[parameters, np.full(len(starts), self.drive_frequency)]
+        return super()._longest_steps(_FLOW_AT_ANY_STEP, starts, parameters)
 
     def _tidied(self, signal: Samples, states: Samples, stride: int, *, chaotic: bool) -> Samples:
         if not chaotic:

@@ -9,16 +9,22 @@ from numpy.typing import NDArray
 from irforge.core import notices
 from irforge.core.audio import Samples
 from irforge.core.errors import IrforgeError
-from irforge.core.fields import ByFrequency
+from irforge.core.fields import ByFrequency, NumberOrAuto
 from irforge.core.quantities import hertz
+from irforge.core.systems import NoReverbError
 from irforge.dsp.spectral.filters import octave_centres
 from irforge.runtime.native import check_runtime
 
 from .flow import Flow
-from .frequency_axis import KNOTS_HZ, at_knots
+from .frequency_axis import at_hertz
 from .spectrum import SpectrumGenerator
 
+BLOWN_UP = 1e9
+HAIR = 1e-9  # How far apart twins start.
+
 _MOST_STEPS = 1_000_000_000
+_PATIENCE = 10
+_SWEPT_HZ = (1000, 20, 200, 5000, 20_000)
 _STANDSTILL = "The system settles to a standstill, which has no spectrum"
 
 
@@ -28,7 +34,7 @@ class Dynamics(SpectrumGenerator):
     if TYPE_CHECKING:  # Each system declares these with its own choices and defaults.
         variables: tuple[str, ...]
         start: tuple[float, ...]
-        step: float
+        step: NumberOrAuto
 
     @property
     @abstractmethod
@@ -50,7 +56,30 @@ class Dynamics(SpectrumGenerator):
 
     @property
     def exact_step(self) -> float:
+        assert self.step != "auto", "It is found before anything runs."
         return self.step
+
+    @property
+    def heard_rows(self) -> list[int]:
+        """Those of the state that become the IR."""
+        return [
+            self.flow.variables.index(name) for name in self.variables or self.flow.variables[:2]
+        ]
+
+    def find_step(self) -> float:
+        """The step for "auto". Where values are swept, it suits every octave."""
+        values = np.concatenate(
+            [self._parameters_at(hz) for hz in _SWEPT_HZ[: 1 + 4 * self.is_swept]]
+        )
+        starts = np.tile(self.initial_state(0), (len(values), 1))
+        return float(self._longest_steps(self.flow, starts, values).min())
+
+    def _longest_steps(self, flow: Flow, starts: Samples, parameters: Samples) -> Samples:
+        check_runtime()  # For LLVM.
+        from .stepping import longest_steps
+
+        declared = self.settings()["step"]
+        return np.clip(longest_steps(flow, starts, parameters), declared.low, declared.high)
 
     def initial_state(self, seed: int) -> Samples:
         """`start` itself for seed 0, and a point close by for any other."""
@@ -89,16 +118,16 @@ class Dynamics(SpectrumGenerator):
 
         values = self._parameters_at(1000) if parameters is None else parameters
         states = solve(self.flow, starts, frames, stride, self.exact_step, values, self.forcing)
-        if not (np.abs(states[..., -1]) < 1e9).all():
-            raise IrforgeError(
+        if not (np.abs(states[..., -1]) < BLOWN_UP).all():
+            raise NoReverbError(
                 f"The system blows up: its values run off to infinity. Lower step from "
-                f"{self.step:.3g}, or stay nearer the usual values. {self.chaos_advice}"
+                f"{self.exact_step:.3g}, or stay nearer the usual values. {self.chaos_advice}",
+                "diverges",
             )
         return states
 
     def _parameters_at(self, hz: float) -> Samples:
-        knot = np.searchsorted(KNOTS_HZ, hz)
-        return np.array([[at_knots(value)[knot] for value in self.values]])
+        return np.array([[at_hertz(value, hz) for value in self.values]])
 
     def _settled(self, state: Samples, hz: float) -> Samples:
         return self.run(state, 2, self._settling_steps, self._parameters_at(hz))[:, -1]
@@ -113,27 +142,30 @@ class Dynamics(SpectrumGenerator):
         starts = np.tile(state, (len(octaves), 1))
         starts = self.run_together(starts, 2, self._settling_steps, values)[..., -1]
         paths = self.run_together(starts, 1024, 4, values)[:, 0]
-        still = _is_still(np.ptp(paths, axis=1), paths[:, -1])
+        still = is_still(np.ptp(paths, axis=1), paths[:, -1])
         if still.all():
-            raise IrforgeError(f"{_STANDSTILL}. {self.chaos_advice}")
+            raise NoReverbError(f"{_STANDSTILL}. {self.chaos_advice}", "settles")
         if still.any():
             places = ", ".join(map(hertz, octaves[still]))
             notices.warn(f"{_STANDSTILL}, at {places}. {self.chaos_advice}")
         return [*octaves[~still][self._are_chaotic(starts[~still], values[~still])].tolist()]
 
-    def _is_chaotic(self, state: Samples) -> bool:
-        return bool(self._are_chaotic(state[None], self._parameters_at(1000)[None])[0])
+    def _is_chaotic(self, state: Samples, *, patient: bool = False) -> bool:
+        """Weak chaos parts twins so slowly that it shows only to one who is `patient`."""
+        starts, values = state[None], self._parameters_at(1000)[None]
+        waits = (1, _PATIENCE) if patient else (1,)
+        return any(self._are_chaotic(starts, values, wait)[0] for wait in waits)
 
-    def _are_chaotic(self, starts: Samples, values: Samples) -> NDArray[np.bool_]:
+    def _are_chaotic(self, starts: Samples, values: Samples, wait: int = 1) -> NDArray[np.bool_]:
         """For each start, whether a twin that starts a hair away ends up somewhere else."""
-        both = np.concatenate([starts, starts + 1e-9 * np.eye(starts.shape[1])[0]])
-        stride = max(1, self._settling_steps // 256)
+        both = np.concatenate([starts, starts + HAIR * np.eye(starts.shape[1])[0]])
+        stride = max(1, self._settling_steps // 256) * wait
         runs = self.run_together(both, 256, stride, np.concatenate([values, values]))
         paths, twins = np.split(runs[:, 0], 2)
         close_up = self.run_together(starts, 1024, 1, values)[:, 0]
         spreads = np.ptp(close_up, axis=1) + np.ptp(paths, axis=1)
-        if _is_still(spreads, paths[:, -1]).any():
-            raise IrforgeError(f"{_STANDSTILL}. {self.chaos_advice}")
+        if is_still(spreads, paths[:, -1]).any():
+            raise NoReverbError(f"{_STANDSTILL}. {self.chaos_advice}", "settles")
         parted: NDArray[np.bool_] = np.abs(paths - twins).max(axis=1) > 1e-3 * spreads
         return parted
 
@@ -141,5 +173,5 @@ class Dynamics(SpectrumGenerator):
         return max(1, round(time / self.exact_step))
 
 
-def _is_still(spreads: Samples, ends: Samples) -> NDArray[np.bool_]:
-    return spreads < 1e-4 * (1 + np.abs(ends))
+def is_still(spreads: Samples, ends: Samples) -> NDArray[np.bool_]:
+    return np.asarray(spreads < 1e-4 * (1 + np.abs(ends)))

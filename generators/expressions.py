@@ -5,20 +5,20 @@ A tree is a number, a name, or an operation with its operands, as in `("*", "x",
 
 import math
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 from irforge.core.names import nearest
 
 Tree = float | str | tuple["Tree", ...]
 
 FUNCTIONS = {"abs": 1, "min": 2, "max": 2, "sin": 1, "cos": 1, "tanh": 1}
-MOST_CHARACTERS = 500
 MOST_DEPTH = 32
 _HIGHEST_POWER = 16
 
 NAME = re.compile(r"[^\W\d\u00b2\u00b3][^\W\u00b2\u00b3]*")
 _NUMBER = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _TOKEN = re.compile(rf"{_NUMBER.pattern}|{NAME.pattern}|\*\*|\S")
+_BEFORE_A_POWER = re.compile(r"(\^|\*\*)[-+\u2212\u2013\s]*$")
 # As they come when pasted from a paper.
 _SIGNS = {"\u2212": "-", "\u2013": "-", "\u00d7": "*", "\u00b7": "*", "\u22c5": "*", "**": "^"}
 _RAISED = {"\u00b2": 2, "\u00b3": 3}
@@ -26,9 +26,23 @@ _RAISED = {"\u00b2": 2, "\u00b3": 3}
 
 def parse(text: str, names: Collection[str]) -> Tree:
     """A ValueError says what is wrong, and where."""
-    if len(text) > MOST_CHARACTERS:
-        raise ValueError(f"it has {len(text)} characters, and the limit is {MOST_CHARACTERS}")
     return _Parser(text, names).whole()
+
+
+def numbers_in(text: str) -> list[re.Match[str]]:
+    """Those that could have any value, which a power could not."""
+    return [
+        token
+        for token in _TOKEN.finditer(text)
+        if _NUMBER.fullmatch(token[0]) and not _BEFORE_A_POWER.search(text, 0, token.start())
+    ]
+
+
+def with_numbers(text: str, replacements: Mapping[int, str]) -> str:
+    """Each in place of that one of `numbers_in`, from 1."""
+    for place, number in reversed(list(enumerate(numbers_in(text), 1))):
+        text = text[: number.start()] + replacements.get(place, number[0]) + text[number.end() :]
+    return text
 
 
 def names_in(tree: Tree) -> set[str]:

@@ -54,6 +54,10 @@ def at_knots(value: ByFrequency, *, log: bool = False) -> Samples:
     return np.array([float(f"{each:.7g}") for each in curve])
 
 
+def at_hertz(value: ByFrequency, hz: float, *, log: bool = False) -> float:
+    return float(at_knots(value, log=log)[np.searchsorted(KNOTS_HZ, hz)])
+
+
 def joined(places: Samples, known: Samples, values: Samples) -> Samples:
     """`np.interp`, whose multiply and add some compilers fuse, which changes the last bit."""
     below = np.clip(np.searchsorted(known, places) - 1, 0, len(known) - 2)

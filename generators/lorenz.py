@@ -1,9 +1,9 @@
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
-from irforge.core.declaration import setting
-from irforge.core.fields import ByFrequency
+from irforge.core.declaration import setting, step_setting
+from irforge.core.fields import ByFrequency, NumberOrAuto
 
 from .flow import Flow
 from .system import SystemGenerator
@@ -20,6 +20,7 @@ class Lorenz(SystemGenerator):
     """
 
     chaos_advice = "With the usual sigma and beta, rho from 25 to 90 is chaotic."
+    usual_spans: ClassVar = {"rho": (0, 330), "sigma": (2, 30), "beta": (0.2, 6)}
 
     rho: ByFrequency = setting(
         28.0,
@@ -43,9 +44,7 @@ class Lorenz(SystemGenerator):
     start: tuple[float, float, float] = setting(
         (1.0, 1.0, 1.0), help="Where [x, y, z] begin; the seed nudges it", advanced=True
     )
-    step: float = setting(
-        0.01, within=(0.0005, 0.5), log=True, help="The solver's time step", advanced=True
-    )
+    step: NumberOrAuto = step_setting(0.01, (0.0005, 0.5), "The solver's time step", advanced=True)
 
     @property
     def flow(self) -> Flow:

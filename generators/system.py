@@ -11,20 +11,22 @@ from dataclasses import replace
 import numpy as np
 
 from irforge.core import limits, notices
-from irforge.core.audio import Samples, Trajectory
+from irforge.core.audio import IR, Samples, Trajectory
 from irforge.core.declaration import beats_setting, setting
 from irforge.core.errors import IrforgeError
 from irforge.core.fields import ByFrequency, highest
 from irforge.core.parts import Context
 from irforge.core.quantities import hertz
+from irforge.core.systems import NoReverbError
 from irforge.decay.fixed.times import t30_frames
+from irforge.dsp.levels import remaining_energy
 from irforge.dsp.spectral.fourier import fast_length, power_of, power_spectrum, spectrum_of
 from irforge.runtime.threads import in_parallel
 
-from .conditioning import tapered, without_mean
-from .dynamics import Dynamics
-from .frequency_axis import at_knots
+from .conditioning import centring_turn, tapered, without_mean
+from .frequency_axis import at_hertz, at_knots
 from .gliding import Glide, held_level, steered_sources
+from .mapping import MappedSystem
 from .spectrum import MeasuredSources, Sources
 
 _PILOT_FRAMES = 1 << 17
@@ -33,10 +35,12 @@ _DECAYS_KEPT = 2  # The IR ends about 120 dB down.
 _SKETCH_DECAYS_KEPT = 0.75  # Down to -45 dB.
 _CLOSE_ENOUGH = 0.04
 _TRIES = 4
+_LAST_ECHO_DB = 40  # Bare echoes are spaced by when they have fallen so far.
+_FEWEST_ECHO_TIMES = 4  # In a decay time, so that a lone echo does not come at its very end.
 _NOT_CHAOTIC = "The system is not chaotic here: it repeats, which gives bare echoes and no tail."
 
 
-class SystemGenerator(Dynamics):
+class SystemGenerator(MappedSystem):
     alternatives = (("decay_seconds", "decay_beats", "system_time"),)
     qualities = dict.fromkeys(alternatives[0], "decay")
 
@@ -56,11 +60,23 @@ class SystemGenerator(Dynamics):
         help="In place of decay_seconds: how long the system runs, in its own units",
     )
 
+    bare_echoes: bool = setting(
+        False, help="Where the system repeats, give its echoes and not an error", advanced=True
+    )
+
+    def generate(self, context: Context) -> IR:
+        if self.step != "auto":
+            return super().generate(context)
+        context.settle(step=(step := self.find_step()))
+        return self.model_copy(update={"step": step}).generate(context)
+
     def sources(self, context: Context, count: int) -> Sources:
         if context.is_sketch:
             # Half of the steps will do, unless the system cannot stand that.
             with suppress(IrforgeError), notices.holding_warnings():
-                return self.model_copy(update={"step": 2 * self.step})._sources(context, count)
+                return self.model_copy(update={"step": 2 * float(self.step)})._sources(
+                    context, count
+                )
         return self._sources(context, count)
 
     @property
@@ -74,22 +90,47 @@ class SystemGenerator(Dynamics):
             state = self._settled(state, 0)
         kept = _DECAYS_KEPT * highest(self.decay_seconds or 0) * context.sample_rate
         limits.check_ir_length(kept, context.sample_rate, "Lower decay_seconds.")
-        if self.is_swept or isinstance(self.decay_seconds, dict):
-            signals, bins = self._by_frequency(state, count, context)
-            sources = Sources(signals, bins=bins)
-        elif self.system_time is None:
-            sources = self._by_decay(state, count, context)
-        else:
-            sources = Sources(self._by_time(state, count, context.sample_rate))
+        try:
+            sources = self._tail(state, count, context)
+        except NoReverbError as error:
+            if not (self.bare_echoes and error.behaviour == "repeats"):
+                raise
+            state = self.run(state, 2, self._steps(self.pilot_time))[:, -1]  # Past any last chaos.
+            sources = self._echoes(state, count, context.sample_rate)
         names = self.flow.variables
         portrait = self.run(state, _PORTRAIT_STEPS)[: len(names)]
         return replace(sources, steady=True, trajectory=Trajectory(names, portrait))
+
+    def _tail(self, state: Samples, count: int, context: Context) -> Sources:
+        if self.is_swept or isinstance(self.decay_seconds, dict):
+            signals, bins = self._by_frequency(state, count, context)
+            return Sources(signals, bins=bins)
+        if self.system_time is None:
+            return self._by_decay(state, count, context)
+        return Sources(self._by_time(state, count, context.sample_rate))
+
+    def _echoes(self, state: Samples, count: int, sample_rate: int) -> Sources:
+        """Of a motion that repeats, spaced so that they die away in about the decay time."""
+        asked = at_hertz(self.decay_seconds or 0, 1000, log=True) * sample_rate
+        pilot, _ = self._take(state, count, _PILOT_FRAMES, self._pilot_stride)
+        power = power_spectrum(without_mean(pilot) * np.hanning(_PILOT_FRAMES), _PILOT_FRAMES)
+        remaining = remaining_energy(power)
+        last = np.count_nonzero(remaining > remaining[0] * 10 ** (-_LAST_ECHO_DB / 10))
+        decay = max(last * 60 / _LAST_ECHO_DB, _FEWEST_ECHO_TIMES * int(power.argmax()))
+        frames, stride = _run_size(
+            _PILOT_FRAMES * self._pilot_stride * asked / decay, _DECAYS_KEPT * asked
+        )
+        signals, _ = self._take(state, count, frames, stride)
+        if self.condition:  # Chance would put the first echo anywhere between the speakers.
+            spectra = np.fft.rfft(signals)
+            signals = np.fft.irfft([each * centring_turn(each) for each in spectra], frames)
+        return Sources(signals, bins=round(_DECAYS_KEPT * asked))
 
     def _by_time(self, state: Samples, count: int, sample_rate: int) -> Samples:
         frames = self._steps(self.system_time or 0)
         limits.check_ir_length(frames // 2, sample_rate, "Lower system_time, or use decay_seconds.")
         signals, chaotic = self._take(state, count, frames, 1)
-        if not chaotic:
+        if not (chaotic or self.bare_echoes):
             notices.warn(f"{_NOT_CHAOTIC} {self.chaos_advice}")
         return signals
 
@@ -101,10 +142,7 @@ class SystemGenerator(Dynamics):
         is_sketch, miss = context.is_sketch, math.inf
         kept = _SKETCH_DECAYS_KEPT if is_sketch else _DECAYS_KEPT
         for _ in range(_TRIES):
-            # Three digits: an FFT's last bits differ between machines, and must not reach this.
-            steps = float(f"{frames * stride * wanted / decay:.3g}")
-            stride = max(1, int(steps / (2 * kept * wanted)))
-            frames = fast_length(math.ceil(0.99 * steps / stride))
+            frames, stride = _run_size(frames * stride * wanted / decay, kept * wanted)
             if is_sketch:
                 signals, _ = self._take(state, count, frames, stride)
                 return Sources(signals, bins=round(kept * asked))
@@ -146,7 +184,7 @@ class SystemGenerator(Dynamics):
             take, decay, rate, context.channels, chaotic_at=chaotic_at, driven=self.flow.is_driven
         )
         missed = [hz for hz, ratio in ratios.items() if hz < 10_000 and abs(ratio - 1) > 0.1]
-        if self.is_swept and not ratios:
+        if self.is_swept and not (ratios or self.bare_echoes):
             notices.warn(
                 f"{_NOT_CHAOTIC} So decay_seconds only spaces them out. {self.chaos_advice}"
             )
@@ -177,8 +215,7 @@ class SystemGenerator(Dynamics):
         runs = self.run_together(np.array(starts), glide.run_frames, glide.stride, parameters)
 
         def half(index: int) -> Samples:
-            name, side = (self.variables * 2)[index // 2], -1 if index % 2 else 1
-            signal = runs[index, self.flow.variables.index(name)]
+            signal, side = runs[index, (self.heard_rows * 2)[index // 2]], -1 if index % 2 else 1
             return self._held(signal, runs[index], side) if self.condition else signal
 
         pairs = (in_parallel(half, (2 * n, 2 * n + 1)) for n in range(count))
@@ -191,26 +228,28 @@ class SystemGenerator(Dynamics):
     def _measured_take(
         self, state: Samples, count: int, frames: int, stride: int
     ) -> tuple[Sources, float]:
-        signals, chaotic = self._take(state, count, frames, stride)
+        signals, chaotic = self._take(state, count, frames, stride, patient=True)
         spectra = spectrum_of(without_mean(signals), frames)
         decay = t30_frames(power_of(spectra)) if chaotic else None
         if decay is None:
-            raise IrforgeError(
-                f"{_NOT_CHAOTIC} {self.chaos_advice} For the echoes, give system_time in place "
-                "of decay_seconds."
+            raise NoReverbError(
+                f"{_NOT_CHAOTIC} {self.chaos_advice} For the echoes, set bare_echoes to true.",
+                "repeats",
             )
         return MeasuredSources(signals, spectra=spectra), decay
 
-    def _take(self, state: Samples, count: int, frames: int, stride: int) -> tuple[Samples, bool]:
+    def _take(
+        self, state: Samples, count: int, frames: int, stride: int, *, patient: bool = False
+    ) -> tuple[Samples, bool]:
         """The chosen variables over one run, and whether it was still chaotic at the end."""
-        rows = [self.flow.variables.index(name) for name in self.variables[:count]]
+        rows = self.heard_rows[:count]
         if not self.condition:
             states = self.run(state, frames, stride)
-            return states[rows], self._is_chaotic(states[:, -1])
+            return states[rows], self._is_chaotic(states[:, -1], patient=patient)
         # Variables of one system move together, so the second is read from a later stretch.
         lag = frames // 16 if len(rows) == 2 else 0
         states = self.run(state, frames + lag, stride)
-        chaotic = self._is_chaotic(states[:, -1])
+        chaotic = self._is_chaotic(states[:, -1], patient=patient)
         signals = np.empty((len(rows), frames))
 
         def tidy(index: int) -> None:
@@ -224,3 +263,10 @@ class SystemGenerator(Dynamics):
         """One variable with no mean, unit variance and ends that meet."""
         even: Samples = tapered(without_mean(signal[None]))[0] / (signal.std() or 1)
         return even
+
+
+def _run_size(steps: float, bins: float) -> tuple[int, int]:
+    """The frames and the stride of a run of about so many steps, whose spectrum has those bins."""
+    steps = float(f"{steps:.3g}")  # An FFT's last bits differ between machines, and must not count.
+    stride = max(1, int(steps / (2 * bins)))
+    return fast_length(math.ceil(0.99 * steps / stride)), stride

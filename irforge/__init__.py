@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from irforge.core.document import RecipeDocument
     from irforge.core.errors import IrforgeError, IrforgeWarning
     from irforge.core.measurement import Measurement
+    from irforge.mapping.chart import ChaosMap, chaos_map
     from irforge.matching.match import Match, match
     from irforge.reading import read_audio, read_ir
     from irforge.recipe.loading import parse_recipe
@@ -30,6 +31,7 @@ __all__ = [
     "IR",
     "Analysis",
     "Audio",
+    "ChaosMap",
     "Comparison",
     "IrforgeError",
     "IrforgeWarning",
@@ -39,6 +41,7 @@ __all__ = [
     "analyze",
     "capture_device",
     "capture_plugin",
+    "chaos_map",
     "compare",
     "convolve",
     "deconvolve",
@@ -62,6 +65,8 @@ _HOMES = {
     "capture_plugin": "capture.plugin",
     "capture_device": "capture.device",
     "deconvolve": "capture.recordings",
+    "ChaosMap": "mapping.chart",
+    "chaos_map": "mapping.chart",
     "Match": "matching.match",
     "match": "matching.match",
     "Audio": "core.audio",

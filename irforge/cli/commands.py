@@ -14,6 +14,7 @@ _GROUPS = {
         "studio": "studio",
         "recipes": "listings",
         "render": "render",
+        "map": "mapping",
         "match": "matching",
         "pack": "packing",
     },
@@ -73,7 +74,9 @@ def build_app(first_word: str | None = None) -> typer.Typer:
 
 def _add(app: typer.Typer, homes: dict[str, str]) -> None:
     for name, home in homes.items():
-        app.command()(command(getattr(import_module(f"irforge.cli.{home}"), name)))
+        module = import_module(f"irforge.cli.{home}")
+        # A command that shares its name with one of Python's own ends in an underscore.
+        app.command(name)(command(getattr(module, name, None) or getattr(module, f"{name}_")))
 
 
 def overview(

@@ -12,7 +12,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, model_validat
 from pydantic.fields import FieldInfo
 
 from irforge.core.document import Table
-from irforge.core.fields import NumberOrTable, as_number, keyed_by_hertz, shown, tempo_of
+from irforge.core.fields import NumberOrTable, OrAuto, as_number, keyed_by_hertz, shown, tempo_of
 from irforge.core.names import find_name, fold
 from irforge.core.units import beats_in
 
@@ -99,6 +99,13 @@ def beats_setting(instead_of: str) -> Any:
     return setting(None, within=(0, 256), help=help, advanced=True)
 
 
+def step_setting(default: float, within: tuple[float, float], help: str, *, advanced: bool) -> Any:
+    """A solver's step, which may be "auto"."""
+    field = setting(default, help=f'{help}; "auto" finds it', log=True, advanced=advanced)
+    field.metadata.append(OrAuto(*within))
+    return field
+
+
 @dataclass(frozen=True)
 class Setting:
     """One field, as people are told about it."""
@@ -120,10 +127,11 @@ class Setting:
     @property
     def allowed(self) -> str:
         """What may be written here, in words."""
-        if self.choices:
+        if self.choices and self.kind != "number":
             return ", ".join(map(str, self.choices))
         if self.low is not None:
             span = f"{self.low:.10g} to {self.high:.10g} {self.unit}".strip()
+            span = ", or ".join((span, *self.choices))
             return span + ", or a table of those by frequency" * self.by_frequency
         return "true, false" if self.kind == "switch" else self.kind
 
@@ -166,6 +174,11 @@ class Declaration(BaseModel):
     @classmethod
     def file_settings(cls) -> tuple[str, ...]:
         return tuple(name for name, declared in cls.settings().items() if declared.file)
+
+    @classmethod
+    def with_item(cls, table: Table, name: str, key: str, value: Any) -> Any:
+        """A setting of `table` with one item changed, where that is more than a look-up."""
+        return None
 
     @classmethod
     def is_built_in(cls) -> bool:
@@ -227,6 +240,8 @@ def _tidied(value: Any, declared: Setting, tempo_bpm: float | None) -> Any:
     if declared.by_frequency and isinstance(value, dict):
         table = keyed_by_hertz(value, f"{declared.name} ")
         return {hz: _tidied(each, declared, tempo_bpm) for hz, each in table.items()}
+    if declared.kind == "number" and find_name(str(value), declared.choices):
+        return _chosen(value, declared)
     if declared.kind in ("number", "integer") or (declared.unit and declared.kind == "choice"):
         return as_number(value, declared.unit, tempo_bpm, f"{declared.name} = ")
     if declared.kind == "list" and isinstance(value, str):
@@ -268,6 +283,7 @@ def _described(name: str, field: FieldInfo, *, built_in: bool) -> Setting:
         if hasattr(each, key)
     }
     extra: Table = field.json_schema_extra if isinstance(field.json_schema_extra, dict) else {}
+    words = ("auto",) * any(isinstance(each, OrAuto) for each in constraints)
     # Other packages' generators may rely on these two names meaning a file.
     undeclared_file = not built_in and kind == "text" and name in ("path", "preset")
     return Setting(
@@ -279,7 +295,7 @@ def _described(name: str, field: FieldInfo, *, built_in: bool) -> Setting:
         default=None if field.is_required() else field.get_default(call_default_factory=True),
         low=bounds.get("ge"),
         high=bounds.get("le"),
-        choices=typing.get_args(item) if typing.get_origin(item) is Literal else (),
+        choices=typing.get_args(item) if typing.get_origin(item) is Literal else words,
         log=bool(extra.get("x-log")),
         advanced=bool(extra.get("x-advanced")),
         by_frequency=any(isinstance(each, NumberOrTable) for each in constraints),

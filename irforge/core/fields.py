@@ -3,7 +3,7 @@
 import json
 import typing
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, ValidationInfo
 from pydantic_core import CoreSchema, core_schema
@@ -11,6 +11,7 @@ from pydantic_core import CoreSchema, core_schema
 from irforge.core.units import number_in
 
 ByFrequency = float | dict[float, float]
+NumberOrAuto = float | Literal["auto"]
 
 LOWEST_HZ, HIGHEST_HZ = 10, 40_000
 _MOST_FREQUENCIES = 1000
@@ -88,6 +89,18 @@ class NumberOrTable:
         either = core_schema.union_schema([number, table])
         optional = type(None) in typing.get_args(source)
         return core_schema.nullable_schema(either) if optional else either
+
+
+@dataclass(frozen=True)
+class OrAuto:
+    """Makes a field take a number within these bounds, or the word "auto"."""
+
+    ge: float | None
+    le: float | None
+
+    def __get_pydantic_core_schema__(self, *_: Any) -> CoreSchema:
+        number = core_schema.float_schema(ge=self.ge, le=self.le, allow_inf_nan=False)
+        return core_schema.union_schema([number, core_schema.literal_schema(["auto"])])
 
 
 def highest(value: ByFrequency) -> float:

@@ -28,6 +28,8 @@ _ARGUMENTS = {
     "--trust": "trust=True",
     "--verify": "verify=True",
     "--wet": "wet=True",
+    "--x": "x",
+    "--y": "y",
 }
 _CONTROLS = {
     "--layout": "the Layout",

@@ -94,7 +94,9 @@ class Job:
         try:
             with notices.listening(listener):
                 recipe = self.member.text.recipe(self.member.overrides)
-                ir = render_recipe(recipe, sample_rate=self.sample_rate, trust=self.trust)
+                ir = render_recipe(
+                    recipe, sample_rate=self.sample_rate, trust=self.trust, offers=False
+                )
         except EquipmentError:
             raise
         except IrforgeError as error:

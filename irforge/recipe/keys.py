@@ -69,9 +69,10 @@ def with_overrides(
                 notices.warn(f"{rival} changes nothing: {name} takes its place. Keep one of them.")
         if value is not None:
             given.add((id(table), name))
-        table[name] = (
-            _with_inner(table.get(name), location.inside, value) if location.inside else value
-        )
+        if inside := location.inside:
+            own = location.declaration.with_item(table, name, inside, value)
+            value = own or _with_inner(table.get(name), inside, value)
+        table[name] = value
     return tables
 
 
@@ -90,7 +91,10 @@ def _change_generator(tables: Table, kind: str) -> None:
         section, _, rest = key.partition(".")
         return fold(section) != "generator" or setting_named(rest.split(".")[0], old) in shared
 
-    if new is not old and isinstance(tables.get("vary"), dict):
+    if new is old:
+        return
+    tables.pop("map", None)
+    if isinstance(tables.get("vary"), dict):
         tables["vary"] = {key: each for key, each in tables["vary"].items() if holds(key)}
 
 

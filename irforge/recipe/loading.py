@@ -129,10 +129,11 @@ def recipe_from(document: RecipeDocument, name: str) -> Recipe:
 
 def _built(tables: Table, name: str, folder: Path) -> Recipe:
     recipe = build_recipe(tables, name, folder)
-    vary = parse_ranges(tables.get("vary", {}), number_reader(tables))
+    vary = parse_ranges(tables.get("vary", {}), number_reader(tables), "vary")
+    axes = parse_ranges(tables.get("map", {}), lambda _, typed: as_number(typed, "", None), "map")
     with blame("[vary]"):
         check_ranges(tables, vary)
-    return replace(recipe, vary=vary)
+    return replace(recipe, vary=vary, map=axes)
 
 
 def parse_recipe(text: str, *, folder: PathLike | None = None) -> RecipeDocument:

@@ -31,7 +31,7 @@ from irforge.recipe.validation import build, in_real_time, playback_home
 from irforge.recipe.vary import Range
 
 FORMAT = 1
-SECTIONS = ("generator", "chain", "controls", "output", "playback", "vary")
+SECTIONS = ("generator", "chain", "controls", "output", "playback", "vary", "map")
 
 
 class Header(Declaration):
@@ -78,6 +78,7 @@ class Recipe:
     output: Finish
     playback: Playback
     vary: dict[str, Range] = field(default_factory=dict)
+    map: dict[str, Range] = field(default_factory=dict)  # The axes of its system's map.
     changed: frozenset[str] = frozenset()  # The keys that its caller has set, in full.
     # For each key or step whose effect is to be checked, the recipe as it would be without that.
     without: Mapping[str, Callable[[], "Recipe"]] = field(default_factory=dict)
@@ -101,8 +102,9 @@ class Recipe:
         lists = {name: insert_tables(each) for name, each in effects.items() if each}
         if playback := self.playback.settings.table() | lists:
             tables["playback"] = playback
-        if self.vary:
-            tables["vary"] = {key: each.table() for key, each in self.vary.items()}
+        for section, ranges in (("vary", self.vary), ("map", self.map)):
+            if ranges:
+                tables[section] = {key: each.table() for key, each in ranges.items()}
         return document_of(tables, self.folder)
 
 
@@ -187,7 +189,7 @@ def _folded(table: Any, place: str) -> Table:
 
 
 def build_recipe(tables: Table, name: str, folder: Path) -> Recipe:
-    """From tables that `tidy_tables` has been over, without their [vary]."""
+    """From tables that `tidy_tables` has been over, without their [vary] and [map]."""
     top = {key: value for key, value in tables.items() if key not in SECTIONS}
     for key in top.keys() - Header.settings().keys():
         advice = playback_home(key) or suggest(key, [*Header.settings(), *SECTIONS])

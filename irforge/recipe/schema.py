@@ -34,13 +34,15 @@ def recipe_schema() -> Table:
     top, playback = schema_of(Header), schema_of(PlaybackSettings)
     effects = {"type": "array", "items": one_of(EFFECTS)}
     playback["properties"] |= {"before": effects, "after": effects}
+    ranges = {"additionalProperties": {"anyOf": [schema_of(Span), schema_of(Choices)]}}
     top["properties"] |= {
         "generator": one_of(generator_types()),
         "chain": {"type": "array", "items": one_of(STEPS)},
         "controls": schema_of(Controls),
         "output": schema_of(Finish),
         "playback": playback,
-        "vary": {"additionalProperties": {"anyOf": [schema_of(Span), schema_of(Choices)]}},
+        "vary": ranges,
+        "map": ranges,
     }
     return top | {
         "$schema": "https://json-schema.org/draft/2020-12/schema",

@@ -85,14 +85,16 @@ def _complaint(
     if kind == "missing" and not nested:
         return f'needs the key "{name}". {declared.help}.'
     given = f"has {name} = {shown(value)}"
-    if declared.choices and kind == "literal_error":
+    if declared.choices and kind == "literal_error" and declared.kind != "number":
         return f"{given}. {suggest(str(fault['input']), map(str, declared.choices))}"
     if kind in ("greater_than_equal", "less_than_equal") and "[key]" in fault["loc"]:
         return f"{given}, with a frequency outside {LOWEST_HZ} to {HIGHEST_HZ} Hz."
     if kind in ("greater_than_equal", "less_than_equal") and declared.low is not None:
         return f"{given}, outside its range: {declared.allowed}."
     if declared.kind in _WANTED and not (declared.by_frequency and isinstance(value, dict)):
-        return f"{given}, where it needs {_WANTED[declared.kind]}."
+        return (
+            f"{given}, where it needs {' or '.join((_WANTED[declared.kind], *declared.choices))}."
+        )
     return f"{given}, {_inner_fault(fault)}. It is for: {declared.help}."
 
 

@@ -1,4 +1,4 @@
-"""The [vary] table: how far each setting may roam."""
+"""The tables [vary] and [map]: how far each setting may roam."""
 
 import itertools
 import math
@@ -70,17 +70,19 @@ Range = Span | Choices
 NumberReader = Callable[[str, Any], Any]
 
 
-def parse_ranges(table: Any, as_number: NumberReader, prefix: str = "") -> dict[str, Range]:
+def parse_ranges(
+    table: Any, as_number: NumberReader, section: str, prefix: str = ""
+) -> dict[str, Range]:
     if not isinstance(table, dict):
-        raise IrforgeError(f"[vary] has {prefix[:-1]} = {shown(table)}. A range is {_FORMS}.")
+        raise IrforgeError(f"[{section}] has {prefix[:-1]} = {shown(table)}. A range is {_FORMS}.")
     ranges: dict[str, Range] = {}
     for name, value in table.items():
         key = prefix + name
         if _is_range(value):
             kind: type[Range] = Choices if "values" in map(fold, value) else Span
-            ranges[key] = _built(kind, value, key, as_number, f'[vary] "{key}"')
+            ranges[key] = _built(kind, value, key, as_number, f'[{section}] "{key}"')
         else:  # A dotted key without quotes arrives as tables inside tables.
-            ranges |= parse_ranges(value, as_number, f"{key}.")
+            ranges |= parse_ranges(value, as_number, section, f"{key}.")
     return ranges
 
 
@@ -97,7 +99,9 @@ def _is_range(value: Any) -> bool:
 
 
 def parse_flags(
-    flags: Mapping[str, str], as_number: NumberReader = lambda _, typed: typed
+    flags: Mapping[str, str],
+    as_number: NumberReader = lambda _, typed: typed,
+    flag: str = "--vary",
 ) -> dict[str, Range]:
     """The two forms of `--vary`: LOW:HIGH, which may end in :log, and A,B,C."""
     ranges: dict[str, Range] = {}
@@ -105,10 +109,10 @@ def parse_flags(
         ends = re.fullmatch(rf"({_END}):({_END})(?::(log|linear))?", text)
         if ends:
             table = {"from": ends[1], "to": ends[2], "scale": ends[3] or "linear"}
-            ranges[key] = _built(Span, table, key, as_number, f"--vary {key}")
+            ranges[key] = _built(Span, table, key, as_number, f"{flag} {key}")
         elif re.fullmatch(r"[-+\d,.]*:[-+\d,.]*", text) or not text.strip(", "):
             raise IrforgeError(
-                f'--vary takes LOW:HIGH or A,B,C, with decimal points, not "{text}".'
+                f'{flag} takes LOW:HIGH or A,B,C, with decimal points, not "{text}".'
             )
         else:
             values = (parse_value(value.strip()) for value in text.split(",") if value.strip())

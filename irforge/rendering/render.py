@@ -10,6 +10,7 @@ from irforge.core.audio import IR
 from irforge.core.document import playback_part
 from irforge.core.errors import IrforgeError, blame
 from irforge.core.names import find_name
+from irforge.core.systems import NoReverbError
 from irforge.dsp.sources import SOURCES
 from irforge.files.paths import is_file, user_path
 from irforge.recipe.loading import RecipeSource, RecipeText, find_recipe
@@ -20,6 +21,7 @@ from irforge.rendering.cache import STAGES, Rendered
 from irforge.rendering.cuts import warn_of_undone_cut
 from irforge.rendering.hashing import stage_hashes
 from irforge.rendering.idle import idle_settings
+from irforge.rendering.offers import add_offer
 from irforge.rendering.resources import RecipeResources
 from irforge.rendering.stages import foresee_length, run_stage
 
@@ -50,7 +52,8 @@ def render(
 
     Raises:
         IrforgeError: The recipe is not valid, a file that it names cannot be read, or the result
-            would be silent or over 120 s long.
+            would be silent or over 120 s long. For a chaotic system that gives no reverb, the
+            message ends with the nearest values that do.
 
     >>> hall = render("liquid-hall", overrides={"decay": 4, "predelay": "30 ms"})
     >>> round(analyze(hall).broadband.t30_seconds)
@@ -93,19 +96,33 @@ def render_recipe(
     sample_rate: int | None = None,
     trust: bool = False,
     allowed: Callable[[Path], bool] = lambda _: True,
+    offers: bool = True,
 ) -> IR:
     if sample_rate is not None:
         sample_rate = limits.check_rate(sample_rate)
     resources = resources_for(recipe.folder, trust=trust, allowed=allowed)
-    return render_or_sketch(recipe, resources, sample_rate, may_sketch=False)[0]
+    return render_or_sketch(recipe, resources, sample_rate, may_sketch=False, offers=offers)[0]
 
 
 def render_or_sketch(
-    recipe: Recipe, resources: RecipeResources, sample_rate: int | None = None, *, may_sketch: bool
+    recipe: Recipe,
+    resources: RecipeResources,
+    sample_rate: int | None = None,
+    *,
+    may_sketch: bool,
+    offers: bool,
 ) -> tuple[IR, bool]:
-    """Also returns whether the IR is rough, which it is once any stage has been sketched."""
+    """Also returns whether the IR is rough, which it is once any stage has been sketched.
+
+    With `offers`, a system that gives no reverb is searched for values that do, which takes time.
+    """
     with notices.noting_warnings() as said:
-        done = _through_stages(recipe, resources, may_sketch=may_sketch)
+        try:
+            done = _through_stages(recipe, resources, may_sketch=may_sketch)
+        except NoReverbError as error:
+            if offers:
+                add_offer(error, recipe, resources)
+            raise
         ir = _finish(recipe, done, sample_rate)
 
     def run(other: Recipe, count: int) -> IR:

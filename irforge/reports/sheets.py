@@ -45,13 +45,15 @@ _LINE = 0.21  # Inches.
 
 
 @contextmanager
-def _sheet(png: io.BytesIO, height: float, title: str, lines: Sequence[str]) -> Iterator[Figure]:
-    lines = [part for line in lines for part in textwrap.wrap(line, 165)]
+def sheet(
+    png: io.BytesIO, height: float, title: str, lines: Sequence[str], width: float = _WIDTH
+) -> Iterator[Figure]:
+    lines = [part for line in lines for part in textwrap.wrap(line, round(165 * width / _WIDTH))]
     head = 0.55 + _LINE * len(lines)
     total = height + head
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # It is drawn as a box.
-        figure = Figure((_WIDTH, total), dpi=110)
+        figure = Figure((width, total), dpi=110)
         layout = ConstrainedLayoutEngine(rect=(0.005, 0.005, 0.99, height / total), h_pad=0.08)
         figure.set_layout_engine(layout)
         figure.text(
@@ -73,7 +75,7 @@ def _shortened(name: str, most: int) -> str:
 def single_sheet(subject: Subject) -> bytes:
     ir, found = subject.ir, subject.analysis
     seconds, png = panels.shown_seconds(ir), io.BytesIO()
-    with _sheet(png, 9, subject.name, [tables.headline(found), *tables.facts(found)]) as figure:
+    with sheet(png, 9, subject.name, [tables.headline(found), *tables.facts(found)]) as figure:
         top = ["wave", "wave", "corner" if ir.trajectory or ir.routing.is_immersive else "wave"]
         mosaic: Any = [top, ["decay", "response", "octaves"], ["image"] * 3]
         axes = figure.subplot_mosaic(mosaic)
@@ -99,7 +101,7 @@ def analysis_sheet(subjects: Sequence[Subject]) -> bytes:
     if len(subjects) == 1:
         return single_sheet(subjects[0])
     png = io.BytesIO()
-    with _sheet(png, 2.3 * len(subjects), f"{len(subjects)} impulse responses", []) as figure:
+    with sheet(png, 2.3 * len(subjects), f"{len(subjects)} impulse responses", []) as figure:
         for subject, (decay, tone, image) in zip(
             subjects, figure.subplots(len(subjects), 3), strict=True
         ):
@@ -124,7 +126,7 @@ def comparison_sheet(subjects: Sequence[Subject], comparisons: Sequence[Comparis
     title = f"{_shortened(subjects[0].name, 40)} against " + (
         _shortened(subjects[1].name, 40) if len(subjects) == 2 else f"{len(comparisons)} others"
     )
-    with _sheet(png, 6.4 + 2.9 * image_rows, title, lines) as figure:
+    with sheet(png, 6.4 + 2.9 * image_rows, title, lines) as figure:
         grid = figure.add_gridspec(2, 1, height_ratios=(6.4, 2.9 * image_rows))
         upper, lower = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
         (level, decay, octaves), (tone, change, left_over) = upper.subplots(2, 3)

@@ -54,6 +54,7 @@ class Renderer:
             sample_rate=sample_rate,
             trust=self._trust,
             allowed=self._allowed,
+            offers=False,
         )
 
     def render_newest(
@@ -64,4 +65,4 @@ class Renderer:
             check()
             recipe = text.checked_recipe(touched=touched)
             resources = resources_for(recipe.folder, trust=self._trust, allowed=self._allowed)
-            return render_or_sketch(recipe, resources, may_sketch=may_sketch)
+            return render_or_sketch(recipe, resources, may_sketch=may_sketch, offers=not may_sketch)

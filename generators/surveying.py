@@ -1,0 +1,129 @@
+"""What a system does at many places, from short runs side by side.
+
+Each place is settled, and then watched beside a twin that starts a hair away. One that has not
+made up its mind by then is watched again, for longer.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from irforge.core.audio import Samples
+from irforge.core.systems import CHAOTIC, DIVERGES, REPEATS, SETTLES, Survey
+from irforge.runtime.threads import in_parallel
+
+from .dynamics import BLOWN_UP, HAIR, is_still
+from .flow import Flow
+from .solver import solve
+
+CYCLES = 96  # That a place is watched for. Fewer would not tell an echo from a tail.
+
+_FRAMES = 1500  # About 16 to a cycle. A power of two would make the lanes fight for the cache.
+_GLANCES = 50
+_AT_ONCE = 96
+_PATIENCE = (1, 4, 16)  # How long each look waits, and then watches, against the first.
+_GROWTH = (
+    30,
+    1e4,
+)  # Of the gap between twins. It repeats under the first, and is chaotic over both.
+_STEADY = 0.7  # The swing of the last quarter against the first's, or its inverse.
+_ECHO_SHARE = 0.04  # Of the spectrum's bins. The strongest so many are taken for the echoes.
+_DIFFUSION_DECADES = 3
+
+
+@dataclass(frozen=True)
+class Places:
+    """One system at some places, each with a row of `starts` and one of `parameters`."""
+
+    flow: Flow
+    step: float
+    forcing: Samples
+    starts: Samples
+    parameters: Samples
+
+    def only(self, chosen: NDArray[np.int_] | NDArray[np.bool_]) -> "Places":
+        return replace(self, starts=self.starts[chosen], parameters=self.parameters[chosen])
+
+    def run(self, frames: int, stride: int) -> Samples:
+        values = self.parameters[:, None]
+        return solve(self.flow, self.starts, frames, stride, self.step, values, self.forcing)
+
+    def after(self, steps: int) -> "Places":
+        return replace(self, starts=self.run(2, steps)[..., -1])
+
+    @property
+    def are_finite(self) -> NDArray[np.bool_]:
+        return np.asarray((np.abs(self.starts) < BLOWN_UP).all(axis=1))
+
+
+def steps_per_cycle(places: Places, row: int) -> float | None:
+    """Of that variable, at the median of the places where it moves."""
+    with np.errstate(all="ignore"):
+        paths = places.after(_FRAMES).run(2 * _FRAMES, 1)[:, row]
+        cycles = 2 * np.pi * paths.std(axis=1) / np.diff(paths).std(axis=1)
+    usable = cycles[np.isfinite(cycles) & ~is_still(np.ptp(paths, axis=1), paths[:, -1])]
+    return float(np.median(usable)) if len(usable) else None
+
+
+def survey(places: Places, row: int, watch_steps: int) -> Survey:
+    """`row` is the variable that is heard."""
+    stride, count = max(1, round(watch_steps / _FRAMES)), len(places.starts)
+    found = Survey(np.full(count, DIVERGES), np.zeros(count))
+    ends, undecided = places.starts.copy(), np.ones(count, bool)
+
+    def look(chosen: NDArray[np.int_], patience: int) -> None:
+        waited = replace(places, starts=ends).only(chosen).after(patience * _FRAMES * stride)
+        found.behaviour[chosen], undecided[chosen] = DIVERGES, False
+        if len(chosen := chosen[waited.are_finite]):
+            with np.errstate(all="ignore"):  # Some blow up meanwhile.
+                seen = _watch(waited.only(waited.are_finite), row, stride, patience)
+            found.behaviour[chosen], found.diffusion[chosen], undecided[chosen], ends[chosen] = seen
+
+    for patience in _PATIENCE:
+        todo = np.flatnonzero(undecided)
+        batches = np.split(todo, range(_AT_ONCE, len(todo), _AT_ONCE)) if len(todo) else []
+        in_parallel(lambda batch: look(batch, patience), batches)  # noqa: B023
+    return found
+
+
+def _watch(
+    places: Places, row: int, stride: int, patience: int
+) -> tuple[NDArray[np.int_], Samples, NDArray[np.bool_], Samples]:
+    """Each one's behaviour and diffusion, whether that is in doubt, and its last state."""
+    between = _FRAMES // _GLANCES
+    earlier = places.run(_GLANCES * (patience - 1) + 1, stride * between)
+    states = replace(places, starts=earlier[..., -1]).run(_FRAMES, stride)
+    glances = np.concatenate([earlier[..., :-1], states[..., ::between]], axis=-1)
+    nudged = replace(places, starts=places.starts + HAIR * np.eye(states.shape[1])[0])
+    gaps = np.abs(nudged.run(_GLANCES * patience, stride * between) - glances)
+    growth = gaps.max(axis=(1, 2)) / HAIR / patience  # Twins on a torus drift apart, but evenly.
+    first, last = (np.ptp(states[:, 0, part], axis=1) for part in _quarters())
+    ended = replace(places, starts=states[..., -1])
+
+    is_steady = (last > _STEADY * first) & (first > _STEADY * last)
+    has_parted, is_fading = growth > np.sqrt(np.prod(_GROWTH)), last < _STEADY * first
+    has_settled = is_still(last, states[:, 0, -1])
+    behaviour = np.select(
+        [~ended.are_finite, has_settled, has_parted, is_fading],
+        [DIVERGES, SETTLES, CHAOTIC, SETTLES],
+        REPEATS,
+    )
+    is_clear = is_steady & ((growth < _GROWTH[0]) | (growth > _GROWTH[1]))
+    diffusion, chaotic = np.zeros(len(states)), behaviour == CHAOTIC
+    diffusion[chaotic] = _diffusion(states[chaotic, row])
+    return behaviour, diffusion, ended.are_finite & ~has_settled & ~is_clear, ended.starts
+
+
+def _quarters() -> tuple[slice, slice]:
+    return slice(_FRAMES // 4), slice(-_FRAMES // 4, None)
+
+
+def _diffusion(paths: Samples) -> Samples:
+    """The share of the energy that is not in the echoes, from 0 at -30 dB to 1 for all of it."""
+    spectra = np.fft.rfft((paths - paths.mean(axis=1, keepdims=True)) * np.hanning(_FRAMES))
+    power = spectra.real**2 + spectra.imag**2
+    weak = round(power.shape[1] * (1 - _ECHO_SHARE))
+    share = np.partition(power, weak)[:, :weak].sum(axis=1) / (power.sum(axis=1) + 1e-300)
+    diffusion: Samples = np.clip(1 + np.log10(share + 1e-300) / _DIFFUSION_DECADES, 0, 1)
+    return diffusion

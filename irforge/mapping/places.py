@@ -1,0 +1,99 @@
+"""Places on a map that give a tail: the nearest that do, and some from all over."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from irforge.core.audio import Samples
+from irforge.core.document import Table
+from irforge.core.systems import CHAOTIC, System
+from irforge.mapping.axes import Extent, extents_of, span, system_of
+from irforge.mapping.chart import USUAL_GRID, ChaosMap, chart
+from irforge.recipe.model import Recipe
+
+_QUICK_GRID = 24
+_TRIES = 5  # Of the nearest places, and then of the most diffuse, in each search.
+_MOST_LINES = 12
+
+
+def nearest_reverb(recipe: Recipe, gives_reverb: Callable[[Table], bool]) -> Table | None:
+    """The smallest change that passes that test, of those that the map suggests."""
+    tried: list[Table] = []
+    for values in _candidates(recipe):
+        if values not in tried and gives_reverb(values):
+            return values
+        tried.append(values)
+    return None
+
+
+def _candidates(recipe: Recipe) -> Iterator[Table]:
+    """From the quickest search to the slowest."""
+    system, seed = system_of(recipe), recipe.header.seed
+    if system.table()["step"] != "auto":
+        yield {"generator.step": "auto"}
+    x, y = extents_of(recipe)
+    lines = [_along(system, each, seed) for each in (x, y)]
+    yield from _best([*lines[0], *lines[1], *_cells(chart(system, x, y, _QUICK_GRID, seed), x, y)])
+    yield from _best(_cells(chart(system, x, y, USUAL_GRID, seed), x, y))
+    others = [each for each in system.coordinates if each not in (x.coordinate, y.coordinate)]
+    yield from _best(
+        [
+            place
+            for each in others[:_MOST_LINES]
+            for place in _along(system, Extent(each, span(*each.span)), seed)
+        ]
+    )
+
+
+_Place = tuple[float, float, Table]  # How far away it is, its diffusion, and its values.
+
+
+def _best(places: list[_Place]) -> Iterator[Table]:
+    """The nearest lie on a rim, and may fail. The most diffuse are the least likely to."""
+    orders: list[Callable[[_Place], float]] = [
+        lambda place: place[0],
+        lambda place: place[0] / 4 - place[1],
+    ]
+    for order in orders:
+        yield from (values for *_, values in sorted(places, key=order)[:_TRIES])
+
+
+def _along(system: System, extent: Extent, seed: int) -> list[_Place]:
+    """Those that change this one value."""
+    axis = extent.axis(USUAL_GRID)
+    found = system.survey({axis.key: np.array(axis.values)}, seed)
+    return [
+        (_distance(extent, value), diffusion, {axis.key: value})
+        for value, behaviour, diffusion in zip(
+            axis.values, found.behaviour, found.diffusion, strict=True
+        )
+        if behaviour == CHAOTIC
+    ]
+
+
+def _cells(found: ChaosMap, x: Extent, y: Extent) -> list[_Place]:
+    places = []
+    for row, column in np.argwhere(found.behaviour == "chaotic"):
+        across, up = found.x.values[column], found.y.values[row]
+        distance = _distance(x, across) + _distance(y, up)
+        places.append(
+            (distance, found.diffusion[row, column], {found.x.key: across, found.y.key: up})
+        )
+    return places
+
+
+def _distance(extent: Extent, value: float) -> float:
+    low, high = extent.ends
+    return abs(value - extent.coordinate.middle) / ((high - low) or 1)
+
+
+def far_places(recipe: Recipe, count: int, random: np.random.RandomState) -> list[Table]:
+    """Evenly from the most echoes to the smoothest tail, since chance would miss the thin rims."""
+    x, y = extents_of(recipe)
+    places = _cells(chart(system_of(recipe), x, y, _QUICK_GRID, recipe.header.seed), x, y)
+    if not places:
+        return []
+    diffusion: Samples = np.array([place[1] for place in places])
+    wanted = np.linspace(diffusion.min(), diffusion.max(), count)
+    misses = np.abs(diffusion - wanted[:, None]) + random.uniform(0, 0.1, (count, len(places)))
+    return [places[index][2] for index in random.permutation(misses.argmin(axis=1))]
