@@ -15,7 +15,7 @@ from irforge.runtime.native import check_runtime
 from irforge.runtime.threads import in_parallel
 
 from .dynamics import BLOWN_UP, Dynamics
-from .flow import Flow
+from .flow import FORCING, Flow
 from .frequency_axis import at_hertz, at_knots
 
 _START = "generator.start"
@@ -106,7 +106,7 @@ class MappedSystem(Dynamics, System):
 
     def _survey_side_by_side(self, places: Mapping[str, Samples], seed: int) -> Survey:
         check_runtime()  # For LLVM.
-        from .surveying import CYCLES, Places, steps_per_cycle, survey
+        from .surveying import CYCLES, Places, steps_per_cycle, survey, with_steps_that_follow
 
         (flow, keys), count = self._open_flow, len(next(iter(places.values())))
         values = {each.key: np.full(count, each.middle) for each in self.coordinates} | dict(places)
@@ -118,21 +118,25 @@ class MappedSystem(Dynamics, System):
 
         def at_step(step: float) -> Places:
             own = self.model_copy(update={"step": step})
-            return Places(flow, own.exact_step, own.forcing, starts, parameters)
+            return Places(flow, own.forcing, np.full(count, own.exact_step), starts, parameters)
 
-        def longest_step() -> float:
+        def watch_steps(places: Places) -> float:
+            return CYCLES * (steps_per_cycle(places.only(probes), row) or math.inf)
+
+        def longest_step(quantile: float) -> float:
             steps = self._longest_steps(flow, starts[probes], parameters[probes])
-            return float(np.quantile(steps, 0.25, method="lower"))
+            return float(np.quantile(steps, quantile, method="lower"))
 
-        def watch_steps(step: float) -> float:
-            return CYCLES * (steps_per_cycle(at_step(step).only(probes), row) or math.inf)
-
-        step = longest_step() if self.step == "auto" else self.step
-        steps = watch_steps(step)
-        if steps > _WATCH_STEPS[1] and self.step != "auto":  # A finer step than the motion needs.
-            step = max(step, min(longest_step(), step * steps / _WATCH_STEPS[1]))
-            steps = watch_steps(step)
-        return survey(at_step(step), row, round(float(np.clip(steps, *_WATCH_STEPS))))
+        if self.step != "auto":
+            found = at_step(self.step)
+            # A step that is finer than the motion needs would only make the map slow.
+            if (excess := watch_steps(found) / _WATCH_STEPS[1]) > 1:
+                found = at_step(max(self.step, min(longest_step(0.5), excess * self.step)))
+        elif FORCING in flow.names_used:  # Its table suits one step only.
+            found = at_step(longest_step(0.25))
+        else:
+            found = with_steps_that_follow(at_step(longest_step(0.75)))
+        return survey(found, row, round(float(np.clip(watch_steps(found), *_WATCH_STEPS))))
 
 
 def coordinate(

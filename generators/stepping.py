@@ -14,7 +14,7 @@ _LADDER = np.array(
     [float(f"{digits}e{power}") for power in range(-6, 1) for digits in (1, 2, 3, 5)]
 )
 _TRIAL_STEPS = 3000
-_MOST_RADIANS = 0.16  # Of the fastest motion in one step: 40 steps to its cycle.
+MOST_RADIANS = 0.16  # Of the fastest motion in one step: 40 steps to its cycle.
 _ROUNDING = 1e-12  # Of a variable's size. A smaller change is no motion.
 
 
@@ -24,7 +24,7 @@ def longest_steps(flow: Flow, starts: Samples, parameters: Samples) -> Samples:
     first, values = (np.repeat(each, rungs, axis=0) for each in (starts, parameters[:, None]))
     runs = solve(flow, first, _TRIAL_STEPS, 1, _LADDER, values, np.zeros(0))
     with np.errstate(all="ignore"):  # A step that is too long gives infinities.
-        follows = radians_per_step(runs[:, : len(flow.variables)]).max(axis=1) < _MOST_RADIANS
+        follows = radians_per_step(runs[:, : len(flow.variables)]).max(axis=1) < MOST_RADIANS
     reached = np.cumprod(follows.reshape(-1, rungs), axis=1).sum(axis=1)
     steps: Samples = _LADDER[np.maximum(reached - 1, 0)]
     return steps

@@ -5,6 +5,7 @@ made up its mind by then is watched again, for longer.
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,17 +17,18 @@ from irforge.runtime.threads import in_parallel
 from .dynamics import BLOWN_UP, HAIR, is_still
 from .flow import Flow
 from .solver import solve
+from .stepping import MOST_RADIANS, radians_per_step
 
 CYCLES = 96  # That a place is watched for. Fewer would not tell an echo from a tail.
 
 _FRAMES = 1500  # About 16 to a cycle. A power of two would make the lanes fight for the cache.
 _GLANCES = 50
-_AT_ONCE = 96
+_AT_ONCE = 48
+_STEP_TRIALS, _LEAST_SHARE = 2, 0.25  # That a step keeps of itself in one.
 _PATIENCE = (1, 4, 16)  # How long each look waits, and then watches, against the first.
-_GROWTH = (
-    30,
-    1e4,
-)  # Of the gap between twins. It repeats under the first, and is chaotic over both.
+_PARTED = 1e5 * HAIR  # A gap between twins that only chaos opens.
+# Of that gap, against the first quarter's. An even drift gives 4, and weak chaos more and more.
+_RISE = (6, 50)
 _STEADY = 0.7  # The swing of the last quarter against the first's, or its inverse.
 _ECHO_SHARE = 0.04  # Of the spectrum's bins. The strongest so many are taken for the echoes.
 _DIFFUSION_DECADES = 3
@@ -34,20 +36,21 @@ _DIFFUSION_DECADES = 3
 
 @dataclass(frozen=True)
 class Places:
-    """One system at some places, each with a row of `starts` and one of `parameters`."""
+    """One system at some places, each with a step, a row of `starts` and one of `parameters`."""
 
     flow: Flow
-    step: float
     forcing: Samples
+    steps: Samples
     starts: Samples
     parameters: Samples
 
     def only(self, chosen: NDArray[np.int_] | NDArray[np.bool_]) -> "Places":
-        return replace(self, starts=self.starts[chosen], parameters=self.parameters[chosen])
+        own = (each[chosen] for each in (self.steps, self.starts, self.parameters))
+        return Places(self.flow, self.forcing, *own)
 
     def run(self, frames: int, stride: int) -> Samples:
         values = self.parameters[:, None]
-        return solve(self.flow, self.starts, frames, stride, self.step, values, self.forcing)
+        return solve(self.flow, self.starts, frames, stride, self.steps, values, self.forcing)
 
     def after(self, steps: int) -> "Places":
         return replace(self, starts=self.run(2, steps)[..., -1])
@@ -55,6 +58,28 @@ class Places:
     @property
     def are_finite(self) -> NDArray[np.bool_]:
         return np.asarray((np.abs(self.starts) < BLOWN_UP).all(axis=1))
+
+
+def with_steps_that_follow(places: Places) -> Places:
+    """Each shortened as its motion needs: what "auto" would find, roughly, and far sooner."""
+    steps = places.steps.copy()
+
+    def shorten(chosen: NDArray[np.int_]) -> None:
+        for _ in range(_STEP_TRIALS):
+            runs = replace(places, steps=steps).only(chosen).run(_FRAMES // 2, 1)
+            with np.errstate(all="ignore"):
+                radians = radians_per_step(runs[:, : len(places.flow.variables)]).max(axis=1)
+                shares = np.nan_to_num(MOST_RADIANS / radians)
+            steps[chosen] *= np.clip(shares, _LEAST_SHARE, 1)
+            if not len(chosen := chosen[shares < _LEAST_SHARE]):
+                return
+
+    in_parallel(shorten, _batches(np.arange(len(steps))))
+    return replace(places, steps=steps)
+
+
+def _batches(indices: NDArray[np.int_]) -> list[NDArray[np.int_]]:
+    return [indices[first : first + _AT_ONCE] for first in range(0, len(indices), _AT_ONCE)]
 
 
 def steps_per_cycle(places: Places, row: int) -> float | None:
@@ -81,9 +106,7 @@ def survey(places: Places, row: int, watch_steps: int) -> Survey:
             found.behaviour[chosen], found.diffusion[chosen], undecided[chosen], ends[chosen] = seen
 
     for patience in _PATIENCE:
-        todo = np.flatnonzero(undecided)
-        batches = np.split(todo, range(_AT_ONCE, len(todo), _AT_ONCE)) if len(todo) else []
-        in_parallel(lambda batch: look(batch, patience), batches)  # noqa: B023
+        in_parallel(partial(look, patience=patience), _batches(np.flatnonzero(undecided)))
     return found
 
 
@@ -97,19 +120,20 @@ def _watch(
     glances = np.concatenate([earlier[..., :-1], states[..., ::between]], axis=-1)
     nudged = replace(places, starts=places.starts + HAIR * np.eye(states.shape[1])[0])
     gaps = np.abs(nudged.run(_GLANCES * patience, stride * between) - glances)
-    growth = gaps.max(axis=(1, 2)) / HAIR / patience  # Twins on a torus drift apart, but evenly.
+    gap = gaps.max(axis=(1, 2))
+    rise = gap / gaps[..., : gaps.shape[-1] // 4].max(axis=(1, 2))
     first, last = (np.ptp(states[:, 0, part], axis=1) for part in _quarters())
     ended = replace(places, starts=states[..., -1])
 
     is_steady = (last > _STEADY * first) & (first > _STEADY * last)
-    has_parted, is_fading = growth > np.sqrt(np.prod(_GROWTH)), last < _STEADY * first
+    has_parted, is_fading = (gap > _PARTED) | (rise > _RISE[1]), last < _STEADY * first
     has_settled = is_still(last, states[:, 0, -1])
     behaviour = np.select(
         [~ended.are_finite, has_settled, has_parted, is_fading],
         [DIVERGES, SETTLES, CHAOTIC, SETTLES],
         REPEATS,
     )
-    is_clear = is_steady & ((growth < _GROWTH[0]) | (growth > _GROWTH[1]))
+    is_clear = is_steady & ((gap > _PARTED) | (rise < _RISE[0]))
     diffusion, chaotic = np.zeros(len(states)), behaviour == CHAOTIC
     diffusion[chaotic] = _diffusion(states[chaotic, row])
     return behaviour, diffusion, ended.are_finite & ~has_settled & ~is_clear, ended.starts

@@ -18,8 +18,8 @@ _NO_TAIL: dict[str, tuple[str, Colour]] = {
     "diverges": ("Blows up", (112, 114, 120)),
     "repeats": ("Bare echoes", (6, 6, 10)),
 }
-_TAIL_EDGES = (0.45, 0.8)  # Of diffusion.
-_SHOWN_DIFFUSION = (0.15, 0.63, 0.95)
+_TAIL_EDGES = (0.4, 0.7)  # Of diffusion.
+_SHOWN_DIFFUSION = (0.15, 0.55, 0.9)
 
 
 def legend() -> list[tuple[str, Colour]]:
@@ -49,6 +49,6 @@ def bare_png(found: ChaosMap) -> bytes:
 
 def _tail_colours(diffusion: np.ndarray) -> NDArray[np.uint8]:
     stops = np.linspace(0, 1, len(_RAMP))
-    # Squared, since most tails are nearly smooth, and they differ too.
-    parts = [np.interp(diffusion**2, stops, each) for each in _RAMP.T]
+    # Curved, since most tails are nearly smooth, and they differ too.
+    parts = [np.interp(diffusion**1.5, stops, each) for each in _RAMP.T]
     return np.stack(parts, axis=-1).astype(np.uint8)
