@@ -6,15 +6,17 @@ system keeps its own step, and is read back faster or slower. Stored recipes dep
 
 import math
 from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
-from irforge.core.audio import IR, Samples
+from irforge.core.audio import IR, Samples, Spectrum
 from irforge.core.fields import ByFrequency
 from irforge.decay.fixed.times import octave_t30s
+from irforge.dsp.levels import remaining_energy
 from irforge.dsp.spectral.curves import geometric_over_log_frequency
-from irforge.dsp.spectral.fourier import fast_length
+from irforge.dsp.spectral.fourier import fast_length, power_spectrum
 from irforge.runtime.threads import in_parallel
 
 from .conditioning import parts_as_sides, tapered
@@ -26,6 +28,11 @@ _QUIETEST = 0.05
 _ROUNDS, _SWEPT_ROUNDS = 8, 3
 _CLOSE_ENOUGH = 0.04
 _CHANCE = 0.2**3
+_MOST_TURN = 0.23  # Radians in a frame. The tone of such a turn lasts as long as the tail.
+_EASING_FRAMES, _MOST_JUMPS = 48, 32
+_TONE_DEPTH_DB = 55  # A tone counts if it outweighs its octave's tail before that is so far down.
+_LOWEST_OCTAVE = -5  # From 1 kHz.
+_UNCHANGED = 1e-6
 
 
 class Glide:
@@ -48,17 +55,77 @@ class Glide:
         columns = [joined(middles, self._knots, at_knots(value)) for value in values]
         return np.reshape(columns, (len(values), count)).T
 
-    def source(self, rising: Samples, falling: Samples) -> Samples:
+    def source(self, rising: Samples, falling: Samples) -> "Take":
         """Two runs, both from bass to treble, as one source with the second backwards."""
         read = partial(read_at, clock=self._clock, periodic=False)
         first, second = in_parallel(read, (rising, falling))
-        first, second = tapered(np.stack([first, _centred(second, first)]))
-        source: Samples = np.r_[first[:-1], second[:0:-1]]
-        return source
+        other, angles = _centring(second, first)
+
+        def source_with(angles: Samples) -> Samples:
+            one, turned = tapered(np.stack([first, (other * np.exp(1j * angles)).real]))
+            source: Samples = np.r_[one[:-1], turned[:0:-1]][None]
+            return source
+
+        speeds, plain = np.diff(self._clock), source_with(angles)
+        eased = _without_jumps(angles, speeds / speeds.max())
+        return Take(plain, plain if eased is angles else source_with(eased))
 
 
-def _centred(second: Samples, first: Samples) -> Samples:
-    """Turned so that what the two runs have in common is a quarter of a cycle apart.
+@dataclass(frozen=True)
+class Take:
+    """Sources as they come, and with any jump in their phase eased."""
+
+    plain: Samples
+    eased: Samples
+
+    @staticmethod
+    def of(takes: Sequence["Take"]) -> "Take":
+        plain = np.concatenate([each.plain for each in takes])
+        has_jump = any(each.eased is not each.plain for each in takes)
+        return Take(plain, np.concatenate([each.eased for each in takes]) if has_jump else plain)
+
+    def without_tone(self, sample_rate: int) -> Samples:
+        """A jump in a source rings on in the IR as one pure tone.
+
+        Where the tail hides that, the source stays as it came, so that stored sounds do.
+        """
+        if self.eased is self.plain:
+            return self.plain
+        frames = np.arange(size := self.plain.shape[1])
+        octaves = np.log2(np.minimum(frames, size - frames).clip(1) * sample_rate / size / 1000)
+        has_changed = np.abs(self.plain - self.eased).max(axis=0) > _UNCHANGED
+        for octave in np.unique(octaves[has_changed].round().clip(_LOWEST_OCTAVE)):
+            window = np.cos(np.pi / 2 * np.clip(octaves - octave, -1, 1)) ** 2
+            own, clean = (
+                remaining_energy(power_spectrum(each * window, size))
+                for each in (self.plain, self.eased)
+            )
+            if (own > 2 * clean)[clean > clean[0] * 10 ** (-_TONE_DEPTH_DB / 10)].any():
+                return self.eased
+        return self.plain
+
+
+def _without_jumps(angles: Samples, paces: Samples) -> Samples:
+    """Each quick turn spread out. The slower the pace, the shorter the tail that must cover it."""
+    turns = np.diff(np.unwrap(angles))
+    haste = np.abs(turns) / paces
+    if haste.max() < _MOST_TURN:
+        return angles
+    for _ in range(_MOST_JUMPS):
+        at = int(haste.argmax())
+        if haste[at] < _MOST_TURN:
+            break
+        reach = min(round(_EASING_FRAMES / paces[at]), at, len(turns) - 1 - at)
+        near, window = slice(at - reach, at + reach + 1), np.hanning(2 * reach + 3)[1:-1]
+        # They add up to what they did, so the phase beyond is untouched.
+        turns[near] = turns[near] * (1 - window) + window * (turns[near] @ window) / window.sum()
+        haste[near] = 0
+    eased: Samples = angles[0] + np.r_[0, np.cumsum(turns)]
+    return eased
+
+
+def _centring(second: Samples, first: Samples) -> tuple[Spectrum, Samples]:
+    """Its analytic signal, and the turn that puts what the runs share a quarter of a cycle apart.
 
     That is an echo in the centre. In phase, it would be on the left alone.
     """
@@ -67,8 +134,7 @@ def _centred(second: Samples, first: Samples) -> Samples:
     shared = local_mean(one * other.conj()) / (local_mean(first**2 + second**2) + 1e-300)
     # Mere chance is left alone: turning it would only smear the tail.
     turn = _CHANCE - 1j * shared * np.abs(shared) ** 2
-    turned: Samples = (other * np.exp(1j * np.angle(turn))).real
-    return turned
+    return other, np.angle(turn)
 
 
 def local_mean(signal: np.ndarray) -> np.ndarray:
@@ -94,7 +160,7 @@ def held_level(signal: Samples, scale: float) -> Samples:
 
 
 def steered_sources(
-    make: Callable[[Samples], Samples],
+    make: Callable[[Samples], Take],
     decay: ByFrequency,
     rate: int,
     channels: int,
@@ -111,10 +177,8 @@ def steered_sources(
     """
     logs, best, swept = {1000.0: 0.0}, None, chaotic_at is not None
     for _ in range(_SWEPT_ROUNDS if swept else _ROUNDS):
-        signals = make(
-            at_knots({hz: round(math.exp(each), 3) for hz, each in logs.items()}, log=True)
-        )
-        sides = parts_as_sides(np.fft.rfft(signals))[:channels]
+        take = make(at_knots({hz: round(math.exp(each), 3) for hz, each in logs.items()}, log=True))
+        sides = parts_as_sides(np.fft.rfft(take.plain))[:channels]
         reached = {
             hz: each
             for hz, each in octave_t30s(IR(sides, rate)).items()
@@ -129,7 +193,7 @@ def steered_sources(
             misses = np.full_like(misses, np.median(misses)) if driven else misses
         cost = round(float(np.abs(misses[hz < 10_000]).max(initial=0)), 3)
         if best is None or cost < best[0] or swept:
-            best = cost, signals, dict(zip(reached, ratios.tolist(), strict=True))
+            best = cost, take, dict(zip(reached, ratios.tolist(), strict=True))
         if cost < _CLOSE_ENOUGH:
             break
         reach, gain = (2, 1) if swept else (0.5, 0.7)
@@ -138,7 +202,7 @@ def steered_sources(
             for each, miss in zip(reached, misses, strict=True)
         }
     assert best
-    return best[1:]
+    return best[1].without_tone(rate), best[2]
 
 
 def _nearest(table: dict[float, float], hz: float) -> float:

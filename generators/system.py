@@ -25,7 +25,7 @@ from irforge.runtime.threads import in_parallel
 
 from .conditioning import centring_turn, tapered, without_mean
 from .frequency_axis import at_hertz, at_knots
-from .gliding import Glide, held_level, steered_sources
+from .gliding import Glide, Take, held_level, steered_sources
 from .mapping import MappedSystem
 from .spectrum import MeasuredSources, Sources
 
@@ -169,17 +169,17 @@ class SystemGenerator(MappedSystem):
             limits.check_ir_length(steps // 2, rate, "Lower system_time, or use decay_seconds.")
             return self._glided(
                 state, count, Glide(at_knots(steps / rate), 1, steps // 2, rate)
-            ), None
+            ).without_tone(rate), None
         kept = _SKETCH_DECAYS_KEPT if context.is_sketch else _DECAYS_KEPT
         usual, bins = self._pace_for_a_second(state, rate), round(kept * highest(decay) * rate)
 
-        def take(corrections: Samples) -> Samples:
+        def take(corrections: Samples) -> Take:
             stride = max(1, int(usual * corrections.min() / (2 * kept)))
             paces = usual * corrections * at_knots(decay, log=True)
             return self._glided(state, count, Glide(paces, stride, fast_length(bins), rate))
 
         if context.is_sketch:
-            return take(at_knots(1.0)), bins
+            return take(at_knots(1.0)).eased, bins
         signals, ratios = steered_sources(
             take, decay, rate, context.channels, chaotic_at=chaotic_at, driven=self.flow.is_driven
         )
@@ -202,11 +202,11 @@ class SystemGenerator(MappedSystem):
             decay = self._measured_take(state, 1, _PILOT_FRAMES, self._pilot_stride)[1]
         else:
             glide = Glide(at_knots(steps / rate), self._pilot_stride, _PILOT_FRAMES // 2, rate)
-            pilot = self._glided(state, 1, glide)
+            pilot = self._glided(state, 1, glide).plain
             decay = t30_frames(power_spectrum(pilot, _PILOT_FRAMES)) or _PILOT_FRAMES / 8
         return float(f"{steps / decay:.3g}")
 
-    def _glided(self, state: Samples, count: int, glide: Glide) -> Samples:
+    def _glided(self, state: Samples, count: int, glide: Glide) -> Take:
         starts = [state]
         while len(starts) < 2 * count:
             # Nudged, since every run would be the same after a standstill in the bass.
@@ -219,7 +219,7 @@ class SystemGenerator(MappedSystem):
             return self._held(signal, runs[index], side) if self.condition else signal
 
         pairs = (in_parallel(half, (2 * n, 2 * n + 1)) for n in range(count))
-        return np.stack([glide.source(*pair) for pair in pairs])
+        return Take.of([glide.source(*pair) for pair in pairs])
 
     def _held(self, signal: Samples, states: Samples, side: int) -> Samples:
         """One run of a glide, at one level. `side` is 1 for a source's first half, or else -1."""
