@@ -6,10 +6,12 @@ from pydantic import Field, model_validator
 
 from irforge.core.audio import IR
 from irforge.core.declaration import setting
+from irforge.core.errors import IrforgeError
 from irforge.core.fields import shown
-from irforge.core.parts import Context, Step
+from irforge.core.parts import Context, Step, sha256_setting
 from irforge.core.units import pitch_class
 from irforge.decay.fixed.resonances import on_notes
+from irforge.dsp.spectral.partials import find_partials
 
 Scale = Literal[
     "major", "minor", "pentatonic", "minor-pentatonic", "harmonic-minor", "dorian", "phrygian",
@@ -44,11 +46,11 @@ _C1, _A4 = 24, 69  # MIDI note numbers.
 
 
 class Tune(Step):
-    """Makes the tail ring on the notes of a chord or scale, in every octave."""
+    """Makes the tail ring on the notes of a chord or scale in every octave, or on a sound's own."""
 
     may_shorten = True
 
-    alternatives = (("root", "notes"), ("scale", "notes"))
+    alternatives = (("root", "notes", "path"), ("scale", "notes", "path"))
 
     root: str | None = setting("C", help="The key note, such as D, F# or Bb")
     scale: Scale | None = setting("major", help="A scale or a chord. Fewer notes ring more clearly")
@@ -56,11 +58,15 @@ class Tune(Step):
         None, help='In place of root and scale: ["D", "F", "A"]'
     )
     amount: float = setting(0.8, within=(0, 1), help="0 is untouched, 1 is nothing but the notes")
+    path: str | None = setting(
+        None, help="In place of those: a sound, whose partials are the notes", file="sound"
+    )
     a4_hz: float = setting(440.0, within=(380, 500), help="Concert pitch", advanced=True)
+    sha256: str | None = sha256_setting()
 
     @model_validator(mode="after")
     def _names_notes(self) -> Self:
-        for name in self.notes or [self.root or ""]:
+        for name in self.notes or [self.root or ""] * (self.path is None):
             if pitch_class(name) is None:
                 place = "notes with" if self.notes else "root ="
                 raise ValueError(
@@ -72,6 +78,9 @@ class Tune(Step):
     def apply(self, ir: IR, context: Context) -> IR:
         if not self.amount:
             return ir
+        share = 1 - (1 - self.amount) ** 2
+        if self.path is not None:
+            return self._on_partials(ir, context.pinned(self.path, self.sha256), share, context)
         if self.notes:
             classes = {pitch_class(name) for name in self.notes}
         else:
@@ -79,4 +88,13 @@ class Tune(Step):
             classes = {(root + each) % 12 for each in _SEMITONES[self.scale or "major"]}
         every = (self.a4_hz * 2 ** ((n - _A4) / 12) for n in range(_C1, 137) if n % 12 in classes)
         notes = [hz for hz in every if hz < 0.48 * ir.sample_rate]
-        return on_notes(ir, notes, 1 - (1 - self.amount) ** 2)
+        return on_notes(ir, notes, share)
+
+    def _on_partials(self, ir: IR, path: str, share: float, context: Context) -> IR:
+        hz, powers = find_partials(context.resources.audio(path, 0, None))
+        if not (heard := hz < 0.48 * ir.sample_rate).any():
+            raise IrforgeError(
+                f'"{path}" has no steady pitch to take notes from. Use a held note or a chord.'
+            )
+        # Halved in dB: the sound that is played through it brings its own balance again.
+        return on_notes(ir, hz[heard].tolist(), share, powers[heard] ** 0.5)
