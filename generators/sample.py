@@ -6,7 +6,7 @@ from irforge.core import limits
 from irforge.core.audio import Audio, Samples
 from irforge.core.declaration import setting
 from irforge.core.errors import IrforgeError
-from irforge.core.parts import Context, sha256_setting
+from irforge.core.parts import Context, RecordingGenerator, sha256_setting
 from irforge.dsp.levels import energy
 from irforge.dsp.sources import built_in
 from irforge.dsp.temporal.cutting import fade, fix_length, pad
@@ -17,7 +17,7 @@ from .spectrum import Sources, SpectrumGenerator
 _SPLICE_SECONDS = 0.005
 
 
-class Sample(SpectrumGenerator):
+class Sample(SpectrumGenerator, RecordingGenerator):
     """A recording's spectrum: its partials become echoes, and its noise the tail between them."""
 
     alternatives = (("source", "path"),)
@@ -44,8 +44,7 @@ class Sample(SpectrumGenerator):
     sha256: str | None = sha256_setting()
 
     def sources(self, context: Context, count: int) -> Sources:
-        speed = 2 ** (self.pitch_semitones / 12)
-        audio = self._stretch(context, self.duration_seconds and self.duration_seconds * speed)
+        speed, audio = self._speed, self._stretch(context)
         rate = audio.sample_rate
         signals = _as_sources(audio.samples, count)
         frames = round(self.duration_seconds * rate) if self.duration_seconds else audio.frames
@@ -57,8 +56,18 @@ class Sample(SpectrumGenerator):
         filled = _looped(played, frames, rate) if self.loop else fix_length(played, frames)
         return Sources(filled, sample_rate=rate, bins=bins)
 
-    def _stretch(self, context: Context, seconds: float | None) -> Audio:
+    def recording(self, context: Context) -> Audio:
+        audio = self._stretch(context)
+        frames = round(self._speed * (self.duration_seconds or audio.seconds) * audio.sample_rate)
+        return Audio(audio.samples[:, : frames + 1], round(audio.sample_rate * self._speed))
+
+    @property
+    def _speed(self) -> float:
+        return float(2 ** (self.pitch_semitones / 12))
+
+    def _stretch(self, context: Context) -> Audio:
         if self.path is not None:
+            seconds = self.duration_seconds and self.duration_seconds * self._speed
             path = context.pinned(self.path, self.sha256)
             return context.resources.audio(path, self.start_seconds, seconds)
         sound = built_in(self.source or "bowed")

@@ -1,5 +1,6 @@
 """The [controls] table: the front panel of a reverb, the same on every recipe and IR file."""
 
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
@@ -10,10 +11,11 @@ from irforge.core import limits, notices
 from irforge.core.audio import IR
 from irforge.core.declaration import Declaration, Quality, beats_setting, setting
 from irforge.core.errors import IrforgeError, blame
-from irforge.core.parts import Context
+from irforge.core.parts import Context, RecordingGenerator
 from irforge.core.quantities import duration
 from irforge.decay.character import Character
-from irforge.decay.fixed.steering import decay_of, steer_decay
+from irforge.decay.fixed.made_tail import evened_times, is_lopsided, with_made_tail
+from irforge.decay.fixed.steering import OwnDecay, Steered, decay_of, steer_decay
 from irforge.decay.fixed.times import DecayTimes, middle_of
 from irforge.dsp.levels import db_to_gain
 from irforge.dsp.spatial.spreading import spread_reflections
@@ -34,6 +36,14 @@ _INSTEAD_OF_DECAY: dict[Character, str] = {
     "echoes": "To space them out, use size; to give them a tail, add a reverb step.",
     "eq": "To give it a tail, add a reverb step.",
 }
+
+
+@dataclass(frozen=True)
+class FromSample:
+    """That an IR is a sample's spectrum, and whether a step has given it a shape in time since."""
+
+    generator: RecordingGenerator
+    is_shaped: bool
 
 
 class Controls(Declaration):
@@ -121,8 +131,12 @@ class Controls(Declaration):
         groups = [{name: given.pop(name) for name in names if name in given} for names in _LATER]
         return [Controls(**group) for group in (given, *groups) if group]
 
-    def apply(self, ir: IR, context: Context) -> IR:
-        ir = self._with_cuts(self._with_decay(ir, context), context)
+    def apply(self, ir: IR, context: Context, sample: FromSample | None = None) -> IR:
+        if sample and self.decay_seconds:
+            ir = self._with_samples_decay(ir, context, sample)
+        else:
+            ir = self._with_decay(ir, context)
+        ir = self._with_cuts(ir, context)
         if self.width is not None:
             ir = set_width(ir, self.width, most_miss=MOST_MISS)
         if self.predelay_ms is not None:
@@ -154,11 +168,34 @@ class Controls(Declaration):
             for name in self._decay_controls:
                 _say_unused(name, own.why_none, _INSTEAD_OF_DECAY.get(own.judge.character, ""))
             return self._with_start(ir if size == 1 else spread_reflections(ir, size))
-        wanted, is_sketch = self.decay_times(own.t30s), context.is_sketch
+        return self._steer(own, own.t30s, context).ir
+
+    def _with_samples_decay(self, ir: IR, context: Context, sample: FromSample) -> IR:
+        """A spectrum's own decay is chance. It is used if it can be, and otherwise one is made."""
+        own = decay_of(ir, context.seed)
+        if sample.is_shaped and not (own.why_none and own.judge.is_brief):
+            return self._with_decay(ir, context)
+        if not own.why_none:
+            times = evened_times(own.t30s) if is_lopsided(own.t30s) else own.t30s
+            steered = self._steer(own, times, context)
+            miss = middle_of(steered.reached) / (self.decay_seconds or 1) - 1
+            is_asked = any(getattr(self, name) for name in RATIO_HZ)
+            if abs(miss) <= MOST_MISS and (
+                times is own.t30s or is_asked or not is_lopsided(steered.reached)
+            ):
+                return steered.ir
+        apart = replace(context, settled={})  # The file's hash is the generator's to record.
+        own = own.with_tail(
+            lambda ir: with_made_tail(ir, sample.generator.recording(apart), context.seed)
+        )
+        return self._steer(own, own.t30s, context).ir
+
+    def _steer(self, own: OwnDecay, proportions: DecayTimes, context: Context) -> Steered:
+        size, wanted, is_sketch = self.size or 1, self.decay_times(proportions), context.is_sketch
         if is_sketch and not own.is_ready_for(size):
-            return self._with_start(own.sketch_at_size(size, wanted))
+            return Steered(self._with_start(own.sketch_at_size(size, wanted)), wanted)
         regrowth = own.regrowth_at_size(size)
-        return steer_decay(regrowth, own.t30s, wanted, self._with_start, is_sketch=is_sketch).ir
+        return steer_decay(regrowth, own.t30s, wanted, self._with_start, is_sketch=is_sketch)
 
     def decay_times(self, own: DecayTimes) -> DecayTimes:
         """Each octave's, from those of the IR that it is given."""

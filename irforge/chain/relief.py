@@ -31,6 +31,8 @@ def _is_in_order(times: list[float]) -> bool:
 class Relief(Step):
     """Draws the level over time and frequency, as on a spectrogram."""
 
+    may_swell = True
+
     times_seconds: Annotated[tuple[_Time, ...], _SOME] = setting(
         (0.0, 1.0), help="When each gain holds. Straight lines join them; the first and last hold"
     )

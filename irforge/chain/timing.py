@@ -102,7 +102,7 @@ class Reverse(Step):
     """Plays the IR backwards, so that it swells up to its end. With playback's preverb, it leads
     into each note."""
 
-    may_shorten = True
+    may_shorten = may_swell = True
 
     range_db: float = setting(
         60.0, within=(6, 200), help="How far down the swell starts; the quieter tail is dropped"

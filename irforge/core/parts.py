@@ -142,6 +142,13 @@ class Generator(Declaration):
         """The IR, with all of its randomness from `context.random()`."""
 
 
+class RecordingGenerator(Generator):
+    """One that reads a recording, whose spectrum may have no decay for the controls to set."""
+
+    @abstractmethod
+    def recording(self, context: Context) -> Audio: ...
+
+
 class Insert(Declaration):
     """One of a list that a sound runs through: a step of the chain, or an effect in playback."""
 
@@ -157,6 +164,7 @@ class Step(Insert):
 
     may_shorten: ClassVar[bool] = False
     may_cut_tail: ClassVar[bool] = False
+    may_swell: ClassVar[bool] = False
 
     def least_seconds(self, before: float, sample_rate: int) -> float:
         """The shortest that it can leave an IR this long. It raises if it would refuse that one."""

@@ -1,11 +1,11 @@
 """A checked recipe."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from irforge.chain.controls import Controls
+from irforge.chain.controls import Controls, FromSample
 from irforge.chain.finish import Finish
 from irforge.core import limits
 from irforge.core.declaration import Declaration, fold_keys, setting
@@ -14,7 +14,7 @@ from irforge.core.errors import IrforgeError, blame
 from irforge.core.fields import shown
 from irforge.core.layouts import Layout
 from irforge.core.names import choose, suggest
-from irforge.core.parts import Generator, Step
+from irforge.core.parts import Generator, RecordingGenerator, Step
 from irforge.playback.settings import PLAYBACK_KEYS, Playback, PlaybackSettings
 from irforge.recipe.inserts import (
     build_inserts,
@@ -64,6 +64,7 @@ class Stage:
     place: str
     key: str
     completes: Controls | None = None
+    sample: FromSample | None = None
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,14 @@ class Recipe:
         tempo = self.header.tempo_bpm
         place = f"[generator] ({self.generator_name})"
         generator = Stage(in_real_time(self.generator, tempo), place, "generator")
-        return [generator, *shaping_stages(self.chain, self.controls, tempo)]
+        stages = shaping_stages(self.chain, self.controls, tempo)
+        if isinstance(self.generator, RecordingGenerator):
+            shaping = [_shapes_time(stage.part) for stage in stages]
+            stages = [
+                replace(stage, sample=FromSample(self.generator, any(shaping[:index])))
+                for index, stage in enumerate(stages)
+            ]
+        return [generator, *stages]
 
     def document(self) -> RecipeDocument:
         """The recipe as data, with every default filled in."""
@@ -106,6 +114,11 @@ class Recipe:
             if ranges:
                 tables[section] = {key: each.table() for key, each in ranges.items()}
         return document_of(tables, self.folder)
+
+
+def _shapes_time(part: Declaration) -> bool:
+    is_drawn = isinstance(part, Step) and (part.may_cut_tail or part.may_swell)
+    return is_drawn or "decay" in part.overrules
 
 
 def document_of(tables: Table, folder: Path) -> RecipeDocument:

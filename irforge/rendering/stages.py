@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
+from irforge.chain.controls import Controls
 from irforge.core import limits, notices
 from irforge.core.audio import IR
 from irforge.core.errors import EquipmentError, IrforgeError, blame
@@ -49,7 +50,10 @@ def run_stage(
             return Rendered(ir, (context.settled,), tuple(warnings), is_rough=is_sketch)
         assert before
         context = context_for(before.ir.sample_rate, before.ir.layout)
-        ir = _check_usable(stage.part.apply(before.ir, context))
+        if isinstance(stage.part, Controls):
+            ir = _check_usable(stage.part.apply(before.ir, context, stage.sample))
+        else:
+            ir = _check_usable(stage.part.apply(before.ir, context))
         warn_if_at_the_limit(before.ir, ir)
         cut, is_rough = follow_cut(stage, before, ir), is_sketch or before.is_rough
         if stage.completes and not is_rough:

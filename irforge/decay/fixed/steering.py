@@ -40,6 +40,12 @@ class OwnDecay:
         self._ir, self._seed = ir, seed
         self._resized: tuple[float, Regrowth] | None = None
         self._sketched: tuple[DecayTimes, IR] | None = None
+        self._tailed: OwnDecay | None = None
+
+    def with_tail(self, make: Callable[[IR], IR]) -> "OwnDecay":
+        """The decay of what that makes of the IR. It is made once."""
+        self._tailed = self._tailed or OwnDecay(make(self._ir), self._seed)
+        return self._tailed
 
     @cached_property
     def regrowth(self) -> Regrowth:
