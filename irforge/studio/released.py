@@ -18,6 +18,7 @@ from irforge.core.audio import Bits
 from irforge.core.document import Table, relative_path
 from irforge.core.errors import IrforgeError
 from irforge.files.safety import make_folder, write_text
+from irforge.packs.roaming import far_values
 from irforge.recipe import editing
 from irforge.recipe.factory import listings
 from irforge.recipe.loading import RecipeText, find_recipe
@@ -37,7 +38,6 @@ from irforge.studio.actions.reference import afresh, matched_text
 from irforge.studio.dropped import is_recipe
 from irforge.studio.formats import render_in
 from irforge.studio.messages import Binary, Name, Request, Sound
-from irforge.studio.roaming import far_values
 from irforge.studio.session import Session
 from irforge.studio.work.format_1 import FORMAT_1_FILE, read_format_1
 from irforge.studio.work.model import Format, Reference

@@ -18,6 +18,7 @@ from irforge.files.paths import distinct, is_file, safe_name
 from irforge.files.writing import encoding_for
 from irforge.packs.members import Job
 from irforge.packs.packing import make_pack
+from irforge.packs.roaming import roaming_ranges
 from irforge.packs.variations import USUAL_COUNT, Plan
 from irforge.recipe import editing
 from irforge.rendering.hashing import recipe_hash
@@ -25,7 +26,6 @@ from irforge.rendering.render import resources_for
 from irforge.studio.actions.sounds import playback_in_words
 from irforge.studio.formats import check_format, overrides_for, render_in, write_in
 from irforge.studio.messages import Binary, Name, Request, Sound
-from irforge.studio.roaming import roaming_ranges
 from irforge.studio.session import Session
 from irforge.studio.work.model import Format, Mix, Reference, Work
 

@@ -13,7 +13,6 @@ from irforge.recipe.keys import locate
 from irforge.recipe.loading import RecipeText
 from irforge.recipe.model import tidy_tables
 from irforge.recipe.vary import Range, Span
-from irforge.studio.drawing import controls_in
 
 _NEAR = 0.4  # Of a far variation's distance from the middle of its range.
 
@@ -39,10 +38,9 @@ def far_values(text: RecipeText, ranges: dict[str, Range]) -> Table:
     return {"seed": random.randrange(1, 10_000)} | drawn(text, ranges, position)
 
 
-def near_values(text: RecipeText, ranges: dict[str, Range], readings: Table) -> Table:
-    """Each number moves a little from where it is. `readings` stand for controls that are unset."""
+def near_values(text: RecipeText, ranges: dict[str, Range], controls: Table) -> Table:
+    """Each number moves a little from where it is. `controls` are where each of those stands."""
     tables, values = tidy_tables(text.recipe().document().tables), far_values(text, ranges)
-    controls = readings | controls_in(tables)
     for key, varied in ranges.items():
         far, at = values.pop(key), locate(tables, key)
         own = (controls if key.startswith("controls.") else at.table).get(at.name)
