@@ -30,6 +30,9 @@ def pack(
     source: Annotated[
         str | None, typer.Option("--from", metavar="FOLDER", help="One IR for each sample in it.")
     ] = None,
+    distinct: Annotated[
+        bool, typer.Option("--distinct", help="Try many, and keep those least like each other.")
+    ] = False,
     seed: Annotated[int, typer.Option(metavar="N", min=0, max=2**32 - 1, help="Another pack.")] = 0,
     jobs: Annotated[
         int | None, typer.Option(metavar="N", min=1, help="Processes. [default: every core]")
@@ -50,9 +53,11 @@ def pack(
     \b
     Example:
       irforge pack liquid-hall tidal-cave --count 24 -o halls/
+      irforge pack rossler --distinct --count 8 -o strange/
       irforge pack sample --from samples/ -o rooms/
     """
     from irforge.core import limits
+    from irforge.packs.distinct import distinct_members
     from irforge.packs.members import Job
     from irforge.packs.packing import make_pack
     from irforge.packs.variations import Plan
@@ -64,7 +69,12 @@ def pack(
     ranges = options.assignments(vary, "--vary")
     plan = Plan(count, grid, ranges, sources, options.overrides_of(overrides, layout), seed)
     changes = Changes(overrides, steps, before, after)
-    members = plan.members([changes.with_inserts(find_recipe(name)) for name in recipes])
+    texts = [changes.with_inserts(find_recipe(name)) for name in recipes]
+    members = (
+        distinct_members(plan, texts, workers=jobs, trust=trust)
+        if distinct
+        else plan.members(texts)
+    )
     work = [Job(member, output, rate, options.bits_of(bits) or 24, trust) for member in members]
     made = make_pack(work, output, workers=jobs, force=force)
     lines = [f"Dropped {each['name']}: {each['reason']}" for each in made.dropped[:_DROPS_SHOWN]]

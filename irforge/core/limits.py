@@ -18,6 +18,7 @@ RECIPE_DEPTH = 8
 UPLOAD_BYTES = 200_000_000
 MOVING_SAMPLES = 12_000_000  # Of an IR with motion, which takes about 300 bytes for each.
 PACK_IRS = 10_000
+DISTINCT_IRS = 250
 MAP_CELLS = 256  # Along each side.
 IR_SAMPLES = 4 * IR_SECONDS * HIGHEST_RATE  # Channels times frames: the longest in true stereo.
 

@@ -39,6 +39,10 @@ class Coordinate:
     bounds: tuple[float, float]
     by_frequency: bool = False
 
+    @property
+    def is_swept(self) -> bool:
+        return len(set(self.path)) > 1
+
 
 @dataclass(frozen=True)
 class Survey:

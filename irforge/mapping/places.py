@@ -1,10 +1,10 @@
 """Places on a map that give a tail: the nearest that do, and some from all over."""
 
 from collections.abc import Callable, Iterator
+from random import Random
 
 import numpy as np
 
-from irforge.core.audio import Samples
 from irforge.core.document import Table
 from irforge.core.systems import CHAOTIC, System
 from irforge.mapping.axes import Extent, extents_of, span, system_of
@@ -14,6 +14,7 @@ from irforge.recipe.model import Recipe
 _QUICK_GRID = 24
 _TRIES = 5  # Of the nearest places, and then of the most diffuse, in each search.
 _MOST_LINES = 12
+_CHANCE = 0.1  # Places this alike in their diffusion are as good as each other.
 
 
 def nearest_reverb(recipe: Recipe, gives_reverb: Callable[[Table], bool]) -> Table | None:
@@ -87,13 +88,14 @@ def _distance(extent: Extent, value: float) -> float:
     return abs(value - extent.coordinate.middle) / ((high - low) or 1)
 
 
-def far_places(recipe: Recipe, count: int, random: np.random.RandomState) -> list[Table]:
+def far_places(recipe: Recipe, count: int, dice: Random) -> list[Table]:
     """Evenly from the most echoes to the smoothest tail, since chance would miss the thin rims."""
     x, y = extents_of(recipe)
-    places = _cells(chart(system_of(recipe), x, y, _QUICK_GRID, recipe.header.seed), x, y)
-    if not places:
+    if x.coordinate.is_swept or y.coordinate.is_swept:  # A place would undo its line.
         return []
-    diffusion: Samples = np.array([place[1] for place in places])
-    wanted = np.linspace(diffusion.min(), diffusion.max(), count)
-    misses = np.abs(diffusion - wanted[:, None]) + random.uniform(0, 0.1, (count, len(places)))
-    return [places[index][2] for index in random.permutation(misses.argmin(axis=1))]
+    places = _cells(chart(system_of(recipe), x, y, _QUICK_GRID, recipe.header.seed), x, y)
+    levels = [diffusion for _, diffusion, _ in places]
+    return [
+        min(places, key=lambda place: abs(place[1] - wanted) + dice.uniform(0, _CHANCE))[2]
+        for wanted in (np.linspace(min(levels), max(levels), count) if places else ())
+    ]

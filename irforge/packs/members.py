@@ -27,6 +27,7 @@ from irforge.files.writing import mp3_bytes, write_audio
 from irforge.packs.sidecar import sidecar
 from irforge.packs.variations import Member
 from irforge.playback.settings import Playback
+from irforge.recipe.model import Recipe
 from irforge.recipe.playing import playback_of
 from irforge.rendering.hashing import hash_of, recipe_hash
 from irforge.rendering.render import render_recipe, resources_for
@@ -101,7 +102,7 @@ class Job:
             raise
         except IrforgeError as error:
             return Record(key, dropped=str(error).removeprefix(f"{self.member.text.name}: "))
-        if _is_one_click(ir) and not recipe.playback.in_use:
+        if is_dud(ir, recipe):
             return Record(key, dropped="It is one click.")
         audio, preview, picture, script = self.files
         with notices.listening(listener):
@@ -150,8 +151,10 @@ def _phrase() -> Audio:
     return drums.with_samples(np.concatenate([fade(part, fade_out=2000) for part in parts], axis=1))
 
 
-def _is_one_click(ir: IR) -> bool:
-    """A lone impulse at the start. A lone echo is a delay, which someone may want."""
+def is_dud(ir: IR, recipe: Recipe) -> bool:
+    """Whether it is a lone impulse at the start. A lone echo is a delay, which someone may want."""
+    if recipe.playback.in_use:
+        return False
     onset = onset_frame(ir.samples)
     first = ir.samples[:, : onset + _CLICK_FRAMES]
     return onset < ir.sample_rate // 500 and energy(first) > 0.98 * energy(ir.samples)

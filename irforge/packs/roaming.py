@@ -1,13 +1,15 @@
-"""Variations of the sound in hand, whether or not its recipe says how far it may roam."""
+"""Variations of a sound, whether or not its recipe says how far it may roam."""
 
-import random
+from random import Random
 
 from irforge.core import limits
 from irforge.core.audio import IR
 from irforge.core.document import Table
+from irforge.core.systems import System
 from irforge.decay.fixed.steering import decay_of
 from irforge.decay.fixed.times import middle_of, octave_t30s
 from irforge.dsp.spatial.routing import width_of
+from irforge.mapping.places import far_places
 from irforge.packs.variations import drawn
 from irforge.recipe.keys import locate
 from irforge.recipe.loading import RecipeText
@@ -33,14 +35,23 @@ def roaming_ranges(text: RecipeText, ir: IR) -> dict[str, Range]:
     return ranges | recipe.vary
 
 
-def far_values(text: RecipeText, ranges: dict[str, Range]) -> Table:
-    position = [random.random() for _ in ranges]
-    return {"seed": random.randrange(1, 10_000)} | drawn(text, ranges, position)
+def far_values(text: RecipeText, ranges: dict[str, Range], dice: Random) -> Table:
+    position = [dice.random() for _ in ranges]
+    return {"seed": dice.randrange(1, 10_000)} | drawn(text, ranges, position)
 
 
-def near_values(text: RecipeText, ranges: dict[str, Range], controls: Table) -> Table:
+def far_variations(
+    text: RecipeText, ranges: dict[str, Range], count: int, dice: Random
+) -> list[Table]:
+    """Each with values from anywhere in the ranges and, for a system, a place from its map."""
+    recipe = text.recipe()
+    places = far_places(recipe, count, dice) if isinstance(recipe.generator, System) else []
+    return [far_values(text, ranges, dice) | place for place in places or [{}] * count]
+
+
+def near_values(text: RecipeText, ranges: dict[str, Range], controls: Table, dice: Random) -> Table:
     """Each number moves a little from where it is. `controls` are where each of those stands."""
-    tables, values = tidy_tables(text.recipe().document().tables), far_values(text, ranges)
+    tables, values = tidy_tables(text.recipe().document().tables), far_values(text, ranges, dice)
     for key, varied in ranges.items():
         far, at = values.pop(key), locate(tables, key)
         own = (controls if key.startswith("controls.") else at.table).get(at.name)

@@ -96,7 +96,7 @@ class Plan:
             for name, source in zip(names, self.sources, strict=True)
         ]
 
-    def _is_set(self, tables: Table, key: str) -> bool:
+    def is_set(self, tables: Table, key: str) -> bool:
         """Whether `--set` has fixed this setting, however it was spelt."""
         given = (each for each in self.overrides if fold(each) != "generator.type")
         return any(locate(tables, each).is_same(locate(tables, key)) for each in given)
@@ -108,7 +108,7 @@ class Plan:
         with blame("--vary"):
             check_ranges(tables, typed)
         ranges = typed or {
-            key: each for key, each in recipe.vary.items() if not self._is_set(tables, key)
+            key: each for key, each in recipe.vary.items() if not self.is_set(tables, key)
         }
         if not typed:
             _warn_of_outgrown(text.name, tables, ranges)

@@ -10,19 +10,26 @@ from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import ExitStack, contextmanager, suppress
 from queue import Empty, SimpleQueue
+from typing import Any, Protocol, TypeVar
 
 from irforge.core.errors import EquipmentError
-from irforge.packs.members import Job, Record
 from irforge.runtime.process import POLL_SECONDS, configure_process
 from irforge.runtime.threads import cores
 
 _MOST_WORKERS = 61  # Windows can wait on no more.
 
 
+class Runnable(Protocol):
+    def run(self, pack_id: str, /) -> Any: ...
+
+
+Job = TypeVar("Job", bound=Runnable)
+
+
 def results_of(
     jobs: Sequence[Job], workers: int | None, pack_id: str
-) -> Generator[tuple[Job, Record], None, None]:
-    """Each job with its record, as it is done. With no `workers`, on every core."""
+) -> Generator[tuple[Job, Any], None, None]:
+    """Each job with its result, as it is done. With no `workers`, on every core."""
     workers = min(workers or cores(), len(jobs), _MOST_WORKERS)
     if workers <= 1:
         yield from ((job, job.run(pack_id)) for job in jobs)
@@ -30,7 +37,7 @@ def results_of(
     spawn = multiprocessing.get_context("spawn")
     pool = ProcessPoolExecutor(workers, spawn, _start_worker)
     # Not as_completed: Ctrl-C can leave it holding locks for which the shutdown then waits.
-    done: SimpleQueue[Future[Record]] = SimpleQueue()
+    done: SimpleQueue[Future[Any]] = SimpleQueue()
     try:
         with _signals_put_off():
             futures = {pool.submit(job.run, pack_id): job for job in jobs}
@@ -49,7 +56,7 @@ def results_of(
         pool.shutdown(cancel_futures=True)
 
 
-def _next(done: SimpleQueue[Future[Record]]) -> Future[Record]:
+def _next(done: SimpleQueue[Future[Any]]) -> Future[Any]:
     while True:
         with suppress(Empty):
             return done.get(timeout=POLL_SECONDS)

@@ -8,6 +8,7 @@ import threading
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from random import Random
 from typing import Any
 
 from pydantic import ConfigDict, Field
@@ -191,7 +192,7 @@ def use_source(session: Session, request: _Request) -> Table:
 
 def surprise(session: Session, request: _Request) -> Table:
     text = request.recipe(session)
-    return {"text": editing.with_values(text, far_values(text, text.recipe().vary))}
+    return {"text": editing.with_values(text, far_values(text, text.recipe().vary, Random()))}
 
 
 def reference(session: Session, request: _Request) -> Binary:

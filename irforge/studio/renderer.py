@@ -9,6 +9,7 @@ from irforge.core import notices
 from irforge.core.audio import IR
 from irforge.core.document import Table
 from irforge.recipe.loading import RecipeText
+from irforge.recipe.model import Recipe
 from irforge.rendering.render import render_or_sketch, render_recipe, resources_for
 
 
@@ -57,6 +58,9 @@ class Renderer:
             offers=False,
         )
 
+    def sketch(self, text: RecipeText) -> IR:
+        return self._render(text.recipe(), may_sketch=True, offers=False)[0]
+
     def render_newest(
         self, text: RecipeText, touched: Sequence[str], tab: str, *, may_sketch: bool
     ) -> tuple[IR, bool]:
@@ -64,5 +68,8 @@ class Renderer:
         with only_while(self._tickets.take(tab)) as check, self._slots:
             check()
             recipe = text.checked_recipe(touched=touched)
-            resources = resources_for(recipe.folder, trust=self._trust, allowed=self._allowed)
-            return render_or_sketch(recipe, resources, may_sketch=may_sketch, offers=not may_sketch)
+            return self._render(recipe, may_sketch=may_sketch, offers=not may_sketch)
+
+    def _render(self, recipe: Recipe, *, may_sketch: bool, offers: bool) -> tuple[IR, bool]:
+        resources = resources_for(recipe.folder, trust=self._trust, allowed=self._allowed)
+        return render_or_sketch(recipe, resources, may_sketch=may_sketch, offers=offers)

@@ -7,19 +7,17 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from irforge.analysis.analysis import analyze
 from irforge.core import notices
 from irforge.core.document import Table, insert_lists, relative_path
 from irforge.core.errors import IrforgeError
 from irforge.core.names import fold
-from irforge.packs.roaming import far_values, near_values, roaming_ranges
 from irforge.recipe import editing
 from irforge.recipe.loading import RecipeText
-from irforge.rendering.readings import knob_positions
 from irforge.studio import changes, drawing
 from irforge.studio.messages import Name, Sound, ToDocument
 from irforge.studio.new_steps import new_effect
 from irforge.studio.session import Session
+from irforge.studio.surprising import surprises
 from irforge.studio.work.model import SlotIndex
 from irforge.studio.work.slot import Slot
 
@@ -36,8 +34,6 @@ __all__ = [
 ]
 
 Section = Literal["chain", "playback.before", "playback.after"]
-
-_OF_EACH_KIND = 4
 
 
 class Edit(ToDocument):
@@ -174,15 +170,5 @@ def morph(session: Session, request: Morph) -> None:
 
 
 def variations(session: Session, request: Sound) -> Table:
-    text = session.text(request)
     with notices.holding_warnings():
-        ir = session.render(request)
-        readings = knob_positions(ir, analyze(ir))
-        readings |= drawing.controls_in(text.recipe().document().tables)
-        ranges = roaming_ranges(text, ir)
-        near = [near_values(text, ranges, readings) for _ in range(_OF_EACH_KIND)]
-        far = [far_values(text, ranges) for _ in range(_OF_EACH_KIND)]
-        return {
-            name: [drawing.with_values(text, values).text for values in group]
-            for name, group in (("near", near), ("far", far))
-        }
+        return surprises(session.renderer, session.text(request), session.render(request))
