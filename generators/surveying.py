@@ -26,7 +26,7 @@ _GLANCES = 50
 _AT_ONCE = 48
 _STEP_TRIALS, _LEAST_SHARE = 2, 0.25  # That a step keeps of itself in one.
 _PATIENCE = (1, 4, 16)  # How long each look waits, and then watches, against the first.
-_PARTED = 1e5 * HAIR  # A gap between twins that only chaos opens.
+_PARTED = 1e-3  # Of the motion's size: a gap between twins that only chaos opens.
 # Of that gap, against the first quarter's. An even drift gives 4, and weak chaos more and more.
 _RISE = (6, 50)
 _STEADY = 0.7  # The swing of the last quarter against the first's, or its inverse.
@@ -119,21 +119,24 @@ def _watch(
     states = replace(places, starts=earlier[..., -1]).run(_FRAMES, stride)
     glances = np.concatenate([earlier[..., :-1], states[..., ::between]], axis=-1)
     nudged = replace(places, starts=places.starts + HAIR * np.eye(states.shape[1])[0])
-    gaps = np.abs(nudged.run(_GLANCES * patience, stride * between) - glances)
+    glances = glances[:, : len(places.flow.variables)]
+    twins = nudged.run(_GLANCES * patience, stride * between)[:, : glances.shape[1]]
+    gaps = np.abs(twins - glances)
     gap = gaps.max(axis=(1, 2))
     rise = gap / gaps[..., : gaps.shape[-1] // 4].max(axis=(1, 2))
     first, last = (np.ptp(states[:, 0, part], axis=1) for part in _quarters())
     ended = replace(places, starts=states[..., -1])
 
     is_steady = (last > _STEADY * first) & (first > _STEADY * last)
-    has_parted, is_fading = (gap > _PARTED) | (rise > _RISE[1]), last < _STEADY * first
+    has_parted = (gap > _PARTED * np.ptp(glances, axis=2).max(axis=1)) | (rise > _RISE[1])
+    is_fading = last < _STEADY * first
     has_settled = is_still(last, states[:, 0, -1])
     behaviour = np.select(
         [~ended.are_finite, has_settled, has_parted, is_fading],
         [DIVERGES, SETTLES, CHAOTIC, SETTLES],
         REPEATS,
     )
-    is_clear = is_steady & ((gap > _PARTED) | (rise < _RISE[0]))
+    is_clear = is_steady & (has_parted | (rise < _RISE[0]))
     diffusion, chaotic = np.zeros(len(states)), behaviour == CHAOTIC
     diffusion[chaotic] = _diffusion(states[chaotic, row])
     return behaviour, diffusion, ended.are_finite & ~has_settled & ~is_clear, ended.starts

@@ -64,6 +64,10 @@ class SystemGenerator(MappedSystem):
         False, help="Where the system repeats, give its echoes and not an error", advanced=True
     )
 
+    centre_echoes: bool = setting(
+        False, help="Put its strongest echoes in the middle, and not where they fall", advanced=True
+    )
+
     def generate(self, context: Context) -> IR:
         if self.step != "auto":
             return super().generate(context)
@@ -92,11 +96,12 @@ class SystemGenerator(MappedSystem):
         limits.check_ir_length(kept, context.sample_rate, "Lower decay_seconds.")
         try:
             sources = self._tail(state, count, context)
+            sources = _centred(sources) if self.centre_echoes else sources
         except NoReverbError as error:
             if not (self.bare_echoes and error.behaviour == "repeats"):
                 raise
             state = self.run(state, 2, self._steps(self.pilot_time))[:, -1]  # Past any last chaos.
-            sources = self._echoes(state, count, context.sample_rate)
+            sources = _centred(self._echoes(state, count, context.sample_rate))
         names = self.flow.variables
         portrait = self.run(state, _PORTRAIT_STEPS)[: len(names)]
         return replace(sources, steady=True, trajectory=Trajectory(names, portrait))
@@ -121,9 +126,6 @@ class SystemGenerator(MappedSystem):
             _PILOT_FRAMES * self._pilot_stride * asked / decay, _DECAYS_KEPT * asked
         )
         signals, _ = self._take(state, count, frames, stride)
-        if self.condition:  # Chance would put the first echo anywhere between the speakers.
-            spectra = np.fft.rfft(signals)
-            signals = np.fft.irfft([each * centring_turn(each) for each in spectra], frames)
         return Sources(signals, bins=round(_DECAYS_KEPT * asked))
 
     def _by_time(self, state: Samples, count: int, sample_rate: int) -> Samples:
@@ -263,6 +265,13 @@ class SystemGenerator(MappedSystem):
         """One variable with no mean, unit variance and ends that meet."""
         even: Samples = tapered(without_mean(signal[None]))[0] / (signal.std() or 1)
         return even
+
+
+def _centred(sources: Sources) -> Sources:
+    """An echo's phase is its place. By chance a lone one is off to a side, or cancels in mono."""
+    spectra = np.fft.rfft(without_mean(sources.signals))
+    turned = [each * centring_turn(each) for each in spectra]
+    return Sources(np.fft.irfft(turned, sources.signals.shape[1]), bins=sources.bins)
 
 
 def _run_size(steps: float, bins: float) -> tuple[int, int]:

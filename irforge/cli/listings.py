@@ -15,7 +15,7 @@ from irforge.core.errors import IrforgeError
 from irforge.core.names import choose, find_name, nearest
 from irforge.files.paths import AUDIO_SUFFIXES, is_file, user_path
 from irforge.files.safety import write_text
-from irforge.recipe.factory import CATEGORIES, Listing, factory_paths, listings
+from irforge.recipe.factory import CATEGORIES, Listing, factory_paths, listings, published_systems
 
 if TYPE_CHECKING:
     from irforge.core.declaration import Declaration
@@ -121,7 +121,12 @@ def generators(name: _Name = None) -> Report:
     """
     from irforge.recipe.registry import generator_types
 
-    return _described("generator", generator_types(), name)
+    report = _described("generator", generator_types(), name)
+    if name:
+        return report
+    systems = list(published_systems())
+    line = f"Published systems, as recipes to map and start from: {', '.join(systems)}"
+    return Report(report.data | {"systems": systems}, [*report.lines, line])
 
 
 def steps(name: _Name = None) -> Report:

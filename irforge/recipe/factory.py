@@ -4,6 +4,7 @@ import os
 import re
 import tomllib
 from dataclasses import dataclass
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 
@@ -11,9 +12,10 @@ from irforge.core.names import fold
 from irforge.files.paths import is_file, user_path
 from irforge.files.text_samples import holds_samples
 
+SYSTEM = "system"  # A published chaotic system, as a place to start from.
 CATEGORIES = (
     *("room", "hall", "plate", "spring", "outdoors", "echo"),
-    *("tuned", "swell", "texture", "object", "device", "sci-fi"),
+    *("tuned", "swell", "texture", "object", "device", "sci-fi", SYSTEM),
 )
 
 _IDLE_WORDS = {"a", "an", "and", "for", "ir", "reverb", "reverbs", "the", "with"}
@@ -62,6 +64,14 @@ def listings() -> list[Listing]:
         kind, tags = tables["generator"]["type"], tuple(tables["tags"])
         found.append(Listing(name, kind, tables["description"], tags))
     return sorted(found, key=lambda listing: CATEGORIES.index(listing.category))
+
+
+@cache
+def published_systems() -> dict[str, str]:
+    """The text of each, by name."""
+    paths = factory_paths()
+    names = (each.name for each in listings() if each.category == SYSTEM)
+    return {name: paths[name].read_text(encoding="utf-8") for name in names}
 
 
 def names_recipe(source: str | os.PathLike[str]) -> bool:
