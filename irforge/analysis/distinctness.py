@@ -31,7 +31,8 @@ def silhouette(ir: IR) -> Samples:
     times = (np.arange(len(so_far)) + 0.5) * hop / ir.sample_rate
     energies = np.diff([np.interp(_EDGES_SECONDS, times, each, left=0) for each in so_far.T])
     levels = power_to_db(energies / np.diff(_EDGES_SECONDS))
-    return np.maximum(levels - levels.max(), -_RANGE_DB)
+    floored: Samples = np.maximum(levels - levels.max(), -_RANGE_DB)
+    return floored
 
 
 def distances_db(silhouettes: Sequence[Samples]) -> Samples:

@@ -14,7 +14,7 @@ from irforge.core.errors import IrforgeError, blame
 from irforge.core.parts import Context, RecordingGenerator
 from irforge.core.quantities import duration
 from irforge.decay.character import Character
-from irforge.decay.fixed.made_tail import evened_times, is_lopsided, with_made_tail
+from irforge.decay.fixed.made_tail import evened_times, is_lopsided, is_near, with_made_tail
 from irforge.decay.fixed.steering import OwnDecay, Steered, decay_of, steer_decay
 from irforge.decay.fixed.times import DecayTimes, middle_of
 from irforge.dsp.levels import db_to_gain
@@ -176,12 +176,12 @@ class Controls(Declaration):
         if sample.is_shaped and not (own.why_none and own.judge.is_brief):
             return self._with_decay(ir, context)
         if not own.why_none:
-            times = evened_times(own.t30s) if is_lopsided(own.t30s) else own.t30s
+            is_even = not is_lopsided(own.t30s)
+            times = own.t30s if is_even else evened_times(own.t30s)
             steered = self._steer(own, times, context)
             miss = middle_of(steered.reached) / (self.decay_seconds or 1) - 1
-            is_asked = any(getattr(self, name) for name in RATIO_HZ)
             if abs(miss) <= MOST_MISS and (
-                times is own.t30s or is_asked or not is_lopsided(steered.reached)
+                is_even or is_near(steered.reached, self.decay_times(times))
             ):
                 return steered.ir
         apart = replace(context, settled={})  # The file's hash is the generator's to record.

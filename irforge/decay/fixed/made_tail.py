@@ -18,14 +18,14 @@ _TAIL_SECONDS, _HEAD_SECONDS, _RISE_SECONDS = 2.5, 0.15, 0.005
 _HEAD_SHARE = 0.25  # Of the tail's energy.
 _COLOUR_SHARE, _MOST_COLOUR_DB = 0.5, 12.0  # All of a kick's spectrum would leave only a rumble.
 _LONGEST_RATIO = 2.0  # Of an octave's decay to the middle's. Rooms stay under it.
-_MOST_MIDDLE_RATIO = 1.4  # Between 500 Hz and 1 kHz. Past it, their mean is not what is heard.
+_MOST_RATIO = 1.4  # Between two decay times that are to pass for one, as 500 Hz and 1 kHz are.
 _EVENED_RATIOS = (0.4, 1.25)
 
 
 def is_lopsided(times: DecayTimes) -> bool:
     """Whether an octave far outlasts the middle, as chance may have it in a sample's spectrum."""
     pair = geometric_over_log_frequency(times, np.array([500, 1000]))
-    is_split = pair.max() > _MOST_MIDDLE_RATIO * pair.min()
+    is_split = pair.max() > _MOST_RATIO * pair.min()
     return bool(is_split or max(times.values()) > _LONGEST_RATIO * middle_of(times))
 
 
@@ -34,6 +34,11 @@ def evened_times(times: DecayTimes) -> DecayTimes:
     low, high = (middle * each for each in _EVENED_RATIOS)
     evened = {hz: min(max(seconds, low), high) for hz, seconds in times.items()}
     return evened | {hz: middle for hz in times if hz in (500, 1000)}
+
+
+def is_near(reached: DecayTimes, wanted: DecayTimes) -> bool:
+    ratios = np.array([reached.get(hz, 0) / seconds for hz, seconds in wanted.items()])
+    return bool((ratios < _MOST_RATIO).all() and (ratios > 1 / _MOST_RATIO).all())
 
 
 def with_made_tail(ir: IR, sample: Audio, seed: int) -> IR:
