@@ -10,6 +10,7 @@ from irforge.core import notices
 from irforge.core.document import Table
 from irforge.core.errors import IrforgeError
 from irforge.core.plain import plain
+from irforge.core.systems import NoReverbError
 from irforge.studio.messages import Binary
 from irforge.studio.renderer import SupersededError
 from irforge.studio.session import Session
@@ -27,6 +28,8 @@ def answer(session: Session, action: Callable[[], Table | Binary | None]) -> Tab
         result = {"superseded": True}
     except IrforgeError as error:
         result = {"error": _shorten(str(error), session), "key": error.key}
+        if isinstance(error, NoReverbError) and error.key == "generator":
+            result["offers"] = _offers(error)
     except MemoryError:
         result = {"error": "The machine ran out of memory. Try a shorter sound.", "key": ""}
     facts: Table = {"warnings": [_shorten(each, session) for each in listener.warnings]}
@@ -35,6 +38,14 @@ def answer(session: Session, action: Callable[[], Table | Binary | None]) -> Tab
     if isinstance(result, Binary):
         return replace(result, facts=result.facts | facts)
     return result | facts
+
+
+def _offers(error: NoReverbError) -> Table:
+    """For each button beside the error, its label and the values that it sets."""
+    echoes = {"Hear the echoes": {"generator.bare_echoes": True}}
+    return ({"Go there": error.offer} if error.offer else {}) | (
+        echoes if error.behaviour == "repeats" else {}
+    )
 
 
 def _shorten(message: str, session: Session) -> str:

@@ -8,7 +8,7 @@ from irforge.chain import STEPS
 from irforge.core import notices
 from irforge.core.document import Table, relative_path
 from irforge.core.errors import IrforgeError
-from irforge.core.names import choose, fold
+from irforge.core.names import choose
 from irforge.recipe import editing
 from irforge.recipe.keys import locate
 from irforge.recipe.loading import RecipeText
@@ -69,22 +69,3 @@ def with_source(session: Session, text: RecipeText, upload: str, kind: str) -> R
     stale = ("start_seconds", "duration_seconds") if kind == "sample" else ("layout",)
     values |= {f"generator.{name}": None for name in stale}
     return replace(text, text=editing.with_values(text, values))
-
-
-def generator_of(text: RecipeText) -> str:
-    return fold(str(text.tables()["generator"].get("type")))
-
-
-def with_generator(text: RecipeText, kind: str, earlier: str | None) -> RecipeText:
-    """With another generator. What it does not share with this one is as in the `earlier` text."""
-    changed = replace(text, text=editing.with_values(text, {"generator.type": kind}))
-    if earlier is None:
-        return changed
-    then, now = replace(text, text=earlier).tables(), changed.tables()
-    shared = {f"generator.{name}": each for name, each in now["generator"].items()}
-    ranges, own = (each.get("vary", {}) for each in (then, now))
-    if isinstance(ranges, dict) and isinstance(own, dict):
-        now["vary"] = {key: each for key, each in ranges.items() if key.startswith("generator.")}
-        now["vary"] |= own
-    restored = editing.with_tables(changed, now | {"generator": then["generator"]})
-    return replace(text, text=editing.with_values(replace(text, text=restored), shared))

@@ -14,6 +14,7 @@ from irforge.studio.actions import (
     exports,
     library,
     loops,
+    maps,
     opening,
     plugins,
     reference,
@@ -43,5 +44,17 @@ def actions_of(functions: Iterable[Run]) -> dict[str, Action]:
     }
 
 
-_MODULES = (starting, slots, editing, library, opening, reference, plugins, loops, sounds, exports)
+_MODULES = (
+    starting,
+    slots,
+    editing,
+    library,
+    opening,
+    reference,
+    plugins,
+    loops,
+    sounds,
+    maps,
+    exports,
+)
 ACTIONS = actions_of(getattr(module, name) for module in _MODULES for name in module.__all__)

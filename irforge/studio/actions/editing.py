@@ -14,6 +14,7 @@ from irforge.core.names import fold
 from irforge.recipe import editing
 from irforge.recipe.loading import RecipeText
 from irforge.studio import changes, drawing
+from irforge.studio.generator_menu import generator_of, with_generator
 from irforge.studio.messages import Name, Sound, ToDocument
 from irforge.studio.new_steps import new_effect
 from irforge.studio.session import Session
@@ -105,8 +106,10 @@ def set_generator(session: Session, request: SetKind) -> None:
 
     def change(slot: Slot) -> Slot:
         text = session.text_in(slot)
-        left = slot.document.generators | {changes.generator_of(text): text.text}
-        changed = changes.with_generator(text, request.kind, left.get(fold(request.kind)))
+        left = slot.document.generators | {generator_of(text): text.text}
+        changed = with_generator(
+            text, request.kind, left.get(request.kind) or left.get(fold(request.kind))
+        )
         return slot.with_document(replace(slot.document, generators=left)).with_text(changed.text)
 
     session.store.change_slot(request.document, change)

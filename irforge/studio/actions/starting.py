@@ -12,10 +12,11 @@ from irforge.dsp.sources import SOURCES
 from irforge.exporting.targets import TARGETS
 from irforge.playback.settings import EFFECTS, PlaybackSettings
 from irforge.plugins.catalog import installed
-from irforge.recipe.factory import CATEGORIES
+from irforge.recipe.factory import CATEGORIES, SYSTEM, listings
 from irforge.recipe.model import Header
 from irforge.recipe.registry import generator_types
 from irforge.recipe.schema import described
+from irforge.reports.map_colours import legend
 from irforge.studio.actions.exports import MOST_PACK_IRS
 from irforge.studio.messages import Request
 from irforge.studio.new_steps import EFFECT_GROUPS, GROUPS
@@ -30,6 +31,10 @@ _SCAN_SECONDS = 3.0  # Plugins that are left over wait for the next start.
 def setup(session: Session, _: Request) -> Table:
     return {
         "generators": described(generator_types()),
+        "systems": [
+            (each.name, each.description) for each in listings() if each.category == SYSTEM
+        ],
+        "map_legend": legend(),
         "steps": described(STEPS),
         "step_groups": {group: list(steps) for group, steps in GROUPS.items()},
         "effects": [

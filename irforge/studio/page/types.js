@@ -79,7 +79,24 @@
  * @property {Table | null} tables
  * @property {Table | null} resolved
  * @property {Problem | null} problem
+ * @property {string | null} generator Its entry on the menu.
+ * @property {{identity: string, coordinates: Coordinate[], map: Table | null} | null} system
  */
+
+/**
+ * A number in a chaotic system that can be an axis of its map.
+ * @typedef {object} Coordinate
+ * @property {string} key
+ * @property {string} label
+ * @property {number} middle Its value at 1 kHz.
+ * @property {number[]} path From bass to treble, or its one value.
+ * @property {Point} bounds
+ * @property {boolean} by_frequency
+ */
+
+/** @typedef {[key: string, low: number, high: number]} Axis */
+
+/** @typedef {{x: Axis, y: Axis, image: HTMLImageElement, cells: number[][]}} Chart */
 
 /**
  * An action on the sound in hand, with its request's fields. The usual one is `set_values`, whose
@@ -100,7 +117,7 @@
  * @typedef {{hand: Table, playback: Table}} Turn
  */
 
-/** @typedef {{error: string, key: string | null}} Problem */
+/** @typedef {{error: string, key: string | null, offers?: Record<string, Table>}} Problem */
 
 /**
  * @typedef {object} Pictures
@@ -126,6 +143,8 @@
 /**
  * @typedef {object} Setup
  * @property {Declaration[]} generators
+ * @property {[name: string, description: string][]} systems
+ * @property {[words: string, rgb: number[]][]} map_legend
  * @property {Declaration[]} steps
  * @property {Record<string, string[]>} step_groups
  * @property {Declaration[]} effects

@@ -6,7 +6,10 @@ from pathlib import Path
 from irforge.core import notices
 from irforge.core.document import Table
 from irforge.core.errors import IrforgeError
+from irforge.core.systems import System
 from irforge.recipe.loading import RecipeText
+from irforge.rendering.hashing import hash_of
+from irforge.studio.generator_menu import generator_of
 from irforge.studio.work.model import SLOTS
 from irforge.studio.work.slot import Slot
 from irforge.studio.work.store import Store
@@ -47,10 +50,24 @@ def recipe_view(text: RecipeText) -> Table:
     `resolved` is the same tables with the defaults filled in, and every unit and note as a number.
     """
     view: Table = {"text": text.text, "tables": None, "resolved": None, "problem": None}
+    view |= {"generator": None, "system": None}
     try:
         with notices.listening(notices.Collector("page")):
             view["tables"] = text.tables()
-            view["resolved"] = text.recipe().document().tables
+            view["generator"] = generator_of(text)
+            view["resolved"] = (recipe := text.recipe()).document().tables
+            if isinstance(recipe.generator, System):
+                view["system"] = _system_view(recipe.generator) | {
+                    "map": view["resolved"].get("map")
+                }
     except IrforgeError as error:
         view["problem"] = {"error": str(error), "key": error.key}
     return view
+
+
+def _system_view(system: System) -> Table:
+    coordinates = [
+        vars(each) | {"path": each.path if each.is_swept else [each.middle]}
+        for each in system.coordinates
+    ]
+    return {"identity": hash_of(repr(system.identity)), "coordinates": coordinates}

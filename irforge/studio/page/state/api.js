@@ -9,10 +9,14 @@ export const STOPPED =
 
 /** Something that the user can mend. `key` names the setting that it is about. */
 export class Refusal extends Error {
-  /** @param {string} message */
-  constructor(message, key = "") {
+  /**
+   * @param {string} message
+   * @param {Record<string, Table>} offers Ways on: each one's label, and the values that it sets.
+   */
+  constructor(message, key = "", offers = {}) {
     super(message);
     this.key = key;
+    this.offers = offers;
   }
 }
 
@@ -35,7 +39,7 @@ export async function post(route, body, options = {}) {
     return { ...JSON.parse(new TextDecoder().decode(bytes.slice(4, start))), bytes, start };
   }
   const answer = await response.json();
-  if (answer.error) throw new Refusal(answer.error, answer.key ?? "");
+  if (answer.error) throw new Refusal(answer.error, answer.key ?? "", answer.offers);
   return answer;
 }
 

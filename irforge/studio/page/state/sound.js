@@ -76,7 +76,9 @@ async function render(own) {
   if (answer.superseded) own.request = ""; // By an older request, which arrived later.
   follow();
   if (answer instanceof Refusal) {
-    if (own === job) fault.value = { error: answer.message, key: answer.key };
+    if (own === job) {
+      fault.value = { error: answer.message, key: answer.key, offers: answer.offers };
+    }
   } else if (!answer.superseded) {
     owner = own === job ? recipe.slot.document : slot.document;
     ir.value = { ...answer, mix: answer.mix ?? ir.value?.mix, shape, source, isRough };

@@ -12,6 +12,7 @@ import "./exports.js";
 import "./figures.js";
 import "./keys.js";
 import "./loops.js";
+import "./map.js";
 import "./meter.js";
 import "./notes.js";
 import "./octaves.js";

@@ -8,6 +8,7 @@ import { useAsSource, useFileFor } from "../state/files.js";
 import { recipe } from "../state/recipe.js";
 import { setup } from "../state/setup.js";
 import { reporting } from "../state/status.js";
+import { work } from "../state/work.js";
 import { element, iconButton, option } from "../widgets/dom.js";
 import { equationLines, parametersIn } from "../widgets/equations.js";
 import { acceptFiles } from "../widgets/files.js";
@@ -153,7 +154,13 @@ export function generatorCard() {
   const declaration = declared(setup.generators, recipe.tables.generator.type);
   const list = element("select", { id: "generator-type", "aria-label": "Generator" });
   list.append(...setup.generators.map(({ name, description }) => option(name, name, description)));
-  list.value = declaration?.name ?? "";
+  const systems = setup.systems.map(([name, description]) => option(name, name, description));
+  list.append(element("optgroup", { label: "Published systems" }, ...systems));
+  const showChosen = () => {
+    const { generator } = work.value.recipe;
+    list.value = systems.find(({ value }) => value === generator)?.value ?? declaration?.name ?? "";
+  };
+  showChosen();
   list.onchange = () => edit({ action: "set_generator", kind: list.value });
   const rows = rowsOf("generator.", declaration, (tables) => tables.generator);
   const region = list.value === "sample" ? sampleRegion(rows) : null;
@@ -163,7 +170,7 @@ export function generatorCard() {
   node.classList.add("generator");
   const kind = list.value === "file" ? "file" : "sample";
   acceptFiles(node, asOne((dropped) => useAsSource(dropped, kind)));
-  return { node, show: () => [show(), region?.show()] };
+  return { node, show: () => [show(), showChosen(), region?.show()] };
 }
 
 /**

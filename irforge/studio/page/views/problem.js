@@ -2,7 +2,8 @@
 
 import { recipe } from "../state/recipe.js";
 import { fault } from "../state/sound.js";
-import { byId } from "../widgets/dom.js";
+import { reporting } from "../state/status.js";
+import { byId, element } from "../widgets/dom.js";
 import { pane } from "./tabs.js";
 
 const note = byId("problem");
@@ -41,6 +42,9 @@ function show() {
   owner?.closest("details")?.setAttribute("open", "");
   const isInSight = owner?.checkVisibility() && !owner.matches(".card");
   note.textContent = isInSight ? local(problem.error) : problem.error.replace(/^Recipe: /, "");
+  for (const [label, values] of Object.entries(problem.offers ?? {})) {
+    note.append(element("button", { onclick: reporting(() => recipe.edit({ values })) }, label));
+  }
   (isInSight && owner ? owner : byId("envelope")).append(note);
 }
 

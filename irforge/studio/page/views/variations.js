@@ -10,7 +10,7 @@ import { settled } from "../state/work.js";
 import { buttonById, byId, dialogById, element, whileBusy } from "../widgets/dom.js";
 import { duration } from "../widgets/words.js";
 
-const TRIES = 4;
+const TRIES = 2;
 
 const dialog = dialogById("variations");
 let round = 0;
@@ -44,7 +44,7 @@ function cell(kind, index, text) {
       };
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
-      // Some values leave a chaotic system with no reverb, so another is rolled in its place.
+      // Its sketch may have worked where the whole does not, so another is rolled in its place.
       const others = tries > 1 && await call("variations", original).catch(() => null);
       if (!others) return caption.append(element("i", { title: error.message }, "no sound"));
       text = others[kind.toLowerCase()][index];
@@ -81,7 +81,7 @@ async function fill(cells, own) {
 }
 
 byId("surprise").onclick = reporting(() => whileBusy(byId("surprise"), "Rolling…", roll));
-byId("roll").onclick = reporting(roll);
+byId("roll").onclick = reporting(() => whileBusy(byId("roll"), "Rolling…", roll));
 byId("leave").onclick = () => dialog.close();
 dialog.onclose = reporting(async () => {
   round++;

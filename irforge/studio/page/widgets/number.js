@@ -29,23 +29,24 @@ export function scaleOf({ low, high, log, kind, default: usual }) {
 
 /**
  * @param {string} key
- * @param {{label: string, unit: string, scale: Scale | null, look: "knob" | "slider"}} options
+ * @param {{label: string, unit: string, scale: Scale | null, look: "knob" | "slider", takesAuto?: boolean}} options
  */
-export function numberField(key, { label, unit, scale, look }) {
+export function numberField(key, { label, unit, scale, look, takesAuto }) {
   const box = element("input", { id: key, className: "number", autocomplete: "off" });
   /** @param {number} value */
   const changeFor = (value) => {
     box.value = String(value);
     return { values: { [key]: value } };
   };
+  const unset = takesAuto ? "auto" : "";
   const dial = scale && new Dial(look, label, scale, changeFor, unit);
-  if (dial) dial.node.ondblclick = () => enter(key, "");
+  if (dial) dial.node.ondblclick = () => enter(key, unset);
   box.onfocus = () => box.select();
   box.oninput = () => box.classList.add("typing");
   box.onblur = () => box.classList.remove("typing");
   box.onchange = () => {
     box.classList.remove("typing");
-    enter(key, UNSET.test(box.value) ? "" : box.value);
+    enter(key, UNSET.test(box.value) ? unset : box.value);
   };
   box.onkeydown = (event) => {
     // Leaving the box sends what is in it, and the keys are shortcuts again.

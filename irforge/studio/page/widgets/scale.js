@@ -57,6 +57,13 @@ export function ticks(high, count) {
   return Array.from({ length: Math.floor(high / step) + 1 }, (_, n) => significant(n * step, 6));
 }
 
+/** @type {(scale: Scale, count: number) => number[]} The same between its ends. */
+export function ticksWithin({ low, high }, count) {
+  const [, step = high - low] = ticks(high - low, count);
+  const [first, last] = [Math.ceil(low / step), Math.floor(high / step)];
+  return Array.from({ length: last - first + 1 }, (_, n) => significant((first + n) * step, 7));
+}
+
 /**
  * The end of an axis that holds this value. It moves in steps, so that a change shows as one.
  * @param {number} value

@@ -49,6 +49,7 @@ function number(key, setting, label) {
     unit,
     scale: setting.name === "gain_db" && Number(setting.high) > 60 ? GAINS : scaleOf(setting),
     look: "slider",
+    takesAuto: setting.choices.includes("auto"),
   });
   box.placeholder = "auto";
   let current = 1;
