@@ -25,6 +25,7 @@ HAIR = 1e-9  # How far apart twins start.
 _MOST_STEPS = 1_000_000_000
 _PATIENCE = 10
 _SWEPT_HZ = (1000, 20, 200, 5000, 20_000)
+_BLOWS_UP = "The system blows up: its values run off to infinity"
 _STANDSTILL = "The system settles to a standstill, which has no spectrum"
 
 
@@ -119,11 +120,7 @@ class Dynamics(SpectrumGenerator):
         values = self._parameters_at(1000) if parameters is None else parameters
         states = solve(self.flow, starts, frames, stride, self.exact_step, values, self.forcing)
         if not (np.abs(states[..., -1]) < BLOWN_UP).all():
-            raise NoReverbError(
-                f"The system blows up: its values run off to infinity. Lower step from "
-                f"{self.exact_step:.3g}, or stay nearer the usual values. {self.chaos_advice}",
-                "diverges",
-            )
+            raise NoReverbError(f"{_BLOWS_UP}. {self.chaos_advice}", "diverges")
         return states
 
     def _parameters_at(self, hz: float) -> Samples:

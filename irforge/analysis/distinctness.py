@@ -11,26 +11,31 @@ from irforge.dsp.spatial.routing import centred_response
 from irforge.dsp.spectral.fourier import fast_length, frequencies
 from irforge.dsp.temporal.cutting import pad
 
+OCTAVES_HZ = 125.0 * 2 ** np.arange(8)
+
 _RANGE_DB = 50
 _HOP_SECONDS = 0.005
-_OCTAVES_HZ = 90 * 2 ** np.arange(8)  # Their lower edges.
 _EDGES_SECONDS = np.r_[0, np.geomspace(0.04, 16, 28)]
 
 
-def silhouette(ir: IR) -> Samples:
-    """Its level in each octave over log time, in dB below the loudest. A seed hardly changes it."""
+def silhouette(ir: IR, stretches: Samples | float = 1, gains_db: Samples | float = 0) -> Samples:
+    """Its level in each octave over log time, in dB below the loudest. A seed hardly changes it.
+
+    With a stretch in time and a gain for each of `OCTAVES_HZ`, it is that of what those would make.
+    """
     hop = fast_length(round(_HOP_SECONDS * ir.sample_rate))
     heard = centred_response(ir)[:, : round(_EDGES_SECONDS[-1] * ir.sample_rate)]
     window = np.hanning(2 * hop) / (peak(heard) or 1)
-    octaves = np.digitize(frequencies(2 * hop, ir.sample_rate), _OCTAVES_HZ) - 1
+    octaves = np.digitize(frequencies(2 * hop, ir.sample_rate), OCTAVES_HZ / 2**0.5) - 1
     power = sum(
         np.abs(np.fft.rfft(sliding_window_view(channel, 2 * hop)[::hop] * window)) ** 2
         for channel in pad(heard, hop, 2 * hop)
     )
-    so_far = np.cumsum(power @ (octaves[:, None] == range(len(_OCTAVES_HZ))), axis=0)
+    so_far = np.cumsum(power @ (octaves[:, None] == range(len(OCTAVES_HZ))), axis=0)
     times = (np.arange(len(so_far)) + 0.5) * hop / ir.sample_rate
-    energies = np.diff([np.interp(_EDGES_SECONDS, times, each, left=0) for each in so_far.T])
-    levels = power_to_db(energies / np.diff(_EDGES_SECONDS))
+    by_octave = zip(so_far.T, np.resize(stretches, len(OCTAVES_HZ)), strict=True)
+    energies = np.diff([np.interp(_EDGES_SECONDS, by * times, each, 0) for each, by in by_octave])
+    levels = power_to_db(energies / np.diff(_EDGES_SECONDS)) + np.reshape(gains_db, (-1, 1))
     floored: Samples = np.maximum(levels - levels.max(), -_RANGE_DB)
     return floored
 

@@ -1,14 +1,19 @@
 """Variations of a sound, whether or not its recipe says how far it may roam."""
 
+import math
 from random import Random
 
+from irforge.analysis.distinctness import OCTAVES_HZ, silhouette
+from irforge.chain.controls import Controls
 from irforge.core import limits
-from irforge.core.audio import IR
+from irforge.core.audio import IR, Samples
 from irforge.core.document import Table
 from irforge.core.systems import System
 from irforge.decay.fixed.steering import decay_of
 from irforge.decay.fixed.times import middle_of, octave_t30s
+from irforge.dsp.levels import power_to_db
 from irforge.dsp.spatial.routing import width_of
+from irforge.dsp.spectral.curves import geometric_over_log_frequency
 from irforge.mapping.places import far_places
 from irforge.packs.variations import drawn
 from irforge.recipe.keys import locate
@@ -65,6 +70,17 @@ def near_values(text: RecipeText, ranges: dict[str, Range], controls: Table, dic
             near = min(max(near, at.setting.low), at.setting.high)
         values[key] = round(near) if at.setting.kind == "integer" else float(f"{near:.3g}")
     return values
+
+
+def foresee_silhouette(ir: IR, controls: Controls) -> Samples:
+    """Roughly what their decay and high cut would make of it. To apply them takes seconds."""
+    stretches: Samples | float = 1
+    if controls.regrows and (own := octave_t30s(ir)):
+        wanted = controls.decay_times(own)
+        ratios = {hz: wanted[hz] / seconds for hz, seconds in own.items()}
+        stretches = geometric_over_log_frequency(ratios, OCTAVES_HZ)
+    cut_db = -power_to_db(1 + (OCTAVES_HZ / (controls.high_cut_hz or math.inf)) ** 4)
+    return silhouette(ir, stretches, cut_db)
 
 
 def _span(low: float, high: float) -> Span:

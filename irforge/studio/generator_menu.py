@@ -29,6 +29,7 @@ def _published() -> dict[str, Table]:
 
 def with_generator(text: RecipeText, kind: str, earlier: str | None) -> RecipeText:
     """With another generator. What it does not share with this one is as in the `earlier` text."""
+    is_new = earlier is None
     earlier = earlier or (published_systems() | {_EQUATIONS: _NEW_SYSTEM}).get(kind)
     kind = _EQUATIONS if kind in published_systems() else kind
     if kind == _EQUATIONS == fold(str(text.tables()["generator"].get("type"))):
@@ -39,7 +40,7 @@ def with_generator(text: RecipeText, kind: str, earlier: str | None) -> RecipeTe
     then, now = replace(text, text=earlier).tables(), changed.tables()
     shared = {f"generator.{name}": each for name, each in now["generator"].items()}
     ranges, own = (each.get("vary", {}) for each in (then, now))
-    if isinstance(ranges, dict) and isinstance(own, dict):
+    if isinstance(ranges, dict) and isinstance(own, dict) and not is_new:
         now["vary"] = {key: each for key, each in ranges.items() if key.startswith("generator.")}
         now["vary"] |= own
     restored = editing.with_tables(

@@ -58,8 +58,8 @@ class Renderer:
             offers=False,
         )
 
-    def sketch(self, text: RecipeText) -> IR:
-        return self._render(text.recipe(), may_sketch=True, offers=False)[0]
+    def sketch(self, recipe: Recipe) -> IR:
+        return self._render(recipe, may_sketch=True, offers=False)[0]
 
     def render_newest(
         self, text: RecipeText, touched: Sequence[str], tab: str, *, may_sketch: bool

@@ -1,57 +1,69 @@
 """Near and far variations for "Surprise me". Many are sketched, and the least alike are offered."""
 
-import random
+import time
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from random import Random
 
 from irforge.analysis.analysis import analyze
 from irforge.analysis.distinctness import least_alike, silhouette
+from irforge.chain.controls import Controls
 from irforge.core.audio import IR, Samples
 from irforge.core.document import Table
 from irforge.core.errors import IrforgeError
-from irforge.packs.roaming import far_variations, near_values, roaming_ranges
+from irforge.packs.roaming import far_variations, foresee_silhouette, near_values, roaming_ranges
 from irforge.recipe.loading import RecipeText
+from irforge.recipe.validation import in_real_time
 from irforge.rendering.readings import knob_positions
 from irforge.runtime.threads import in_parallel
 from irforge.studio import drawing
 from irforge.studio.renderer import Renderer
 
 _OF_EACH_KIND = 4
-_NEAR_TRIED, _FAR_TRIED = 6, 10
+_MOST_TRIED = 12  # Of each kind.
+_PATIENCE_SECONDS = {"far": 2.0, "near": 1.0}  # No sketch is begun after that.
+
+
+@dataclass(frozen=True)
+class _Candidate:
+    values: Table
+    is_tried: bool = False
+    silhouette: Samples | None = None
 
 
 def surprises(renderer: Renderer, text: RecipeText, ir: IR) -> dict[str, list[str]]:
     """The texts of each kind, for the recipe that made this IR."""
-    ranges, dice = roaming_ranges(text, ir), random.Random()
-    controls = knob_positions(ir, analyze(ir)) | drawing.controls_in(
-        text.recipe().document().tables
-    )
-    tried = {
-        "near": [near_values(text, ranges, controls, dice) for _ in range(_NEAR_TRIED)],
-        "far": far_variations(text, ranges, _FAR_TRIED, dice),
+    own, ranges, dice = text.recipe(), roaming_ranges(text, ir), Random()
+    controls = knob_positions(ir, analyze(ir)) | drawing.controls_in(own.document().tables)
+    drawn = {
+        "far": far_variations(text, ranges, _MOST_TRIED, dice),
+        "near": [near_values(text, ranges, controls, dice) for _ in range(_MOST_TRIED)],
     }
 
-    def sketch(values: Table) -> tuple[str, Samples | None]:
-        varied = drawing.with_values(text, values)
-        try:
-            return varied.text, silhouette(renderer.sketch(varied))
-        except IrforgeError:
-            return varied.text, None
+    def sketch(values: Table) -> _Candidate:
+        if time.monotonic() > deadline:
+            return _Candidate(values)
+        with suppress(IrforgeError):
+            # Under the sound's own seed, the stages that have not changed are there already.
+            recipe = drawing.with_values(text, values | {"seed": own.header.seed}).recipe()
+            bare = renderer.sketch(replace(recipe, controls=Controls()))
+            timed = in_real_time(recipe.controls, recipe.header.tempo_bpm)
+            return _Candidate(values, True, foresee_silhouette(bare, timed))
+        return _Candidate(values, True)
 
     offered, shown = {}, [silhouette(ir)]
-    for kind, variations in tried.items():
-        kept = _kept(in_parallel(sketch, variations), shown)
-        offered[kind] = [each for each, _ in kept]
-        shown += [each for _, each in kept if each is not None]
+    for kind, variations in drawn.items():
+        deadline = time.monotonic() + _PATIENCE_SECONDS[kind]
+        kept = _best(in_parallel(sketch, dice.sample(variations, _MOST_TRIED)), shown)
+        offered[kind] = [drawing.with_values(text, each.values).text for each in kept]
+        shown += [each.silhouette for each in kept if each.silhouette is not None]
     return offered
 
 
-_Tried = tuple[str, Samples | None]
-
-
-def _kept(tried: Sequence[_Tried], shown: Sequence[Samples]) -> list[_Tried]:
-    """Failures make up the number, and the page says why each has no sound."""
-    good = [(text, found) for text, found in tried if found is not None]
+def _best(candidates: Sequence[_Candidate], shown: Sequence[Samples]) -> list[_Candidate]:
+    """Those that there was no time for make up the number, and last of all those that failed."""
+    good = [(each, each.silhouette) for each in candidates if each.silhouette is not None]
     chosen = least_alike([found for _, found in good], _OF_EACH_KIND, shown)
-    return [*(good[n] for n in chosen), *(each for each in tried if each[1] is None)][
-        :_OF_EACH_KIND
-    ]
+    rest = sorted((c for c in candidates if c.silhouette is None), key=lambda c: c.is_tried)
+    return [*(good[n][0] for n in chosen), *rest][:_OF_EACH_KIND]

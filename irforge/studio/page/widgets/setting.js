@@ -78,6 +78,10 @@ function byFrequency(key, setting, label) {
   const up = () => {
     const [low, high] = [setting.low ?? 0, setting.high ?? 1];
     const values = points.map(([, value]) => value);
+    // An equation's parameter has no range of its own, and the map can take it anywhere.
+    if (values.some((value) => value < low || value > high)) {
+      return linear(Math.min(low, ...values), Math.max(high, ...values));
+    }
     if (!setting.log || !values.length) return scaleOf(setting) ?? linear(low, high);
     return logarithmic(
       Math.max(low, Math.min(...values) / 3),
