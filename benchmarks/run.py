@@ -8,6 +8,7 @@ from pathlib import Path
 import released
 
 import jobs
+import maps
 from measuring import IRFORGE, heading
 from playback import playback
 from scaling import scaling
@@ -24,6 +25,8 @@ BESIDE_PEERS = (
     jobs.third_order,
     jobs.short_audition,
     jobs.render,
+    maps.chaos_map,
+    maps.coarse_map,
     jobs.analyze,
     jobs.deconvolve,
     jobs.pack,

@@ -105,7 +105,7 @@ _DRAGS = {
 
 
 @contextmanager
-def _opened(irforge: Command, recipe: str, folder: str) -> Iterator[Page]:
+def opened(irforge: Command, recipe: str, folder: str) -> Iterator[Page]:
     command = [*irforge, "studio", recipe, "--no-browser", "--folder", folder]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server, chromium() as page:
         try:
@@ -146,7 +146,7 @@ def _drag(
 def studio() -> None:
     commands = {"ours": IRFORGE, "theirs": released.install_studio()}
     with ExitStack() as stack:
-        pages = [stack.enter_context(_opened(each, _HALL, name)) for name, each in commands.items()]
+        pages = [stack.enter_context(opened(each, _HALL, name)) for name, each in commands.items()]
         for name, (selector, across, right, down) in _DRAGS.items():
             rounds = [
                 # A little further each time, or the renders would come from the cache.
@@ -169,7 +169,7 @@ def dropouts() -> None:
     Path("large.toml").write_text(_LARGE_HALL, encoding="utf-8")
     Path("large/files").mkdir(parents=True)
     Path("large/files/loop.wav").write_bytes(Path(inputs.noise_file(0.1)).read_bytes())
-    with _opened(IRFORGE, "large.toml", "large") as page:
+    with opened(IRFORGE, "large.toml", "large") as page:
         page.evaluate(_STEREO_LOOP)
         time.sleep(3)
         counted = _drag(page, _knob("decay_seconds"), 0.5, 0, 30, 60)

@@ -12,12 +12,14 @@ from PIL import Image, ImageDraw
 
 import irforge
 from irforge.core.quantities import duration
+from irforge.mapping.axes import system_of
 from irforge.packs.members import Job
 from irforge.packs.packing import make_pack
 from irforge.packs.variations import Member
 from irforge.recipe.factory import Listing, listings
 from irforge.recipe.loading import find_recipe
 from irforge.recipe.playing import playback_of
+from irforge.reports.map_sheet import Mapped, map_sheet
 from irforge.reports.thumbnails import thumbnail
 
 DOCS = Path(__file__).parents[1] / "docs"
@@ -26,7 +28,8 @@ HEAD = """\
 
 The factory recipes, by category. Each picture is a spectrogram of the whole IR, from 40 Hz at the
 bottom to 20 kHz, over 70 dB. The descriptions come from measurements and plots, not from listening.
-A recipe tagged `natural` is a space that could exist.
+A recipe tagged `natural` is a space that could exist, and one tagged `rim` is from an edge of
+[the map](map.md).
 
 ```sh
 irforge recipes warm vocal                 # search names, tags and descriptions
@@ -41,6 +44,9 @@ STRIP = (
     *("concert-hall", "surf-spring", "toy-slinky", "harp-glissando"),
     *("order-from-chaos", "period-doubler", "wormhole", "wah-tail"),
 )
+
+
+MAPPED = ("lorenz", "duffing", "rossler", "chua")
 
 
 def row(listing: Listing) -> str:
@@ -67,6 +73,15 @@ def strip() -> Image.Image:
     return sheet.quantize(128)
 
 
+def maps() -> Image.Image:
+    found = [
+        Mapped(name, system_of(find_recipe(name).recipe()), irforge.chaos_map(name, grid=128))
+        for name in MAPPED
+    ]
+    png = map_sheet(found, "What four systems sound like")
+    return Image.open(io.BytesIO(png)).convert("RGB")
+
+
 def write_docs() -> None:
     page = HEAD
     for category, group in itertools.groupby(listings(), lambda each: each.category):
@@ -74,6 +89,7 @@ def write_docs() -> None:
         page += "".join(map(row, group))
     (DOCS / "gallery.md").write_text(page, encoding="utf-8", newline="\n")
     strip().save(DOCS / "images" / "range.png")
+    maps().save(DOCS / "images" / "map.png", optimize=True)
 
 
 def write_players(folder: Path) -> None:

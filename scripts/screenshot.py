@@ -37,7 +37,8 @@ def main() -> None:
                 page.fill(f"[id='controls.{name}']", value)
                 page.keyboard.press("Enter")
             page.click("#blurb")
-            page.wait_for_timeout(1500)
+            page.wait_for_function("() => document.body.dataset.mapped === '64'")
+            page.wait_for_timeout(2500)
             page.screenshot(path=IMAGE)
         finally:
             server.terminate()

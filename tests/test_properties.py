@@ -48,6 +48,8 @@ def allowed(schema, definitions):
         return st.one_of([allowed(each, definitions) for each in options])
     if "enum" in schema:
         return st.sampled_from(schema["enum"])
+    if "const" in schema:
+        return st.just(schema["const"])
     if schema["type"] == "number":
         low, high = schema.get("minimum"), schema.get("maximum")
         if low is None:
@@ -95,7 +97,7 @@ def fitted(table):
             table[key] = min(value, 0.45 * RATE)
         elif key.endswith("_beats"):
             table[key] = 0.25 + value % 16
-        elif key == "step":
+        elif key == "step" and value != "auto":
             table[key] = min(value, 0.02)
         elif key == "start_seconds":
             table[key] = value % 0.2

@@ -6,14 +6,15 @@ from random import Random
 import numpy as np
 
 from irforge.core.document import Table
-from irforge.core.systems import CHAOTIC, System
-from irforge.mapping.axes import Extent, extents_of, span, system_of
+from irforge.core.systems import CHAOTIC, Coordinate, System
+from irforge.mapping.axes import Extent, extents_of, system_of
 from irforge.mapping.chart import USUAL_GRID, ChaosMap, chart
 from irforge.recipe.model import Recipe
 
 _QUICK_GRID = 24
 _TRIES = 5  # Of the nearest places, and then of the most diffuse, in each search.
-_MOST_LINES = 12
+_FAR_PLACES = 3000
+_FAR_OCTAVES = [n / 4 for n in range(-18, 19) if n]
 _CHANCE = 0.1  # Places this alike in their diffusion are as good as each other.
 
 
@@ -36,14 +37,7 @@ def _candidates(recipe: Recipe) -> Iterator[Table]:
     lines = [_along(system, each, seed) for each in (x, y)]
     yield from _best([*lines[0], *lines[1], *_cells(chart(system, x, y, _QUICK_GRID, seed), x, y)])
     yield from _best(_cells(chart(system, x, y, USUAL_GRID, seed), x, y))
-    others = [each for each in system.coordinates if each not in (x.coordinate, y.coordinate)]
-    yield from _best(
-        [
-            place
-            for each in others[:_MOST_LINES]
-            for place in _along(system, Extent(each, span(*each.span)), seed)
-        ]
-    )
+    yield from _best(_further_off(system, seed))
 
 
 _Place = tuple[float, float, Table]  # How far away it is, its diffusion, and its values.
@@ -70,6 +64,30 @@ def _along(system: System, extent: Extent, seed: int) -> list[_Place]:
         )
         if behaviour == CHAOTIC
     ]
+
+
+def _further_off(system: System, seed: int) -> list[_Place]:
+    """Seeded places at which up to three numbers, any of the system's, have changed by far."""
+    dice, coordinates = Random(0), system.coordinates
+    changes: list[dict[Coordinate, float]] = [
+        {each: dice.choice(_FAR_OCTAVES) for each in dice.choices(coordinates, k=1 + n % 3)}
+        for n in range(_FAR_PLACES)
+    ]
+    places = [{each.key: _scaled(each, by) for each, by in own.items()} for own in changes]
+    columns = {
+        each.key: np.array([place.get(each.key, each.middle) for place in places])
+        for each in coordinates
+    }
+    found = system.survey(columns, seed)
+    return [
+        (sum(1 + abs(by) for by in changes[n].values()) / 4, found.diffusion[n], places[n])
+        for n in np.flatnonzero(found.behaviour == CHAOTIC)
+    ]
+
+
+def _scaled(coordinate: Coordinate, octaves: float) -> float:
+    value = coordinate.middle * 2**octaves if coordinate.middle else octaves
+    return float(np.clip(float(f"{value:.3g}"), *coordinate.bounds))
 
 
 def _cells(found: ChaosMap, x: Extent, y: Extent) -> list[_Place]:

@@ -3,7 +3,8 @@ import pytest
 
 import irforge
 from irforge import IrforgeError
-from support.make import decaying, room, stepped
+from support.commands import report
+from support.make import decaying, load, noise, room, save, stepped
 from support.measure import OCTAVES, RATE, band_levels, middle_t30
 
 
@@ -79,3 +80,55 @@ def test_the_amount_moves_steadily_and_keeps_the_decay_and_the_tone():
 def test_a_key_typed_as_the_root_is_explained():
     with pytest.raises(IrforgeError, match='root = "D" with scale = "minor"'):
         stepped(decaying(), "tune", root="Dm")
+
+
+def held_note(partials, vibrato_cents=0):
+    seconds = np.arange(RATE) / RATE
+    clock = np.cumsum(2 ** (vibrato_cents / 1200 * np.sin(2 * np.pi * 5.5 * seconds))) / RATE
+    tone = sum(np.sin(2 * np.pi * hz * clock) / n for n, hz in enumerate(partials, 1))
+    return save("note.wav", 0.3 * tone + 0.003 * noise())
+
+
+def share_near(samples, partials, cents=15):
+    power = np.square(abs(np.fft.rfft(samples, 16 * RATE))).sum(axis=0)[1:]
+    hz = np.arange(1, len(power) + 1) / 16
+    return [power[abs(1200 * np.log2(hz / each)) < cents].sum() / power.sum() for each in partials]
+
+
+@pytest.mark.parametrize(
+    ("partials", "vibrato_cents"),
+    [([452], 0), ([227, 454, 681, 908], 20), ([310, 855, 1674], 0)],
+    ids=["a sine between two keys", "a singer", "a bar"],
+)
+def test_a_tail_rings_on_a_sounds_partials_and_most_on_the_strongest(partials, vibrato_cents):
+    tuned = stepped(decaying(2, 2), "tune", amount=1, path=held_note(partials, vibrato_cents))
+    shares = share_near(tuned, partials)
+    assert sum(shares) > 0.9
+    assert shares == sorted(shares, reverse=True)
+    assert middle_t30(stepped(decaying(2, 2), "tune", path="note.wav")) == pytest.approx(
+        2, rel=0.25
+    )
+
+
+@pytest.mark.parametrize("samples", [0.1 * noise(), np.eye(1, 9000, 40), 0.1 * noise(1, 5)])
+def test_a_sound_with_no_pitch_has_no_notes(samples):
+    with pytest.raises(IrforgeError, match="no steady pitch"):
+        stepped(decaying(), "tune", path=save("hiss.wav", samples))
+
+
+def test_a_flutes_a_rings_in_its_own_hall(corpus):
+    flute = corpus / "dry" / "flute-A4.wav"
+    report(
+        "render",
+        "--from",
+        flute,
+        "--add",
+        f'tune path="{flute}" amount=1',
+        "--set",
+        "decay=2",
+        "-o",
+        "hall.wav",
+    )
+    # The bands around its first five harmonics are about 1% of the spectrum.
+    assert sum(share_near(load("hall.wav"), 443 * np.arange(1, 6), cents=40)) > 0.6
+    assert report("render", "hall.wav", "-o", "again.wav")["warnings"] == []

@@ -111,3 +111,15 @@ def test_along_source_puts_each_value_where_its_frequency_is_made():
     values = along_source({100: 1.0, 10_000: 100.0}, RATE, RATE, log=True)
     assert values[[100, 1000, 10_000]] == pytest.approx([1, 10, 100], rel=0.01)
     assert (values == values[::-1]).all()
+
+
+@pytest.mark.parametrize(
+    "seed", [9, *(pytest.param(n, marks=pytest.mark.thorough) for n in (2, 4))]
+)
+def test_no_one_tone_outlasts_the_tail(seed):
+    """With seed 9, the phase between the two runs jumps at 139 Hz."""
+    table = {40: 4.4, 125: 2.7, 1000: 2.7, 2000: 2.0, 8000: 0.8, 16_000: 0.4}
+    ir = generated("lorenz", seed=seed, decay_seconds=table)
+    for hz in (125, 250, 500):
+        power = np.square(octave(ir, hz)).sum(axis=0)
+        assert power[round(4.5 * RATE) :].sum() < 1e-7 * power.sum()

@@ -6,9 +6,19 @@ import pytest
 import irforge
 from irforge.dsp.sources import SOURCES
 from irforge.generators.sample import Sample
-from support.commands import refusal, report
+from support.commands import EFFORT, refusal, report
 from support.make import decaying, generated, load, noise, save
-from support.measure import RATE, balance_db, band_levels, correlation, null_db
+from support.measure import (
+    OCTAVES,
+    RATE,
+    balance_db,
+    band_levels,
+    correlation,
+    middle_t30,
+    null_db,
+    octave,
+    octave_t30,
+)
 
 CLASSIC = {"normalize": "peak", "block_dc": False, "trim": False}
 
@@ -80,3 +90,51 @@ def test_every_real_recording_gives_an_even_ir_that_plays(corpus):
         assert correlation(*ir) > -0.05
         (heard,) = report("audition", "ir.wav", guitar, "-o", "wet.wav")["results"]
         assert -30 < heard["peak_db"] <= 0
+
+
+def with_decay(seconds=3, *, chain=(), channels="stereo", **settings):
+    tables = {"generator": {"type": "sample", **settings}, "chain": list(chain)}
+    return irforge.render(tables | {"channels": channels, "controls": {"decay_seconds": seconds}})
+
+
+def hit(hz):
+    """A tenth of a second of noise in one octave."""
+    return save(f"{hz}.wav", octave(decaying(0.08, seconds=0.1), hz))
+
+
+@pytest.mark.parametrize(
+    ("seconds", "channels"), [(0.2, "mono"), (3, "stereo"), (1, "true-stereo"), (0.5, "5.1")]
+)
+def test_a_hit_becomes_a_reverb_of_any_decay(seconds, channels):
+    ir = with_decay(seconds, path=hit(250), channels=channels)
+    assert (ir.layout, irforge.analyze(ir).character) == (channels, "reverb")
+    assert middle_t30(ir.samples) == pytest.approx(seconds, rel=0.1)
+
+
+def test_that_reverb_has_the_hits_colour_and_the_chains_tone():
+    cut = [{"type": "lowpass_filter", "cutoff_frequency_hz": 500}]
+    low, high, dull = (
+        np.diff(band_levels(with_decay(1, path=hit(hz), chain=chain).samples, [250, 4000]))[0]
+        for hz, chain in ((250, ()), (4000, ()), (4000, cut))
+    )
+    assert high > low + 15
+    assert dull < high - 15
+
+
+def test_a_swell_that_was_drawn_on_a_sample_is_not_replaced():
+    with pytest.warns(irforge.IrforgeWarning, match="does nothing"):
+        with_decay(source="bowed", chain=[{"type": "reverse"}])
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("part", [None, 0.1, 0.5])
+def test_every_real_recording_takes_a_decay_and_no_octave_far_outlasts_it(corpus, part):
+    sources = sorted((corpus / "dry").iterdir())
+    # Every third one at each length, with the two whose treble is the most lopsided.
+    some = sources[[None, 0.1, 0.5].index(part) :: 3] + [
+        each for each in sources if not part and each.stem in ("speech-female", "loop_breakbeat")
+    ]
+    for source in sources if EFFORT > 1 else dict.fromkeys(some):
+        ir = with_decay(path=str(source), duration_seconds=part).samples
+        assert middle_t30(ir) == pytest.approx(3, rel=0.1), source
+        assert max(octave_t30(ir, hz) for hz in OCTAVES) < 6, source

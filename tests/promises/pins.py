@@ -21,6 +21,7 @@ from irforge.chain.finish import Finish
 from irforge.cli.commands import build_app
 from irforge.decay.figures import Figures
 from irforge.exporting.targets import TARGETS
+from irforge.mapping.axes import Axis
 from irforge.playback.settings import EFFECTS, PlaybackSettings
 from irforge.recipe.factory import factory_paths
 from irforge.recipe.loading import find_recipe
@@ -148,7 +149,7 @@ def _python_names():
     public = [
         *(getattr(irforge, name) for name in irforge.__all__),
         *(getattr(irforge.generators, name) for name in irforge.generators.__all__),
-        *(Figures, Echo, FrequencyResponse, BandDifference),
+        *(Axis, Figures, Echo, FrequencyResponse, BandDifference),
     ]
     for each in public:
         yield each.__name__

@@ -98,6 +98,8 @@ ALIGNMENT = "null_db delay_samples gain_db inverted"
         ("render sun-slap", None, "playback"),
         ("steps", "effects", "name description parameters alternatives"),
         ("audition room.wav drums", "results", f"{FILE} peak_db lowered_db"),
+        ("map lorenz --grid 2", None, "x y behaviour diffusion file"),
+        ("generators", None, "systems"),
         ("recipes", "recipes", "name generator description"),
         ("recipes sun-slap", None, "name toml"),
         ("generators", "generators", "name description parameters alternatives"),

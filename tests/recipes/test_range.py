@@ -5,7 +5,6 @@ import itertools
 
 import numpy as np
 import pytest
-import scipy.signal
 
 import irforge
 from irforge.packs.variations import drawn
@@ -17,12 +16,14 @@ from support.factory import factory_ir, varied
 from support.measure import (
     RATE,
     correlation,
-    db,
+    late_tone_share,
     null_db,
     octave,
     onset_ms,
     same_length,
     sides,
+    sketch,
+    sketch_distance,
 )
 
 NATURAL = [each.name for each in listings() if "natural" in each.tags]
@@ -89,33 +90,17 @@ def test_a_natural_recipes_tail_is_a_diffuse_field_at_two_ears(name):
     assert 0 < treble < 0.4
 
 
-def sketch(samples):
-    """A coarse spectrogram over 50 dB, on log time and log frequency."""
-    hz, times, cells = scipy.signal.stft(sides(samples), RATE, nperseg=512, noverlap=384)
-    power = np.square(abs(cells)).sum(axis=0)
-    rows = np.searchsorted(hz, 90 * 2 ** np.arange(8))
-    edges = np.r_[0, np.geomspace(0.04, 16, 28)]
-    energy = np.add.reduceat(power, rows)
-    running = [np.interp(edges, times, np.cumsum(band)) for band in energy]
-    levels = db(np.diff(running) / np.diff(edges))
-    return np.maximum(levels - levels.max(), -50)
-
-
 @pytest.mark.thorough
 def test_no_two_recipes_look_alike():
     """They differ by well over what two seeds of one recipe do."""
-
-    def distance(first, second):
-        heard = (first > -50) | (second > -50)
-        return np.sqrt(np.mean((first - second)[heard] ** 2))
-
     sketches = {name: sketch(factory_ir(name).samples) for name in factory_paths()}
     again = sketch(irforge.render("concert-hall", overrides={"seed": 1}).samples)
     apart = {
-        pair: distance(*map(sketches.get, pair)) for pair in itertools.combinations(sketches, 2)
+        pair: sketch_distance(*map(sketches.get, pair))
+        for pair in itertools.combinations(sketches, 2)
     }
     closest = min(apart, key=apart.get)
-    assert apart[closest] > max(3.5, 3 * distance(sketches["concert-hall"], again)), closest
+    assert apart[closest] > max(3.5, 3 * sketch_distance(sketches["concert-hall"], again)), closest
 
 
 @pytest.mark.parametrize("name", varied())
@@ -127,3 +112,18 @@ def test_both_ends_of_a_recipes_ranges_are_usable(name):
         for end in (0.001, 0.999)
     )
     assert null_db(*same_length(low.samples, high.samples)) > -20
+
+
+@pytest.mark.thorough
+def test_no_recipe_ends_as_one_tone_unless_it_is_made_to():
+    """Under a quarter of a second, nine bins are too wide to tell a tone from noise."""
+    meant = {"laser-bolt", "car-stereo", "next-door"}  # A chirp's foot, a cabin's boom, a wall's.
+    irs = {name: factory_ir(name) for name in factory_paths()}
+    ringing = {
+        n for n, ir in irs.items() if ir.seconds > 0.25 and late_tone_share(ir.samples) > 0.5
+    }
+    assert ringing <= meant
+
+
+def test_six_recipes_come_from_the_rims():
+    assert len(found("rim")) >= 6

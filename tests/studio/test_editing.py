@@ -61,6 +61,8 @@ def test_a_generator_comes_back_as_it_was_left_with_what_was_set_meanwhile(tab):
         "decay_seconds": 0.7,
         "equations": own,
         "parameters": {"a": 0.1},
+        "step": "auto",
+        "centre_echoes": True,
     }
     tab("set_generator", kind="lorenz")
     assert tab.tables["generator"] == {"type": "lorenz", "decay_seconds": 0.7, "rho": 40}

@@ -68,6 +68,7 @@ def through_todays_actions(client, name):
     for text in found["near"] + found["far"]:
         assert client.send("api/edit", text=text)["problem"] is None
     act("preview")
+    act("chaos_map", grid=4, may_refuse=client.view["recipe"]["system"] is None)
     act("waveform", name="phrase")
     act("download", name=name)
     act("process", name=name, sources=["loop.wav"])

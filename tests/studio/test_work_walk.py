@@ -42,6 +42,7 @@ EDITS = st.sampled_from(
         ("set_values", {"values": {"generator.equations.x": {"a": [1]}}}),
         ("set_generator", {"kind": "equations"}),
         ("set_generator", {"kind": "periodic"}),
+        ("set_generator", {"kind": "chua"}),
         ("add_step", {"kind": "trim"}),
         ("add_step", {"kind": "nothing"}),
         ("order_steps", {"kinds": ["trim"], "order": []}),

@@ -116,3 +116,27 @@ def onset_ms(samples, rate=RATE):
 def side_over_mid(samples):
     left, right = sides(samples)
     return np.sqrt(energy(left - right) / energy(left + right))
+
+
+def sketch(samples):
+    """A coarse spectrogram over 50 dB, on log time and log frequency."""
+    hz, times, cells = scipy.signal.stft(sides(samples), RATE, nperseg=512, noverlap=384)
+    power = np.square(abs(cells)).sum(axis=0)
+    rows = np.searchsorted(hz, 90 * 2 ** np.arange(8))
+    edges = np.r_[0, np.geomspace(0.04, 16, 28)]
+    energy = np.add.reduceat(power, rows)
+    running = [np.interp(edges, times, np.cumsum(band)) for band in energy]
+    levels = db(np.diff(running) / np.diff(edges))
+    return np.maximum(levels - levels.max(), -50)
+
+
+def sketch_distance(first, second):
+    heard = (first > -50) | (second > -50)
+    return np.sqrt(np.mean((first - second)[heard] ** 2))
+
+
+def late_tone_share(samples):
+    """Of the energy late in the tail, how much is in its strongest nine bins."""
+    tail = samples[:, int(0.6 * samples.shape[1]) : int(0.95 * samples.shape[1])]
+    power = np.square(abs(np.fft.rfft(tail * np.hanning(tail.shape[1])))).sum(axis=0)
+    return power[max(0, power.argmax() - 4) :][:9].sum() / power.sum()
