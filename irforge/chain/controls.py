@@ -14,7 +14,13 @@ from irforge.core.errors import IrforgeError, blame
 from irforge.core.parts import Context, RecordingGenerator
 from irforge.core.quantities import duration
 from irforge.decay.character import Character
-from irforge.decay.fixed.made_tail import evened_times, is_lopsided, is_near, with_made_tail
+from irforge.decay.fixed.made_tail import (
+    evened_times,
+    is_hopeless,
+    is_lopsided,
+    is_near,
+    with_made_tail,
+)
 from irforge.decay.fixed.steering import OwnDecay, Steered, decay_of, steer_decay
 from irforge.decay.fixed.times import DecayTimes, middle_of
 from irforge.dsp.levels import db_to_gain
@@ -175,7 +181,7 @@ class Controls(Declaration):
         own = decay_of(ir, context.seed)
         if sample.is_shaped and not (own.why_none and own.judge.is_brief):
             return self._with_decay(ir, context)
-        if not own.why_none:
+        if not (own.why_none or is_hopeless(own.t30s)):
             is_even = not is_lopsided(own.t30s)
             times = own.t30s if is_even else evened_times(own.t30s)
             steered = self._steer(own, times, context)

@@ -123,7 +123,7 @@ def test_that_reverb_has_the_hits_colour_and_the_chains_tone():
 
 def test_a_swell_that_was_drawn_on_a_sample_is_not_replaced():
     with pytest.warns(irforge.IrforgeWarning, match="does nothing"):
-        with_decay(source="bowed", chain=[{"type": "reverse"}])
+        with_decay(source="choir", chain=[{"type": "reverse"}])
 
 
 @pytest.mark.thorough

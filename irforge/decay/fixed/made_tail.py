@@ -18,6 +18,7 @@ _TAIL_SECONDS, _HEAD_SECONDS, _RISE_SECONDS = 2.5, 0.15, 0.005
 _HEAD_SHARE = 0.25  # Of the tail's energy.
 _COLOUR_SHARE, _MOST_COLOUR_DB = 0.5, 12.0  # All of a kick's spectrum would leave only a rumble.
 _LONGEST_RATIO = 2.0  # Of an octave's decay to the middle's. Rooms stay under it.
+_HOPELESS_RATIO = 10.0  # Evening that out takes a minute, and fails.
 _MOST_RATIO = 1.4  # Between two decay times that are to pass for one, as 500 Hz and 1 kHz are.
 _EVENED_RATIOS = (0.4, 1.25)
 
@@ -27,6 +28,10 @@ def is_lopsided(times: DecayTimes) -> bool:
     pair = geometric_over_log_frequency(times, np.array([500, 1000]))
     is_split = pair.max() > _MOST_RATIO * pair.min()
     return bool(is_split or max(times.values()) > _LONGEST_RATIO * middle_of(times))
+
+
+def is_hopeless(times: DecayTimes) -> bool:
+    return max(times.values()) > _HOPELESS_RATIO * middle_of(times)
 
 
 def evened_times(times: DecayTimes) -> DecayTimes:
