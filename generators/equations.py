@@ -10,7 +10,7 @@ from irforge.core.declaration import setting, step_setting
 from irforge.core.document import Table
 from irforge.core.errors import IrforgeError
 from irforge.core.fields import ByFrequency, NumberOrAuto, NumberOrTable, read_by_frequency, shown
-from irforge.core.names import suggest
+from irforge.core.names import nearest, suggest
 from irforge.core.parts import Context
 from irforge.core.systems import Coordinate
 
@@ -108,7 +108,9 @@ class Equations(SystemGenerator):
     def generate(self, context: Context) -> IR:
         for name in self.parameters:
             if name not in self.flow.names_used:
-                notices.warn(f"No equation uses the parameter {name}, so it does nothing.")
+                close = nearest(name, self.flow.names_used & self.parameters.keys())
+                hint = f' Did you mean "{close}"?' if close else ""
+                notices.warn(f"No equation uses the parameter {name}, so it does nothing.{hint}")
         return super().generate(context)
 
     @classmethod
@@ -154,7 +156,7 @@ class Equations(SystemGenerator):
         found = []
         for name, text in self.equations.items():
             for place, number in enumerate(numbers_in(text), 1):
-                key, label = f"generator.equations.{name}.{place}", f"number {place} in d{name}/dt"
+                key, label = f"generator.equations.{name}.{place}", f"{number[0]} in d{name}/dt"
                 own = coordinate(key, label, float(number[0]))
                 span = max(own.span[0], 0), own.span[1]
                 found.append(replace(own, span=span, bounds=(0, own.bounds[1])))

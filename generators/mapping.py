@@ -87,7 +87,7 @@ class MappedSystem(Dynamics, System):
 
     def survey(self, places: Mapping[str, Samples], seed: int = 0) -> Survey:
         keys = self._open_flow[1]
-        shared = next((key for key in places if not (key in keys or _START in key)), None)
+        shared = next((key for key in places if not (key in keys or key.startswith(_START))), None)
         if shared is None:
             return self._survey_side_by_side(places, seed)
         # Lanes share their forcing, so each value of what sets it is surveyed on its own.

@@ -22,7 +22,8 @@ from .stepping import MOST_RADIANS, radians_per_step
 CYCLES = 96  # That a place is watched for. Fewer would not tell an echo from a tail.
 
 _FRAMES = 1500  # About 16 to a cycle. A power of two would make the lanes fight for the cache.
-_GLANCES = 50
+_END_QUARTERS = slice(_FRAMES // 4), slice(-_FRAMES // 4, None)
+_GLANCES = 50  # At the twin, in those frames.
 _AT_ONCE = 48
 _STEP_TRIALS, _LEAST_SHARE = 2, 0.25  # That a step keeps of itself in one.
 _PATIENCE = (1, 4, 16)  # How long each look waits, and then watches, against the first.
@@ -124,7 +125,7 @@ def _watch(
     gaps = np.abs(twins - glances)
     gap = gaps.max(axis=(1, 2))
     rise = gap / gaps[..., : gaps.shape[-1] // 4].max(axis=(1, 2))
-    first, last = (np.ptp(states[:, 0, part], axis=1) for part in _quarters())
+    first, last = (np.ptp(states[:, 0, part], axis=1) for part in _END_QUARTERS)
     ended = replace(places, starts=states[..., -1])
 
     is_steady = (last > _STEADY * first) & (first > _STEADY * last)
@@ -140,10 +141,6 @@ def _watch(
     diffusion, chaotic = np.zeros(len(states)), behaviour == CHAOTIC
     diffusion[chaotic] = _diffusion(states[chaotic, row])
     return behaviour, diffusion, ended.are_finite & ~has_settled & ~is_clear, ended.starts
-
-
-def _quarters() -> tuple[slice, slice]:
-    return slice(_FRAMES // 4), slice(-_FRAMES // 4, None)
 
 
 def _diffusion(paths: Samples) -> Samples:

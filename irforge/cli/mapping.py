@@ -12,11 +12,13 @@ from irforge.core.plain import plain
 from irforge.core.quantities import percent
 
 if TYPE_CHECKING:
+    from irforge.core.systems import System
     from irforge.mapping.chart import ChaosMap
 
 _AXIS = "KEY[=LOW:HIGH]"
-_MARKS = "_X ░▒█", "_X .+#"  # For each entry of the legend; and where there is only ASCII.
-_ROWS, _COLUMNS = 20, 64
+_MARKS = "_X·░▒█", "_X.:+#"  # For each entry of the legend; and where there is only ASCII.
+_OWN_MARK = "O"
+_ROWS, _COLUMNS, _TICK_COLUMNS = 20, 64, 9
 
 
 def map_(
@@ -28,7 +30,9 @@ def map_(
         str | None, typer.Option("--x", metavar=_AXIS, help="Across. [default: one that matters]")
     ] = None,
     y: Annotated[str | None, typer.Option("--y", metavar=_AXIS, help="Up.")] = None,
-    grid: Annotated[int, typer.Option(metavar="N", help="Cells along each side.")] = 64,
+    grid: Annotated[
+        float, options.number_option("--grid", unit="", metavar="N", help="Cells along each side.")
+    ] = 64,
     overrides: options.Overrides = None,
 ) -> Report:
     """Show where a chaotic system gives a tail, bare echoes or nothing.
@@ -48,7 +52,7 @@ def map_(
     system, extents = system_of(checked), extents_of(checked, x, y)
     options.outputs(output)  # Its name is checked before the work.
     found = chart(system, *extents, grid, checked.header.seed)
-    lines = _in_text(found)
+    lines = _in_text(found, system)
     if output:
         from irforge.reports.map_sheet import Mapped, map_sheet
 
@@ -57,22 +61,34 @@ def map_(
     return Report(plain(found) | {"file": output}, lines)
 
 
-def _in_text(found: "ChaosMap") -> list[str]:
+def _in_text(found: "ChaosMap", system: "System") -> list[str]:
     from irforge.reports.map_colours import legend, legend_indices
 
     marks = _MARKS["utf" not in (sys.stdout.encoding or "").lower()]
     cells, across, up = legend_indices(found), found.x, found.y
     columns = [n * len(across.values) // _COLUMNS for n in range(_COLUMNS)]
-    rows = sorted({round(n * (len(up.values) - 1) / (_ROWS - 1)) for n in range(_ROWS)})
-    lines = [up.key] + [
-        f"{up.values[row]:>9.6g} |" + "".join(marks[cell] for cell in cells[row, columns])
-        for row in reversed(rows)
-    ]
-    low, high = (f"{each:.6g}" for each in (across.values[0], across.values[-1]))
-    lines.append(" " * 11 + low + across.key.center(_COLUMNS - len(low + high)) + high)
+    rows = sorted({round(n * (len(up.values) - 1) / (_ROWS - 1)) for n in range(_ROWS)})[::-1]
+    picture = [[marks[cell] for cell in cells[row, columns]] for row in rows]
+    xs, ys = [across.values[n] for n in columns], [up.values[n] for n in rows]
+    own = {each.key: each.middle for each in system.coordinates}
+    column, row = _nearest(xs, own[across.key]), _nearest(ys, own[up.key])
+    if column is not None and row is not None:
+        picture[row][column] = _OWN_MARK
+    ticks = "".join(f"^{each:<{_TICK_COLUMNS - 1}.6g}" for each in xs[::_TICK_COLUMNS])
     shares = [
-        f"[{marks[index]}] {words} {percent(share)}"
+        f"{marks[index]} {words} {percent(share)}"
         for index, (words, _) in enumerate(legend())
         if (share := float((cells == index).mean()))
     ]
-    return [*lines, "  ".join(shares)]
+    return [
+        f"{up.key} against {across.key}. {_OWN_MARK} is the recipe's own place.",
+        *(f"{y:>9.6g} |{''.join(line)}" for y, line in zip(ys, picture, strict=True)),
+        f"{'':11}{ticks}".rstrip(),
+        "   ".join(shares),
+    ]
+
+
+def _nearest(values: list[float], value: float) -> int | None:
+    """Its index, unless the value is off their ends."""
+    is_inside = min(values) <= value <= max(values)
+    return min(range(len(values)), key=lambda n: abs(values[n] - value)) if is_inside else None

@@ -76,10 +76,10 @@ def chaos_map(
     return chart(system_of(checked), *extents_of(checked, x, y), grid, checked.header.seed)
 
 
-def chart(system: System, x: Extent, y: Extent, grid: int, seed: int = 0) -> ChaosMap:
-    if not (isinstance(grid, int | np.integer) and 2 <= grid <= limits.MAP_CELLS):
-        raise IrforgeError(f"A map's grid is from 2 to {limits.MAP_CELLS} cells, not {grid}.")
-    across, up = x.axis(grid), y.axis(grid)
+def chart(system: System, x: Extent, y: Extent, grid: float, seed: int = 0) -> ChaosMap:
+    if grid not in range(2, limits.MAP_CELLS + 1):
+        raise IrforgeError(f"A map's grid is a whole number from 2 to {limits.MAP_CELLS}.")
+    across, up = x.axis(int(grid)), y.axis(int(grid))
     if (most := max(len(across.values), len(up.values))) > limits.MAP_CELLS:
         raise IrforgeError(f"That is {most} values, and the limit is {limits.MAP_CELLS}.")
     columns, rows = np.meshgrid(across.values, up.values)

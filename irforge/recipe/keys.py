@@ -160,11 +160,19 @@ def locate(tables: Table, key: str) -> KeyLocation:
     if name is None:
         prefix = key.removesuffix(rest)
         close = nearest(given, declaration.settings()) if prefix else _anywhere(tables, key)
+        if parameter := _parameter_named(table if prefix else tables["generator"], given):
+            prefix, close = "generator.parameters.", parameter
         bare = () if prefix else (*Controls.settings(), *PlaybackSettings.settings())
         choices = [*bare, *declaration.settings()]
         advice = f'Did you mean "{prefix}{close}"?' if close else suggest(given, choices)
         raise IrforgeError(f'There is no key "{key}". {advice}')
     return KeyLocation(table, declaration, name, inside)
+
+
+def _parameter_named(table: Table, given: str) -> str | None:
+    """One of an equation's, which the map and the studio call by its bare name."""
+    parameters = table.get("parameters") if table.get("type") == "equations" else None
+    return find_name(given, parameters) if isinstance(parameters, dict) else None
 
 
 def full_key(tables: Table, key: str) -> str | None:

@@ -28,7 +28,8 @@ _NOTHING = 1e-13  # As a share of the energy: a little over what a pass through 
 # These say what to read or what to write, which then holds whether or not it is a change.
 _NOT_SOUND = {
     *("description", "tags", "format", "sample_rate", "channels"),
-    *("id", "bypass", "path", "layout", "sha256", "source", "bare_echoes"),
+    *("id", "bypass", "path", "layout", "sha256", "source"),
+    *("bare_echoes", "centre_echoes"),
 }
 _HINTS = {
     "seed": "nothing in this recipe is random",

@@ -47,7 +47,8 @@ def _draw(axes: Any, mapped: Mapped) -> None:
     axes.imshow(cell_colours(found), origin="lower", aspect="auto", interpolation="nearest")
     axes.grid(False)
     for side, axis in ((axes.xaxis, found.x), (axes.yaxis, found.y)):
-        side.set_label_text(axis.label)
+        is_named = axis.key.endswith(axis.label.replace(" ", "_"))
+        side.set_label_text(axis.label if is_named else f"{axis.label} ({axis.key})")
         side.set_ticks(*_ticks(axis))
     across, up = (_cells_at(own[axis.key].path, axis) for axis in (found.x, found.y))
     axes.autoscale(False)

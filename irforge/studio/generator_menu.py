@@ -11,6 +11,7 @@ from irforge.recipe.factory import published_systems
 from irforge.recipe.loading import RecipeText
 
 _EQUATIONS = "equations"
+_OF_THE_PLACE = ("bare_echoes", "centre_echoes")  # All systems have them, but each needs its own.
 _NEW_SYSTEM = f'generator = {{ type = "{_EQUATIONS}", step = "auto", centre_echoes = true }}'
 
 
@@ -29,8 +30,9 @@ def _published() -> dict[str, Table]:
 
 def with_generator(text: RecipeText, kind: str, earlier: str | None) -> RecipeText:
     """With another generator. What it does not share with this one is as in the `earlier` text."""
-    is_new = earlier is None
-    earlier = earlier or (published_systems() | {_EQUATIONS: _NEW_SYSTEM}).get(kind)
+    is_new = earlier is None or kind in published_systems()  # That has its own values every time.
+    if is_new:
+        earlier = (published_systems() | {_EQUATIONS: _NEW_SYSTEM}).get(kind)
     kind = _EQUATIONS if kind in published_systems() else kind
     if kind == _EQUATIONS == fold(str(text.tables()["generator"].get("type"))):
         text = _with_type(text, "lorenz")  # By way of another system, which keeps what all share.
@@ -38,7 +40,11 @@ def with_generator(text: RecipeText, kind: str, earlier: str | None) -> RecipeTe
     if earlier is None:
         return changed
     then, now = replace(text, text=earlier).tables(), changed.tables()
-    shared = {f"generator.{name}": each for name, each in now["generator"].items()}
+    shared = {
+        f"generator.{name}": each
+        for name, each in now["generator"].items()
+        if name not in _OF_THE_PLACE
+    }
     ranges, own = (each.get("vary", {}) for each in (then, now))
     if isinstance(ranges, dict) and isinstance(own, dict) and not is_new:
         now["vary"] = {key: each for key, each in ranges.items() if key.startswith("generator.")}

@@ -48,14 +48,19 @@ class Renderer:
         self._slots = threading.Semaphore(2)
 
     def render(
-        self, text: RecipeText, overrides: Table | None = None, sample_rate: int | None = None
+        self,
+        text: RecipeText,
+        overrides: Table | None = None,
+        sample_rate: int | None = None,
+        *,
+        offers: bool = False,
     ) -> IR:
         return render_recipe(
             text.recipe(overrides),
             sample_rate=sample_rate,
             trust=self._trust,
             allowed=self._allowed,
-            offers=False,
+            offers=offers,
         )
 
     def sketch(self, recipe: Recipe) -> IR:

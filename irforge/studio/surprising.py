@@ -9,9 +9,10 @@ from random import Random
 from irforge.analysis.analysis import analyze
 from irforge.analysis.distinctness import least_alike, silhouette
 from irforge.chain.controls import Controls
-from irforge.core.audio import IR, Samples
+from irforge.core.audio import Samples
 from irforge.core.document import Table
 from irforge.core.errors import IrforgeError
+from irforge.core.systems import NoReverbError
 from irforge.packs.roaming import far_variations, foresee_silhouette, near_values, roaming_ranges
 from irforge.recipe.loading import RecipeText
 from irforge.recipe.validation import in_real_time
@@ -32,8 +33,14 @@ class _Candidate:
     silhouette: Samples | None = None
 
 
-def surprises(renderer: Renderer, text: RecipeText, ir: IR) -> dict[str, list[str]]:
-    """The texts of each kind, for the recipe that made this IR."""
+def surprises(renderer: Renderer, text: RecipeText) -> dict[str, list[str]]:
+    """The texts of each kind. A system with no reverb is first moved to where it has one."""
+    try:
+        ir = renderer.render(text, offers=True)
+    except NoReverbError as error:
+        if not error.offer:
+            raise
+        ir = renderer.render(text := drawing.with_values(text, error.offer))
     own, ranges, dice = text.recipe(), roaming_ranges(text, ir), Random()
     controls = knob_positions(ir, analyze(ir)) | drawing.controls_in(own.document().tables)
     drawn = {

@@ -74,7 +74,9 @@ def test_the_command_gives_rows_for_y_and_a_picture():
     assert 0.6 < diffusion.max() <= 1
     with Image.open("map.png") as picture:
         assert picture.width > 900
-    assert "Bare echoes" in run("map", "lorenz", "--grid", 8).out
+    drawn = run("map", "lorenz", "--x", "rho=0:63", "--y", "sigma=10").out.splitlines()
+    assert drawn[1].partition("|")[2].index("O") == 28
+    assert "Silence" in drawn[-1]
 
 
 @pytest.mark.parametrize(
@@ -145,9 +147,22 @@ def test_an_axis_of_the_recipe_that_is_gone_is_passed_over():
         ("lorenz --x rho --y generator.rho=1:2", "Both axes"),
         ("lorenz --grid 1", "from 2 to 256"),
         ("lorenz --grid 5000", "from 2 to 256"),
+        ("lorenz --grid 8.5", "a whole number"),
         ("lorenz -o map.wav", r".png"),
     ],
 )
 def test_what_cannot_be_mapped_is_explained(arguments, words):
     assert words in refusal("map", *arguments.split())
     assert not Path("map.wav").exists()
+
+
+def test_the_largest_system_fits_in_the_lanes():
+    """Its sixteen lanes spill over a page of stack, which Windows has to be asked for."""
+    names = "abcdefgh"
+    ring = {
+        name: f"({names[(n + 1) % 8]} - {names[n - 2]})*{names[n - 1]} - {name} + F + k*sin({name})"
+        for n, name in enumerate(names)
+    }
+    lorenz_96 = small({"type": "equations", "equations": ring}, parameters={"F": 8, "k": 0})
+    found = irforge.chaos_map(lorenz_96, x="F=0.5,8", y="k=0:0.01", grid=20).behaviour
+    assert (found == ["settles", "chaotic"]).all()

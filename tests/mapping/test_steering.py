@@ -120,3 +120,8 @@ def test_centred_echoes_are_balanced_and_survive_in_mono(seed):
 def test_the_list_of_generators_names_the_published_systems():
     assert report("generators")["systems"] == list(published_systems())
     assert len(published_systems()) >= 8
+
+
+@pytest.mark.parametrize("key", ["c", "generator.c"])
+def test_a_parameter_by_its_short_name_gets_its_whole_key(key):
+    assert '"generator.parameters.c"' in refusal("render", "rossler", "--set", f"{key}=11")

@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 import irforge
 from irforge.recipe.factory import published_systems
 from support.make import recipe
-from support.studio import at, in_studio, opened, settle, stroke, tables
+from support.studio import at, enter, in_studio, opened, settle, stroke, tables
 from support.systems import small
 
 MAP = "#map .plot"
@@ -18,8 +18,8 @@ def filled_in(page):
 def on_map(page, rho, sigma):
     """Where those are on Lorenz's whole map, which has margins for its ticks."""
     box = page.locator(MAP).bounding_box()
-    width, height = box["width"] - 52, box["height"] - 24
-    return box["x"] + 40 + width * rho / 330, box["y"] + 4 + height * (30 - sigma) / 28
+    width, height = box["width"] - 52, box["height"] - 27
+    return box["x"] + 40 + width * rho / 330, box["y"] + 7 + height * (30 - sigma) / 28
 
 
 def test_a_place_a_line_and_a_way_out_of_silence(page):
@@ -74,6 +74,12 @@ def test_zooming_and_other_axes_change_what_a_click_sets_and_not_the_sound(page)
         settle(page, lambda: page.select_option("#generator-type", "chua"))
         expect(page.locator("#map-x")).to_have_value("generator.parameters.alpha")
         expect(page.locator("[id='generator.step']")).to_have_value("auto")
+        for slip in ("-betay", "-Y", "-beta*y"):  # The value outlasts its name.
+            enter(page, "generator.equations.z", slip)
+        expect(page.locator("[id='generator.equations.z']")).to_have_value("-beta*y")
+        expect(page.locator("[id='generator.parameters.beta']")).to_have_value("28")
+        assert tables(page)["generator"]["parameters"].keys() == {"alpha", "beta", "m0", "m1"}
+        settle(page)
         settle(page, lambda: page.select_option("#generator-type", "periodic"))
         expect(page.locator("#map")).to_be_hidden()
 
@@ -93,6 +99,8 @@ def test_a_published_system_keeps_the_chain_and_the_decay_and_the_users_own_equa
         tab("set_generator", kind="equations")
         assert tab.tables["generator"]["step"] == "auto"
         tab("set_values", values={"generator.equations": (mine := {"x": "y", "y": "-x"})})
+        tab("set_generator", kind="rossler")
+        tab("set_values", values={"generator.parameters.c": 9})
         for name, text in published_systems().items():
             tab("set_generator", kind=name)
             own, now = irforge.parse_recipe(text).tables, tab.tables
@@ -113,3 +121,9 @@ def test_far_surprises_roam_the_map_and_near_ones_stay():
     )
     assert not any("rho" in each for each in near)
     assert len({(each["rho"], each["sigma"]) for each in far}) >= 2
+
+
+def test_surprise_me_is_a_way_out_of_a_silence():
+    with in_studio(recipe(**small({"type": "lorenz", "rho": 5}, decay_seconds=0.2))) as tab:
+        near = tab("variations")["near"][0]
+    assert irforge.parse_recipe(near).tables["generator"]["rho"] > 23

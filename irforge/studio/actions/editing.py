@@ -107,9 +107,7 @@ def set_generator(session: Session, request: SetKind) -> None:
     def change(slot: Slot) -> Slot:
         text = session.text_in(slot)
         left = slot.document.generators | {generator_of(text): text.text}
-        changed = with_generator(
-            text, request.kind, left.get(request.kind) or left.get(fold(request.kind))
-        )
+        changed = with_generator(text, request.kind, left.get(fold(request.kind)))
         return slot.with_document(replace(slot.document, generators=left)).with_text(changed.text)
 
     session.store.change_slot(request.document, change)
@@ -174,4 +172,4 @@ def morph(session: Session, request: Morph) -> None:
 
 def variations(session: Session, request: Sound) -> Table:
     with notices.holding_warnings():
-        return surprises(session.renderer, session.text(request), session.render(request))
+        return surprises(session.renderer, session.text(request))

@@ -54,8 +54,11 @@ function follow() {
   const now = work.value.recipe.system ?? (recipe.problem ? system.value : null);
   const keys = (/** @type {typeof now} */ each) => each?.coordinates.map(({ key }) => key).join();
   const own = JSON.stringify([recipe.slot.document, keys(now), now?.map]);
+  // A number in an equation is known only by its place, which an edit may give to another.
+  const hasMoved = now?.identity !== system.value?.identity &&
+    axes.value.some((axis) => keyOf(axis)?.startsWith("generator.equations."));
   system.value = now;
-  if (own !== owner) [owner, chart.value, axes.value] = [own, null, [null, null]];
+  if (own !== owner || hasMoved) [owner, chart.value, axes.value] = [own, null, [null, null]];
 }
 
 recipe.changed.watchers.push(follow);

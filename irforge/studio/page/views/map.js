@@ -121,7 +121,10 @@ function send(points, how) {
 function canDrawLine() {
   const fixed = shownAxes()?.map(coordinateOf).find((each) => !each?.by_frequency);
   if (fixed) {
-    say(`The ${fixed.label} cannot change with frequency. Pick a parameter as that axis.`, "error");
+    const way = fixed.key.includes(".equations.")
+      ? "Type a name in its place in the equation, and pick that."
+      : "Pick another axis.";
+    say(`The ${fixed.label} cannot change with frequency. ${way}`, "error");
   }
   return !fixed;
 }
@@ -140,13 +143,13 @@ function zoom(factor, centre) {
   });
 }
 
-const plot = new Plot(draw, describe, { left: 40, right: 12, top: 4, bottom: 20 });
+const plot = new Plot(draw, describe, { left: 40, right: 12, top: 7, bottom: 20 });
 Object.assign(plot.node, { tabIndex: 0, role: "application", ariaLabel: "Map: arrow keys move" });
 
 /** @param {PointerEvent} press */
 plot.node.onpointerdown = (press) => {
   const isLine = tool.value === "line" || press.shiftKey;
-  if (press.button || !chart.value || (isLine && !canDrawLine())) return;
+  if (press.button || !chart.value || recipe.problem || (isLine && !canDrawLine())) return;
   const start = plot.pointAt(press);
   /** @param {PointerEvent} event */
   function move(event) {
@@ -195,14 +198,15 @@ watch([system, axes], () => {
   const coordinates = system.value?.coordinates ?? [];
   byId("map").hidden = !system.value;
   pickers.forEach((picker, n) => {
-    const keys = coordinates.map(({ key }) => key).join();
+    const keys = coordinates.map(({ key, label }) => key + label).join();
     if (picker.dataset.keys !== keys) {
-      picker.replaceChildren(...coordinates.map(({ key, label }) => option(key, label)));
+      picker.replaceChildren(...coordinates.map(({ key, label }) => option(key, label, key)));
     }
     [picker.dataset.keys, picker.value] = [keys, coordinateOf(axes.value[n])?.key ?? ""];
   });
 });
 for (const signal of [chart, axes, system, hand]) signal.watchers.push(draw);
+chart.watchers.push(() => grip.isHeld || plot.read("")); // It spoke of the last map.
 
 byId("map-axes").before(plot.node);
 byId("map-legend").append(...setup.map_legend.map(([words, rgb]) => {

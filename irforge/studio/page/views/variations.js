@@ -31,8 +31,10 @@ function cell(kind, index, text) {
     caption,
   );
   async function load(tries = TRIES) {
+    node.setAttribute("aria-busy", "true");
     try {
-      const answer = await call("preview", { ...original, text });
+      const answer = await call("preview", { ...original, text })
+        .finally(() => node.removeAttribute("aria-busy"));
       const decay = answer.decay_seconds ?? answer.seconds;
       picture.src = answer.image;
       caption.append(element("i", {}, duration(decay)));

@@ -14,7 +14,8 @@ const LETTERS = "xyzwuvpq"; // For new variables, of which there may be eight.
 const TOKEN = /[\d.]+(?:e[-+]?\d+)?|([\p{L}_][\p{L}\d_]*)(\s*\()?/giu;
 
 /**
- * The names that are not variables. "xy" is left for the recipe to refuse: it was meant as x*y.
+ * The names that are not variables. "ay" and "X" are left for the recipe to refuse: they were meant
+ * as a*y and x.
  * @type {(equations: Table, parameters: Table) => string[]}
  */
 export function parametersIn(equations, parameters) {
@@ -23,10 +24,16 @@ export function parametersIn(equations, parameters) {
   const names = Object.values(equations).flatMap((slope) =>
     [...String(slope).matchAll(TOKEN)].flatMap(([, name, call]) => name && !call ? [name] : [])
   );
-  return [...new Set(names)].filter((name) =>
-    name in parameters || !(variables.includes(name) || [...name].every(isNamed))
-  );
+  const meant = names.flatMap((name) => {
+    if (isNamed(name)) return [name];
+    if ([...name].every(isNamed)) return [...name];
+    return name.toLowerCase() in equations ? [] : [name];
+  });
+  return [...new Set(meant)].filter((name) => name in parameters || !variables.includes(name));
 }
+
+/** @type {Table} The value that each parameter had when its name went, as it does in a slip. */
+const lastValues = {};
 
 const write = reporting((/** @type {Table} */ equations, /** @type {Table} */ before) => {
   const { parameters: written, start, variables } = recipe.tables.generator;
@@ -35,9 +42,12 @@ const write = reporting((/** @type {Table} */ equations, /** @type {Table} */ be
   /** @type {Table} */
   const values = { [KEY]: equations };
   for (const name of wasUsed) {
-    if (!used.includes(name)) values[`generator.parameters.${name}`] = null;
+    if (used.includes(name)) continue;
+    [lastValues[name], values[`generator.parameters.${name}`]] = [parameters[name], null];
   }
-  for (const name of used) if (!(name in parameters)) values[`generator.parameters.${name}`] = 1;
+  for (const name of used) {
+    if (!(name in parameters)) values[`generator.parameters.${name}`] = lastValues[name] ?? 1;
+  }
   const [names, oldNames] = [equations, before].map(Object.keys);
   if (Array.isArray(start) && start.length && names.length !== oldNames.length) {
     values["generator.start"] = names.map((name) => start[oldNames.indexOf(name)] ?? 0.1);
