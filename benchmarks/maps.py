@@ -15,7 +15,6 @@ from studio import opened
 _SYSTEMS = ("lorenz", "duffing", "rossler", "chua")
 _ROUNDS = 3
 _CLICKED = ("rossler", "chua", "back-wall", "chen", "halvorsen", "ueda", "rucklidge", "langford")
-_SOUNDS = "[...document.querySelectorAll('.sound')]"
 _UNTIL_MAPPED = """new Promise((resolve) => {
   const start = performance.now();
   new MutationObserver(() => resolve(performance.now() - start))
@@ -57,7 +56,7 @@ def coarse_map() -> None:
     first, zoomed = [], []
     with opened(IRFORGE, "sun-slap", "maps") as page:
         for name in _CLICKED:
-            sound = f"{_SOUNDS}.find((each) => each.innerText.startsWith('{name}'))"
+            sound = f"document.querySelector('.sound[data-name={name}]')"
             for times, button in ((first, sound), (zoomed, "document.getElementById('map-in')")):
                 times.append(Run(page.evaluate(_UNTIL_MAPPED % f"{button}.click()") / 1000))
                 page.wait("document.body.dataset.mapped === '64'")

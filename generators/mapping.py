@@ -19,7 +19,7 @@ from .flow import FORCING, Flow
 from .frequency_axis import at_hertz, at_knots
 
 _START = "generator.start"
-_PROBES = 12  # Places that stand for all, in choosing how long to run.
+_PROBES = 8  # Places that stand for all, in choosing how long to run.
 _WATCH_STEPS = (6000, 18_000)
 _CELLS_OF_A_TRIAL = 16
 _AROUND = (0.25, 2)  # Times a value, for a map that knows nothing of the system.

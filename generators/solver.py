@@ -38,33 +38,33 @@ def solve(
 ) -> Samples:
     """The states after 0, `stride`, 2 `stride`... steps, as `(runs, flow.state_size, frames)`.
 
-    `starts` has a row for each run. `parameters` has a row for each of some equal stretches of a
-    run. They and `steps` are for all runs, or have one more axis in front. `forcing` is one cycle
-    in half steps, with both of its ends.
+    `starts` has a row for each run, and `steps` are used in turn. `parameters` has a row for each
+    of some equal stretches of a run: for all runs, or with one more axis in front. `forcing` is
+    one cycle in half steps, with both of its ends.
     """
     runs, stretches = len(starts), parameters.shape[-2]
     assert starts.shape[1:] == (flow.state_size,) and parameters.shape[-1] == len(flow.parameters)
     lanes = _FEW_LANES if runs <= 2 * _MANY_LANES else _MANY_LANES
     with _COMPILING:
-        engine = _compiled(flow, lanes)
-    function = _CALLABLE(engine.get_function_address("solve"))
+        engine, function = _compiled(flow, lanes)
     states, table = np.empty((runs, flow.state_size, frames)), np.array(forcing, float)
-    own = (
-        starts,
-        np.broadcast_to(parameters, (runs, *parameters.shape[-2:])),
-        np.resize(steps, runs),
-    )
-    for first in range(0, runs, lanes):
-        used = min(lanes, runs - first)
-        chosen = first + np.minimum(np.arange(lanes), used - 1)  # Spare lanes repeat the last.
-        by_lane = [np.array(np.moveaxis(each[chosen], 0, -1), float, order="C") for each in own]
-        pointers = (each.ctypes.data for each in (states[first:], *by_lane, table))
-        function(*pointers, used, frames, stride, stretches, len(table) // 2)
+    # Spare lanes repeat the last run.
+    blocks = np.minimum(np.arange(runs + -runs % lanes), runs - 1).reshape(-1, lanes)
+    rows = parameters.reshape(-1 if parameters.size else 1, stretches * len(flow.parameters))
+    by_lane = [
+        np.array(each[blocks % len(each)].swapaxes(1, 2), float, order="C")
+        for each in (starts, rows, np.reshape(steps, (-1, 1)))
+    ]
+    for block, first in enumerate(range(0, runs, lanes)):
+        arrays = states[first], *(each[block] for each in by_lane), table
+        sizes = min(lanes, runs - first), frames, stride, stretches, len(table) // 2
+        function(*(each.ctypes.data for each in arrays), *sizes)
+    del engine  # Its code had to last until here, though the cache may have dropped it.
     return states
 
 
 @lru_cache(maxsize=64)
-def _compiled(flow: Flow, lanes: int) -> Any:
+def _compiled(flow: Flow, lanes: int) -> tuple[Any, Callable[..., None]]:
     binding.initialize_native_target()
     binding.initialize_native_asmprinter()
     module = ir.Module()
@@ -75,7 +75,7 @@ def _compiled(flow: Flow, lanes: int) -> Any:
     )
     engine = binding.create_mcjit_compiler(binding.parse_assembly(str(module)), machine)
     engine.finalize_object()
-    return engine
+    return engine, _CALLABLE(engine.get_function_address("solve"))
 
 
 def _host_features() -> str:

@@ -24,7 +24,7 @@ CYCLES = 96  # That a place is watched for. Fewer would not tell an echo from a 
 _FRAMES = 1500  # About 16 to a cycle. A power of two would make the lanes fight for the cache.
 _END_QUARTERS = slice(_FRAMES // 4), slice(-_FRAMES // 4, None)
 _GLANCES = 50  # At the twin, in those frames.
-_AT_ONCE = 48
+_AT_ONCE = 64
 _STEP_TRIALS, _LEAST_SHARE = 2, 0.25  # That a step keeps of itself in one.
 _PATIENCE = (1, 4, 16)  # How long each look waits, and then watches, against the first.
 _PARTED = 1e-3  # Of the motion's size: a gap between twins that only chaos opens.
@@ -99,7 +99,9 @@ def survey(places: Places, row: int, watch_steps: int) -> Survey:
     ends, undecided = places.starts.copy(), np.ones(count, bool)
 
     def look(chosen: NDArray[np.int_], patience: int) -> None:
-        waited = replace(places, starts=ends).only(chosen).after(patience * _FRAMES * stride)
+        waited = (
+            replace(places, starts=ends).only(chosen).after(patience * _FRAMES * stride * 2 // 3)
+        )
         found.behaviour[chosen], undecided[chosen] = DIVERGES, False
         if len(chosen := chosen[waited.are_finite]):
             with np.errstate(all="ignore"):  # Some blow up meanwhile.

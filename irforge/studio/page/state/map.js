@@ -8,7 +8,7 @@ import { Signal } from "./signal.js";
 import { hand, isRendering } from "./sound.js";
 import { work } from "./work.js";
 
-const GRIDS = [16, 32, 64];
+const GRIDS = [11, 24, 64];
 
 export const chart = new Signal(/** @type {Chart | null} */ (null));
 /** The last that could be read, so that a slip in an equation does not take the map away. */
