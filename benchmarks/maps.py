@@ -23,7 +23,7 @@ _UNTIL_MAPPED = """new Promise((resolve) => {
 })"""
 
 
-def _one_after_another(flow, starts, frames, stride, steps, parameters, forcing):
+def _one_after_another(flow, starts, frames, stride, steps, parameters, forcing, is_many):
     runs = (
         solver.solve(flow, start[None], frames, stride, step, own, forcing)
         for start, step, own in zip(starts, steps, parameters, strict=True)

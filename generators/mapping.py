@@ -20,6 +20,7 @@ from .frequency_axis import at_hertz, at_knots
 
 _START = "generator.start"
 _PROBES = 8  # Places that stand for all, in choosing how long to run.
+_FEW_PLACES = 200
 _WATCH_STEPS = (6000, 18_000)
 _CELLS_OF_A_TRIAL = 16
 _AROUND = (0.25, 2)  # Times a value, for a map that knows nothing of the system.
@@ -118,7 +119,8 @@ class MappedSystem(Dynamics, System):
 
         def at_step(step: float) -> Places:
             own = self.model_copy(update={"step": step})
-            return Places(flow, own.forcing, np.full(count, own.exact_step), starts, parameters)
+            steps = np.full(count, own.exact_step)
+            return Places(flow, own.forcing, steps, starts, parameters, is_many=count > _FEW_PLACES)
 
         def watch_steps(places: Places) -> float:
             return CYCLES * (steps_per_cycle(places.only(probes), row) or math.inf)

@@ -35,16 +35,19 @@ def solve(
     steps: Samples | float,
     parameters: Samples,
     forcing: Samples,
+    *,
+    is_many: bool = False,
 ) -> Samples:
     """The states after 0, `stride`, 2 `stride`... steps, as `(runs, flow.state_size, frames)`.
 
     `starts` has a row for each run, and `steps` are used in turn. `parameters` has a row for each
     of some equal stretches of a run: for all runs, or with one more axis in front. `forcing` is
-    one cycle in half steps, with both of its ends.
+    one cycle in half steps, with both of its ends. Wider vectors take longer to compile, which pays
+    only if there are hundreds of runs to come: `is_many`.
     """
     runs, stretches = len(starts), parameters.shape[-2]
     assert starts.shape[1:] == (flow.state_size,) and parameters.shape[-1] == len(flow.parameters)
-    lanes = _FEW_LANES if runs <= 2 * _MANY_LANES else _MANY_LANES
+    lanes = _FEW_LANES if runs <= 2 * _FEW_LANES or not is_many else _MANY_LANES
     with _COMPILING:
         engine, function = _compiled(flow, lanes)
     states, table = np.empty((runs, flow.state_size, frames)), np.array(forcing, float)

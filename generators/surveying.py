@@ -44,14 +44,24 @@ class Places:
     steps: Samples
     starts: Samples
     parameters: Samples
+    is_many: bool  # Whether they are some of hundreds.
 
     def only(self, chosen: NDArray[np.int_] | NDArray[np.bool_]) -> "Places":
-        own = (each[chosen] for each in (self.steps, self.starts, self.parameters))
-        return Places(self.flow, self.forcing, *own)
+        rows = ("steps", "starts", "parameters")
+        return replace(self, **{name: getattr(self, name)[chosen] for name in rows})
 
     def run(self, frames: int, stride: int) -> Samples:
         values = self.parameters[:, None]
-        return solve(self.flow, self.starts, frames, stride, self.steps, values, self.forcing)
+        return solve(
+            self.flow,
+            self.starts,
+            frames,
+            stride,
+            self.steps,
+            values,
+            self.forcing,
+            is_many=self.is_many,
+        )
 
     def after(self, steps: int) -> "Places":
         return replace(self, starts=self.run(2, steps)[..., -1])

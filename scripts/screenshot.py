@@ -38,7 +38,7 @@ def main() -> None:
                 page.keyboard.press("Enter")
             page.click("#blurb")
             page.wait_for_function("() => document.body.dataset.mapped === '64'")
-            page.wait_for_timeout(2500)
+            page.wait_for_timeout(4000)
             page.screenshot(path=IMAGE)
         finally:
             server.terminate()

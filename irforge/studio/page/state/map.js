@@ -8,7 +8,7 @@ import { Signal } from "./signal.js";
 import { hand, isRendering } from "./sound.js";
 import { work } from "./work.js";
 
-const GRIDS = [11, 24, 64];
+const GRIDS = [8, 24, 64];
 
 export const chart = new Signal(/** @type {Chart | null} */ (null));
 /** The last that could be read, so that a slip in an equation does not take the map away. */
@@ -59,9 +59,11 @@ function follow() {
     axes.value.some((axis) => keyOf(axis)?.startsWith("generator.equations."));
   system.value = now;
   if (own !== owner || hasMoved) [owner, chart.value, axes.value] = [own, null, [null, null]];
+  refresh();
 }
 
+// Ahead of the views, so that the server maps while they are redrawn.
 recipe.changed.watchers.push(follow);
-for (const signal of [system, axes, hand, isRendering]) {
+for (const signal of [axes, hand, isRendering]) {
   signal.watchers.push(() => queueMicrotask(refresh)); // Once all that changes together has.
 }

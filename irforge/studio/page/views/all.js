@@ -1,6 +1,7 @@
 // Starts every view, and then the work.
 
 import { stream } from "../audio/stream.js";
+import "../state/map.js";
 import { recipe } from "../state/recipe.js";
 import { setup } from "../state/setup.js";
 import { sayWarnings } from "../state/status.js";
