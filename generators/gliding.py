@@ -29,6 +29,7 @@ _ROUNDS, _SWEPT_ROUNDS = 8, 3
 _CLOSE_ENOUGH = 0.04
 _CHANCE = 0.2**3
 _MOST_TURN = 0.23  # Radians in a frame. The tone of such a turn lasts as long as the tail.
+_RINGING = 2.5  # Times as long as the tail. A room's own modes may last twice as long.
 _EASING_FRAMES, _MOST_JUMPS = 48, 32
 _TONE_DEPTH_DB = 55  # A tone counts if it outweighs its octave's tail before that is so far down.
 _LOWEST_OCTAVE = -5  # From 1 kHz.
@@ -109,7 +110,7 @@ def _without_jumps(angles: Samples, paces: Samples) -> Samples:
     """Each quick turn spread out. The slower the pace, the shorter the tail that must cover it."""
     turns = np.diff(np.unwrap(angles))
     haste = np.abs(turns) / paces
-    if haste.max() < _MOST_TURN:
+    if haste.max() < _RINGING * _MOST_TURN:
         return angles
     for _ in range(_MOST_JUMPS):
         at = int(haste.argmax())

@@ -109,9 +109,7 @@ def survey(places: Places, row: int, watch_steps: int) -> Survey:
     ends, undecided = places.starts.copy(), np.ones(count, bool)
 
     def look(chosen: NDArray[np.int_], patience: int) -> None:
-        waited = (
-            replace(places, starts=ends).only(chosen).after(patience * _FRAMES * stride * 2 // 3)
-        )
+        waited = replace(places, starts=ends).only(chosen).after(patience * _FRAMES * stride)
         found.behaviour[chosen], undecided[chosen] = DIVERGES, False
         if len(chosen := chosen[waited.are_finite]):
             with np.errstate(all="ignore"):  # Some blow up meanwhile.

@@ -80,7 +80,7 @@ def browser():
     commands.need("chromium")
     from playwright.sync_api import expect, sync_playwright
 
-    expect.set_options(timeout=30_000)  # As long as every other wait: the workers share the cores.
+    expect.set_options(timeout=1000 * commands.PATIENCE_SECONDS)
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=shutil.which("chromium"))
 
@@ -89,6 +89,7 @@ def browser():
 def page(browser):
     """A page that fails its test on any console error, in it or in `another_tab()` of it."""
     with browser.new_context(viewport={"width": 1280, "height": 720}) as context:
+        context.set_default_timeout(1000 * commands.PATIENCE_SECONDS)
         errors, requested = [], []
 
         def note_error(line):

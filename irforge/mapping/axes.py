@@ -8,7 +8,7 @@ import numpy as np
 from irforge.core import notices
 from irforge.core.errors import IrforgeError
 from irforge.core.names import fold, suggest
-from irforge.core.options import option
+from irforge.core.options import option, way_out
 from irforge.core.systems import Coordinate, System
 from irforge.recipe.model import Recipe
 from irforge.recipe.vary import Choices, Range, Span, parse_flags
@@ -68,7 +68,8 @@ def system_of(recipe: Recipe) -> System:
     if not isinstance(recipe.generator, System):
         raise IrforgeError(
             f"{recipe.name} is made by {recipe.generator_name}, and only a chaotic system has a "
-            "map: lorenz, duffing or equations. `irforge recipes system` lists some."
+            "map: lorenz, duffing or equations."
+            + way_out(" `irforge recipes system` lists some.", page="")
         )
     return recipe.generator
 

@@ -115,6 +115,6 @@ def far_places(recipe: Recipe, count: int, dice: Random) -> list[Table]:
     levels = [diffusion for _, diffusion, _ in places]
     return [
         min(places, key=lambda place: abs(place[1] - wanted) + dice.uniform(0, _CHANCE))[2]
-        | {"generator.centre_echoes": True}
+        | {"generator.bare_echoes": True, "generator.centre_echoes": True}
         for wanted in (np.linspace(min(levels), max(levels), count) if places else ())
     ]

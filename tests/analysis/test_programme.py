@@ -117,6 +117,9 @@ def test_a_bloom_is_a_reverb_that_is_measured_from_its_crest(swell, t60):
 @pytest.mark.parametrize("name", varied("double-scroll", "dropped-marble"))
 def test_the_decay_control_acts_on_just_what_analyze_gives_a_decay(name):
     said = " ".join(report("render", name, "--set", "decay=1.5", "-o", "a.wav")["warnings"])
+    if name == "cigar-box":  # A sample's spectrum takes any decay.
+        assert (said, middle_t30(load("a.wav"))) == ("", pytest.approx(1.5, rel=0.1))
+        return
     assert ("does nothing" in said) == (irforge.analyze(factory_ir(name)).mid_t30_seconds is None)
 
 

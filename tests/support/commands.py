@@ -15,6 +15,7 @@ from irforge.cli.main import run as run_in_process
 
 IRFORGE = [sys.executable, "-m", "irforge"]
 EFFORT = int(os.environ.get("IRFORGE_EFFORT", "1"))  # Multiplies the property tests' examples.
+PATIENCE_SECONDS = 180  # For any wait. Four workers may share two slow cores with their browsers.
 PROJECT = Path(__file__).parents[2]
 
 
@@ -85,7 +86,7 @@ def need(*programs):
             pytest.skip(f"{program} is not installed")
 
 
-def wait_for(condition, seconds=60):
+def wait_for(condition, seconds=PATIENCE_SECONDS):
     deadline = time.monotonic() + seconds
     while not condition():
         assert time.monotonic() < deadline, "it never happened"

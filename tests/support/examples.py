@@ -3,6 +3,8 @@
 import re
 from pathlib import Path
 
+import numpy as np
+
 from support.commands import PROJECT
 from support.make import decaying, impulse, network, noise, save
 from support.measure import RATE, through
@@ -19,8 +21,9 @@ def make_the_readers_files():
         save(f"{folder}/a.wav", room)
     for name in ("hall", "hall L", "hall R", "plate", "room", "clap", "plugin-bounce", "ir-bounce"):
         save(f"{name}.wav", room)
-    for name in ("vocal", "piano", "cello"):
+    for name in ("vocal", "piano"):
         save(f"{name}.wav", 0.05 * noise())
+    save("cello.wav", 0.05 * (noise() + np.sin(2 * np.pi * 220 * np.arange(RATE) / RATE)))
     save("dry-snare.wav", hit), save("wet-snare.wav", 0.1 * through(hit, room))
     sections = {"taps": [(4.3, 0.7), (6.7, 0.5)], "allpasses": [(3.7, 0.7), (1.2, 0.6)]}
     dry = hit[:, : RATE // 8]

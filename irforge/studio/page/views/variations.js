@@ -10,7 +10,7 @@ import { settled } from "../state/work.js";
 import { buttonById, byId, dialogById, element, whileBusy } from "../widgets/dom.js";
 import { duration } from "../widgets/words.js";
 
-const TRIES = 2;
+const TRIES = 4;
 
 const dialog = dialogById("variations");
 let round = 0;
