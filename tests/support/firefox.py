@@ -45,7 +45,7 @@ class Firefox:
         return json.loads(found["result"].get("value", "null"))
 
     def wait(self, expression):
-        wait_for(lambda: self.evaluate(expression), 120)
+        wait_for(lambda: self.evaluate(expression))
 
     def _perform(self, kind, actions):
         source = {"type": kind, "id": kind, "actions": actions}
