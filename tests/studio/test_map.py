@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from playwright.sync_api import expect
@@ -13,6 +15,18 @@ MAP = "#map .plot"
 
 def filled_in(page):
     page.wait_for_function("() => document.body.dataset.mapped === '64'")
+
+
+def choose_up(page, key):
+    """The mark is wiped in the same turn, so that only the new map can set it again."""
+    page.evaluate(
+        """(key) => {
+          delete document.body.dataset.mapped;
+          Object.assign(document.getElementById("map-y"), { value: key }).onchange();
+        }""",
+        key,
+    )
+    filled_in(page)
 
 
 def on_map(page, rho, sigma):
@@ -57,16 +71,13 @@ def test_zooming_and_other_axes_change_what_a_click_sets_and_not_the_sound(page)
         before = page.input_value("#toml")
         for _ in range(3):
             page.click("#map-in")
-        page.select_option("#map-y", "generator.beta")
+        choose_up(page, "generator.beta")
         assert page.input_value("#toml") == before
-        page.wait_for_function("() => document.body.dataset.mapped !== '64'")
-        filled_in(page)
         settle(page, lambda: page.mouse.click(*at(page, MAP, 0.9, 0.5)))
         place = tables(page)["generator"]
         assert (150 < place["rho"] < 171, place["sigma"], 2 < place["beta"] < 4) == (True, 20, True)
 
-        page.select_option("#map-y", "generator.start.1")
-        page.wait_for_function("() => document.body.dataset.mapped !== '64'")
+        choose_up(page, "generator.start.1")
         page.click("#map-line")
         stroke(page, at(page, MAP, 0.3, 0.3), at(page, MAP, 0.7, 0.7))
         expect(page.locator("#status")).to_contain_text("cannot change with frequency")
@@ -76,6 +87,7 @@ def test_zooming_and_other_axes_change_what_a_click_sets_and_not_the_sound(page)
         expect(page.locator("[id='generator.step']")).to_have_value("auto")
         for slip in ("-betay", "-Y", "-beta*y"):  # The value outlasts its name.
             enter(page, "generator.equations.z", slip)
+            expect(page.locator("#toml")).to_have_value(re.compile(re.escape(f'"{slip}"')))
         expect(page.locator("[id='generator.equations.z']")).to_have_value("-beta*y")
         expect(page.locator("[id='generator.parameters.beta']")).to_have_value("28")
         assert tables(page)["generator"]["parameters"].keys() == {"alpha", "beta", "m0", "m1"}
