@@ -117,7 +117,8 @@ def join(
       irforge join "hall L.wav" "hall R.wav" -o hall.wav
       irforge join hall.*.wav --as 5.1 -o hall.wav
     """
-    from irforge.exporting.join import arrange, join_files
+    from irforge.core.channel_files import arrange
+    from irforge.exporting.join import join_files
     from irforge.files.writing import write_audio
 
     def read(name: str) -> "IR | None":

@@ -7,9 +7,10 @@ from pydantic import Field
 
 from irforge.core import notices
 from irforge.core.audio import IR
+from irforge.core.channel_files import channel_set
 from irforge.core.errors import IrforgeError
 from irforge.decay.character import Judge
-from irforge.exporting.join import channel_set, join_files
+from irforge.exporting.join import join_files
 from irforge.files.paths import safe_name
 from irforge.files.reading import is_silent, read_ir_file
 from irforge.recipe.factory import names_recipe
