@@ -7,11 +7,13 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from irforge.capture.deconvolution.division import divide_out
+from irforge.capture.deconvolution.drift import DriftChoice, drift_choice
 from irforge.capture.deconvolution.locating import find_onset, is_found
 from irforge.capture.deconvolution.raw import RawResponse, average_repeats, combine_responses
 from irforge.capture.deconvolution.responses import responses_in
 from irforge.capture.diagnosis import faults
 from irforge.capture.diagnosis.takes import judge_take
+from irforge.capture.microphones import MicrophoneArray
 from irforge.capture.stimulus.played import Played, recognise
 from irforge.capture.stimulus.speakers import speakers_in
 from irforge.capture.trimming.cutting import (
@@ -19,7 +21,6 @@ from irforge.capture.trimming.cutting import (
     TrimOptions,
     find_cut,
     find_tail,
-    with_noise_falling,
 )
 from irforge.core import limits, notices
 from irforge.core.audio import IR, Audio, PathLike, Samples, checked_ir
@@ -56,10 +57,25 @@ class Deconvolution:
     loopback: int | None = None  # A recorded channel, counted from 1.
     trim: TrimOptions = field(default_factory=TrimOptions)
     passes: int | None = None  # In each recording, if that is known.
+    drift: DriftChoice = "auto"
+    array: MicrophoneArray | None = None
+
+    def __post_init__(self) -> None:
+        if self.array and self.true_stereo:
+            raise IrforgeError(
+                f"{option('--as')} and {option('--true-stereo')} each say what the IR's channels "
+                "are. Leave one of them out."
+            )
 
     def of(self, played: Audio | PathLike, recorded: Sequence[Audio | PathLike]) -> list[IR | None]:
         source = _as_recording(played, "The played audio")
-        return self.run(source, [_as_recording(each, "The recording") for each in recorded])
+        may_be_silent = bool(self.array) and len(recorded) > 1
+        takes = [_as_recording(each, "The recording", may_be_silent) for each in recorded]
+        is_split = len(takes) > 1 and {take.audio.channels for take in takes} == {1}
+        if self.array and self.array.routing.channels > 1 and is_split:
+            names, tracks = [take.name for take in takes], [take.audio for take in takes]
+            takes = [Recording("The take", self.array.as_one_take(names, tracks))]
+        return self.run(source, takes)
 
     def run(self, source: Recording, recordings: Sequence[Recording]) -> list[IR | None]:
         """Pass after pass, and input after input. An input that heard nothing leaves a gap."""
@@ -68,6 +84,9 @@ class Deconvolution:
         speakers = speakers_in(source.audio, source.name, recordings[0].audio)
         played, takes = speakers[0], []
         for take in recordings:
+            if self.array:
+                with blame(take.name):
+                    self.array.check_count(take.audio.channels - (self.loopback is not None))
             _check_order(played, source, take)
             faults.check_level(played, take.audio.samples, take.audio.sample_rate, take.name)
             faults.check_dropouts(played, take.audio.samples, take.audio.sample_rate, take.name)
@@ -83,8 +102,6 @@ class Deconvolution:
     def _finish(self, one: _Pass, played: Played, recorded: list[Samples]) -> list[IR | None]:
         response, rate = one.response, played.sample_rate
         tail = find_tail(response, rate)
-        if played.kind == "material":
-            response = replace(response, samples=with_noise_falling(response, tail))
         cut = find_cut(response, tail, self.trim, one.zero, rate)
         is_shortened = self.trim.length_seconds is not None and cut.stop < response.lead + tail.end
 
@@ -94,12 +111,17 @@ class Deconvolution:
             rows = slice(channel - 1, channel) if channel else slice(None)
             headroom_db = -gain_to_db(max(peak(take[rows]) for take in recorded))
             found = replace(found, headroom_db=headroom_db, channel=channel)
-            return IR(cut.of(part.samples), rate, measurement=found)
+            samples = cut.of(part.samples)
+            ir = self.array.ir_of(Audio(samples, rate)) if self.array else IR(samples, rate)
+            return replace(ir, measurement=found)
 
-        if self.true_stereo or len(response.samples) <= 2:
+        if self.array or self.true_stereo or len(response.samples) <= 2:
             return [finish_part(response, tail)]
         # More than two microphones are not a layout, least of all true stereo. One cut for all
         # keeps the timing between them.
+        notices.announce(
+            f"Each microphone has an IR of its own. For one IR of all, give {option('--as')}."
+        )
         inputs = range(1, len(response.samples) + 1 + (self.loopback is not None))
         irs: list[IR | None] = [None] * len(inputs)
         for row, channel in enumerate(each for each in inputs if each != self.loopback):
@@ -116,7 +138,7 @@ class Deconvolution:
         for silent in np.flatnonzero(~audio.samples.any(axis=1)):
             notices.warn(f"Channel {silent + 1} of the recording is silent.")
         responses = responses_in(
-            speakers, resample(audio.samples, audio.sample_rate, rate), self.passes
+            speakers, resample(audio.samples, audio.sample_rate, rate), self.passes, self.drift
         )
         passes = []
         for index, response in enumerate(responses):
@@ -156,7 +178,9 @@ class Deconvolution:
             return [_side_by_side([_mean(passes[0::2]), _mean(passes[1::2])])]
         if self.average:
             return [_mean(passes[speaker::speakers]) for speaker in range(speakers)]
-        if len(takes) == 2 and channels == {1}:  # Two microphones, taken one at a time.
+        if (
+            len(takes) == 2 and channels == {1} and not self.array
+        ):  # Two microphones, taken one at a time.
             left, right = takes
             if len(left) != len(right):
                 raise IrforgeError(
@@ -257,12 +281,12 @@ def _without_loopback(passes: list[_Pass], channel: int, rate: int) -> list[_Pas
     ]
 
 
-def _as_recording(source: Audio | PathLike, name: str) -> Recording:
+def _as_recording(source: Audio | PathLike, name: str, may_be_silent: bool = False) -> Recording:
     if isinstance(source, Audio):
         return Recording(name, source)
     if not isinstance(source, str | os.PathLike):
         raise IrforgeError(f"{name} must be an Audio or a path, not {type(source).__name__}.")
-    return Recording(str(source), read_recording(user_path(source)))
+    return Recording(str(source), read_recording(user_path(source), may_be_silent=may_be_silent))
 
 
 def deconvolve(
@@ -275,12 +299,15 @@ def deconvolve(
     length_seconds: float | None = None,
     pre_ms: float | None = None,
     trim: bool = True,
+    drift: str | float = "auto",
+    layout: str | None = None,
 ) -> list[IR]:
-    """Make IRs from what was played and recordings of it, by regularised spectral division.
+    """Make IRs from what was played and recordings of it.
 
     The played sound is found in each recording wherever it starts. Harmonics of an exponential
     sweep are kept out, and clock drift is corrected if the played file has a marker at each end,
-    as those from `irforge sweep` and REW do. Each IR is then checked against its recording.
+    as those from `irforge sweep` and REW do. Nothing is corrected that the take does not prove.
+    Each IR is then checked against its recording, and against any part that it was not made from.
     Clipping, dropouts, a cut tail and an IR that fails the check give an `IrforgeWarning`.
 
     Args:
@@ -298,11 +325,15 @@ def deconvolve(
         pre_ms: How much is kept before the onset. By default 5 ms for a room, and for a cabinet or
             EQ as little as keeps its frequency response.
         trim: If false, the IR starts at the played file's time zero, and keeps the noise after it.
+        drift: "auto" undoes the clock drift that markers or repeats prove, and "off" none. A number
+            is how much longer the recording ran, in parts in a million.
+        layout: The microphones are one IR in this layout, such as "5.1", "ambisonic-1" (AmbiX) or
+            "ambisonic-1-fuma", even if one is silent. Mono recordings are then its tracks.
 
     Returns:
         A list, even of one: an IR for each pass and speaker, and with three or more
-        microphones for each that heard it. Each is at the played rate and at its true gain, and its
-        `measurement` says how far to trust it.
+        microphones and no `layout`, for each that heard it. Each is at the played rate and at its
+        true gain, and its `measurement` says how far to trust it.
 
     Raises:
         IrforgeError: The played sound is not in a recording, the two seem swapped, or the passes
@@ -317,6 +348,12 @@ def deconvolve(
     if not recorded:
         raise IrforgeError("deconvolve needs a recording as well as what was played.")
     job = Deconvolution(
-        average, true_stereo, compensate, loopback, TrimOptions(trim, pre_ms, length_seconds)
+        average,
+        true_stereo,
+        compensate,
+        loopback,
+        TrimOptions(trim, pre_ms, length_seconds),
+        drift=drift_choice(drift),
+        array=None if layout is None else MicrophoneArray.named(layout),
     )
     return [ir for ir in job.of(played, recorded) if ir is not None]

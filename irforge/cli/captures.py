@@ -57,6 +57,12 @@ Loopback = Annotated[
         "--loopback", metavar="N", help="The input that is cabled straight from the output."
     ),
 ]
+As = Annotated[
+    str | None,
+    typer.Option(
+        "--as", metavar="LAYOUT", help="The microphones are one IR: 5.1, ambisonic-1-fuma..."
+    ),
+]
 
 _ORDINALS = {2: "2nd", 3: "3rd"}
 
@@ -158,7 +164,11 @@ def measurement_lines(found: "Measurement", sample_rate: int) -> list[str]:
     if found.likeness and found.own_likeness:
         quality = "good" if is_good(found.likeness, found.own_likeness) else "poor"
         null = f"; the IR is a {quality} likeness"
-    if found.explained_share is not None and not null:
+    if found.held_out_db is not None and not null:
+        part = "playing that it was not fitted to" if found.method == "material" else "the markers"
+        null = f"; on {part} the IR nulls to {signed(found.held_out_db)} dB"
+    # A click's take is its own IR, so that explains all of it.
+    if found.explained_share is not None and found.method != "impulse" and not null:
         null = f"; the IR explains {percent(found.explained_share)} of the take"
     lines = [f"Verdict: {found.verdict}{null}. {found.advice}".strip(), ", ".join(facts)]
     if found.likeness and found.own_likeness:

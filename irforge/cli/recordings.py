@@ -73,6 +73,11 @@ def deconvolve(
     true_stereo: Annotated[
         bool, typer.Option("--true-stereo", help="Two stereo passes are the left and right input.")
     ] = False,
+    as_layout: captures.As = None,
+    drift: Annotated[
+        str,
+        typer.Option(metavar="auto|off|PPM", help="auto undoes only what the take proves."),
+    ] = "auto",
     compensate: captures.Compensate = None,
     loopback: captures.Loopback = None,
     length: captures.Length = None,
@@ -93,6 +98,8 @@ def deconvolve(
       irforge deconvolve sweep.wav take.wav -o room.wav
       irforge deconvolve dry-snare.wav wet-snare.wav -o plate.wav
     """
+    from irforge.capture.deconvolution.drift import drift_choice
+    from irforge.capture.microphones import MicrophoneArray
     from irforge.capture.recordings import Deconvolution
     from irforge.capture.trimming.cutting import TrimOptions
     from irforge.files.writing import claim_name, encoding_for
@@ -108,6 +115,8 @@ def deconvolve(
         options.load_ir(compensate, layout, trust) if compensate else None,
         loopback,
         TrimOptions(not no_trim, pre_ms, length),
+        drift=drift_choice(drift),
+        array=None if as_layout is None else MicrophoneArray.named(as_layout),
     )
     irs = job.of(played, recorded)
     paths = captures.numbered(output, len(irs))

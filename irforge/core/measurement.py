@@ -42,6 +42,8 @@ class Measurement:
         start_samples: Where the IR's first frame lies on that same count.
         peak_to_noise_db: The IR's peak over its noise.
         drift_ppm: How much longer the recording ran than the played file. It is corrected.
+        suspected_drift_ppm: Drift that the take suggests and that was not corrected, to be passed
+            as `drift`.
         null_db: The IR against the real thing on other audio: the residual's relative energy.
         level_null_db: The real thing against itself, played more quietly.
         offset_null_db: The real thing against itself, played later.
@@ -52,6 +54,8 @@ class Measurement:
         uncovered_hz: For other material, the ranges that stood under 10 dB above the noise.
         explained_share: The part of a recording's energy that the IR accounts for, from 0 to 1.
         explainable_share: The most that the recording's noise allows for that.
+        held_out_db: The IR's null on a part of the recording that it was not made from: its
+            markers, or the end of the playing.
         channel: With three or more microphones, the recorded channel, counted from 1.
         dry_share: For a plugin, the part of the IR's energy that is dry signal, from 0 to 1.
         likeness: For a time-varying plugin, other audio through the IR against that through the
@@ -72,6 +76,7 @@ class Measurement:
     start_samples: int = 0
     peak_to_noise_db: float | None = None
     drift_ppm: float | None = None
+    suspected_drift_ppm: float | None = None
     null_db: float | None = None
     level_null_db: float | None = None
     offset_null_db: float | None = None
@@ -82,6 +87,7 @@ class Measurement:
     uncovered_hz: tuple[tuple[int, int], ...] = ()
     explained_share: float | None = None
     explainable_share: float | None = None
+    held_out_db: float | None = None
     channel: int | None = None
     dry_share: float | None = None
     likeness: Likeness | None = None

@@ -3,9 +3,11 @@
 from irforge.core import notices
 
 _ARGUMENTS = {
+    "--as": "layout",
     "--average": "average=True",
     "--debug": "the traceback",
     "--downmix": "downmix=True",
+    "--drift": "drift",
     "--editor": "editor=True",
     "--headphones": "headphones=True",
     "--input-channels": "input_channels",
@@ -27,14 +29,20 @@ _ARGUMENTS = {
     "--true-stereo": "true_stereo=True",
     "--trust": "trust=True",
     "--verify": "verify=True",
+    "--wait": "wait_seconds",
     "--wet": "wet=True",
     "--x": "x",
     "--y": "y",
 }
 _CONTROLS = {
+    "--as": "the Layout",
+    "--input-channels": "the inputs that are ticked",
     "--layout": "the Layout",
     "--level": "Level",
     "--method sweep": '"sweep" as the Method',
+    "--seconds": "Sweep",
+    "--tail": "Tail",
+    "--true-stereo": "True stereo",
     "--trust": "--trust when you start the studio",
     "--wet": '"Take the dry signal out"',
 }

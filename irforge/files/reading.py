@@ -14,7 +14,7 @@ from irforge.files.own_chunks import read_playback
 _SILENCE = 1e-15
 
 
-def read_recording(path: Path) -> Audio:
+def read_recording(path: Path, *, may_be_silent: bool = False) -> Audio:
     """A take that is to be held in memory whole."""
     with open_audio(path) as file:
         if file.seconds > 60 * limits.RECORDING_MINUTES:
@@ -23,7 +23,7 @@ def read_recording(path: Path) -> Audio:
                 f"{limits.RECORDING_MINUTES} min. Export the part that matters."
             )
         audio = file.read()
-    if peak(audio.samples) < _SILENCE:
+    if peak(audio.samples) < _SILENCE and not may_be_silent:
         raise IrforgeError(f"{path} is silent. Check the routing, and record or export it again.")
     return audio
 

@@ -10,7 +10,8 @@ import scipy.signal
 from irforge.capture.stimulus.excitations import playable
 from support.commands import EFFORT
 from support.factory import factory_ir, varied
-from support.takes import best_null_db, deconvolved, noisy, outcome, random_case
+from support.random_takes import outcome, random_case
+from support.takes import best_null_db, deconvolved, noisy
 
 LATE_PEAKS = ("dropped-marble", "undertow", "ramp-gate", "toy-slinky")
 
@@ -32,9 +33,10 @@ def test_a_factory_recipe_comes_back_from_a_default_sweep(name):
 @pytest.mark.parametrize(
     "batch", [0, *(pytest.param(n, marks=pytest.mark.thorough) for n in range(1, 6 * EFFORT))]
 )
-def test_a_random_take_gives_the_right_ir_or_a_word(batch):
-    outcomes = {seed: outcome(random_case(seed)) for seed in range(50 * batch, 50 * batch + 50)}
-    assert {seed: each for seed, each in outcomes.items() if each[0] == "wrong"} == {}
+def test_a_random_take_gives_the_right_ir_or_a_word(batch, corpus):
+    seeds = range(50 * batch, 50 * batch + 50)
+    outcomes = {seed: outcome(random_case(seed, corpus)) for seed in seeds}
+    assert {seed: each for seed, each in outcomes.items() if each[0] in ("wrong", "harmed")} == {}
     # A warning on every take would pass that too.
     counts = collections.Counter(kind for kind, _, _ in outcomes.values())
     assert counts["exact"] >= 25

@@ -1,10 +1,16 @@
 """The difference between the player's clock and the recorder's."""
 
+from contextlib import suppress
+from typing import Literal
+
 import numpy as np
 
 from irforge.capture.stimulus.played import Markers, Played
 from irforge.capture.stimulus.sweeps import Sweep
 from irforge.core.audio import Samples
+from irforge.core.errors import IrforgeError
+from irforge.core.options import option
+from irforge.core.units import number_in
 from irforge.dsp.spectral.fourier import (
     apply_response,
     convolve_kernel,
@@ -13,6 +19,8 @@ from irforge.dsp.spectral.fourier import (
 )
 from irforge.dsp.temporal.alignment import find_alignment
 from irforge.dsp.temporal.cutting import excerpt, fade
+
+DriftChoice = Literal["auto", "off"] | float  # A number is in parts in a million.
 
 _AFTER_SECONDS = 0.25
 _MOST_DRIFT = 2e-3
@@ -23,6 +31,20 @@ _MOST_MISFIT_FAST, _MOST_MISFIT_SLOW = 0.015, 0.003
 _LEAST_SMEAR = (
     0.003  # The share of the direct sound's energy that drift must have put out of phase.
 )
+
+
+def drift_choice(given: object) -> DriftChoice:
+    """From what the user typed or passed."""
+    word, most = str(given).strip().lower(), 1e6 * _MOST_DRIFT
+    if word in ("auto", "off"):
+        return "auto" if word == "auto" else "off"
+    with suppress(ValueError):
+        if abs(ppm := number_in("", word.removesuffix("ppm"))) <= most:
+            return ppm
+    raise IrforgeError(
+        f"{option('--drift')} takes auto, off, or parts in a million from {-most:g} to {most:g}, "
+        f'as in 32.5, not "{given}".'
+    )
 
 
 def measure_drift(
@@ -83,7 +105,8 @@ def drift_from_smear(response: Samples, onset: int, sweep: Sweep, rate: int) -> 
 
     Drift turns each frequency by a share of its cycles up to when the sweep passed it. A sound is
     sharpest at minimum phase, so this is the drift that explains the rest of the phase. None if
-    there is none to explain, or none explains it, as with a crossover or a diffuse start.
+    there is none to explain, or none explains it. A crossover or a real room's first reflections
+    can pass for it, so it is only ever advice.
     """
     reach = round(0.003 * rate)
     piece = excerpt(response, onset - reach, 4 * reach)

@@ -11,6 +11,7 @@ from irforge.capture.trimming.bounds import Stray, Timeline
 from irforge.core import limits, notices
 from irforge.core.audio import Samples
 from irforge.core.errors import IrforgeError
+from irforge.core.options import way_out
 from irforge.dsp.levels import power_to_db
 
 # The peak's power over the mean that all of the response's energy would have across the recording.
@@ -85,7 +86,9 @@ def _passes(speakers: Sequence[Played], timelines: list[Timeline], count: int | 
     apart = max(round(0.9 * len(played.whole)), played.sample_rate // 2)
     if played.others or len(played.offsets) > 1:  # A sound that repeats also matches its twins.
         apart = max(apart, int(np.ptp([*played.spans, *played.others])) + played.sample_rate // 3)
-    reach, strongest = apart // cell, heights.max()
+    reach = apart // cell
+    remaining = _without_strays(timeline, heights, cell, reach) if played.sweep else heights.copy()
+    strongest = remaining.max()
     weakest = _QUIET_PASS * strongest
     if played.sweep:
         weakest = min(weakest, max(_QUIETEST_SWEEP * strongest, 8 * _CLEAR * timeline.floor))
@@ -102,7 +105,7 @@ def _passes(speakers: Sequence[Played], timelines: list[Timeline], count: int | 
         )
 
     found: list[int] = []
-    remaining, strays = heights.copy(), 0
+    strays = 0
     while len(found) != count and (height := remaining[at := int(remaining.argmax())]):
         if found and count is None and (height < weakest or strays > _MOST_STRAYS):
             break
@@ -117,6 +120,19 @@ def _passes(speakers: Sequence[Played], timelines: list[Timeline], count: int | 
             below = float(power_to_db(strongest / heights[at]))
             notices.warn(f"Pass {number} is {below:.0f} dB quieter than the loudest.")
     return [at * cell + cell // 2 for at in sorted(found)]
+
+
+def _without_strays(timeline: Timeline, heights: Samples, cell: int, reach: int) -> Samples:
+    """Less what outdoes every pass and has the slope of a stray sound, as a slammed door may."""
+    remaining = heights.copy()
+    for _ in range(_MOST_STRAYS):
+        at = int(remaining.argmax())
+        if not timeline.is_surely_stray(max(0, at - reach // 4) * cell, (at + reach // 4) * cell):
+            break
+        remaining[max(0, at - reach // 8) : at + reach // 8 + 1] = 0
+    if remaining.max() < min(heights.max(), _FOUND * timeline.floor):
+        raise _not_found()
+    return remaining
 
 
 def _is_alone(speakers: Sequence[Played]) -> bool:
@@ -200,7 +216,11 @@ def is_found(peak_power: float, mean_power: float) -> bool:
 
 def check_found(peak_power: float, energy: float, frames: int) -> None:
     if not is_found(peak_power, energy / frames):
-        raise NotFoundError(
-            "What was played is not in this recording. Check that it is the right take and input, "
-            "and that PLAYED comes first."
-        )
+        raise _not_found()
+
+
+def _not_found() -> NotFoundError:
+    return NotFoundError(
+        "What was played is not in this recording. Check that it is the right take and input"
+        + way_out(", and that PLAYED comes first.", page=".")
+    )

@@ -1,4 +1,4 @@
-"""The untrimmed response of one pass, for each kind of sound that may have been played."""
+"""The untrimmed response of one pass, for each kind of test signal."""
 
 from dataclasses import replace
 
@@ -9,12 +9,10 @@ from irforge.capture.deconvolution.division import SpectralDivision, lags, perio
 from irforge.capture.deconvolution.locating import (
     LEAST_SHARES,
     Arrival,
-    check_found,
     find_onset,
     look_back,
 )
 from irforge.capture.deconvolution.raw import Heard, RawResponse
-from irforge.capture.diagnosis import faults
 from irforge.capture.diagnosis.harmonics import harmonic_levels
 from irforge.capture.stimulus.played import Played
 from irforge.capture.trimming.bounds import Stray, Timeline
@@ -58,12 +56,6 @@ def of_test_signal(
     )
 
 
-def _timeline(response: Samples, rate: int) -> Timeline:
-    """For one whose noise is the same at every lag."""
-    floor = 2 * np.median(pooled_power(response))
-    return Timeline(response, np.full(len(CYCLES), floor), rate, None)
-
-
 def _period(played: Played, recorded: Samples, first: int) -> Samples:
     heard = [excerpt(recorded, first + at, len(played.shot)) for at in played.offsets]
     return periodic_response(played.shot, np.mean(heard, axis=0))
@@ -72,7 +64,9 @@ def _period(played: Played, recorded: Samples, first: int) -> Samples:
 def _start_of_mls(played: Played, recorded: Samples, attack: int) -> int:
     """The response goes round in a circle, and starts after its longest silence."""
     period = len(played.shot)
-    timeline = _timeline(np.tile(_period(played, recorded, attack), 2), played.sample_rate)
+    timeline = Timeline.in_even_noise(
+        np.tile(_period(played, recorded, attack), 2), played.sample_rate
+    )
     earliest = timeline.quiet_after(0, period, longest=True)
     onset, _ = timeline.start(period, period, earliest, LEAST_SHARES["mls"])
     return attack + onset - period
@@ -199,27 +193,3 @@ def _missing_top(played: Played, recorded_for: int) -> tuple[str, ...]:
 
 def _stopped_early() -> IrforgeError:
     return IrforgeError("The recording stops in the middle of what was played. Record all of it.")
-
-
-def of_material(played: Played, recorded: Samples, quiet: Samples, noise: Samples) -> RawResponse:
-    """`quiet` holds the take's quietest moments, whose noise regularises the division."""
-    rate, frames = played.sample_rate, recorded.shape[1]
-    faults.check_takes(played, recorded)
-    division = SpectralDivision(played.whole, recorded)
-    density = spectral_density(quiet - quiet.mean(axis=2, keepdims=True)).mean(axis=1)
-    cycles = np.linspace(0, 0.5, len(division.power))
-    by_bin = frames * np.interp(cycles, CYCLES, density.sum(axis=0))
-    first = -len(played.whole)
-    response = lags(division.wiener(by_bin), first, frames)
-    power = pooled_power(response)
-    top = int(power.argmax())
-    check_found(power[top], power.sum(), len(power))
-    onset = find_onset(power, top, look_back(played), depth_db=-20)  # Holes in it ring ahead.
-    earliest = max(0, top - limits.IR_SECONDS * rate, min(onset, -first - rate))
-    onset, _ = _timeline(response, rate).start(onset, top, earliest, LEAST_SHARES["material"])
-    lead = min(onset, round(_LEAD_SECONDS * rate))
-    samples = response[:, onset - lead :][:, : limits.IR_SECONDS * rate]
-    first, length = first + onset - lead, samples.shape[1] - lead
-    take = Heard(played, recorded, np.minimum(noise, density), samples, first)
-    uncovered = faults.uncovered_bands(division, by_bin, rate)
-    return RawResponse(samples, first, lead, length, length, (take,), uncovered_hz=uncovered)

@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import Literal
 
 import numpy as np
 
 from irforge.capture.stimulus.played import Played
 from irforge.core.audio import Samples
-from irforge.dsp.temporal.alignment import find_alignment, null_db, shift
+from irforge.dsp.levels import power_to_db
+from irforge.dsp.temporal.alignment import NULL_FLOOR_DB, find_alignment, null_db, shift
 
 
 @dataclass(frozen=True)
@@ -26,13 +28,49 @@ class Heard:
 
 
 @dataclass(frozen=True)
+class HeldOut:
+    """A `part` of the take that the IR was not made from. The rest are shares of its energy."""
+
+    part: Literal["playing", "markers"]
+    missed: float
+    noise: float
+
+    @property
+    def null_db(self) -> float:
+        return max(NULL_FLOOR_DB, float(power_to_db(self.missed)))
+
+    @property
+    def unexplained(self) -> float:
+        """What was missed beyond three times the noise, since real noise wanders."""
+        return max(0.0, self.missed - 3 * self.noise)
+
+
+@dataclass(frozen=True)
+class Drift:
+    """In parts in a million: what was `undone`, and what the take shows to be `left`.
+
+    It `is_proven` by markers, or by the user's word. With neither it is only suspected.
+    """
+
+    undone: float | None = None
+    left: float | None = None
+    is_proven: bool = False
+
+    @property
+    def suspected(self) -> float | None:
+        """All that there seems to be, if some is left."""
+        return None if self.left is None else (self.undone or 0) + self.left
+
+
+@dataclass(frozen=True)
 class RawResponse:
     """Frame 0 of `samples` is lag `first`, and frame `lead` is the onset.
 
     The other lengths count from the onset. For `complete` frames, every frequency's tail was
     recorded and no stray sound came; later, only the low end of a sweep still was. It stands above
     the noise for `sounding` frames. `lost_share` is about how much of a sweep's response came after
-    the take's end, and each of `flaws` is a reason not to trust it.
+    the take's end, and each of `flaws` is a reason not to trust it. One that `is_whole`
+    already ends where it should.
     """
 
     samples: Samples
@@ -44,7 +82,9 @@ class RawResponse:
     lost_share: float | None = None
     harmonics_db: dict[int, float] = field(default_factory=dict)
     channel_harmonics_db: tuple[dict[int, float], ...] = ()
-    drift_ppm: float | None = None
+    drift: Drift = field(default_factory=Drift)
+    held_out: HeldOut | None = None
+    is_whole: bool = False
     agreement_db: float | None = None
     uncovered_hz: tuple[tuple[int, int], ...] = ()
     flaws: tuple[str, ...] = ()

@@ -7,13 +7,19 @@ import numpy as np
 
 from irforge.capture.deconvolution import passes
 from irforge.capture.deconvolution.background import noise_density
+from irforge.capture.deconvolution.clicks import without_thumps
 from irforge.capture.deconvolution.division import SpectralDivision
-from irforge.capture.deconvolution.drift import drift_from_smear, marker_misfit, measure_drift
+from irforge.capture.deconvolution.drift import (
+    DriftChoice,
+    drift_from_smear,
+    marker_misfit,
+    measure_drift,
+)
 from irforge.capture.deconvolution.locating import Arrival, NotFoundError, find_arrivals
-from irforge.capture.deconvolution.raw import RawResponse
+from irforge.capture.deconvolution.material import of_material
+from irforge.capture.deconvolution.raw import Drift, RawResponse
 from irforge.capture.diagnosis.mismatch import other_sweep
 from irforge.capture.stimulus.played import Played
-from irforge.core import notices
 from irforge.core.audio import Samples
 from irforge.dsp.levels import peak
 from irforge.dsp.temporal.extent import quietest
@@ -23,14 +29,22 @@ _SLIPPED = "Samples were lost or added part-way. Use a larger buffer, and record
 
 
 def responses_in(
-    speakers: Sequence[Played], recorded: Samples, count: int | None = None
+    speakers: Sequence[Played],
+    recorded: Samples,
+    count: int | None = None,
+    drift: DriftChoice = "auto",
 ) -> list[RawResponse]:
     """Each speaker's, pass after pass. `count` is the number of passes, if known."""
     played, quiet = speakers[0], quietest(recorded)
     recorded = recorded - quiet.mean(axis=(1, 2))[:, None]
     noise = noise_density(recorded)
+    given = None if isinstance(drift, str) else drift
+    if played.kind == "impulse":
+        recorded = without_thumps(recorded, played.sample_rate)
+    if given:
+        recorded = _without_drift(recorded, given)
     if played.kind == "material":
-        return [passes.of_material(played, recorded, quiet, noise)]
+        return [replace(of_material(played, recorded, quiet, noise), drift=Drift(given))]
     divisions = [SpectralDivision(each.sought, recorded) for each in speakers]
     try:
         arrivals = find_arrivals(speakers, divisions, noise, count)
@@ -45,37 +59,41 @@ def responses_in(
     responses = _of_passes(speakers, recorded, noise, arrivals)
     if mismatch:
         return [replace(each, flaws=(mismatch,)) for each in responses]
+    if marked is None:
+        found = Drift(given, is_proven=True)  # By the user's word.
+        if drift == "auto":
+            found = Drift(left=_suspected_drift(played, responses[0]))
+        return [replace(each, drift=found) for each in responses]
+    ppm, is_certain = marked
+    if drift != "auto":
+        found = Drift(given, ppm if is_certain else None, is_proven=True)
+        return [replace(each, drift=found) for each in responses]
+    if is_certain:
+        steady = _without_drift(recorded, ppm)
+        divisions = [SpectralDivision(each.sought, steady) for each in speakers]
+        arrivals = find_arrivals(speakers, divisions, noise, len(arrivals))
+        corrected = _of_passes(speakers, steady, noise, arrivals)
+        if _is_worse(played, (recorded, responses[0]), (steady, corrected[0])):
+            return [replace(each, flaws=(_SLIPPED,)) for each in responses]
+        responses = corrected
+    return [replace(each, drift=Drift(ppm, is_proven=True)) for each in responses]
 
-    def undo_drift(drift: float) -> tuple[Samples, list[RawResponse]]:
-        steady = resample(recorded, 1 + drift, 1)
-        again = [SpectralDivision(each.sought, steady) for each in speakers]
-        found = find_arrivals(speakers, again, noise, len(arrivals))
-        return steady, _of_passes(speakers, steady, noise, found)
 
-    if marked:
-        drift, is_certain = marked
-        if is_certain:
-            steady, corrected = undo_drift(drift)
-            if _is_worse(played, (recorded, responses[0]), (steady, corrected[0])):
-                return [replace(each, flaws=(_SLIPPED,)) for each in responses]
-            responses = corrected
-        return [replace(each, drift_ppm=1e6 * drift) for each in responses]
+def _without_drift(recorded: Samples, ppm: float) -> Samples:
+    return resample(recorded, 1 + ppm / 1e6, 1)
+
+
+def _suspected_drift(played: Played, response: RawResponse) -> float | None:
     if played.sweep is None:
-        return responses
-    first = responses[0]
-    guess = drift_from_smear(first.samples, first.lead, played.sweep, played.sample_rate)
-    if guess is not None:
-        notices.warn(
-            f"The direct sound was smeared as {1e6 * guess:+.0f} ppm of clock drift would smear "
-            "it, and that was undone. `irforge sweep` writes markers that measure drift exactly."
-        )
-        responses = [replace(each, drift_ppm=1e6 * guess) for each in undo_drift(guess)[1]]
-    return responses
+        return None
+    drift = drift_from_smear(response.samples, response.lead, played.sweep, played.sample_rate)
+    return drift and round(1e6 * drift, 1)
 
 
 def _marked_drift(
     played: Played, recorded: Samples, arrivals: Sequence[Arrival]
 ) -> tuple[float, bool] | None:
+    """In parts in a million, and whether it is beyond doubt."""
     if played.markers is None:
         return None
     measured = [
@@ -86,7 +104,7 @@ def _marked_drift(
     if not measured:
         return None
     drifts, certain = zip(*measured, strict=True)
-    return float(np.median(drifts)), 2 * sum(certain) > len(measured)
+    return 1e6 * float(np.median(drifts)), 2 * sum(certain) > len(measured)
 
 
 def _is_worse(

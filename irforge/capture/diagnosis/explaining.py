@@ -51,7 +51,7 @@ def explain(heard: Heard, ir: Samples, lag: int, onset: int) -> Explanation:
     left_over: Samples = heard.recorded[:, first:last] - through
     if played.kind != "impulse":  # Rumble that stops dead would be a click in every band.
         left_over = fade(left_over, fade_in=rate // 50, fade_out=rate // 50)
-    low, high = _band(played)
+    low, high = judged_band(played)
     inside = slice(round(low * size), round(high * size))
     residue = np.fft.rfft(left_over, size)[:, inside]
     missed, made = (2 * power_of(each).sum() / size for each in (residue, expected[:, inside]))
@@ -94,7 +94,8 @@ def _comparable_frames(heard: Heard, lag: int, onset: int, frames: int) -> tuple
     return min(max(0, first), last - 1), last
 
 
-def _band(played: Played) -> tuple[float, float]:
+def judged_band(played: Played) -> tuple[float, float]:
+    """In cycles a frame: 50 Hz to 16 kHz, or as much of that as was swept."""
     low, high = (hz / played.sample_rate for hz in _BAND_HZ)
     lowest, highest = played.sweep.band if played.sweep else (0, 0.5)
     return max(1.4 * lowest, min(low, highest / 8)), min(0.9 * highest, high)

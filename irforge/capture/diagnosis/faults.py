@@ -10,7 +10,7 @@ from irforge.core import notices
 from irforge.core.audio import Samples
 from irforge.core.errors import IrforgeError
 from irforge.dsp.levels import gain_to_db, peak
-from irforge.dsp.spectral.fourier import band_means, power_of
+from irforge.dsp.spectral.fourier import band_means
 from irforge.dsp.temporal.extent import in_blocks
 
 _BLOCK_SECONDS = 0.02
@@ -55,7 +55,7 @@ def check_dropouts(played: Played, recorded: Samples, sample_rate: int, name: st
 
 
 def check_takes(played: Played, recorded: Samples) -> None:
-    """A wet take outlasts the dry one, and dies away before it stops."""
+    """A wet take outlasts the dry one."""
     dry, wet = (in_blocks(each).var(axis=2).sum(axis=0) for each in (played.whole[None], recorded))
     floor = min(0.5, max(1e-6, *(10 * each.min() / (each.max() or 1) for each in (dry, wet))))
     dry_span, wet_span = (np.ptp(np.flatnonzero(each >= floor * each.max())) for each in (dry, wet))
@@ -64,19 +64,27 @@ def check_takes(played: Played, recorded: Samples) -> None:
             "PLAYED sounds for longer than RECORDED. "
             "Give the dry take first, and all of the wet one."
         )
+
+
+def check_tail(recorded: Samples) -> None:
+    """Division needs a wet take that dies away before it stops."""
+    wet = in_blocks(recorded).var(axis=2).sum(axis=0)
     if wet[-1] > max(0.01 * wet.mean(), 10 * wet.min()):
         notices.warn("The wet take stops while it is still loud. Record it to the end of its tail.")
 
 
 def uncovered_bands(
-    division: SpectralDivision, noise: Samples, sample_rate: int
+    division: SpectralDivision, take: Samples, noise: Samples, sample_rate: int
 ) -> tuple[tuple[int, int], ...]:
-    """The stretches of 20 Hz to 20 kHz in which the take does not stand 10 dB above its noise."""
+    """The stretches of 20 Hz to 20 kHz in which the take does not stand 10 dB above its noise.
+
+    Both are powers, in each of the division's bins.
+    """
     hz = 1000 * 2 ** (np.arange(-17, 14) / 3)
     hz = hz[hz < 0.45 * sample_rate]
     heard, played, floor = (
         band_means(power, sample_rate / division.size, hz, 1 / 3)
-        for power in (power_of(division.recorded), division.power, noise)
+        for power in (take, division.power, noise)
     )
     weak = (heard < 10 * floor) | (played < 1e-10 * played.max())
     runs = (

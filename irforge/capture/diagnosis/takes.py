@@ -1,12 +1,15 @@
 """How far an IR from a recording can be trusted, and what to do if it cannot."""
 
 import math
+from itertools import starmap
 
 import numpy as np
 
-from irforge.capture.deconvolution.raw import RawResponse
+from irforge.capture.deconvolution.clicks import sound_starts
+from irforge.capture.deconvolution.raw import Drift, HeldOut, RawResponse
 from irforge.capture.diagnosis.explaining import Explanation, explain
 from irforge.capture.diagnosis.harmonics import overlap_db
+from irforge.capture.diagnosis.held_out import held_out_markers
 from irforge.capture.diagnosis.verdict import (
     TakeEvidence,
     advice_for,
@@ -17,7 +20,7 @@ from irforge.capture.stimulus.played import Played
 from irforge.capture.trimming.cutting import Cut, Tail
 from irforge.core import notices
 from irforge.core.measurement import Measurement
-from irforge.core.options import option
+from irforge.core.options import option, way_out
 from irforge.core.quantities import duration, hertz, percent
 from irforge.dsp.levels import energy, pooled_power, power_to_db
 from irforge.dsp.spectral.fourier import fast_length, power_spectrum
@@ -28,10 +31,10 @@ _OVERLAP_SHARE = 1e-3  # The same for a marker's tail.
 _CUT_SHARE = 1e-4  # Of the energy, lost with the end of the tail: worth a word.
 _SPOILT_SHARE = 1e-2  # And so much that the take is no good.
 _HASH_RATIO = 3  # Distortion also leaves products that are no harmonics, up to this many times.
-_NO_DRIFT_CHECK = (
-    "Clock drift could not be measured. If two devices played and recorded, use a file from "
-    "`irforge sweep` and record all of it."
-)
+# What may be left of the part that was held out, beyond its noise. Markers come seconds from the
+# sweep, and at another level.
+_HELD_OUT_SHARES = {"playing": 0.03, "markers": 0.1}
+_ONE_CLICK = "One click is its own IR, so nothing in the take can check it. A sweep can be checked."
 
 
 def judge_take(
@@ -40,17 +43,20 @@ def judge_take(
     """`is_shortened` if the user asked for less than the tail. `name` leads each warning."""
     power, harmonics = pooled_power(response.samples), response.harmonics_db
     peak_to_noise = min(200.0, float(power_to_db(power.max() / (tail.noise or 1e-300))))
-    fit = max(
+    trimmed = [
         (
-            explain(
-                each,
-                cut.of(each.response, each.place),
-                each.first + cut.start - each.place,
-                each.first + response.lead - each.place,
-            )
-            for each in response.heard
-        ),
-        key=lambda each: (each.unexplained, -each.explained),
+            each,
+            cut.of(each.response, each.place),
+            each.first + cut.start - each.place,
+            each.first + response.lead - each.place,
+        )
+        for each in response.heard
+    ]
+    fit = max(starmap(explain, trimmed), key=lambda each: (each.unexplained, -each.explained))
+    held_out = response.held_out or max(
+        filter(None, starmap(held_out_markers, trimmed)),
+        key=lambda each: (each.unexplained, each.missed),
+        default=None,
     )
     flaws, caveats = list(response.flaws), _caveats(response, played, tail, int(power.argmax()))
     is_cut = tail.lost_share > _CUT_SHARE and not flaws
@@ -66,6 +72,9 @@ def judge_take(
         advice = f"{option('--length')} leaves out {percent(fit.unexplained)} of the take."
     elif fit.unexplained and not flaws and not is_hash:
         flaws.append(_shortfall(fit, played, is_cut=is_cut))
+    # Distortion has a verdict of its own, and a short IR was asked for.
+    if not (flaws or is_shortened or is_distorted(harmonic_db, fit.harmonics)):
+        flaws += _failed(held_out)
     for message in flaws + caveats:
         notices.warn(name + message)
     evidence = TakeEvidence(
@@ -78,23 +87,64 @@ def judge_take(
         agreement_db=response.agreement_db,
     )
     verdict = verdict_on_take(evidence)
-    if verdict == "unchecked" and played.sweep and response.drift_ppm is None:
-        advice = advice or _NO_DRIFT_CHECK
+    advice = flaws[0] if flaws else advice_for(verdict) or advice
+    if played.is_one_click and not (advice or held_out or response.agreement_db):
+        advice = _ONE_CLICK
+    drift = response.drift
+    if drift.left is not None or (played.sweep and not advice and drift == Drift()):
+        advice = f"{advice} {_drift_advice(drift)}".strip()
     return Measurement(
         method=played.kind,
         verdict=verdict,
-        advice=flaws[0] if flaws else advice_for(verdict) or advice,
+        advice=advice,
         latency_samples=response.first + int(power.argmax()),
         onset_samples=response.first + cut.start + onset_frame(cut.of(response.samples)),
         start_samples=response.first + cut.start,
         peak_to_noise_db=peak_to_noise,
-        drift_ppm=response.drift_ppm,
+        drift_ppm=drift.undone,
+        suspected_drift_ppm=drift.suspected,
         harmonics_db=harmonics,
         agreement_db=response.agreement_db,
         uncovered_hz=response.uncovered_hz,
         explained_share=fit.explained,
         explainable_share=fit.explainable,
+        held_out_db=held_out.null_db if held_out else None,
     )
+
+
+def _failed(held_out: HeldOut | None) -> list[str]:
+    if held_out is None or held_out.unexplained <= _HELD_OUT_SHARES[held_out.part]:
+        return []
+    share = percent(max(0, 1 - held_out.missed))
+    if held_out.part == "playing":
+        return [
+            f"The IR foretells only {share} of playing that it was not fitted to. Distortion, "
+            "modulation, spill or clock drift would do that. A sweep stands them better."
+        ]
+    return [
+        f"The IR foretells only {share} of the markers, which it was not made from. Turn off any "
+        "automatic gain, noise suppression or limiter, keep everything still, and record again."
+    ]
+
+
+def _drift_advice(drift: Drift) -> str:
+    if drift.suspected is None:
+        return (
+            "Clock drift could not be measured. If two devices played and recorded, use "
+            f"{_own_sweep()} and record all of it."
+        )
+    ppm = f"{drift.suspected:.1f}"
+    if drift.is_proven:
+        return f"The markers measure {ppm} ppm of drift. Leave {option('--drift')} out to undo it."
+    cure = way_out(f"try {option('--drift')} at {ppm}", page="record all of the sweep")
+    return (
+        f"Clock drift could not be measured. The direct sound is smeared as {ppm} ppm would smear "
+        f"it, and as some speakers and rooms do. If two devices played and recorded, {cure}."
+    )
+
+
+def _own_sweep() -> str:
+    return way_out("a file from `irforge sweep`", page="the studio's own sweep")
 
 
 def _shortfall(fit: Explanation, played: Played, *, is_cut: bool) -> str:
@@ -139,12 +189,26 @@ def _caveats(response: RawResponse, played: Played, tail: Tail, peak: int) -> li
     if _marker_overlap(response, played, tail) > _OVERLAP_SHARE:
         caveats.append(
             "The tail of the marker before the sweep runs into the IR. "
-            "Use a longer sweep, or a file from `irforge sweep`."
+            f"Use a longer sweep, or {_own_sweep()}."
         )
+    if played.is_one_click and response.agreement_db is None:
+        caveats += _other_sounds(response, played, tail)
     if response.uncovered_hz:
         bands = ", ".join(f"{hertz(low)} to {hertz(high)}" for low, high in response.uncovered_hz)
         caveats.append(f"The material did not cover {bands}, so the IR is unreliable there.")
     return caveats
+
+
+def _other_sounds(response: RawResponse, played: Played, tail: Tail) -> list[str]:
+    rate = played.sample_rate
+    starts = sound_starts(response.samples[:, : response.lead + tail.end], rate)
+    if len(starts) < 2:
+        return []
+    times = [f"{max(0, played.offsets[0] + response.first + at) / rate:.1f}" for at in starts]
+    return [
+        f"The IR holds separate sounds, from {', '.join(times[:5])} s in the take. One click "
+        "cannot tell an echo from a stray sound. Cut a stray one out of the take, or use a sweep."
+    ]
 
 
 def _marker_overlap(response: RawResponse, played: Played, tail: Tail) -> float:

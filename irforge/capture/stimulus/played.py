@@ -1,6 +1,6 @@
 """Working out what one channel of a played file holds, so that anybody's file will do."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -25,10 +25,14 @@ _WEAK_MARKER = 0.05  # Of the sweep's power in each bin. More would put holes in
 
 @dataclass(frozen=True)
 class Markers:
-    """One `sound` at two `starts`, between which the clocks can be compared."""
+    """One `sound` at two `starts`, between which the clocks can be compared.
+
+    It `is_apart` from the test signal, and yet went the same way, so it can test the IR.
+    """
 
     sound: Samples
     starts: tuple[int, int]
+    is_apart: bool = True
 
     @cached_property
     def band(self) -> tuple[float, float]:
@@ -78,6 +82,18 @@ class Played:
         return bool(self.whole[: self.offsets[0]].any()) and self.markers is not None
 
     @property
+    def is_one_click(self) -> bool:
+        return self.kind == "impulse" and len(self.offsets) == 1
+
+    def with_markers(self) -> Samples:
+        """`whole`, which may have been without them."""
+        sounded = self.whole.copy()
+        for start in self.markers.starts if self.markers else ():
+            assert self.markers
+            sounded[start : start + len(self.markers.sound)] = self.markers.sound
+        return sounded
+
+    @property
     def is_steady(self) -> bool:
         """Whether it holds one level, as a generated sweep or MLS does and a recording does not."""
         if self.kind not in ("sweep", "mls"):
@@ -108,7 +124,8 @@ def recognise(samples: Samples, sample_rate: int) -> Played:
         return Played("mls", samples, sample_rate, shot, settled, markers, others)
     if len(shot) <= _CLICK_SECONDS * sample_rate:
         offsets = tuple(start for start, _ in sounds)
-        markers = markers or markers_in(samples, sounds)
+        if markers is None and (clicks := markers_in(samples, sounds)):
+            markers = replace(clicks, is_apart=False)
         return Played("impulse", samples, sample_rate, shot, offsets, markers, others)
     return Played("material", samples, sample_rate, samples, (0,))
 
@@ -148,7 +165,7 @@ def _as_sweeps(samples: Samples, sounds: list[Span], rate: int) -> Played | None
         return None
     markers = markers_in(samples, others)
     if markers is None and len(offsets) > 1:
-        markers = Markers(shot, (offsets[0], offsets[-1]))
+        markers = Markers(shot, (offsets[0], offsets[-1]), is_apart=False)
     whole = np.zeros(len(samples))
     kept = [(at, at + len(shot)) for at in offsets]
     if len(offsets) == 1 and len(others) == 2 and markers and _is_weak(markers, sweep, shot):

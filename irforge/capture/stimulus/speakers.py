@@ -91,7 +91,8 @@ def _in_turn(tracks: list[Samples], found: list[Played]) -> list[Played]:
             for start, stop in every
             if not any(start < end and at < stop for at, end in played.spans)
         )
-        return replace(played, markers=played.markers or markers, others=others)
+        own = played.markers or markers  # Any speaker may have played them.
+        return replace(played, markers=own and replace(own, is_apart=False), others=others)
 
     return [among_the_rest(each) for each in speakers]
 

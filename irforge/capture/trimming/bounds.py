@@ -95,6 +95,12 @@ class Timeline:
         self.floor = max(float(noise.mean()), _DEEPEST * self._levels.max() / self._block)
         self._threshold = _ABOVE_NOISE * self.floor * self._block
 
+    @classmethod
+    def in_even_noise(cls, samples: Samples, rate: int) -> "Timeline":
+        """For a response that is not a sweep's, and whose noise is the same at every lag."""
+        floor = 2 * np.median(pooled_power(samples))
+        return cls(samples, np.full(len(CYCLES), floor), rate, None)
+
     def start(
         self,
         onset: int,
@@ -205,6 +211,9 @@ class Timeline:
 
     def is_stray(self, begin: int, end: int) -> bool:
         return self._sound(begin // self._block, end // self._block, overhang=0).is_stray
+
+    def is_surely_stray(self, begin: int, end: int) -> bool:
+        return self._sound(begin // self._block, end // self._block).is_surely_stray
 
     def is_response(self, begin: int, end: int) -> bool:
         sound = self._sound(begin // self._block, end // self._block)

@@ -20,7 +20,6 @@ from irforge.dsp.temporal.extent import audible_frames, frames_above
 
 _ROOM_PRE_MS = 5.0
 _CUT = 1e-5  # The share of the energy that the last tenth of a whole tail stays under.
-_EXACT = 1e-8  # With less than this share of its energy ahead of the onset, a take had no noise.
 
 
 @dataclass(frozen=True)
@@ -47,7 +46,6 @@ class TrimOptions:
 class Tail:
     end: int  # Frames from the onset to where it meets the noise.
     noise: float
-    decay: float  # The late decay of power, in nepers a frame.
     lost_share: float  # About how much of the energy came after the take's end.
 
 
@@ -100,35 +98,26 @@ def find_cut(response: RawResponse, tail: Tail, trim: TrimOptions, zero: int, ra
     return Cut(start, stop, first, last, fade_in, fade_out)
 
 
-def with_noise_falling(response: RawResponse, tail: Tail) -> Samples:
-    """Noise that dividing by other material has raised must not be heard as an endless tail."""
-    samples, lead = response.samples, response.lead
-    if energy(samples[:, : lead // 2]) <= _EXACT * energy(samples):
-        return samples
-    late = np.maximum(np.arange(samples.shape[1]) - lead - tail.end, 0)
-    falling: Samples = samples * np.exp(-0.5 * tail.decay * late)
-    return falling
-
-
 def find_tail(response: RawResponse, rate: int) -> Tail:
     before = pooled_power(response.samples[:, : response.lead // 2])
     ahead = float(before.mean()) if before.size else 0.0
     samples, complete = response.samples[:, response.lead :], response.complete
     frames, power = samples.shape[1], pooled_power(samples[:, :complete])
+    if response.is_whole:
+        return Tail(frames * 10 // 11, ahead, 0.0)  # The rest is for the fade.
     last = power[-max(1, len(power) // 10) :]
     crossing = find_crossing(power, rate)
     if crossing is None:  # Too short to follow, as a cable's or an EQ's is, or all noise.
-        noise, end, decay = float(np.median(last) * 2), 0, 7 / max(rate // 20, frames // 8)
+        noise, end = float(np.median(last) * 2), 0
     else:
         noise, end = crossing.noise, crossing.step
-        decay = crossing.noise / (crossing.hidden or np.inf)
     still_sounding = not crossing.is_floor if crossing else last.mean() > 8 * ahead
     lost_share = response.lost_share
     if still_sounding and last.sum() > _CUT * power.sum():
         if lost_share is None:
-            return Tail(frames, noise, decay, max(1e-3, float(last.sum() / power.sum())))
+            return Tail(frames, noise, max(1e-3, float(last.sum() / power.sum())))
         end = max(min(end, complete), min(response.sounding, audible_frames(samples, -110)))
-        return Tail(end, min(noise, ahead), decay, lost_share)
+        return Tail(end, min(noise, ahead), lost_share)
     # A sweep's noise is mostly treble, so the bass is still good after the whole has sunk in it.
     if end > EQ_SECONDS * rate:
         longest = 2 * end
@@ -139,7 +128,7 @@ def find_tail(response: RawResponse, rate: int) -> Tail:
     end = max(end, frames_above(samples[:, :complete], 8 * noise / len(samples), rate // 500), 1)
     if lost_share and response.sounding > complete:
         end = max(end, response.sounding)
-    return Tail(min(end, audible_frames(samples, -110)), noise, decay, lost_share or 0.0)
+    return Tail(min(end, audible_frames(samples, -110)), noise, lost_share or 0.0)
 
 
 def _pre_frames(samples: Samples, lead: int, tail: Tail, rate: int) -> int:

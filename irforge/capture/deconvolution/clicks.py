@@ -1,0 +1,63 @@
+"""The separate sounds in a take of clicks, where nothing but their tone tells one from an echo."""
+
+import numpy as np
+
+from irforge.core import notices
+from irforge.core.audio import Samples
+from irforge.dsp.levels import pooled_power
+from irforge.dsp.spectral.filters import butterworth
+from irforge.dsp.spectral.fourier import fast_length, power_spectrum
+
+_CELL_SECONDS = 0.025
+_RISE = 100  # In power. No tail comes back by so much within two cells.
+_FAINTEST = 1e-3  # Of the loudest cell.
+_APART_CELLS = 4  # What comes sooner is a reflection.
+_THUMP_HZ = 150
+
+
+def sound_starts(samples: Samples, rate: int) -> list[int]:
+    """The frames just ahead of each sound that rises from a lull, as a whole or above the bass."""
+    cell = round(_CELL_SECONDS * rate)
+    above = butterworth(samples, rate, kind="highpass", cutoff_hz=2 * _THUMP_HZ, order=4)
+    edges = np.arange(0, samples.shape[1], cell)
+    rises = np.zeros(len(edges), bool)
+    for each in (samples, above[:, : samples.shape[1]]):
+        levels = np.add.reduceat(pooled_power(each), edges)
+        earlier = np.r_[[np.quantile(levels, 0.1)] * 2, levels]
+        lull = np.minimum(earlier[:-2], earlier[1:-1])
+        rises |= (levels > _RISE * lull) & (levels > _FAINTEST * levels.max())
+    starts: list[int] = []
+    for at in np.flatnonzero(rises).tolist():
+        if not starts or at - starts[-1] > _APART_CELLS:
+            starts.append(at)
+    return [max(0, at - 1) * cell for at in starts]
+
+
+def without_thumps(recorded: Samples, rate: int) -> Samples:
+    """Silenced up to the first sound that is no thump, with a warning.
+
+    A thump is bass that the next sound all but lacks, so that cannot be an echo of it.
+    """
+    starts = sound_starts(recorded, rate)
+    sounds = np.split(recorded, starts, axis=1)[1:]
+    thumps = 0
+    for sound in sounds[:-1]:
+        if _hz_with_share_below(sound, 0.5, rate) > _THUMP_HZ:
+            break
+        thumps += 1
+    if not thumps:
+        return recorded
+    highest = max(_hz_with_share_below(each, 0.5, rate) for each in sounds[:thumps])
+    if highest > _hz_with_share_below(sounds[thumps], 0.25, rate):
+        return recorded
+    notices.warn(
+        f"A thump at {starts[0] / rate:.1f} s, ahead of the click, was left out. If it rang on, "
+        "record again."
+    )
+    return np.where(np.arange(recorded.shape[1]) < starts[thumps] - rate // 100, 0, recorded)
+
+
+def _hz_with_share_below(sound: Samples, share: float, rate: int) -> float:
+    size = fast_length(max(sound.shape[1], rate))
+    so_far = np.cumsum(power_spectrum(sound, size))
+    return float(np.searchsorted(so_far, share * so_far[-1]) * rate / size)
