@@ -17,6 +17,7 @@ from irforge.dsp.temporal.resampling import at_rate, resample
 from irforge.files.decoding import AudioFile
 
 RATE = 48_000
+REST_SECONDS = 1.5  # After a built-in sound.
 
 _LONGEST_LOOP_SECONDS = 60
 _LONGEST_REST_SECONDS = 4  # Two bars at 120 bpm: a shorter wait may belong to the loop's rhythm.

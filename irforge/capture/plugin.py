@@ -25,6 +25,7 @@ from irforge.files.paths import user_path
 from irforge.plugins.catalog import find_plugin
 from irforge.plugins.host import USUAL_TIMEOUT_SECONDS, HostedPlugin, check_preset_name, hosted
 from irforge.plugins.live import LiveEffect
+from irforge.plugins.window import Window
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,7 @@ class PluginSetup:
     length_seconds: float | None = None
     editor: bool = False
     save_preset: Path | None = None
+    attend: Callable[[Window], None] = Window.wait  # What goes on while its window is open.
 
     @property
     def name(self) -> str:
@@ -61,6 +63,19 @@ class PluginSetup:
         with notices.holding_warnings():  # Those of an IR that is not kept are of no account.
             return finished + [self._finish(ir, source) for ir in irs[1:]]
 
+    def playing(self, source: str | None, device: str | None = None) -> "PluginSetup":
+        """With a loop of `source`, or of a built-in phrase, through it while its window is open."""
+        from irforge.audition.plugin_loop import on_the_speakers
+        from irforge.audition.sources import USUAL_SOURCE
+
+        if not self.editor:
+            raise IrforgeError(
+                f"{option('--play')} plays a loop while the plugin's window is open. "
+                f"Add {option('--editor')}."
+            )
+        rate = limits.check_rate(self.sample_rate)
+        return replace(self, attend=on_the_speakers(source or USUAL_SOURCE, rate, device))
+
     @contextmanager
     def hosting(self) -> Iterator[HostedPlugin]:
         """The plugin, set up. Its preset is saved at once, so that a later fault cannot lose it."""
@@ -68,7 +83,8 @@ class PluginSetup:
         if self.save_preset:
             check_preset_name(bundle, self.save_preset)
         settings = self.sample_rate, self.parameters, self.preset, self.timeout_seconds
-        with blame(bundle.name), hosted(bundle, *settings, editor=self.editor) as plugin:
+        opened = hosted(bundle, *settings, editor=self.editor, attend=self.attend)
+        with blame(bundle.name), opened as plugin:
             if self.save_preset:
                 plugin.apply_settings()
                 plugin.save_preset(self.save_preset)
@@ -221,6 +237,7 @@ def capture_plugin(
     length_seconds: float | None = None,
     editor: bool = False,
     save_preset: PathLike | None = None,
+    play: bool | PathLike = False,
 ) -> IR:
     """Capture a plugin's IR, and test it by nulling other audio through both.
 
@@ -239,6 +256,8 @@ def capture_plugin(
         length_seconds: The IR's exact length. By default it has all of the tail.
         editor: Open the plugin's own window first, and capture when it is closed.
         save_preset: A file in which to keep the plugin's state, for `preset`.
+        play: With `editor`, loop a built-in phrase, or this audio file, through the plugin and on
+            the default output while its window is open.
 
     Returns:
         The IR at its true gain, in the simplest layout that holds it, and without the latency that
@@ -266,4 +285,6 @@ def capture_plugin(
         editor=editor,
         save_preset=None if save_preset is None else user_path(save_preset),
     )
+    if play:
+        setup = setup.playing(None if play is True else str(play))
     return setup.capture()[0]

@@ -10,6 +10,7 @@ from pathlib import Path
 from irforge.capture.plugin import PluginSetup
 from irforge.core.audio import IR
 from irforge.core.errors import IrforgeError
+from irforge.core.names import fold
 from irforge.files.folders import Input, files_in
 from irforge.files.paths import distinct, safe_name
 from irforge.plugins.catalog import find_plugin
@@ -26,20 +27,51 @@ def presets_in(folder: Path, *, recursive: bool) -> list[Input]:
     return files_in(folder, is_preset, ".vstpreset or .aupreset files", recursive=recursive)
 
 
+def program_members(
+    setup: PluginSetup, ranges: Mapping[str, Range], steps: int
+) -> dict[str, PluginSetup]:
+    """As `members_of`, with each of the plugin's factory programs for a preset."""
+    if setup.preset or setup.editor or setup.save_preset:
+        raise IrforgeError("--programs does not go with --preset, --editor or --save-preset.")
+    with replace(setup, parameters={}).hosting() as plugin:
+        programs = plugin.programs()
+    if not programs:
+        raise IrforgeError(
+            f"{setup.name} shows no programs to its host. Save presets with --editor "
+            "--save-preset, and capture their folder with --presets."
+        )
+    if any(fold(key) in ("program", fold(programs[0].key)) for key in (*setup.parameters, *ranges)):
+        raise IrforgeError(f"--programs goes through {programs[0].key}, so do not set it too.")
+    starts = [
+        (
+            Input(f"{safe_name(each.name)}.program"),
+            replace(setup, parameters={each.key: each.value, **setup.parameters}),
+        )
+        for each in programs
+    ]
+    return _members(starts, ranges, steps)
+
+
 def members_of(
     setup: PluginSetup, presets: list[Input], ranges: Mapping[str, Range], steps: int
 ) -> dict[str, PluginSetup]:
     """Every combination of a preset with `steps` values from each range, by its file's name."""
     if presets and (setup.preset or setup.editor or setup.save_preset):
         raise IrforgeError("--presets does not go with --preset, --editor or --save-preset.")
-    files = presets or [Input(setup.name)]
-    grid = grid_of(ranges, steps, most=_MOST_MEMBERS // len(files))
+    starts = [(file, replace(setup, preset=Path(file.name))) for file in presets]
+    return _members(starts or [(Input(setup.name), setup)], ranges, steps)
+
+
+def _members(
+    starts: list[tuple[Input, PluginSetup]], ranges: Mapping[str, Range], steps: int
+) -> dict[str, PluginSetup]:
+    """Each start is named as its file is."""
+    grid = grid_of(ranges, steps, most=_MOST_MEMBERS // len(starts))
     stems, members = [], []
-    for file, values in itertools.product(files, grid):
+    for (file, setup), values in itertools.product(starts, grid):
         words = [Path(file.name).stem, *(f"{key}={value}" for key, value in values.items())]
         stems.append(file.output_stem(safe_name("_".join(words))))
-        preset = Path(file.name) if presets else setup.preset
-        members.append(replace(setup, preset=preset, parameters={**setup.parameters, **values}))
+        members.append(replace(setup, parameters={**setup.parameters, **values}))
     return dict(zip(distinct(stems), members, strict=True))
 
 

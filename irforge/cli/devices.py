@@ -62,7 +62,12 @@ def device(
     input_channels: Annotated[
         str | None, typer.Option(metavar="1,2", help="Two make stereo. [default: 1]")
     ] = None,
+    as_layout: captures.As = None,
     loopback: captures.Loopback = None,
+    wait: Annotated[
+        float,
+        options.number_option("--wait", unit="s", metavar="S", help="Time to leave the room."),
+    ] = 0,
     method: options.Method = "sweep",
     repeats: Annotated[int, typer.Option(metavar="N", help="Passes to align and average.")] = 1,
     level: options.Level = -12,
@@ -93,6 +98,7 @@ def device(
       irforge capture device --device scarlett --output-channels 3 --input-channels 1 -o spring.wav
     """
     from irforge.capture.device import DeviceSetup
+    from irforge.capture.microphones import MicrophoneArray
     from irforge.capture.trimming.cutting import TrimOptions
     from irforge.files.writing import encoding_for
 
@@ -113,6 +119,8 @@ def device(
         verify=verify,
         compensate=options.load_ir(compensate, layout, trust) if compensate else None,
         trim=TrimOptions(not no_trim, pre_ms),
+        array=None if as_layout is None else MicrophoneArray.named(as_layout),
+        wait_seconds=wait,
     )
     encoding_for(output, options.bits_of(bits), "float")
     outputs, results = (
@@ -120,7 +128,7 @@ def device(
         captures.Results(options.bits_of(bits), "take"),
     )
     microphones = len(setup.input_channels or ())
-    paths = captures.numbered(output, microphones if microphones > 2 else 1)
+    paths = captures.numbered(output, microphones if microphones > 2 and not setup.array else 1)
     raw = {
         each: [
             output.with_name(f"{output.stem}-{f'{each}-' * (method == 'both')}{part}.wav")

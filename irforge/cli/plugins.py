@@ -28,6 +28,17 @@ _Preset = Annotated[
 _Editor = Annotated[
     bool, typer.Option("--editor", help="Open the plugin's window, and go on when it is closed.")
 ]
+_Play = Annotated[
+    bool,
+    typer.Option("--play", help="Loop --on, or a phrase, through it while its window is open."),
+]
+_On = Annotated[
+    str | None,
+    typer.Option("--on", metavar="AUDIO", help="What is played. [default: a built-in phrase]"),
+]
+_Device = Annotated[
+    str | None, typer.Option("--device", metavar="D", help="The output for --play.")
+]
 _SavePreset = Annotated[
     Path | None,
     typer.Option("--save-preset", metavar="FILE", help="Keep its state.", parser=user_path),
@@ -55,6 +66,9 @@ def plugins(
     timeout: _Timeout = 60,
     editor: _Editor = False,
     save_preset: _SavePreset = None,
+    play: _Play = False,
+    on: _On = None,
+    device: _Device = None,
 ) -> Report:
     """List the installed plugins, or one plugin's parameters.
 
@@ -67,7 +81,7 @@ def plugins(
     from irforge.plugins.catalog import find_plugin, installed
 
     if plugin is None:
-        if parameters or preset or editor or save_preset:
+        if parameters or preset or editor or save_preset or play or on or device:
             raise IrforgeError("Name the plugin, as in `irforge plugins ZamDelay --editor`.")
         found = [
             {"name": each.name, "format": each.format, "path": str(each.path)}
@@ -86,7 +100,7 @@ def plugins(
     setup = PluginSetup(
         plugin, values, preset, timeout_seconds=timeout, editor=editor, save_preset=save_preset
     )
-    with setup.hosting() as hosted:
+    with _heard(setup, play, on, device).hosting() as hosted:
         if values or preset:
             hosted.apply_settings()
         listed = hosted.parameters()
@@ -96,6 +110,16 @@ def plugins(
     ]
     data = {"name": bundle.name, "path": bundle.path, "parameters": listed}
     return Report(data, [f"{bundle.name}: {bundle.path}", *text.table(rows), *_saved(setup)])
+
+
+def _heard(setup: "PluginSetup", play: bool, on: str | None, device: str | None) -> "PluginSetup":
+    if play:
+        return setup.playing(on, device)
+    if on or device:
+        raise IrforgeError(
+            f"{'--on' if on else '--device'} is for what is played. Add --editor --play."
+        )
+    return setup
 
 
 def _saved(setup: "PluginSetup") -> list[str]:
@@ -125,6 +149,9 @@ def plugin(
         Path | None,
         typer.Option(metavar="FOLDER", help="Capture each preset in it.", parser=user_path),
     ] = None,
+    programs: Annotated[
+        bool, typer.Option("--programs", help="Capture each of its factory programs.")
+    ] = False,
     recursive: options.Recursive = False,
     level: options.Level = -12,
     rate: Annotated[int, options.RATE] = 48_000,
@@ -132,11 +159,13 @@ def plugin(
     bits: options.BitDepth = None,
     plot: options.Plot = None,
     html: options.Html = None,
-    on: options.On = None,
+    on: _On = None,
     trust: options.Trust = False,
     wet: Annotated[bool, typer.Option("--wet", help="Take the dry signal out.")] = False,
     length: captures.Length = None,
     editor: _Editor = False,
+    play: _Play = False,
+    device: _Device = None,
     save_preset: _SavePreset = None,
     force: options.Force = False,
 ) -> Report:
@@ -144,12 +173,12 @@ def plugin(
 
     \b
     Example:
-      irforge capture plugin ZamVerb --editor --wet -o verb.wav
+      irforge capture plugin ZamVerb --editor --play --wet -o verb.wav
       irforge capture plugin ZamVerb --param room=3 -o verb.wav
       irforge capture plugin ZamVerb --vary room=0,1,2 -o rooms/
     """
     from irforge.capture.plugin import PluginSetup
-    from irforge.capture.sets import members_of, presets_in, shared_start
+    from irforge.capture.sets import members_of, presets_in, program_members, shared_start
     from irforge.files.writing import claim_name, encoding_for
     from irforge.recipe.vary import parse_flags
 
@@ -157,14 +186,21 @@ def plugin(
     setup = PluginSetup(
         name, values, preset, method, level, rate, timeout, trust, wet, length, editor, save_preset
     )
-    outputs, results = options.outputs(plot, html, on), Results(options.bits_of(bits))
-    if not (vary or presets):
+    setup = _heard(setup, play, on if play or not html else None, device)
+    outputs = options.outputs(plot, html, on if html else None)
+    results = Results(options.bits_of(bits))
+    if not (vary or presets or programs):
         encoding_for(output, options.bits_of(bits), "float")
         results.add(setup.capture(), output)
         results.picture(outputs)
         return Report({"results": results.data}, results.lines + _saved(setup))
     files = presets_in(presets, recursive=recursive) if presets else []
-    members = members_of(setup, files, parse_flags(options.assignments(vary, "--vary")), grid)
+    ranges = parse_flags(options.assignments(vary, "--vary"))
+    if programs and presets:
+        raise IrforgeError("Give --programs or --presets, and capture the other afterwards.")
+    members = (
+        program_members(setup, ranges, grid) if programs else members_of(setup, files, ranges, grid)
+    )
     if outputs:
         outputs.check_count(len(members) * (2 if method == "both" else 1))
     batch = Batch(len(members))

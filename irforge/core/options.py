@@ -18,6 +18,7 @@ _ARGUMENTS = {
     "--method sweep": 'method="sweep"',
     "--no-trim": "trim=False",
     "--param": "parameters",
+    "--play": "play",
     "--pre-ms": "pre_ms",
     "--preset": "preset",
     "--rate": "sample_rate",
@@ -44,6 +45,7 @@ _CONTROLS = {
     "--tail": "Tail",
     "--true-stereo": "True stereo",
     "--trust": "--trust when you start the studio",
+    "--wait": "Wait",
     "--wet": '"Take the dry signal out"',
 }
 

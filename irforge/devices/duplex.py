@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -14,6 +14,8 @@ from irforge.core.audio import Samples
 from irforge.core.errors import EquipmentError, IrforgeError
 from irforge.devices.device import Device, Direction
 from irforge.devices.portaudio import abandon, check_settings, device_faults, sounddevice
+
+Watcher = Callable[[Samples], None]  # It is given each stretch as it is recorded.
 
 _POLL_SECONDS = 0.03
 STALL_SECONDS = 5.0
@@ -61,7 +63,10 @@ class Wiring:
 
 
 class Duplex:
-    """One take. If it is cut short, `recorded` still holds what came before."""
+    """One take. If it is cut short, `recorded` still holds what came before.
+
+    `gain` is applied to what is played, and may be changed while it plays.
+    """
 
     def __init__(self, wiring: Wiring, played: Samples) -> None:
         """`played` has a row for each of the wiring's outputs."""
@@ -77,12 +82,13 @@ class Duplex:
         self._position = 0
         self._glitches: list[int] = []
         self._muted = False
+        self.gain = 1.0
 
     @property
     def recorded(self) -> Samples:
         return self._incoming[: self._position].T.astype(float)
 
-    def run(self, label: str) -> Samples:
+    def run(self, label: str, watch: Watcher = lambda _: None) -> Samples:
         wiring = self._wiring
         with (
             device_faults(wiring.sample_rate, wiring.output, wiring.input),
@@ -99,7 +105,7 @@ class Duplex:
             )
             try:
                 stream.start()
-                self._wait(advance)
+                self._wait(advance, watch)
             finally:
                 self._muted = True
                 close_stream(stream)
@@ -111,11 +117,12 @@ class Duplex:
             )
         return self.recorded
 
-    def _wait(self, advance: notices.Advance) -> None:
+    def _wait(self, advance: notices.Advance, watch: Watcher) -> None:
         shown, moved = 0, time.monotonic()
         while shown < len(self._outgoing):
             time.sleep(_POLL_SECONDS)
             if (position := self._position) > shown:
+                watch(self._incoming[shown:position].T)
                 advance(position - shown)
                 shown, moved = position, time.monotonic()
             elif time.monotonic() - moved > STALL_SECONDS:
@@ -129,7 +136,7 @@ class Duplex:
     ) -> None:
         start = self._position
         count = 0 if self._muted else min(frames, len(self._outgoing) - start)
-        outgoing[:count], outgoing[count:] = self._outgoing[start : start + count], 0
+        outgoing[:count], outgoing[count:] = self.gain * self._outgoing[start : start + count], 0
         self._incoming[start : start + count] = incoming[:count, self._columns]
         # Drivers report a glitch while they fill their buffers, before anything is played.
         if status and count and start > self._wiring.sample_rate // 5:

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from irforge.core.errors import EquipmentError, IrforgeError
-from irforge.core.options import option
+from irforge.core.options import option, way_out
 from irforge.devices.device import Device, Direction
 from irforge.devices.windows import with_true_rates_and_names
 from irforge.runtime.process import stderr_suppressed
@@ -19,7 +19,7 @@ _BAD_FORMAT, _BAD_PAIR, _UNAVAILABLE = -9994, -9993, -9985
 _IN_USE = "is in use, or unavailable. Close the DAW or whatever else has it, and check its cable."
 _ADVICE = {
     _UNAVAILABLE: _IN_USE,
-    _BAD_DEVICE: "is not there any more. Connect it, and look at `irforge devices` again.",
+    _BAD_DEVICE: "is not there any more. Connect it, and list the devices again.",
     _BAD_CHANNELS: "refuses that many channels. Choose fewer, or another host API.",
     _BAD_FORMAT: "refuses float samples. Choose the same device on another host API.",
     _BAD_PAIR: "cannot be opened together. Play and record on one interface.",
@@ -64,9 +64,8 @@ def _explained(error: Exception, sample_rate: int, devices: Sequence[Device]) ->
     if code == _BAD_RATE:
         usual = next((each.sample_rate for each in devices if each.sample_rate != sample_rate), 0)
         other = usual or (44_100 if sample_rate == 48_000 else 48_000)
-        return IrforgeError(
-            f"{names} does not run at {sample_rate} Hz. Try {option('--rate')} {other}."
-        )
+        cure = way_out(f"Try {option('--rate')} {other}.", page="Set both devices to one rate.")
+        return IrforgeError(f"{names} does not run at {sample_rate} Hz. {cure}")
     detail = str(host[2] if code == _HOST_ERROR and host and host[2] else text)
     if re.search("in.use|busy|allocated", detail, re.IGNORECASE):
         advice = _IN_USE

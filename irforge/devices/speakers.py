@@ -15,13 +15,20 @@ from irforge.devices.duplex import STALL_SECONDS, close_stream
 from irforge.devices.portaudio import device_faults, sounddevice
 
 _POLL_SECONDS = 0.03
-_AHEAD_SECONDS = 1.0
 
 
 def play_blocks(
-    device: Device, rate: int, channels: int, blocks: Iterable[Samples], advance: notices.Advance
+    device: Device,
+    rate: int,
+    channels: int,
+    blocks: Iterable[Samples],
+    advance: notices.Advance,
+    ahead_seconds: float = 1.0,
 ) -> None:
-    """`blocks` are `(frames, channels)`. An interruption stops the sound at once."""
+    """`blocks` are `(frames, channels)`. An interruption stops the sound at once.
+
+    They are asked for `ahead_seconds` before they are heard.
+    """
     feed = _Feed(channels)
     with device_faults(rate, device):
         stream = sounddevice().OutputStream(
@@ -51,7 +58,7 @@ def play_blocks(
             for block in blocks:
                 feed.blocks.put(block)
                 queued += len(block)
-                wait_until(queued - _AHEAD_SECONDS * rate)
+                wait_until(queued - ahead_seconds * rate)
             wait_until(queued)
             stream.stop()
         finally:

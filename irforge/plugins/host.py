@@ -3,7 +3,7 @@
 import contextlib
 import os
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 
 from irforge.core import notices
@@ -15,8 +15,9 @@ from irforge.core.parts import Take
 from irforge.files.paths import check_readable
 from irforge.files.safety import check_writable, note_input, write_bytes
 from irforge.plugins.bundle import Bundle
-from irforge.plugins.parameters import Parameter
+from irforge.plugins.parameters import Parameter, Program
 from irforge.plugins.process import PluginProcess
+from irforge.plugins.window import Window
 
 USUAL_TIMEOUT_SECONDS = 60.0
 PRESET_SUFFIXES = {"VST3": ".vstpreset", "Audio Unit": ".aupreset"}
@@ -52,6 +53,10 @@ class HostedPlugin:
         parameters: list[Parameter] = self._child.call("parameters")
         return parameters
 
+    def programs(self) -> list[Program]:
+        programs: list[Program] = self._child.call("programs")
+        return programs
+
     def origin(self) -> Origin:
         name, version, maker = self._child.call("identity")
         return Origin(name, version, maker, {each.name: each.value for each in self.parameters()})
@@ -83,8 +88,12 @@ def hosted(
     timeout: float = USUAL_TIMEOUT_SECONDS,
     *,
     editor: bool = False,
+    attend: Callable[[Window], None] = Window.wait,
 ) -> Iterator[HostedPlugin]:
-    """The preset is loaded, then the values are set, and then with `editor` its window opens."""
+    """The preset is loaded, then the values are set, and then with `editor` its window opens.
+
+    `attend` is what to do while that is open.
+    """
     without_window = way_out(
         f"Leave {option('--editor')} out, and use {option('--param')} or {option('--preset')}.",
         page="Set its parameters here, and press Capture.",
@@ -100,7 +109,8 @@ def hosted(
             notices.warn(f"{bundle.name}: {warning}")
         if editor:
             notices.announce(f"Set {bundle.name} up in its window, and close that to go on.")
-            child.call("edit", without_window, is_timed=False)
+            attend(window := Window(child, without_window))
+            window.finish()
         yield HostedPlugin(child)
         for warning in child.call("slipped"):
             notices.warn(f"{bundle.name}: {warning}")

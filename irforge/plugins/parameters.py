@@ -16,6 +16,7 @@ from irforge.core.names import find_name, suggest
 from irforge.plugins.readings import reading_of, shown_number
 
 _MOST_CHOICES = 256
+_MOST_PROGRAMS = 1 << 14  # A parameter with more steps is continuous, and no list.
 _POINTS = 256
 _HOST_INTERNALS = re.compile(r"(Buffer Size|Sample Rate|Latency)\0frames$|MIDI (CC|Ch)")
 _PROGRAM = re.compile(r"((current|factory) )?(program|preset)s?", re.IGNORECASE)
@@ -34,6 +35,15 @@ class Parameter:
     choices: tuple[str, ...]
 
 
+@dataclass(frozen=True)
+class Program:
+    """A factory preset. It is chosen by giving the parameter `key` this `value`."""
+
+    name: str
+    key: str
+    value: str
+
+
 def skip_probe() -> None:
     """For a process that hosts one plugin: it changes pedalboard for everything in it."""
     from pedalboard import _pedalboard
@@ -45,6 +55,18 @@ def skip_probe() -> None:
 
 def parameters_of(plugin: Any) -> list[Parameter]:
     return [knob.described() for knob in knobs_of(plugin)]
+
+
+def programs_of(plugin: Any) -> list[Program]:
+    knob = next((each for each in knobs_of(plugin) if each.is_program), None)
+    if knob is None or not 2 <= knob.native.num_steps <= _MOST_PROGRAMS:
+        return []
+    last = knob.native.num_steps - 1
+    # By place, since several may share a name.
+    return [
+        Program(knob.text_at(n / last).strip() or f"{n + 1}", knob.name, f"raw:{n / last!r}")
+        for n in range(last + 1)
+    ]
 
 
 def knobs_of(plugin: Any) -> list["Knob"]:

@@ -20,7 +20,7 @@ class PluginProcess:
     def __init__(self, timeout: float) -> None:
         if not timeout > 0:
             raise IrforgeError(f"The time-out is {timeout:g} s, and must be above 0.")
-        self._timeout = timeout
+        self._timeout, self._turn = timeout, threading.Lock()
         self._replies: queue.Queue[tuple[str, Any]] = queue.Queue()
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", "irforge.plugins.worker"],
@@ -31,6 +31,10 @@ class PluginProcess:
         )
 
     def call(self, method: str, *arguments: object, is_timed: bool = True) -> Any:
+        with self._turn:
+            return self._answer_to(method, arguments, is_timed=is_timed)
+
+    def _answer_to(self, method: str, arguments: tuple[object, ...], *, is_timed: bool) -> Any:
         threading.Thread(target=self._exchange, args=((method, arguments),), daemon=True).start()
         waited = 0.0
         while waited < (self._timeout if is_timed else math.inf):

@@ -18,6 +18,7 @@ class Settings:
     def __init__(self, plugin: Any, let_apply: Callable[[], None]) -> None:
         self._plugin, self._let_apply = plugin, let_apply
         self._wanted: dict[str, float] = {}
+        self._shown: dict[str, float] = {}  # As a window or a preset left them.
 
     def load_preset(self, preset: Path) -> None:
         try:
@@ -48,8 +49,11 @@ class Settings:
         others = [knob for knob in knobs if knob in given and not knob.is_program]
         before = {knob.name: knob.native.raw_value for knob in knobs if programs}
         warnings = [self._set(knob, given[knob]) for knob in programs]
-        if programs or (after_preset and others):
+        has_programs = any(knob.is_program for knob in knobs)
+        if programs or (after_preset and (others or has_programs)):
             self._let_apply()
+        if after_preset and has_programs and not programs:
+            self.keep_as_shown()
         if programs:
             self._send_what_moved(before)
         # Twice, since setting one parameter may reset another, or change what it takes.
@@ -69,13 +73,16 @@ class Settings:
 
     def restore(self) -> bool:
         """A reset may load the plugin anew and give it its program, which undoes the rest."""
-        knobs = knobs_of(self._plugin) if self._wanted else []
+        knobs = knobs_of(self._plugin) if self._wanted or self._shown else []
         if not any(knob.is_program for knob in knobs):
             return False
         has_moved = bool(self.slipped())
-        for knob in knobs:
-            if knob.name in self._wanted and not knob.is_program:
+        for knob in (each for each in knobs if not each.is_program):
+            raw = knob.native.raw_value
+            if knob.name in self._wanted:
                 knob.native.raw_value = self._wanted[knob.name]
+            elif abs(self._shown.get(knob.name, raw) - raw) > _RAW_TOLERANCE:
+                knob.native.raw_value, has_moved = self._shown[knob.name], True
         return has_moved
 
     def swap(self, name: str, raw: float) -> float:
@@ -85,9 +92,10 @@ class Settings:
         self._set(knob, f"raw:{raw!r}")
         return before
 
-    def release(self) -> None:
-        """Stop holding the values, since the user has had the knobs in hand."""
-        self._wanted.clear()
+    def keep_as_shown(self) -> None:
+        """Hold the values that it has now, in place of those that were set. A meter has none."""
+        knobs = (each for each in knobs_of(self._plugin) if each.native.is_automatable)
+        self._wanted, self._shown = {}, {each.name: each.native.raw_value for each in knobs}
 
     def slipped(self) -> list[str]:
         """A warning for each value that is not as it was set."""

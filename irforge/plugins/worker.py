@@ -13,15 +13,27 @@ from irforge.core.errors import EquipmentError, IrforgeError
 from irforge.core.names import choose
 from irforge.plugins.bundle import Bundle
 from irforge.plugins.events import tolerate_x_errors
-from irforge.plugins.live import LiveEffect, let_apply
-from irforge.plugins.parameters import parameters_of, skip_probe
+from irforge.plugins.live import LiveEffect, channel_count, let_apply, process_block
+from irforge.plugins.parameters import parameters_of, programs_of, skip_probe
 from irforge.plugins.settings import Settings
 from irforge.runtime.native import load_pedalboard
 
 
 class Worker:
     def __init__(self, replies: IO[bytes]) -> None:
-        self._replies = replies
+        self._replies, self._is_window_open = replies, False
+        self.requests: queue.Queue[Any] = queue.Queue()
+
+    def serve(self, until: str | None = None) -> None:
+        """Answer each request. That named `until` is left for the caller to answer."""
+        while (request := self.requests.get())[0] != until:
+            method, arguments = request
+            try:
+                self.reply("done", getattr(self, method)(*arguments))
+            except IrforgeError as error:
+                self.reply("failed", error)
+            except Exception as error:
+                self.reply("failed", EquipmentError(f"It failed: {' '.join(str(error).split())}"))
 
     def reply(self, kind: str, value: object = None) -> None:
         pickle.dump((kind, value), self._replies)
@@ -65,17 +77,41 @@ class Worker:
         return self._settings.set(values, after_preset=preset is not None)
 
     def edit(self, advice: str) -> None:
-        """Returns when the user has closed the plugin's window. `advice` is for if it has none."""
+        """It answers at once, and again to `leave_window`. `advice` is for if it has no window.
+
+        The window needs this thread, so another one answers what is asked between the two.
+        """
         self.apply()
+        self._channels = 0
+        with suppress(IrforgeError):
+            self._channels = channel_count(self._plugin, self._rate)
         tolerate_x_errors()
+        self._is_window_open = True
+        self.reply("done")
+        stand_in = threading.Thread(target=self.serve, args=("leave_window",), daemon=True)
+        stand_in.start()
         try:
             self._plugin.show_editor()
         except RuntimeError as error:
             lack = "There is no screen" if "display" in str(error) else "It has no window"
             raise IrforgeError(f"{lack}. {advice}") from error
-        self._settings.release()
+        finally:
+            self._is_window_open = False
+            stand_in.join()
+        self._settings.keep_as_shown()
         self._plugin.reset()  # What was turned in the window reaches its processor only then.
         self.apply()
+        if self._settings.restore():
+            self.apply()
+
+    def is_window_open(self) -> bool:
+        return self._is_window_open
+
+    def window_channels(self) -> int:
+        return self._channels or channel_count(self._plugin, self._rate)
+
+    def stream_in_window(self, samples: Any) -> object:
+        return process_block(self._plugin, samples, self._rate)
 
     def apply(self) -> None:
         with suppress(IrforgeError):  # One that cannot be captured can still be looked at.
@@ -83,6 +119,9 @@ class Worker:
 
     def parameters(self) -> object:
         return parameters_of(self._plugin)
+
+    def programs(self) -> object:
+        return programs_of(self._plugin)
 
     def identity(self) -> tuple[str, str, str]:
         return self._plugin.name, self._plugin.version, self._plugin.manufacturer_name
@@ -130,17 +169,9 @@ def main() -> None:
     nowhere = os.open(os.devnull, os.O_RDWR)
     os.dup2(nowhere, 0)
     os.dup2(nowhere, 1)
-    requests: queue.Queue[Any] = queue.Queue()
-    threading.Thread(target=_listen, args=(incoming, requests), daemon=True).start()
     worker = Worker(outgoing)
-    while True:  # On the main thread, which is where JUCE must be.
-        method, arguments = requests.get()
-        try:
-            worker.reply("done", getattr(worker, method)(*arguments))
-        except IrforgeError as error:
-            worker.reply("failed", error)
-        except Exception as error:
-            worker.reply("failed", EquipmentError(f"It failed: {' '.join(str(error).split())}"))
+    threading.Thread(target=_listen, args=(incoming, worker.requests), daemon=True).start()
+    worker.serve()  # On the main thread, which is where JUCE must be.
 
 
 if __name__ == "__main__":

@@ -24,8 +24,6 @@ from irforge.studio.work.store import Store
 from irforge.studio.work.work_file import WorkFile
 from irforge.studio.workspace import Workspace
 
-_REST_SECONDS = 1.5  # After a built-in sound.
-
 
 class Session:
     """With no `chosen` recipe, it takes up the last work. It holds the folder until `close`."""
@@ -91,7 +89,9 @@ class Session:
 
     def loop(self, source: str) -> Audio:
         with self.open_audio(source) as stream:
-            return live.loop_of(stream, source, rest_seconds=_REST_SECONDS * (source in SOURCES))
+            return live.loop_of(
+                stream, source, rest_seconds=live.REST_SECONDS * (source in SOURCES)
+            )
 
     def player(self, ir: IR, mix: float | None, *, in_stereo: bool = False) -> Convolver:
         """`in_stereo`, surround is heard as it is on the page."""

@@ -80,7 +80,7 @@ class Modulated:
 class Knob:
     """One of a hosted plugin's parameters, as pedalboard gives it."""
 
-    label, num_steps = "", 2**31 - 1
+    label, num_steps, is_automatable = "", 2**31 - 1, True
 
     def __init__(self, name, shown, raw=0.5, changed=lambda raw: None, **more):
         self.name, self.get_text_for_raw_value, self._raw, self._changed = name, shown, raw, changed
