@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
@@ -63,7 +64,7 @@ class DeviceSetup:
     trim: TrimOptions = field(default_factory=TrimOptions)
     array: MicrophoneArray | None = None
     wait_seconds: float = 0.0
-    show: LevelDisplay = lambda _: None
+    show: LevelDisplay | None = None
 
     @property
     def methods(self) -> Sequence[str]:
@@ -100,9 +101,13 @@ class DeviceSetup:
 
         def watch(block: Samples) -> None:
             duplex.gain = excitations.level_gain(level_db())
-            self.show(meter.read(block))
+            self._show(meter, block)
 
         duplex.run("Playing a test sound", watch)
+
+    def _show(self, meter: Meter, block: Samples) -> None:
+        if self.show:
+            self.show(meter.read(block))
 
     def _wait(self) -> None:
         if not self.wait_seconds:
@@ -196,7 +201,7 @@ class DeviceSetup:
         duplex = Duplex(wiring, self._route(wiring, np.tile(in_turn, self.repeats)))
         meter = Meter(wiring.inputs, len(played.samples[0]) * self._passes)
         try:
-            duplex.run(f"Playing the {method}", lambda block: self.show(meter.read(block)))
+            duplex.run(f"Playing the {method}", partial(self._show, meter))
         finally:
             if (recorded := duplex.recorded).size:
                 keep(method, played, Audio(recorded, wiring.sample_rate))

@@ -120,7 +120,7 @@ def find_device(
     text = str(wanted).strip().lower()
     if text.isdecimal() and (numbered := [d for d in devices if d.number == int(text)]):
         return numbered[0]
-    matches = [d for d in devices if d.name.lower() == text]
+    matches = [d for d in devices if text in (d.name.lower(), f"{d.name} ({d.host_api})".lower())]
     if len(text) > 2 or not text.isdecimal():
         matches = matches or [d for d in devices if text in d.name.lower()]
         matches = matches or [
@@ -133,7 +133,8 @@ def find_device(
         return matches[0]
     listed = ", ".join(map(str, matches or devices))
     problem = "Several {} devices match" if matches else "No {} device matches"
-    raise IrforgeError(f'{problem.format(direction)} "{wanted}". Choose by number: {listed}.')
+    cure = way_out(f"Choose by number: {listed}.", page="Connect it, and look for devices again.")
+    raise IrforgeError(f'{problem.format(direction)} "{wanted}". {cure}')
 
 
 def find_pair(output: str | int | None, source: str | int | None) -> tuple[Device, Device]:

@@ -143,12 +143,12 @@ class LiveEffect:
         return output
 
     def _call(self, block: Samples) -> Samples:
-        output = process_block(self._plugin, block, self._rate)
+        output = _processed(self._plugin, block, self._rate)
         self._beat()
         return output
 
 
-def process_block(plugin: Any, block: Samples, sample_rate: int) -> Samples:
+def _processed(plugin: Any, block: Samples, sample_rate: int) -> Samples:
     audio = np.ascontiguousarray(block, dtype=np.float32)
     process = getattr(plugin, "process", plugin)
     output = process(audio, sample_rate, buffer_size=_BUFFER, reset=False)
@@ -159,7 +159,7 @@ def channel_count(plugin: Any, sample_rate: int) -> int:
     """Found by running a buffer of silence, which also hands the plugin its waiting changes."""
     for channels in (2, 1):
         try:
-            process_block(plugin, np.zeros((channels, _BUFFER)), sample_rate)
+            _processed(plugin, np.zeros((channels, _BUFFER)), sample_rate)
         except ValueError:
             continue
         return channels

@@ -24,7 +24,7 @@ class Window:
         return int(self._child.call("window_channels", is_timed=False))
 
     def stream(self, samples: Samples) -> Samples:
-        ready: Samples = self._child.call("stream_in_window", samples, is_timed=False)
+        ready: Samples = self._child.call("stream", samples, is_timed=False)
         return ready
 
     def wait(self) -> None:

@@ -9,11 +9,13 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
+import numpy as np
+
 from irforge.core.errors import EquipmentError, IrforgeError
 from irforge.core.names import choose
 from irforge.plugins.bundle import Bundle
 from irforge.plugins.events import tolerate_x_errors
-from irforge.plugins.live import LiveEffect, channel_count, let_apply, process_block
+from irforge.plugins.live import LiveEffect, let_apply
 from irforge.plugins.parameters import parameters_of, programs_of, skip_probe
 from irforge.plugins.settings import Settings
 from irforge.runtime.native import load_pedalboard
@@ -82,9 +84,12 @@ class Worker:
         The window needs this thread, so another one answers what is asked between the two.
         """
         self.apply()
-        self._channels = 0
-        with suppress(IrforgeError):
-            self._channels = channel_count(self._plugin, self._rate)
+        self._channels: int | IrforgeError
+        try:
+            self._channels = self.start()
+            self.stream(np.zeros((self._channels, 0)))  # It settles with a reset, so not later.
+        except IrforgeError as error:  # One that cannot be heard can still be looked at.
+            self._channels = error
         tolerate_x_errors()
         self._is_window_open = True
         self.reply("done")
@@ -108,10 +113,9 @@ class Worker:
         return self._is_window_open
 
     def window_channels(self) -> int:
-        return self._channels or channel_count(self._plugin, self._rate)
-
-    def stream_in_window(self, samples: Any) -> object:
-        return process_block(self._plugin, samples, self._rate)
+        if isinstance(self._channels, IrforgeError):
+            raise self._channels
+        return self._channels
 
     def apply(self) -> None:
         with suppress(IrforgeError):  # One that cannot be captured can still be looked at.

@@ -76,7 +76,7 @@ class Studio:
             routes=[Mount(f"/{self._token}", routes=routes)],
             exception_handlers={_TooLargeError: _too_large},
         )
-        chores = [self._session.look_at_disk]
+        chores = [self._session.look_at_disk, self._session.bench.close_if_idle]
         if self._session.export_folder:
             chores.append(Publisher(self._session, self._session.export_folder).catch_up)
         for chore in chores:

@@ -13,7 +13,9 @@ from irforge.files.decoding import open_audio
 from irforge.files.reading import read_ir_file
 from irforge.recipe.factory import names_recipe
 from irforge.recipe.loading import RecipeText, find_recipe
+from irforge.studio.measuring.recorder import Recorder
 from irforge.studio.messages import Sound
+from irforge.studio.plugin_bench import PluginBench
 from irforge.studio.renderer import Renderer, Tickets
 from irforge.studio.sounds_kept import SoundsKept
 from irforge.studio.work.following import look_at_disk
@@ -46,7 +48,7 @@ class Session:
         self.first, self.is_first_chosen = first, chosen is not None
         self.export_folder, self.trust = export_folder, trust
         self.renderer, self.tickets = Renderer(workspace.allows, trust=trust), Tickets()
-        self.sounds = SoundsKept()
+        self.sounds, self.bench, self.recorder = SoundsKept(), PluginBench(), Recorder()
 
         self._file = WorkFile(workspace)
         work = self._file.read()
@@ -57,6 +59,8 @@ class Session:
         self.look_at_disk()
 
     def close(self) -> None:
+        self.recorder.close()
+        self.bench.close()
         self._file.close()
 
     def look_at_disk(self) -> None:

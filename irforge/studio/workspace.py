@@ -27,6 +27,7 @@ class Workspace:
     def __init__(self, folder: Path, opened: Path | None) -> None:
         self.folder = folder.resolve()
         self.uploads, self.trash = self.folder / "files", self.folder / "trash"
+        self.takes = self.folder / "takes"
         self.opened = opened and opened.absolute()
         self._named: set[Path] = set()
 

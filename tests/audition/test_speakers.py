@@ -1,6 +1,5 @@
 import signal
 import subprocess
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -11,26 +10,12 @@ from support.commands import IRFORGE, report, spawn, wait_for
 from support.make import impulse, load, save
 from support.measure import RATE, null_db
 
-LISTEN = """
-import sys, numpy, sounddevice
-blocks = []
-keep = lambda block, *_: blocks.append(block[:, 2:].copy())
-with sounddevice.InputStream(48000, device="system", channels=4, callback=keep):
-    print(flush=True)
-    sys.stdin.read()
-    # Ahead of closing the stream, so that the take does not depend on how JACK lets go.
-    numpy.save("heard.npy", numpy.concatenate(blocks[:]).T)
-"""
-
 
 def on_the_loopback(rig, *arguments):
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
-    with subprocess.Popen([sys.executable, "-c", LISTEN], env=rig.env, **pipes) as listener:
-        listener.stdout.readline()
+    with rig.listening() as heard:
         outcome = spawn("audition", *arguments, "--play", "--device", "system", env=rig.env)
     assert outcome.code == 0, outcome.err
-    assert Path("heard.npy").exists(), f"The listener ended with status {listener.returncode}."
-    return np.load("heard.npy")
+    return heard[0]
 
 
 def chirp(rate):

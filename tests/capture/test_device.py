@@ -132,3 +132,11 @@ def test_without_portaudio_the_error_says_what_to_install(command):
     )
     env = os.environ | {"PYTHONPATH": "hide", "PYTHONDONTWRITEBYTECODE": "1"}
     assert "needs the PortAudio library" in refusal(*command, code=1, runner=spawn, env=env)
+
+
+@pytest.mark.thorough
+def test_as_makes_one_ir_of_the_inputs_though_some_are_silent(rig):
+    flags = "--as", "quad", "--output-channels", "1,2", "--wait", 0.2, *BRIEF
+    (result,) = report(*LOOP, *flags, runner=spawn, env=rig.env)["results"]
+    assert (result["file"], result["layout"]) == ("ir.wav", "quad")
+    assert load("ir.wav").sum(axis=1) == pytest.approx([0, 0, 1, 1], abs=1e-3)

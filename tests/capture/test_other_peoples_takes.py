@@ -130,12 +130,13 @@ def test_repeated_sweeps_are_their_own_markers():
 @pytest.mark.parametrize("method", ["logarithmic", "linear"])
 @pytest.mark.parametrize("ppm", [30, -30, 120])
 @pytest.mark.thorough
-def test_drift_with_no_markers_is_read_from_a_clean_direct_sound(method, ppm):
+def test_drift_with_no_markers_is_suspected_from_a_clean_direct_sound(method, ppm):
     played = np.r_[sweep(6, method=method), gap(1)]
-    (found,), said = deconvolved(played, drifted(through(played), ppm))
-    assert found.measurement.drift_ppm == pytest.approx(ppm, abs=2)
+    take = drifted(through(played), ppm)
+    plain = deconvolved(played, take)[0][0].measurement
+    assert (plain.drift_ppm, plain.suspected_drift_ppm) == (None, pytest.approx(ppm, abs=2))
+    (found,), _ = deconvolved(played, take, drift=plain.suspected_drift_ppm)
     assert best_null_db(found.samples, ROOM, low=200) < -28
-    assert "clock drift" in said
 
 
 @pytest.mark.parametrize("hz", [300, 1500, 2500, 4000])
@@ -143,7 +144,8 @@ def test_drift_with_no_markers_is_read_from_a_clean_direct_sound(method, ppm):
 def test_a_crossover_is_not_taken_for_drift(hz, order):
     poles = np.poly(scipy.signal.butter(order, hz, fs=RATE, output="zpk")[1])
     (found,), said = deconvolved(PLAIN, scipy.signal.lfilter(poles[::-1], poles, through(PLAIN)))
-    assert (found.measurement.drift_ppm, said) == (None, "")
+    assert (found.measurement.drift_ppm, found.measurement.suspected_drift_ppm) == (None, None)
+    assert not said
     assert "drift could not be measured" in found.measurement.advice
 
 

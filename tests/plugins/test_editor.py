@@ -3,14 +3,27 @@
 import os
 import signal
 import subprocess
+import time
 from pathlib import Path
 
+import numpy as np
 import pytest
+from playwright.sync_api import expect
 
-from support.commands import IRFORGE, children, is_running, need, parsed, report, wait_for, zam
-from support.make import UNFINISHED, impulse, load, recipe, save
-from support.measure import null_db, response_db, same_length
-from support.studio import opened
+from support.commands import (
+    IRFORGE,
+    children,
+    is_running,
+    need,
+    parsed,
+    refusal,
+    report,
+    wait_for,
+    zam,
+)
+from support.make import UNFINISHED, impulse, load, noise, recipe, save
+from support.measure import RATE, db, null_db, response_db, same_length
+from support.studio import audio_in, in_studio, opened
 
 
 @pytest.fixture
@@ -45,11 +58,11 @@ def with_its_window_open(env, *flags):
     return process
 
 
-def turn_up_the_bass_and_close(screen):
+def turn_up_the_bass_and_close(screen, wait=0.3):
     (window,) = windows(screen)
     for _ in range(8):  # The wheel, over the low shelf's gain.
         xdotool(screen, "mousemove", "--window", window, 111, 66, "sleep", 0.3, "click", 4)
-    xdotool(screen, "windowactivate", "--sync", window, "sleep", 0.3, "key", "alt+F4")
+    xdotool(screen, "windowactivate", "--sync", window, "sleep", wait, "key", "alt+F4")
 
 
 @pytest.mark.thorough
@@ -88,7 +101,47 @@ def test_killing_either_process_leaves_no_window_and_no_child(screen, victim):
 
 
 @pytest.mark.thorough
-def test_the_studio_captures_what_is_turned_in_the_window(screen, page, monkeypatch):
+def test_a_loop_is_heard_through_it_and_follows_a_knob_while_its_window_is_open(screen, rig):
+    tone = 0.1 * np.sin(2 * np.pi * 50 * np.arange(RATE) / RATE)
+    flags = "--play", "--on", save("hum.wav", tone), "--device", "system", "-o", "ir.wav"
+    env = rig.env | {"DISPLAY": screen["DISPLAY"]}
+    with rig.listening() as heard, with_its_window_open(env, *flags) as capture:
+        wait_for(lambda: ":out_1" in rig.ports())
+        time.sleep(1.5)
+        turn_up_the_bass_and_close(screen, wait=1.5)
+        assert parsed(capture.communicate(timeout=120)[0])["warnings"] == []
+    peaks = abs(heard[0][0, : heard[0].shape[1] // 960 * 960]).reshape(-1, 960).max(axis=1)
+    sounding, boost_db = peaks[peaks > 0.01], response_db(load("ir.wav")[0], 50)[0]
+    assert boost_db > 1
+    first, last = np.median(sounding[:20]), np.median(sounding[-20:])
+    assert db(np.square([first / 0.1, last / 0.1])) == pytest.approx([0, boost_db], abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        (["--play"], "Add --editor"),
+        (["--on", "a.wav"], "Add --editor --play"),
+        (["--device", "x"], "--play"),
+    ],
+)
+def test_a_flag_for_listening_does_not_go_unused_in_silence(flags, words):
+    assert words in refusal("capture", "plugin", zam("ZamEQ2"), *flags, "-o", "ir.wav")
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize(("name", "nulls"), [("ZamVerb", True), ("ZamAutoSat", False)])
+def test_the_studios_plugin_and_its_capture_differ_just_as_the_verdict_says(name, nulls):
+    zam(name)
+    with in_studio("sun-slap") as tab:
+        (loop,) = tab.upload(save("loop.wav", noise(2, RATE // 4) / 4))
+        verdict = tab("capture", name=name)["measurement"]["verdict"]
+        heard = np.hstack([audio_in(tab("hear_plugin", name=name, loop=loop)) for _ in range(9)])
+    assert (verdict == "linear", null_db(heard[2:], heard[:2]) < -80) == (nulls, nulls)
+
+
+@pytest.mark.thorough
+def test_the_studio_plays_and_captures_what_is_turned_in_the_window(screen, page, monkeypatch):
     zam("ZamEQ2")
     monkeypatch.setenv("DISPLAY", screen["DISPLAY"])
     with opened(page, "sun-slap"):
@@ -97,8 +150,14 @@ def test_the_studio_captures_what_is_turned_in_the_window(screen, page, monkeypa
         page.wait_for_selector("#parameter-boost_cut_l_db")
         page.click("#editor")
         wait_for(lambda: windows(screen))
+        page.wait_for_function("() => document.getElementById('meter').ariaValueNow > -40")
         turn_up_the_bass_and_close(screen)
         page.wait_for_selector("text=Verdict: linear", timeout=60_000)
         shown_db = float(page.input_value("#parameter-boost_cut_l_db"))
+        page.click("#hear-capture")
+        expect(page.locator("#hear-plugin")).to_have_attribute("aria-pressed", "false")
+        page.wait_for_function("() => document.getElementById('meter').ariaValueNow > -40")
+        page.keyboard.press("Space")
+        page.wait_for_function("() => document.getElementById('meter').ariaValueNow == -60")
     bass_db = response_db(load("irforge-studio/files/ZamEQ2.wav")[0], 20)[0]
     assert (shown_db > 1, bass_db) == (True, pytest.approx(shown_db, abs=0.3))

@@ -251,3 +251,15 @@ def test_a_program_sounds_as_its_values_do_when_they_are_typed(own):
     assert (shown.pop("current_program"), shown["master_gain_db"]) == ("CarvedVox", "-12")
     typed = irforge.capture_plugin("ZamEQ2", parameters=shown)
     assert null_db(*same_length(by_program.samples, typed.samples)) < -60
+
+
+@pytest.mark.thorough
+def test_each_factory_program_is_a_file_of_its_name():
+    results = report("capture", "plugin", zam("ZamEQ2"), "--programs", "-o", "eq/")["results"]
+    names = ["Zero", "CarvedBass", "CarvedGuitar", "CarvedVox"]
+    assert [Path(each["file"]).name for each in results] == [f"{name}.wav" for name in names]
+    report("capture", "plugin", "ZamEQ2", "--param", "program=CarvedGuitar", "-o", "one.wav")
+    assert (load("eq/CarvedGuitar.wav") == load("one.wav")).all()
+    assert len({load(each["file"]).tobytes() for each in results}) == 4
+    said = refusal("capture", "plugin", "ZamVerb", "--programs", "-o", "verb/")
+    assert "shows no programs" in said

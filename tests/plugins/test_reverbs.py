@@ -149,6 +149,18 @@ def test_the_time_limit_does_not_run_while_the_window_is_open(monkeypatch, tmp_p
     assert (null_db(*same_length(load("ir.wav"), WET)) < -100, said) == (True, "")
 
 
+@pytest.mark.thorough
+@pytest.mark.parametrize("traits", TRAITS)
+def test_a_knob_that_is_turned_after_a_program_stays_as_the_window_showed(
+    monkeypatch, tmp_path, traits
+):
+    install(monkeypatch, tmp_path, window_seconds=0, picks_a_program=True, **traits)
+    monkeypatch.setenv("DISPLAY", ":none")
+    result, said = captured("--editor")
+    assert (result["origin"]["parameters"]["mix"], said) == ("100", "")
+    assert null_db(*same_length(load("ir.wav"), WET)) < -100
+
+
 def test_with_no_screen_that_is_said_at_once(monkeypatch, tmp_path):
     install(monkeypatch, tmp_path)
     monkeypatch.delenv("DISPLAY", raising=False)

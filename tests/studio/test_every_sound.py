@@ -120,6 +120,17 @@ def through_todays_actions(client, name):
     act("dismiss_note", note="")
     for action in ("plugin_parameters", "capture"):
         act(action, may_refuse=True, **NO_PLUGIN)
+    act("hear_plugin", may_refuse=True, loop="phrase", **NO_PLUGIN)
+    # These take no recipe either. A job is started only if it has channels, so none is here.
+    unwired = {"output_device": "", "input_device": "", "output_channels": [], "input_channels": []}
+    for action in ("rehearse", "measure"):
+        act(action, may_refuse=True, **unwired)
+    act("devices", may_refuse=True)
+    act("download_sweep", seconds=0.5, tail_seconds=0.1)
+    act("measure_recording", may_refuse=True, uploads=["loop.wav"], seconds=0.5, tail_seconds=0.1)
+    act("download_measured", upload="room.wav")
+    for action in ("measuring", "stop_measuring"):
+        act(action)
 
 
 def through_the_released_routes(client, name):

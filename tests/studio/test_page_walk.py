@@ -10,13 +10,14 @@ from support.commands import EFFORT
 from support.make import decaying, noise, save
 from support.studio import ask, drop, opened, settle
 
-# What a pointer can reach. Plugins and the live input are slow or need hardware, and have tests.
+# What a pointer can reach. What is slow or needs hardware has tests of its own.
 TARGETS = """() => [...document.querySelectorAll(
     "button, input, select, textarea, summary, [role=slider], .plot, #grid label",
   )].flatMap((each) => {
     const { x, y, width, height } = each.getBoundingClientRect();
     const top = document.elementFromPoint(x + width / 2, y + height / 2);
-    if (!each.contains(top) || each.matches(":disabled, #plugin *, #live, #pack")) return [];
+    const leftOut = ":disabled, #plugin *, #live, #pack, #rehearse, #start-measuring";
+    if (!each.contains(top) || each.matches(leftOut)) return [];
     const kind = each.matches("textarea, input:not([type]), [type=search], [type=number]") ? "box"
       : each.matches("select") ? "list"
       : each.matches("[role=slider], [type=range], .plot") ? "surface" : "button";

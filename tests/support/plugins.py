@@ -110,6 +110,7 @@ class Hosted(Echoes):
     """
 
     lag, reloads, leak, members = 0.0, False, 0.0, ("Stand-in",)
+    window_seconds, picks_a_program = 8, False
     name, version, manufacturer_name, is_instrument = "Stand-in", "1.2", "Nobody", False
 
     def __init__(self, path=None, plugin_name=None):
@@ -153,7 +154,9 @@ class Hosted(Echoes):
         return cls.members if "Stand-in" in path else ["Another"]
 
     def show_editor(self):
-        time.sleep(8)
+        time.sleep(self.window_seconds)
+        if self.picks_a_program:
+            self._parameters[1].raw_value = 1.0
         self._parameters[0].raw_value = 1.0
 
 

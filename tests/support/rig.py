@@ -6,14 +6,28 @@
 import os
 import signal
 import subprocess
+import sys
 import uuid
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
 
+import numpy as np
 import soundfile
 
 from support.commands import need, wait_for
 
 PERIOD = 2048
+
+_LISTEN = """
+import sys, numpy, sounddevice
+blocks = []
+keep = lambda block, *_: blocks.append(block[:, 2:].copy())
+with sounddevice.InputStream(48000, device="system", channels=4, callback=keep):
+    print(flush=True)
+    sys.stdin.read()
+    # Ahead of closing the stream, so that the take does not depend on how JACK lets go.
+    numpy.save("heard.npy", numpy.concatenate(blocks[:]).T)
+"""
 
 
 class Rig(ExitStack):
@@ -57,6 +71,16 @@ class Rig(ExitStack):
             self.close()
             raise
         return process
+
+    @contextmanager
+    def listening(self):
+        """Yields a list, which afterwards holds all that "system" played meanwhile."""
+        heard, pipes = [], {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+        with subprocess.Popen([sys.executable, "-c", _LISTEN], env=self.env, **pipes) as listener:
+            listener.stdout.readline()
+            yield heard
+        assert Path("heard.npy").exists(), f"The listener ended with status {listener.returncode}."
+        heard.append(np.load("heard.npy"))
 
     def ports(self):
         return subprocess.run(

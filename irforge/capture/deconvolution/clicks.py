@@ -1,5 +1,7 @@
 """The separate sounds in a take of clicks, where nothing but their tone tells one from an echo."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from irforge.core import notices
@@ -9,28 +11,46 @@ from irforge.dsp.spectral.filters import butterworth
 from irforge.dsp.spectral.fourier import fast_length, power_spectrum
 
 _CELL_SECONDS = 0.025
-_RISE = 100  # In power. No tail comes back by so much within two cells.
-_FAINTEST = 1e-3  # Of the loudest cell.
+_SWING = 100  # In power. No tail comes back by so much.
+_FAINTEST = 1e-5  # Of the loudest cell.
 _APART_CELLS = 4  # What comes sooner is a reflection.
 _THUMP_HZ = 150
 
 
-def sound_starts(samples: Samples, rate: int) -> list[int]:
+def warn_of_separate_sounds(recorded: Samples, rate: int) -> None:
+    """For a take of one click, which cannot show which of them answer it."""
+    if len(starts := _sound_starts(recorded, rate)) > 1:
+        times = ", ".join(f"{at / rate:.1f}" for at in starts[:6])
+        notices.warn(
+            f"The take holds separate sounds, from {times} s. One click cannot tell an echo or "
+            "another pass from a stray sound. Cut any stray one out of the take, or use a sweep."
+        )
+
+
+def _sound_starts(samples: Samples, rate: int) -> list[int]:
     """The frames just ahead of each sound that rises from a lull, as a whole or above the bass."""
     cell = round(_CELL_SECONDS * rate)
     above = butterworth(samples, rate, kind="highpass", cutoff_hz=2 * _THUMP_HZ, order=4)
     edges = np.arange(0, samples.shape[1], cell)
-    rises = np.zeros(len(edges), bool)
-    for each in (samples, above[:, : samples.shape[1]]):
-        levels = np.add.reduceat(pooled_power(each), edges)
-        earlier = np.r_[[np.quantile(levels, 0.1)] * 2, levels]
-        lull = np.minimum(earlier[:-2], earlier[1:-1])
-        rises |= (levels > _RISE * lull) & (levels > _FAINTEST * levels.max())
+    powers = (pooled_power(each[:, : samples.shape[1]]) for each in (samples, above))
     starts: list[int] = []
-    for at in np.flatnonzero(rises).tolist():
+    for at in sorted(at for power in powers for at in _rises(np.add.reduceat(power, edges))):
         if not starts or at - starts[-1] > _APART_CELLS:
             starts.append(at)
     return [max(0, at - 1) * cell for at in starts]
+
+
+def _rises(levels: Samples) -> Iterator[int]:
+    """Each is the first cell to stand far above a lull, which is far below the sound before."""
+    lull, crest, faintest = float(np.quantile(levels, 0.1)), 0.0, _FAINTEST * levels.max()
+    for at, level in enumerate(levels.tolist()):
+        if not crest and level > max(_SWING * lull, faintest):
+            yield at
+            crest = level
+        elif not crest or level < crest / _SWING:
+            lull, crest = level if crest else min(lull, level), 0.0
+        else:
+            crest = max(crest, level)
 
 
 def without_thumps(recorded: Samples, rate: int) -> Samples:
@@ -38,7 +58,7 @@ def without_thumps(recorded: Samples, rate: int) -> Samples:
 
     A thump is bass that the next sound all but lacks, so that cannot be an echo of it.
     """
-    starts = sound_starts(recorded, rate)
+    starts = _sound_starts(recorded, rate)
     sounds = np.split(recorded, starts, axis=1)[1:]
     thumps = 0
     for sound in sounds[:-1]:

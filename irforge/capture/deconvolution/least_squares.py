@@ -20,7 +20,7 @@ _FITTED_SHARE = 0.75  # Of the dry take's energy. The rest is held out, to judge
 _FEWEST_FRAMES = 256
 _GROWTH = 1.5  # From one length that is tried to the next.
 _WORTH = 0.98  # A longer response must leave under this much of what a shorter one did.
-_LEAD_SHARE = 8  # An eighth of the frames come ahead of the onset, for what rings there.
+_LEAD_SHARE = 8  # At first an eighth of the frames come ahead of the onset, for any ring.
 _ITERATIONS = 60
 _NOISE_MARGIN = 3  # What is left may be this many times the noise, with no tail missing.
 _EDGE_FRAMES = 256
@@ -39,6 +39,18 @@ class Fit:
     heard: Samples
     missed: Samples
 
+    @property
+    def frames(self) -> int:
+        return int(self.samples.shape[1])
+
+    @property
+    def power(self) -> float:
+        """Of what was missed."""
+        return float(self.missed.var(axis=1).sum())
+
+
+_Attempt = Callable[[int, int, Fit | None], Fit]  # From a lead, a length and a guess.
+
 
 def shortest_fit(
     dry: Samples, wet: Samples, noise: Samples, onset: int, sure_frames: int, rate: int
@@ -47,70 +59,84 @@ def shortest_fit(
 
     `noise` is the wet take's density, and `sure_frames` how long the response plainly lasts.
     """
-    pair = _Pair(dry, wet, noise.mean(axis=0), onset)
     so_far = np.cumsum(dry * dry)
     start, split = onset + np.searchsorted(so_far, so_far[-1] * np.array([1e-3, _FITTED_SHARE]))
     most = min((split - max(start, 0)) // 2, limits.IR_SECONDS * rate)
-    held = slice(int(split), pair.rows(most).stop)
-    if held.stop - held.start < BLOCK or sure_frames > most:
+    pair = _Pair(dry, wet, noise.mean(axis=0))
+    held = slice(int(split), pair.rows(onset - most // _LEAD_SHARE, most).stop)
+    if held.stop - held.start < BLOCK or max(sure_frames, _FEWEST_FRAMES) > most:
         return None
-    frames = _FEWEST_FRAMES
-    tried: Samples = np.zeros((len(wet), 1))
-    best: Fit | None = None
-    with notices.progress("Fitting the IR", most) as advance:
-        # A pause between reflections must not end the search, so it looks two lengths further.
-        while best is None or frames < max(_GROWTH**2.5 * best.samples.shape[1], 2 * sure_frames):
-            if frames > most:
-                break
-            tried = pair.solve(slice(pair.rows(frames).start, held.start), frames, tried)
-            missed = wet[:, held] - pair.predict(tried, held)
-            if best is None or _power(missed) < _WORTH * _power(best.missed):
-                best = Fit(tried, pair.first(frames), wet[:, held], missed)
-            advance(frames * (1 - 1 / _GROWTH))
-            frames = round(_GROWTH * frames)
-    if best is None:
+
+    def attempt(lead: int, frames: int, guess: Fit | None) -> Fit:
+        first = onset - lead
+        rows = slice(pair.rows(first, frames).start, held.start)
+        samples = pair.solve(rows, first, frames, guess)
+        return Fit(samples, first, wet[:, held], wet[:, held] - pair.predict(samples, first, held))
+
+    best = _best_length(attempt, sure_frames, most)
+    is_longest = _GROWTH * best.frames > most
+    if is_longest and best.power > _NOISE_MARGIN * noise.mean(axis=1).sum():
         return None
-    is_longest = _GROWTH * best.samples.shape[1] > most
-    if is_longest and _power(best.missed) > _NOISE_MARGIN * noise.mean(axis=1).sum():
-        return None
-    # All of the take carries a little more, which leaves room for the fade.
-    frames = round(1.15 * best.samples.shape[1])
+    best = _shortest_lead(attempt, best, onset)
+    # All of the take can carry a little more, which leaves room for the fade.
+    frames = round(1.15 * best.frames)
     pair = replace(pair, noise=_mean_density(best.missed))
-    samples = pair.solve(pair.rows(frames), frames, best.samples)
-    return replace(best, samples=samples, first=pair.first(frames))
+    return replace(
+        best, samples=pair.solve(pair.rows(best.first, frames), best.first, frames, best)
+    )
+
+
+def _best_length(attempt: _Attempt, sure_frames: int, most: int) -> Fit:
+    """A pause between reflections must not end the search, so it looks two lengths further."""
+    frames = _FEWEST_FRAMES
+    best = last = attempt(frames // _LEAD_SHARE, frames, None)
+    with notices.progress("Fitting the IR", most) as advance:
+        while (frames := round(_GROWTH * frames)) <= most:
+            if frames > max(_GROWTH**2.5 * best.frames, 2 * sure_frames):
+                break
+            advance(frames - last.frames)
+            last = attempt(frames // _LEAD_SHARE, frames, last)
+            best = last if last.power < _WORTH * best.power else best
+    return best
+
+
+def _shortest_lead(attempt: _Attempt, best: Fit, onset: int) -> Fit:
+    """What it starts with is latency to whoever plays through it."""
+    lead, after = max(2, best.frames // 1024), best.first + best.frames - onset
+    while lead < onset - best.first:
+        if _WORTH * (tried := attempt(lead, lead + after, best)).power < best.power:
+            return tried
+        lead *= 4
+    return best
 
 
 @dataclass(frozen=True)
 class _Pair:
-    """A response of any length has its onset at lag `onset`. Rows are frames of the wet take."""
+    """A response has `frames` from lag `first`. Rows are frames of the wet take."""
 
     dry: Samples
     wet: Samples
     noise: Samples
-    onset: int
 
-    def first(self, frames: int) -> int:
-        return self.onset - frames // _LEAD_SHARE
-
-    def rows(self, frames: int) -> slice:
+    def rows(self, first: int, frames: int) -> slice:
         """Those that the dry take can answer for. What lay beyond a cut end of it is unknown."""
         edges = self.dry[:_EDGE_FRAMES], self.dry[-_EDGE_FRAMES:]
         is_cut = [edge.var() > _SILENT_EDGE * self.dry.var() for edge in edges]
-        start = self.first(frames) + frames * is_cut[0]
-        stop = self.first(frames) + len(self.dry) + frames * (not is_cut[1])
+        start = first + frames * is_cut[0]
+        stop = first + len(self.dry) + frames * (not is_cut[1])
         return slice(max(0, start), min(stop, self.wet.shape[1]))
 
-    def predict(self, response: Samples, rows: slice) -> Samples:
+    def predict(self, response: Samples, first: int, rows: slice) -> Samples:
         frames = response.shape[1]
-        source = self._source(rows, frames)
+        source = self._source(rows, first, frames)
         through = [convolve_kernel(source[None], each)[0] for each in response]
         return np.array(through)[:, frames - 1 : len(source)]
 
-    def solve(self, rows: slice, frames: int, shorter: Samples) -> Samples:
-        """By conjugate gradients, from a `shorter` response."""
+    def solve(self, rows: slice, first: int, frames: int, guess: Fit | None) -> Samples:
+        """By conjugate gradients, from a `guess` if there is one."""
         from scipy.sparse.linalg import LinearOperator, cg  # Slow to import.
 
-        source = self._source(rows, frames)
+        source = self._source(rows, first, frames)
         size = fast_length(len(source) + frames)
         spectrum = np.fft.rfft(source, size)
         heard = np.fft.rfft(np.pad(self.wet[:, rows], ((0, 0), (frames - 1, 0))), size)
@@ -122,17 +148,17 @@ class _Pair:
             LinearOperator((frames, frames), each, dtype=float)
             for each in _normal_equations(source, correlation, self.noise * frames / gain)
         )
-        guesses = excerpt(shorter, self.first(frames) - self.first(shorter.shape[1]), frames)
+        guesses = excerpt(guess.samples, first - guess.first, frames) if guess else 0 * targets
         return np.array(
             [
-                cg(normal, target, guess, rtol=1e-10, maxiter=_ITERATIONS, M=inverse)[0]
-                for target, guess in zip(targets, guesses, strict=True)
+                cg(normal, target, start, rtol=1e-10, maxiter=_ITERATIONS, M=inverse)[0]
+                for target, start in zip(targets, guesses, strict=True)
             ]
         )
 
-    def _source(self, rows: slice, frames: int) -> Samples:
+    def _source(self, rows: slice, first: int, frames: int) -> Samples:
         """All of the dry take that sounds in these rows."""
-        start = rows.start - self.first(frames) - frames + 1
+        start = rows.start - first - frames + 1
         source: Samples = excerpt(self.dry[None], start, rows.stop - rows.start + frames - 1)[0]
         return source
 
@@ -170,10 +196,6 @@ def _normal_equations(
         return np.fft.irfft(np.fft.rfft(residue, size) / smooth, size)[:frames]
 
     return normal, inverse
-
-
-def _power(samples: Samples) -> float:
-    return float(samples.var(axis=1).sum())
 
 
 def _mean_density(samples: Samples) -> Samples:

@@ -6,7 +6,7 @@ import numpy as np
 
 from irforge.capture.deconvolution.background import CYCLES, spectral_density
 from irforge.capture.deconvolution.division import SpectralDivision, lags
-from irforge.capture.deconvolution.least_squares import shortest_fit
+from irforge.capture.deconvolution.least_squares import Fit, shortest_fit
 from irforge.capture.deconvolution.locating import LEAST_SHARES, check_found, find_onset, look_back
 from irforge.capture.deconvolution.raw import Heard, RawResponse
 from irforge.capture.diagnosis import faults
@@ -18,7 +18,7 @@ from irforge.core import limits
 from irforge.core.audio import Samples
 from irforge.dsp.levels import energy, pooled_power
 from irforge.dsp.spectral.fourier import power_of
-from irforge.dsp.temporal.cutting import fade
+from irforge.dsp.temporal.cutting import fade, fix_length, pad
 
 _LEAD_SECONDS = 0.25
 _CLEAN = 1e-8  # With less than this share of its energy ahead of the onset, division is exact.
@@ -34,34 +34,36 @@ def of_material(played: Played, recorded: Samples, quiet: Samples, noise: Sample
     cycles = np.linspace(0, 0.5, len(division.power))
     by_bin = division.frames * np.interp(cycles, CYCLES, density.sum(axis=0))
     samples, first, lead = _divide(played, division, by_bin)
-    ahead, fit = samples[:, : lead // 2], None
-    is_clean = energy(ahead) <= _CLEAN * energy(samples)
-    if not is_clean:
-        plain = np.flatnonzero(
-            pooled_power(samples[:, lead:]) > _PLAIN * pooled_power(ahead).mean()
-        )
-        fit = shortest_fit(played.whole, recorded, noise, first + lead, plain.max(initial=0), rate)
-    if fit:
-        samples, first, lead = fit.samples, fit.first, first + lead - fit.first
-        heard: Samples = power_of(np.fft.rfft(samples, division.size)) * division.power
-        by_bin *= samples.shape[1] / division.frames
-    else:
-        faults.check_tail(recorded)
-        heard = power_of(division.recorded)
-    frames = samples.shape[1] - lead
-    response = RawResponse(
+    frames, ahead = samples.shape[1] - lead, pooled_power(samples[:, : max(1, lead // 2)])
+    heard = Heard(played, recorded, noise, samples, first)
+    response = RawResponse(samples, first, lead, frames, frames, (heard,))
+    if ahead.sum() > _CLEAN * energy(samples):
+        plain = np.flatnonzero(pooled_power(samples[:, lead:]) > _PLAIN * ahead.mean())
+        sure_frames = int(plain.max(initial=0))
+        if fit := shortest_fit(played.whole, recorded, noise, response.onset, sure_frames, rate):
+            take = power_of(np.fft.rfft(fit.samples, division.size)) * division.power
+            share = fit.frames / division.frames  # Of the noise, which is all that it takes.
+            uncovered = faults.uncovered_bands(division, take, share * by_bin, rate)
+            return replace(_of_fit(fit, heard), uncovered_hz=uncovered)
+        response = _ending_at_the_noise(response, rate)
+    faults.check_tail(recorded)
+    uncovered = faults.uncovered_bands(division, power_of(division.recorded), by_bin, rate)
+    return replace(response, uncovered_hz=uncovered)
+
+
+def _of_fit(fit: Fit, heard: Heard) -> RawResponse:
+    lead, end = round(_LEAD_SECONDS * heard.played.sample_rate), fit.frames * 10 // 11
+    samples, first = pad(fit.samples, lead), fit.first - lead
+    return RawResponse(
         samples,
         first,
         lead,
-        frames,
-        frames,
-        (Heard(played, recorded, noise, samples, first),),
-        uncovered_hz=faults.uncovered_bands(division, heard, by_bin, rate),
+        complete=fit.frames,
+        sounding=end,
+        heard=(replace(heard, response=samples, first=first),),
+        held_out=held_out_stretch(fit.heard, fit.missed, heard.noise, heard.played),
+        known_noise=float(pooled_power(fit.samples[:, end:]).mean()),
     )
-    if fit:
-        held_out = held_out_stretch(fit.heard, fit.missed, noise, played)
-        return replace(response, held_out=held_out, is_whole=True)
-    return response if is_clean else _ending_at_the_noise(response, rate)
 
 
 def _divide(played: Played, division: SpectralDivision, noise: Samples) -> tuple[Samples, int, int]:
@@ -81,8 +83,10 @@ def _divide(played: Played, division: SpectralDivision, noise: Samples) -> tuple
 
 def _ending_at_the_noise(response: RawResponse, rate: int) -> RawResponse:
     """Noise that division has raised is no part of it, even if it is not to be trimmed."""
-    end = find_tail(response, rate).end
-    kept = response.samples[:, : response.lead + end + end // 10]
-    frames = kept.shape[1] - response.lead
-    samples = fade(kept, fade_out=frames - end)
-    return replace(response, samples=samples, complete=frames, sounding=frames, is_whole=True)
+    tail = find_tail(response, rate)
+    if tail.lost_share:
+        return response
+    kept = response.samples[:, : response.lead + tail.end + tail.end // 10]
+    faded = fade(kept, fade_out=kept.shape[1] - response.lead - tail.end)
+    samples = fix_length(faded, response.samples.shape[1])
+    return replace(response, samples=samples, sounding=tail.end, known_noise=tail.noise)

@@ -69,8 +69,8 @@ class RawResponse:
     The other lengths count from the onset. For `complete` frames, every frequency's tail was
     recorded and no stray sound came; later, only the low end of a sweep still was. It stands above
     the noise for `sounding` frames. `lost_share` is about how much of a sweep's response came after
-    the take's end, and each of `flaws` is a reason not to trust it. One that `is_whole`
-    already ends where it should.
+    the take's end, and each of `flaws` is a reason not to trust it. With a `known_noise`, as
+    the power of a frame, its end has been found already, and is `sounding`.
     """
 
     samples: Samples
@@ -84,7 +84,7 @@ class RawResponse:
     channel_harmonics_db: tuple[dict[int, float], ...] = ()
     drift: Drift = field(default_factory=Drift)
     held_out: HeldOut | None = None
-    is_whole: bool = False
+    known_noise: float | None = None
     agreement_db: float | None = None
     uncovered_hz: tuple[tuple[int, int], ...] = ()
     flaws: tuple[str, ...] = ()

@@ -7,7 +7,7 @@ import numpy as np
 
 from irforge.capture.deconvolution import passes
 from irforge.capture.deconvolution.background import noise_density
-from irforge.capture.deconvolution.clicks import without_thumps
+from irforge.capture.deconvolution.clicks import warn_of_separate_sounds, without_thumps
 from irforge.capture.deconvolution.division import SpectralDivision
 from irforge.capture.deconvolution.drift import (
     DriftChoice,
@@ -41,6 +41,8 @@ def responses_in(
     given = None if isinstance(drift, str) else drift
     if played.kind == "impulse":
         recorded = without_thumps(recorded, played.sample_rate)
+    if played.is_one_click and not played.others:
+        warn_of_separate_sounds(recorded, played.sample_rate)
     if given:
         recorded = _without_drift(recorded, given)
     if played.kind == "material":

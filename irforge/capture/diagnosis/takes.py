@@ -5,7 +5,6 @@ from itertools import starmap
 
 import numpy as np
 
-from irforge.capture.deconvolution.clicks import sound_starts
 from irforge.capture.deconvolution.raw import Drift, HeldOut, RawResponse
 from irforge.capture.diagnosis.explaining import Explanation, explain
 from irforge.capture.diagnosis.harmonics import overlap_db
@@ -68,13 +67,14 @@ def judge_take(
     advice, harmonic_db = "", max(harmonics.values(), default=-200)
     products = _HASH_RATIO * max(fit.harmonics, 10 ** (harmonic_db / 10))
     is_hash = is_distorted(harmonic_db, fit.harmonics) and fit.unexplained < products
+    # A stray sound and distortion spoil what was held out too, and each has its own word.
+    has_a_cause = fit.stray_seconds is not None or is_distorted(harmonic_db, fit.harmonics)
+    if not (response.flaws or is_shortened or (has_a_cause and played.sweep)):
+        flaws[:0] = _failed(held_out)
     if fit.unexplained and is_shortened:
         advice = f"{option('--length')} leaves out {percent(fit.unexplained)} of the take."
     elif fit.unexplained and not flaws and not is_hash:
         flaws.append(_shortfall(fit, played, is_cut=is_cut))
-    # Distortion has a verdict of its own, and a short IR was asked for.
-    if not (flaws or is_shortened or is_distorted(harmonic_db, fit.harmonics)):
-        flaws += _failed(held_out)
     for message in flaws + caveats:
         notices.warn(name + message)
     evidence = TakeEvidence(
@@ -191,24 +191,10 @@ def _caveats(response: RawResponse, played: Played, tail: Tail, peak: int) -> li
             "The tail of the marker before the sweep runs into the IR. "
             f"Use a longer sweep, or {_own_sweep()}."
         )
-    if played.is_one_click and response.agreement_db is None:
-        caveats += _other_sounds(response, played, tail)
     if response.uncovered_hz:
         bands = ", ".join(f"{hertz(low)} to {hertz(high)}" for low, high in response.uncovered_hz)
         caveats.append(f"The material did not cover {bands}, so the IR is unreliable there.")
     return caveats
-
-
-def _other_sounds(response: RawResponse, played: Played, tail: Tail) -> list[str]:
-    rate = played.sample_rate
-    starts = sound_starts(response.samples[:, : response.lead + tail.end], rate)
-    if len(starts) < 2:
-        return []
-    times = [f"{max(0, played.offsets[0] + response.first + at) / rate:.1f}" for at in starts]
-    return [
-        f"The IR holds separate sounds, from {', '.join(times[:5])} s in the take. One click "
-        "cannot tell an echo from a stray sound. Cut a stray one out of the take, or use a sweep."
-    ]
 
 
 def _marker_overlap(response: RawResponse, played: Played, tail: Tail) -> float:

@@ -99,12 +99,12 @@ def find_cut(response: RawResponse, tail: Tail, trim: TrimOptions, zero: int, ra
 
 
 def find_tail(response: RawResponse, rate: int) -> Tail:
+    if response.known_noise is not None:
+        return Tail(response.sounding, response.known_noise, 0.0)
     before = pooled_power(response.samples[:, : response.lead // 2])
     ahead = float(before.mean()) if before.size else 0.0
     samples, complete = response.samples[:, response.lead :], response.complete
     frames, power = samples.shape[1], pooled_power(samples[:, :complete])
-    if response.is_whole:
-        return Tail(frames * 10 // 11, ahead, 0.0)  # The rest is for the fade.
     last = power[-max(1, len(power) // 10) :]
     crossing = find_crossing(power, rate)
     if crossing is None:  # Too short to follow, as a cable's or an EQ's is, or all noise.

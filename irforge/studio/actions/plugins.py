@@ -1,4 +1,4 @@
-"""An installed plugin as the reference: its parameters, its own window, and a capture of it."""
+"""An installed plugin as the reference: its parameters, its own window, its sound and a capture."""
 
 import re
 from dataclasses import replace
@@ -6,18 +6,21 @@ from typing import Literal
 
 from pydantic import Field
 
+from irforge.audition import live
 from irforge.capture.plugin import PluginSetup
 from irforge.capture.stimulus.excitations import USUAL_LEVEL_DB
+from irforge.core import notices
+from irforge.core.audio import Audio
 from irforge.core.document import Table
 from irforge.files.paths import is_file
 from irforge.plugins.catalog import find_installed
 from irforge.plugins.host import PRESET_SUFFIXES
 from irforge.studio.dropped import store_ir
-from irforge.studio.messages import Request
+from irforge.studio.messages import Binary, Name, Request
 from irforge.studio.session import Session
 from irforge.studio.work.model import Reference
 
-__all__ = ["capture", "plugin_parameters"]
+__all__ = ["capture", "hear_plugin", "plugin_parameters"]
 
 
 class Plugin(Request):
@@ -49,8 +52,28 @@ def capture(session: Session, request: Capture) -> Table:
 def capture_to_upload(session: Session, request: Capture, program: str = "") -> Table:
     options = request.model_dump(include={"wet", "method", "level_db"})
     ir = replace(_setup(session, request), **options).capture()[0]
+    session.bench.captures[request.name] = ir
     name = store_ir(session, ir, f"{find_installed(request.name).name} {program}")
     return {"name": name, "measurement": ir.measurement}
+
+
+class Hear(Plugin):
+    """With `editor` it is the one whose window is open, or is about to be."""
+
+    loop: Name
+    take: str = ""  # The loop starts again at a new one.
+
+
+def hear_plugin(session: Session, request: Hear) -> Binary | None:
+    """The next stretch of the loop, through the plugin and through its last capture."""
+
+    def loop() -> Audio:
+        with notices.holding_warnings():  # They were said when it was chosen.
+            return session.loop(request.loop)
+
+    setup = None if request.editor else _setup(session, request)
+    stretch = session.bench.next_stretch(setup, request.name, (request.take, request.loop), loop)
+    return Binary(*live.packed(stretch)) if stretch else None
 
 
 def _setup(session: Session, request: Plugin) -> PluginSetup:
@@ -64,4 +87,5 @@ def _setup(session: Session, request: Plugin) -> PluginSetup:
         preset=preset if preset and request.preset and is_file(preset) else None,
         editor=request.editor,
         save_preset=preset if request.editor else None,
+        attend=session.bench.attend,
     )

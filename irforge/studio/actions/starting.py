@@ -18,6 +18,7 @@ from irforge.recipe.registry import generator_types
 from irforge.recipe.schema import described
 from irforge.reports.map_colours import legend
 from irforge.studio.actions.exports import MOST_PACK_IRS
+from irforge.studio.measuring.subjects import SUBJECTS
 from irforge.studio.messages import Request
 from irforge.studio.new_steps import EFFECT_GROUPS, GROUPS
 from irforge.studio.session import Session
@@ -51,6 +52,7 @@ def setup(session: Session, _: Request) -> Table:
         "file_layouts": get_args(FileLayout),
         "most_pack_irs": MOST_PACK_IRS,
         "plugins": [bundle.name for bundle in installed(_SCAN_SECONDS)],
+        "subjects": SUBJECTS,
         "export_folder": session.export_folder,
     }
 

@@ -141,6 +141,19 @@
  */
 
 /**
+ * What can be measured, and the settings that it starts with.
+ * @typedef {object} Subject
+ * @property {string} name
+ * @property {string} label
+ * @property {string} wiring
+ * @property {number} seconds
+ * @property {number} tail_seconds
+ * @property {number} wait_seconds
+ * @property {number} level_db
+ * @property {boolean} verify
+ */
+
+/**
  * @typedef {object} Setup
  * @property {Declaration[]} generators
  * @property {[name: string, description: string][]} systems
@@ -157,6 +170,7 @@
  * @property {string[]} file_layouts
  * @property {number} most_pack_irs
  * @property {string[]} plugins
+ * @property {Subject[]} subjects
  * @property {string | null} export_folder
  * @property {string[]} warnings
  */

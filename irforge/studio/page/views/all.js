@@ -14,6 +14,7 @@ import "./figures.js";
 import "./keys.js";
 import "./loops.js";
 import "./map.js";
+import "./measure.js";
 import "./meter.js";
 import "./notes.js";
 import "./octaves.js";

@@ -17,6 +17,7 @@ import { reporting, say } from "../state/status.js";
 import { byId, dialogById, option, selectById } from "../widgets/dom.js";
 import { acceptFiles } from "../widgets/files.js";
 import { processFiles } from "./exports.js";
+import { measureRecording } from "./measure.js";
 import { pane } from "./tabs.js";
 
 /** @typedef {(files: File[], said?: Omit<Dropped, "files">) => Promise<unknown>} Use */
@@ -47,6 +48,7 @@ const USES = {
   spectrum: asOne((dropped) => useAsSource(dropped, "sample").then(() => (pane.value = "chain"))),
   reference: asOne((dropped) => useAsReference(dropped).then(() => (pane.value = "reference"))),
   match: asOne(match),
+  measure: measureRecording,
 };
 
 /** @type {(files: File[], refused?: {error: Refusal, again: Use}) => Promise<void>} */

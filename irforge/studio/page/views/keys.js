@@ -1,11 +1,14 @@
 // The keyboard shortcuts.
 
 import { isDry, isPlaying, play } from "../audio/player.js";
+import { side } from "../audio/plugin.js";
 import { save } from "../state/files.js";
+import { stop } from "../state/measuring.js";
 import { recipe } from "../state/recipe.js";
 import { switchSides } from "../state/reference.js";
 import { reporting } from "../state/status.js";
 import { work } from "../state/work.js";
+import { dialogById } from "../widgets/dom.js";
 import { focusSearch } from "./browser.js";
 
 const BOX = "textarea, input:not([type=range], [type=checkbox], [type=radio])";
@@ -26,6 +29,13 @@ function sendTyped(target) {
   target.focus();
 }
 
+/** Whatever else is sounding is stopped first, and no loop starts under a measurement's dialog. */
+function playOrStop() {
+  if (dialogById("measure").open) return stop();
+  if (side.value) side.value = "";
+  else play(!isPlaying.value);
+}
+
 /** @type {(event: KeyboardEvent, target: HTMLElement) => (() => unknown) | null} */
 function shortcut({ key = "", ctrlKey, metaKey, shiftKey, altKey, repeat }, target) {
   const letter = key.toLowerCase();
@@ -35,7 +45,7 @@ function shortcut({ key = "", ctrlKey, metaKey, shiftKey, altKey, repeat }, targ
     if (isText(target) || isInDialog || !["y", "z"].includes(letter)) return null;
     return letter === "y" || shiftKey ? recipe.redo : recipe.undo;
   }
-  if (key === " " && !isText(target)) return () => repeat || play(!isPlaying.value);
+  if (key === " " && !isText(target)) return () => repeat || playOrStop();
   // Space is taken, so Enter ticks a box.
   if (key === "Enter" && target.matches("[type=checkbox]")) return () => target.click();
   if (altKey || target.matches(`${BOX}, select`)) return null;

@@ -1,7 +1,9 @@
-// A plugin as the reference: its parameters and programs, and its own window.
+// A plugin as the reference: its parameters and programs, its own window, and how it sounds.
 
+import { listenTo, side } from "../audio/plugin.js";
 import { call } from "../state/api.js";
 import { setup } from "../state/setup.js";
+import { watch } from "../state/signal.js";
 import { reporting, say, sayWarnings } from "../state/status.js";
 import { actNow } from "../state/work.js";
 import {
@@ -11,6 +13,7 @@ import {
   keepingFocus,
   option,
   selectById,
+  showPressed,
   whileBusy,
 } from "../widgets/dom.js";
 
@@ -28,6 +31,13 @@ import {
 const list = selectById("plugins");
 /** What the user has set. `preset` is whether that is on top of how its window was left. */
 let settings = { name: "", typed: /** @type {Record<string, string>} */ ({}), preset: false };
+let isInWindow = false;
+/** Whether each plugin's last capture had its dry signal taken out. */
+const captured = /** @type {Map<string, boolean>} */ (new Map());
+
+const hear = reporting((/** @type {typeof side.value} */ wanted) =>
+  listenTo(wanted, () => ({ ...settings, editor: isInWindow }))
+);
 
 /** @param {Parameter} parameter */
 function row({ name, label, unit, value, low, high, choices }) {
@@ -60,12 +70,15 @@ async function showParameters(editor = false) {
 async function capture() {
   const level = inputById("capture-level");
   if (!level.reportValidity()) return;
+  const [{ name }, wet] = [settings, inputById("wet").checked];
   const { measurement, warnings } = await actNow("capture", {
     ...settings,
-    wet: inputById("wet").checked,
+    wet,
     method: selectById("capture-method").value,
     level_db: level.valueAsNumber,
   });
+  captured.set(name, wet);
+  showButtons();
   const nulled = measurement.likeness ? "" : `; it nulls to ${measurement.null_db.toFixed(0)} dB`;
   const verdict = `Verdict: ${measurement.verdict}${nulled}.`;
   const isTrusted = measurement.verdict === "linear" && !warnings.length;
@@ -75,13 +88,19 @@ async function capture() {
 const captureNow = () => whileBusy(byId("capture"), "Capturing…", capture);
 
 function showButtons() {
-  for (const id of ["capture", "editor"]) byId(id).toggleAttribute("disabled", !list.value);
+  for (const id of ["capture", "editor", "hear-plugin"]) {
+    byId(id).toggleAttribute("disabled", !list.value);
+  }
+  list.disabled = isInWindow;
+  byId("hear-capture").toggleAttribute("disabled", !captured.has(list.value));
+  byId("hearing-note").hidden = !(side.value && captured.get(list.value));
 }
 
 list.append(option("", setup.plugins.length ? "Choose one" : "None is installed"));
 list.append(...setup.plugins.map((name) => option(name)));
 list.onchange = reporting(async () => {
   settings = { name: list.value, typed: {}, preset: false };
+  side.value = "";
   byId("parameters").replaceChildren();
   showButtons();
   if (list.value) await showParameters();
@@ -89,9 +108,24 @@ list.onchange = reporting(async () => {
 byId("capture").onclick = reporting(captureNow);
 byId("editor").onclick = reporting(async () => {
   await whileBusy(byId("editor"), "Close it to go on", async () => {
-    await showParameters(true);
-    settings = { ...settings, typed: {}, preset: true };
+    isInWindow = true;
+    showButtons();
+    hear("plugin");
+    try {
+      await showParameters(true);
+      settings = { ...settings, typed: {}, preset: true };
+    } catch (error) {
+      side.value = "";
+      throw error;
+    } finally {
+      isInWindow = false;
+      showButtons();
+    }
     await captureNow();
   });
 });
-showButtons();
+for (const name of /** @type {const} */ (["plugin", "capture"])) {
+  byId(`hear-${name}`).onclick = () => hear(side.value === name ? "" : name);
+  watch([side], () => showPressed(byId(`hear-${name}`), side.value === name));
+}
+watch([side], showButtons);

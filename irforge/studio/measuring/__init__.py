@@ -1,0 +1,1 @@
+"""Measuring a room, a cabinet or outboard gear from the page."""

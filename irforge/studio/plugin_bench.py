@@ -1,0 +1,79 @@
+"""The plugin that the page is listening to: the one whose window is open, or one of its own."""
+
+import threading
+import time
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+
+from irforge.audition.plugin_loop import PluginLoop, Running
+from irforge.capture.plugin import PluginSetup
+from irforge.core import notices
+from irforge.core.audio import IR, Audio
+from irforge.core.errors import IrforgeError
+from irforge.plugins.window import Window
+from irforge.studio.workspace import modified_at
+
+_BLOCKS = 2
+_IDLE_SECONDS = 30.0
+
+
+class PluginBench:
+    """The page asks for each stretch, so nothing plays on once it has gone.
+
+    Attributes:
+        captures: Each plugin's last capture, by the plugin's name.
+    """
+
+    def __init__(self) -> None:
+        self.captures: dict[str, IR] = {}
+        self._lock, self._opened = threading.Lock(), ExitStack()
+        self._window: Window | None = None
+        self._own: tuple[object, Running] | None = None
+        self._playing: tuple[object, PluginLoop] | None = None
+        self._asked_at = 0.0
+
+    def attend(self, window: Window) -> None:
+        with self._lock:
+            self._window = window
+        try:
+            window.wait()
+        finally:
+            with self._lock:
+                self._window = None
+
+    def next_stretch(
+        self, setup: PluginSetup | None, name: str, take: object, loop: Callable[[], Audio]
+    ) -> Audio | None:
+        """With no `setup` it is of the window, and None if there is none. A new `take` restarts."""
+        with self._lock:
+            try:
+                if (plugin := self._hosted(setup) if setup else self._window) is None:
+                    return None
+                if self._playing is None or self._playing[0] != (plugin, take):
+                    self._playing = (plugin, take), PluginLoop(plugin, loop().samples)
+                return self._playing[1].next_pair(self.captures.get(name), _BLOCKS)
+            except IrforgeError:
+                self._let_go()
+                raise
+            finally:
+                self._asked_at = time.monotonic()
+
+    def close_if_idle(self) -> None:
+        if self._own and time.monotonic() - self._asked_at > _IDLE_SECONDS:
+            self.close()
+
+    def close(self) -> None:
+        with self._lock:
+            self._let_go()
+
+    def _hosted(self, setup: PluginSetup) -> Running:
+        wanted = setup, setup.preset and modified_at(setup.preset)
+        if self._own is None or self._own[0] != wanted:
+            self._let_go()
+            self._own = wanted, self._opened.enter_context(setup.hosting())
+        return self._own[1]
+
+    def _let_go(self) -> None:
+        self._own = self._playing = None
+        with suppress(IrforgeError), notices.holding_warnings():  # A capture says them.
+            self._opened.close()
