@@ -144,7 +144,7 @@ def test_with_no_interface_the_sweep_is_downloaded_and_its_recording_dropped(pag
 def test_a_recording_of_something_else_is_refused_and_changes_nothing():
     with in_studio("sun-slap") as tab:
         before, uploads = tab.view, tab.upload(save("hiss.wav", noise(1, 3 * RATE) / 9))
-        with pytest.raises(RefusedError, match="hiss.wav holds no sweep from this studio"):
+        with pytest.raises(RefusedError, match=r"hiss\.wav holds no sweep from this studio"):
             tab("measure_recording", uploads=list(uploads), seconds=1, tail_seconds=0.5)
         assert tab.view == before
 

@@ -10,11 +10,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from irforge.capture.deconvolution.background import BLOCK, CYCLES, spectral_density
+from irforge.capture.deconvolution.raw import NOISE_MARGIN
 from irforge.core import limits, notices
 from irforge.core.audio import Samples
-from irforge.dsp.levels import energy
+from irforge.dsp.levels import energy, pooled_power
 from irforge.dsp.spectral.fourier import convolve_kernel, fast_length, power_of
-from irforge.dsp.temporal.cutting import excerpt
+from irforge.dsp.temporal.cutting import excerpt, fix_length, pad
 
 _FITTED_SHARE = 0.75  # Of the dry take's energy. The rest is held out, to judge each length by.
 _FEWEST_FRAMES = 256
@@ -22,7 +23,8 @@ _GROWTH = 1.5  # From one length that is tried to the next.
 _WORTH = 0.98  # A longer response must leave under this much of what a shorter one did.
 _LEAD_SHARE = 8  # At first an eighth of the frames come ahead of the onset, for any ring.
 _ITERATIONS = 60
-_NOISE_MARGIN = 3  # What is left may be this many times the noise, with no tail missing.
+_SURE = 1e4  # Over its noise, for a frequency to show how the response dies away.
+_DEEPEST = 1e-3  # Of the envelope's mean. Any deeper, and the solver would be slow.
 _EDGE_FRAMES = 256
 _SILENT_EDGE = 1e-4  # Of the mean power. Above that, the dry take was cut out of a longer one.
 
@@ -75,14 +77,15 @@ def shortest_fit(
 
     best = _best_length(attempt, sure_frames, most)
     is_longest = _GROWTH * best.frames > most
-    if is_longest and best.power > _NOISE_MARGIN * noise.mean(axis=1).sum():
+    if is_longest and best.power > NOISE_MARGIN * noise.mean(axis=1).sum():
         return None
     best = _shortest_lead(attempt, best, onset)
     # All of the take can carry a little more, which leaves room for the fade.
-    frames = round(1.15 * best.frames)
+    first, frames = best.first, round(1.15 * best.frames)
     pair = replace(pair, noise=_mean_density(best.missed))
+    envelope = fix_length(pair.envelope_of(best)[None], frames)[0]
     return replace(
-        best, samples=pair.solve(pair.rows(best.first, frames), best.first, frames, best)
+        best, samples=pair.solve(pair.rows(first, frames), first, frames, best, envelope)
     )
 
 
@@ -132,8 +135,15 @@ class _Pair:
         through = [convolve_kernel(source[None], each)[0] for each in response]
         return np.array(through)[:, frames - 1 : len(source)]
 
-    def solve(self, rows: slice, first: int, frames: int, guess: Fit | None) -> Samples:
-        """By conjugate gradients, from a `guess` if there is one."""
+    def solve(
+        self,
+        rows: slice,
+        first: int,
+        frames: int,
+        guess: Fit | None,
+        envelope: Samples | None = None,
+    ) -> Samples:
+        """By conjugate gradients, from any `guess`. Its power is expected to follow `envelope`."""
         from scipy.sparse.linalg import LinearOperator, cg  # Slow to import.
 
         source = self._source(rows, first, frames)
@@ -142,11 +152,12 @@ class _Pair:
         heard = np.fft.rfft(np.pad(self.wet[:, rows], ((0, 0), (frames - 1, 0))), size)
         targets = np.fft.irfft(heard * spectrum.conj(), size)[:, :frames]
         # Wiener's penalty, for a response with the take's mean gain at every frequency.
-        gain = energy(self.wet) / len(self.wet) / energy(self.dry[None])
+        penalty = self.noise * frames / self._gain
+        shape = np.ones(frames) if envelope is None else envelope / envelope.mean()
         correlation = np.fft.irfft(power_of(spectrum), size)[:frames]
         normal, inverse = (
             LinearOperator((frames, frames), each, dtype=float)
-            for each in _normal_equations(source, correlation, self.noise * frames / gain)
+            for each in _normal_equations(source, correlation, penalty, np.maximum(shape, _DEEPEST))
         )
         guesses = excerpt(guess.samples, first - guess.first, frames) if guess else 0 * targets
         return np.array(
@@ -156,6 +167,21 @@ class _Pair:
             ]
         )
 
+    def envelope_of(self, fit: Fit) -> Samples:
+        """Its power over time, at the frequencies where that is mostly not noise."""
+        size = fast_length(2 * fit.frames)
+        signal = self._gain * len(self.dry) * _mean_density(pad(self.dry[None], after=BLOCK))
+        sure = signal / (signal + _SURE * fit.frames * self.noise + 1e-300)
+        gains = np.interp(np.fft.rfftfreq(size), CYCLES, sure)
+        clear = np.fft.irfft(np.fft.rfft(fit.samples, size) * gains, size)[:, : fit.frames]
+        kernel = np.hanning(max(3, fit.frames // 32) | 1)
+        smooth: Samples = convolve_kernel(pooled_power(clear)[None], kernel)[0]
+        return smooth[len(kernel) // 2 :][: fit.frames]
+
+    @property
+    def _gain(self) -> float:
+        return energy(self.wet) / len(self.wet) / energy(self.dry[None])
+
     def _source(self, rows: slice, first: int, frames: int) -> Samples:
         """All of the dry take that sounds in these rows."""
         start = rows.start - first - frames + 1
@@ -164,11 +190,12 @@ class _Pair:
 
 
 def _normal_equations(
-    source: Samples, correlation: Samples, penalty: Samples
+    source: Samples, correlation: Samples, penalty: Samples, shape: Samples
 ) -> tuple[Callable[[Samples], Samples], Callable[[Samples], Samples]]:
     """Their matrix and a rough inverse of it, each as a product by FFTs.
 
-    It is the source's autocorrelation, less the rows at each end that overhang the take.
+    It is the source's autocorrelation, less the rows at each end that overhang the take. The
+    penalty, at each of `CYCLES`, is heavier at the frames where `shape` is low.
     """
     frames = len(correlation)
     size = fast_length(2 * frames)
@@ -178,7 +205,7 @@ def _normal_equations(
         power: Samples = 2 * np.fft.rfft(lags, size).real - lags[0]
         return power
 
-    exact = power_of_lags(correlation) + penalty
+    exact, weights = power_of_lags(correlation), shape**-0.5
     # Parzen's window never makes a power negative, and leaks little from loud bins to weak ones.
     along = np.arange(frames) / frames
     window = np.where(along < 0.5, 1 - 6 * along**2 * (1 - along), 2 * (1 - along) ** 3)
@@ -190,7 +217,8 @@ def _normal_equations(
         overhang = np.fft.irfft(ends * spectrum, size)
         overhang[0, frames - 1 :] = overhang[1, : frames - 1] = 0
         extra = (np.fft.rfft(overhang) * ends.conj()).sum(axis=0)
-        return np.fft.irfft(exact * spectrum - extra, size)[:frames]
+        penalised = np.fft.irfft(np.fft.rfft(weights * response, size) * penalty, size)[:frames]
+        return np.fft.irfft(exact * spectrum - extra, size)[:frames] + weights * penalised
 
     def inverse(residue: Samples) -> Samples:
         return np.fft.irfft(np.fft.rfft(residue, size) / smooth, size)[:frames]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from irforge.capture.deconvolution.division import SpectralDivision, lags
-from irforge.capture.stimulus.played import Played
+from irforge.capture.stimulus.played import WEAK_MARKER, Played
 from irforge.capture.trimming.bounds import Stray, Timeline
 from irforge.core import limits, notices
 from irforge.core.audio import Samples
@@ -180,8 +180,10 @@ def _arrival(
     if played.kind == "mls":  # Its start is read from the circular response, which is exact.
         return Arrival(first + attack, first + attack)
     after_others = bool(played.others) and not played.holds_markers
-    least = LEAST_SHARES[played.kind]
-    onset, stray = timeline.start(attack, peak, earliest, least, after_others=after_others)
+    least, ghost = LEAST_SHARES[played.kind], WEAK_MARKER * played.holds_markers
+    onset, stray = timeline.start(
+        attack, peak, earliest, least, after_others=after_others, ghost=ghost
+    )
     return Arrival(
         first + onset, first + attack, stray and replace(stray, frames=first + stray.frames)
     )

@@ -13,6 +13,7 @@ from irforge.capture.deconvolution.locating import (
     look_back,
 )
 from irforge.capture.deconvolution.raw import Heard, RawResponse
+from irforge.capture.diagnosis.explaining import judged_band
 from irforge.capture.diagnosis.harmonics import harmonic_levels
 from irforge.capture.stimulus.played import Played
 from irforge.capture.trimming.bounds import Stray, Timeline
@@ -133,7 +134,9 @@ def _of_shots(
     return replace(
         _with_harmonics(response, circular, arrival.attack - onset, played),
         lost_share=lost_share,
-        flaws=_missing_top(played, recorded_for) + _stray(stray, played, onset),
+        flaws=_missing_start(played, arrival.attack)
+        + _missing_top(played, recorded_for)
+        + _stray(stray, played, onset),
     )
 
 
@@ -180,6 +183,16 @@ def _with_harmonics(
         for row, own in zip(circular, response.samples, strict=True)
     )
     return replace(response, harmonics_db=pooled, channel_harmonics_db=each)
+
+
+def _missing_start(played: Played, attack: int) -> tuple[str, ...]:
+    assert played.sweep
+    missed = played.sweep.cycles[played.sweep.frames < -attack - played.offsets[0]]
+    if len(missed) < 3 or missed.max() < judged_band(played)[0]:
+        return ()
+    edge = played.sample_rate * (missed.min() if played.sweep.falls else missed.max())
+    edge_text = hertz(float(f"{edge:.2g}"))
+    return (f"The take starts after the sweep does, at {edge_text}. Start recording first.",)
 
 
 def _missing_top(played: Played, recorded_for: int) -> tuple[str, ...]:

@@ -11,6 +11,8 @@ from irforge.core.audio import Samples
 from irforge.dsp.levels import power_to_db
 from irforge.dsp.temporal.alignment import NULL_FLOOR_DB, find_alignment, null_db, shift
 
+NOISE_MARGIN = 3  # Real noise wanders, so this many times it may be left of a take.
+
 
 @dataclass(frozen=True)
 class Heard:
@@ -41,8 +43,11 @@ class HeldOut:
 
     @property
     def unexplained(self) -> float:
-        """What was missed beyond three times the noise, since real noise wanders."""
-        return max(0.0, self.missed - 3 * self.noise)
+        return beyond_noise(self.missed, self.noise)
+
+
+def beyond_noise(missed: float, noise: float) -> float:
+    return max(0.0, missed - NOISE_MARGIN * noise)
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ import numpy as np
 
 from irforge.capture.deconvolution.background import CYCLES
 from irforge.capture.deconvolution.division import lags
-from irforge.capture.deconvolution.raw import Heard
+from irforge.capture.deconvolution.raw import NOISE_MARGIN, Heard
 from irforge.capture.stimulus.played import Played
 from irforge.core.audio import Samples, Spectrum
 from irforge.dsp.levels import pooled_power
@@ -14,7 +14,6 @@ from irforge.dsp.spectral.fourier import fast_length, power_of
 from irforge.dsp.temporal.cutting import fade
 
 _BAND_HZ = (50, 16_000)
-_NOISE_MARGIN = 3  # Real noise wanders.
 # What may be left over beyond the noise. Dry takes have noise of their own.
 _TOLERATED = {"sweep": 1e-3, "impulse": 1e-3, "mls": 1e-3, "material": 3e-2}
 
@@ -59,7 +58,7 @@ def explain(heard: Heard, ir: Samples, lag: int, onset: int) -> Explanation:
     total = missed + made or 1.0
     noise = min(missed, (last - first) * float(np.mean(heard.noise.sum(axis=0) * in_band)))
     shares = float(1 - missed / total), float(1 - noise / total)
-    allowed = _NOISE_MARGIN * noise + _TOLERATED[played.kind] * total
+    allowed = NOISE_MARGIN * noise + _TOLERATED[played.kind] * total
     if missed <= allowed:
         return Explanation(*shares)
     harmonics = ahead = 0.0

@@ -5,7 +5,7 @@ from itertools import starmap
 
 import numpy as np
 
-from irforge.capture.deconvolution.raw import Drift, HeldOut, RawResponse
+from irforge.capture.deconvolution.raw import Drift, HeldOut, RawResponse, beyond_noise
 from irforge.capture.diagnosis.explaining import Explanation, explain
 from irforge.capture.diagnosis.harmonics import overlap_db
 from irforge.capture.diagnosis.held_out import held_out_markers
@@ -33,7 +33,7 @@ _HASH_RATIO = 3  # Distortion also leaves products that are no harmonics, up to 
 # What may be left of the part that was held out, beyond its noise. Markers come seconds from the
 # sweep, and at another level.
 _HELD_OUT_SHARES = {"playing": 0.03, "markers": 0.1}
-_ONE_CLICK = "One click is its own IR, so nothing in the take can check it. A sweep can be checked."
+_A_NULL = 1e-3  # Of a take, beyond its noise. With more left over, the IR is only a likeness.
 
 
 def judge_take(
@@ -68,8 +68,10 @@ def judge_take(
     products = _HASH_RATIO * max(fit.harmonics, 10 ** (harmonic_db / 10))
     is_hash = is_distorted(harmonic_db, fit.harmonics) and fit.unexplained < products
     # A stray sound and distortion spoil what was held out too, and each has its own word.
-    has_a_cause = fit.stray_seconds is not None or is_distorted(harmonic_db, fit.harmonics)
-    if not (response.flaws or is_shortened or (has_a_cause and played.sweep)):
+    has_a_cause = (fit.stray_seconds is not None and not is_cut) or is_distorted(
+        harmonic_db, fit.harmonics
+    )
+    if not (response.flaws or is_shortened or (has_a_cause and played.kind != "material")):
         flaws[:0] = _failed(held_out)
     if fit.unexplained and is_shortened:
         advice = f"{option('--length')} leaves out {percent(fit.unexplained)} of the take."
@@ -88,8 +90,8 @@ def judge_take(
     )
     verdict = verdict_on_take(evidence)
     advice = flaws[0] if flaws else advice_for(verdict) or advice
-    if played.is_one_click and not (advice or held_out or response.agreement_db):
-        advice = _ONE_CLICK
+    if not (advice or response.agreement_db):
+        advice = _limits_of(played, fit, held_out, is_exact=response.known_noise is None)
     drift = response.drift
     if drift.left is not None or (played.sweep and not advice and drift == Drift()):
         advice = f"{advice} {_drift_advice(drift)}".strip()
@@ -125,6 +127,24 @@ def _failed(held_out: HeldOut | None) -> list[str]:
         f"The IR foretells only {share} of the markers, which it was not made from. Turn off any "
         "automatic gain, noise suppression or limiter, keep everything still, and record again."
     ]
+
+
+def _limits_of(
+    played: Played, fit: Explanation, held_out: HeldOut | None, *, is_exact: bool
+) -> str:
+    """For a take that shows no flaw, and is not a sweep's."""
+    if played.is_one_click and not held_out:
+        return "One click is its own IR, so nothing in the take can check it. A sweep can be."
+    if played.kind != "material":
+        return ""
+    left = (
+        held_out.unexplained if held_out else beyond_noise(1 - fit.explained, 1 - fit.explainable)
+    )
+    if left > _A_NULL:
+        return f"It misses {percent(left)} beyond the noise, so it is a likeness and no null."
+    if not held_out and not is_exact:
+        return "The sound is too short to hold any out, so a stray sound would be in the IR unseen."
+    return ""
 
 
 def _drift_advice(drift: Drift) -> str:

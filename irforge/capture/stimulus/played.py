@@ -20,7 +20,7 @@ _FAINT = 1e-2  # A sound that stays under this is a burst of dither, to wake a c
 _PAUSE_SECONDS = 0.09
 _CLICK_SECONDS = 0.005
 _LONGEST_MARKER_SECONDS = 0.2
-_WEAK_MARKER = 0.05  # Of the sweep's power in each bin. More would put holes in the spectrum.
+WEAK_MARKER = 0.05  # Of the sweep's power in each bin. More would put holes in the spectrum.
 
 
 @dataclass(frozen=True)
@@ -182,7 +182,7 @@ def _is_weak(markers: Markers, sweep: Sweep, shot: Samples) -> bool:
     # A sweep's power at a frequency is in proportion to the time that it spends there.
     dwell = np.abs(sweep.frames_at(1.05 * cycles) - sweep.frames_at(0.95 * cycles))
     swept = np.mean(shot * shot) / 2 * dwell / np.maximum(0.1 * cycles, 1e-9)
-    return bool((power[power > power.max() / 100] < _WEAK_MARKER * swept).all())
+    return bool((power[power > power.max() / 100] < WEAK_MARKER * swept).all())
 
 
 def _twin(samples: Samples, span: Span, other: Span) -> int | None:

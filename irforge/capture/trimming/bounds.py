@@ -109,12 +109,14 @@ class Timeline:
         least_share: float,
         *,
         after_others: bool = False,
+        ghost: float = 0.0,
     ) -> tuple[int, Stray | None]:
         """`onset`, or the start of what belongs to the response between `earliest` and that.
 
         What comes before the result holds under `least_share` of the energy, is no louder than a
         harmonic, or is a stray sound, which is returned too if it runs on into the response.
-        `after_others` if other sounds were played before the sweep.
+        `after_others` if other sounds were played before the sweep. Dividing by markers
+        repeats a stray sound at other lags, with up to `ghost` of its energy.
         """
         block, top, start = self._block, peak // self._block, onset
         excess = np.where(self._levels > self._threshold, self._levels, 0)[: top + _BODY_BLOCKS]
@@ -137,6 +139,8 @@ class Timeline:
                 continue
             if sound.is_surely_stray and np.r_[1, earlier[burst.end :] > 0].mean() > _RUNS_ON:
                 stray = stray or Stray(sound.frames, sound.energy / total)
+            if sound.is_surely_stray:
+                least = max(least, _SWEEP_CERTAINTY * ghost * sound.energy)
             earlier[burst.begin : burst.end] = 0
         return self._soft_start(start, least), stray
 
