@@ -1,5 +1,7 @@
 """A correction is applied only when the take proves it, and the check on an IR can fail."""
 
+import re
+
 import numpy as np
 import pytest
 import scipy.signal
@@ -121,7 +123,7 @@ def test_a_thump_ahead_of_a_click_is_left_out_and_named(played, gain):
 def test_another_sound_beside_one_click_is_named_with_its_time():
     take = through(CLICK)
     take[RATE // 2 :][: RATE // 20] += 0.01 * murmur(0.05, band=(300, 8000))
-    assert "separate sounds, from 0.5, 1.0 s" in deconvolved(CLICK, take)[1]
+    assert re.search(r"separate sounds, from 0\.(49|5\d), (0\.9[89]|1\.0\d) s", deconvolved(CLICK, take)[1])
 
 
 def test_one_click_is_not_said_to_explain_its_take():
@@ -164,7 +166,7 @@ def test_a_guitar_gives_a_real_room(guitar, corpus):
 def test_playing_that_the_ir_cannot_foretell_fails_the_check(guitar, fault):
     wet = scipy.signal.fftconvolve(guitar, body())
     if fault == "fuzz":
-        wet = np.tanh(8 * wet / wet.std()) / 4
+        wet = np.tanh(wet / wet.std()) / 4
     else:
         wet[6 * RATE :] = scipy.signal.fftconvolve(guitar, body(6))[6 * RATE :]
     (found,), _ = deconvolved(guitar, hissing(wet))

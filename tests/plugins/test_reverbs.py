@@ -156,9 +156,10 @@ def test_a_knob_that_is_turned_after_a_program_stays_as_the_window_showed(
 ):
     install(monkeypatch, tmp_path, window_seconds=0, picks_a_program=True, **traits)
     monkeypatch.setenv("DISPLAY", ":none")
-    result, said = captured("--editor")
-    assert (result["origin"]["parameters"]["mix"], said) == ("100", "")
-    assert null_db(*same_length(load("ir.wav"), WET)) < -100
+    for flags in (["--editor", "--save-preset"], ["--preset"]):
+        result, said = captured(*flags, "shown.vstpreset")
+        assert (result["origin"]["parameters"]["mix"], said) == ("100", "")
+        assert null_db(*same_length(load("ir.wav"), WET)) < -100
 
 
 def test_with_no_screen_that_is_said_at_once(monkeypatch, tmp_path):

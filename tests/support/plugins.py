@@ -1,9 +1,11 @@
 """Stand-ins for what real reverbs do, shaped like pedalboard's plugins."""
 
 import collections
+import json
 import os
 import threading
 import time
+from pathlib import Path
 
 import numpy as np
 import scipy.signal
@@ -152,6 +154,16 @@ class Hosted(Echoes):
     @classmethod
     def get_plugin_names_for_file(cls, path):
         return cls.members if "Stand-in" in path else ["Another"]
+
+    @property
+    def preset_data(self):
+        return json.dumps([knob.raw_value for knob in self._parameters]).encode()
+
+    def load_preset(self, path):
+        raws = json.loads(Path(path).read_bytes())
+        for knob, raw in zip(self._parameters, raws, strict=True):
+            knob._raw = raw
+        self.mix = raws[0]
 
     def show_editor(self):
         time.sleep(self.window_seconds)

@@ -10,17 +10,17 @@ from irforge.dsp.levels import pooled_power
 from irforge.dsp.spectral.filters import butterworth
 from irforge.dsp.spectral.fourier import fast_length, power_spectrum
 
-_CELL_SECONDS = 0.025
+_CELL_SECONDS = 0.0125
 _SWING = 100  # In power. No tail comes back by so much.
 _FAINTEST = 1e-5  # Of the loudest cell.
-_APART_CELLS = 4  # What comes sooner is a reflection.
+_APART_CELLS = 8  # What comes sooner is a reflection, unless it is much louder.
 _THUMP_HZ = 150
 
 
 def warn_of_separate_sounds(recorded: Samples, rate: int) -> None:
     """For a take of one click, which cannot show which of them answer it."""
     if len(starts := _sound_starts(recorded, rate)) > 1:
-        times = ", ".join(f"{at / rate:.1f}" for at in starts[:6])
+        times = ", ".join(f"{at / rate:.2f}" for at in starts[:6])
         notices.warn(
             f"The take holds separate sounds, from {times} s. One click cannot tell an echo or "
             "another pass from a stray sound. Cut any stray one out of the take, or use a sweep."
@@ -32,10 +32,15 @@ def _sound_starts(samples: Samples, rate: int) -> list[int]:
     cell = round(_CELL_SECONDS * rate)
     above = butterworth(samples, rate, kind="highpass", cutoff_hz=2 * _THUMP_HZ, order=4)
     edges = np.arange(0, samples.shape[1], cell)
-    powers = (pooled_power(each[:, : samples.shape[1]]) for each in (samples, above))
+    whole, treble = (
+        np.add.reduceat(pooled_power(each[:, : samples.shape[1]]), edges)
+        for each in (samples, above)
+    )
     starts: list[int] = []
-    for at in sorted(at for power in powers for at in _rises(np.add.reduceat(power, edges))):
-        if not starts or at - starts[-1] > _APART_CELLS:
+    for at in sorted([*_rises(whole), *_rises(treble)]):
+        since = whole[starts[-1] : at] if starts else np.zeros(_APART_CELLS + 1)
+        is_louder = len(since) > 2 and whole[at : at + 2].max() > 10 * since.max()
+        if len(since) > _APART_CELLS or is_louder:
             starts.append(at)
     return [max(0, at - 1) * cell for at in starts]
 

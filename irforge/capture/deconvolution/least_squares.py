@@ -6,12 +6,13 @@ and most where the dry sound is weak. A short response takes only its own share 
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from irforge.capture.deconvolution.background import BLOCK, CYCLES, spectral_density
-from irforge.capture.deconvolution.raw import NOISE_MARGIN
-from irforge.core import limits, notices
+from irforge.capture.deconvolution.raw import A_NULL, NOISE_MARGIN
+from irforge.core import notices
 from irforge.core.audio import Samples
 from irforge.dsp.levels import energy, pooled_power
 from irforge.dsp.spectral.fourier import convolve_kernel, fast_length, power_of
@@ -19,8 +20,10 @@ from irforge.dsp.temporal.cutting import excerpt, fix_length, pad
 
 _FITTED_SHARE = 0.75  # Of the dry take's energy. The rest is held out, to judge each length by.
 _FEWEST_FRAMES = 256
+_LONGEST_SECONDS = 10  # Beyond this it would take minutes.
 _GROWTH = 1.5  # From one length that is tried to the next.
 _WORTH = 0.98  # A longer response must leave under this much of what a shorter one did.
+_OCTAVE_BINS = 2 ** np.arange(1, 10)
 _LEAD_SHARE = 8  # At first an eighth of the frames come ahead of the onset, for any ring.
 _ITERATIONS = 60
 _SURE = 1e4  # Over its noise, for a frequency to show how the response dies away.
@@ -50,6 +53,12 @@ class Fit:
         """Of what was missed."""
         return float(self.missed.var(axis=1).sum())
 
+    @cached_property
+    def score(self) -> float:
+        """The geometric mean of that over the octaves, so that no rumble or thump can drown it."""
+        octaves = np.add.reduceat(_mean_density(self.missed), _OCTAVE_BINS)
+        return float(np.exp(np.log(octaves + 1e-300).mean()))
+
 
 _Attempt = Callable[[int, int, Fit | None], Fit]  # From a lead, a length and a guess.
 
@@ -57,13 +66,14 @@ _Attempt = Callable[[int, int, Fit | None], Fit]  # From a lead, a length and a 
 def shortest_fit(
     dry: Samples, wet: Samples, noise: Samples, onset: int, sure_frames: int, rate: int
 ) -> Fit | None:
-    """None if the material is too short to show where the response ends, as one drum hit is.
+    """None unless the playing that is held out shows where the response ends.
 
-    `noise` is the wet take's density, and `sure_frames` how long the response plainly lasts.
+    One drum hit is too short for that. `noise` is the wet take's density, and `sure_frames` how
+    long the response plainly lasts.
     """
     so_far = np.cumsum(dry * dry)
     start, split = onset + np.searchsorted(so_far, so_far[-1] * np.array([1e-3, _FITTED_SHARE]))
-    most = min((split - max(start, 0)) // 2, limits.IR_SECONDS * rate)
+    most = min(int(split - max(start, 0)) // 2, _LONGEST_SECONDS * rate)
     pair = _Pair(dry, wet, noise.mean(axis=0))
     held = slice(int(split), pair.rows(onset - most // _LEAD_SHARE, most).stop)
     if held.stop - held.start < BLOCK or max(sure_frames, _FEWEST_FRAMES) > most:
@@ -75,31 +85,43 @@ def shortest_fit(
         samples = pair.solve(rows, first, frames, guess)
         return Fit(samples, first, wet[:, held], wet[:, held] - pair.predict(samples, first, held))
 
-    best = _best_length(attempt, sure_frames, most)
+    total = float(wet[:, held].var(axis=1).sum())
+    allowed = NOISE_MARGIN * float(noise.mean(axis=1).sum())
+    best = _best_length(attempt, sure_frames, most, enough=allowed + A_NULL * total)
     is_longest = _GROWTH * best.frames > most
-    if is_longest and best.power > NOISE_MARGIN * noise.mean(axis=1).sum():
+    if best.power > (allowed if is_longest else total / 2):
         return None
-    best = _shortest_lead(attempt, best, onset)
-    # All of the take can carry a little more, which leaves room for the fade.
+    return _on_all_of_it(pair, _shortest_lead(attempt, best, onset), held)
+
+
+def _on_all_of_it(pair: "_Pair", best: Fit, held: slice) -> Fit:
+    """Fitted again, with room for a fade, unless a stray sound then makes it worse."""
     first, frames = best.first, round(1.15 * best.frames)
-    pair = replace(pair, noise=_mean_density(best.missed))
+    rows = pair.rows(first, frames)
+    left = pair.wet[:, rows] - pair.predict(best.samples, first, rows)
+    pair = replace(pair, noise=_mean_density(left))
     envelope = fix_length(pair.envelope_of(best)[None], frames)[0]
-    return replace(
-        best, samples=pair.solve(pair.rows(first, frames), first, frames, best, envelope)
-    )
+    samples = pair.solve(rows, first, frames, best, envelope)
+    again = replace(best, missed=best.heard - pair.predict(samples, first, held))
+    is_worse = again.score > NOISE_MARGIN * best.score
+    return replace(best, samples=fix_length(best.samples, frames) if is_worse else samples)
 
 
-def _best_length(attempt: _Attempt, sure_frames: int, most: int) -> Fit:
-    """A pause between reflections must not end the search, so it looks two lengths further."""
-    frames = _FEWEST_FRAMES
-    best = last = attempt(frames // _LEAD_SHARE, frames, None)
+def _best_length(attempt: _Attempt, sure_frames: int, most: int, enough: float) -> Fit:
+    """It looks two lengths past the best, and further while that misses more power than `enough`.
+
+    A short response explains held notes in part, and one a little longer does no better.
+    """
+    best = last = attempt(_FEWEST_FRAMES // _LEAD_SHARE, _FEWEST_FRAMES, None)
     with notices.progress("Fitting the IR", most) as advance:
-        while (frames := round(_GROWTH * frames)) <= most:
-            if frames > max(_GROWTH**2.5 * best.frames, 2 * sure_frames):
+        while _GROWTH * last.frames <= most:
+            is_well_past = last.frames > max(_GROWTH**1.5 * best.frames, 1.3 * sure_frames)
+            if is_well_past and best.power <= enough:
                 break
+            frames = min(most, round(last.frames * _GROWTH ** (3 if is_well_past else 1)))
             advance(frames - last.frames)
             last = attempt(frames // _LEAD_SHARE, frames, last)
-            best = last if last.power < _WORTH * best.power else best
+            best = last if last.score < _WORTH * best.score else best
     return best
 
 
@@ -107,7 +129,7 @@ def _shortest_lead(attempt: _Attempt, best: Fit, onset: int) -> Fit:
     """What it starts with is latency to whoever plays through it."""
     lead, after = max(2, best.frames // 1024), best.first + best.frames - onset
     while lead < onset - best.first:
-        if _WORTH * (tried := attempt(lead, lead + after, best)).power < best.power:
+        if _WORTH * (tried := attempt(lead, lead + after, best)).score < best.score:
             return tried
         lead *= 4
     return best

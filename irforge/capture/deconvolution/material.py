@@ -54,6 +54,7 @@ def of_material(played: Played, recorded: Samples, quiet: Samples, noise: Sample
 def _of_fit(fit: Fit, heard: Heard) -> RawResponse:
     lead, end = round(_LEAD_SECONDS * heard.played.sample_rate), fit.frames * 10 // 11
     samples, first = pad(fit.samples, lead), fit.first - lead
+    last = np.trim_zeros(pooled_power(fit.samples))[end - fit.frames :]
     return RawResponse(
         samples,
         first,
@@ -62,7 +63,7 @@ def _of_fit(fit: Fit, heard: Heard) -> RawResponse:
         sounding=end,
         heard=(replace(heard, response=samples, first=first),),
         held_out=held_out_stretch(fit.heard, fit.missed, heard.noise, heard.played),
-        known_noise=float(pooled_power(fit.samples[:, end:]).mean()),
+        known_noise=float(last.mean()),
     )
 
 

@@ -11,6 +11,7 @@ from irforge.core.audio import Samples
 from irforge.dsp.levels import power_to_db
 from irforge.dsp.temporal.alignment import NULL_FLOOR_DB, find_alignment, null_db, shift
 
+A_NULL = 1e-3  # Of a take, beyond its noise. With more left over, an IR is only a likeness.
 NOISE_MARGIN = 3  # Real noise wanders, so this many times it may be left of a take.
 
 

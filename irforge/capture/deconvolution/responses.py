@@ -37,7 +37,6 @@ def responses_in(
     """Each speaker's, pass after pass. `count` is the number of passes, if known."""
     played, quiet = speakers[0], quietest(recorded)
     recorded = recorded - quiet.mean(axis=(1, 2))[:, None]
-    noise = noise_density(recorded)
     given = None if isinstance(drift, str) else drift
     if played.kind == "impulse":
         recorded = without_thumps(recorded, played.sample_rate)
@@ -45,6 +44,7 @@ def responses_in(
         warn_of_separate_sounds(recorded, played.sample_rate)
     if given:
         recorded = _without_drift(recorded, given)
+    noise = noise_density(recorded)
     if played.kind == "material":
         return [replace(of_material(played, recorded, quiet, noise), drift=Drift(given))]
     divisions = [SpectralDivision(each.sought, recorded) for each in speakers]
@@ -72,6 +72,7 @@ def responses_in(
         return [replace(each, drift=found) for each in responses]
     if is_certain:
         steady = _without_drift(recorded, ppm)
+        noise = noise_density(steady)  # Resampling takes the very top off it.
         divisions = [SpectralDivision(each.sought, steady) for each in speakers]
         arrivals = find_arrivals(speakers, divisions, noise, len(arrivals))
         corrected = _of_passes(speakers, steady, noise, arrivals)

@@ -7,10 +7,13 @@ from irforge.capture.deconvolution.raw import Heard, HeldOut
 from irforge.capture.diagnosis.explaining import judged_band
 from irforge.capture.stimulus.played import Played
 from irforge.core.audio import Samples
+from irforge.dsp.levels import energy
 from irforge.dsp.spectral.fourier import convolve_kernel, fast_length, power_spectrum
+from irforge.dsp.temporal.alignment import find_alignment, shift
 from irforge.dsp.temporal.cutting import excerpt, fade
 
 _AFTER_SECONDS = 0.2  # Of a marker's tail. Later on, moving air has changed a room.
+_FAINTEST = 1e-3  # Of a marker at the IR's mean gain. Trimming alone may leave this much.
 _HIGHEST_HZ = 8000  # Air does that soonest to the treble.
 
 
@@ -36,21 +39,26 @@ def held_out_markers(heard: Heard, ir: Samples, lag: int, onset: int) -> HeldOut
     if band[1] < 1.5 * band[0]:
         return None
     frames = len(markers.sound) + round(_AFTER_SECONDS * played.sample_rate)
-    sounded = played.with_markers()
-    found = []
-    for start in (at + onset for at in markers.starts):
-        if start < frames // 2 or start + frames > heard.recorded.shape[1]:
-            continue
-        # With the silence ahead of it, in which other sounds show what they add.
-        first, count = start - frames // 2, frames // 2 + frames
-        source = excerpt(sounded[None], first - lag - ir.shape[1] + 1, count + ir.shape[1] - 1)
+    sounded, ahead = played.with_markers()[None], frames // 2
+    faintest = _FAINTEST * energy(markers.sound[None]) * energy(ir)
+
+    def at(start: int) -> HeldOut:
+        """With the silence ahead of it, in which other sounds show what they add."""
+        take = heard.recorded[:, start - ahead : start + frames]
+        source = excerpt(
+            sounded, start - ahead - lag - ir.shape[1] + 1, ahead + frames + ir.shape[1] - 1
+        )
         through = np.array([convolve_kernel(source, each)[0] for each in ir])
-        take = heard.recorded[:, first : first + count]
-        missed = take - through[:, ir.shape[1] - 1 :][:, :count]
-        ahead, left = (_energy_in(part, band) for part in np.split(missed, [frames // 2], axis=1))
-        noise = max(_noise_in(heard.noise, band, frames), 2 * ahead)
-        total = _energy_in(take[:, frames // 2 :], band) or 1.0
-        found.append(HeldOut("markers", left / total, noise / total))
+        through = through[:, ir.shape[1] - 1 : source.shape[1]]
+        # Drift that could not be measured moves it a little, and has its own advice.
+        missed = take - shift(through, find_alignment(through, take).delay, take.shape[1])
+        before, left = (_energy_in(part, band) for part in np.split(missed, [ahead], axis=1))
+        noise = max(_noise_in(heard.noise, band, frames), before * frames / ahead, faintest)
+        total = _energy_in(take[:, ahead:], band) or 1.0
+        return HeldOut("markers", left / total, noise / total)
+
+    starts = (each + onset for each in markers.starts)
+    found = (at(each) for each in starts if ahead <= each <= heard.recorded.shape[1] - frames)
     return min(found, key=lambda each: (each.unexplained, each.missed), default=None)
 
 

@@ -5,7 +5,7 @@ from itertools import starmap
 
 import numpy as np
 
-from irforge.capture.deconvolution.raw import Drift, HeldOut, RawResponse, beyond_noise
+from irforge.capture.deconvolution.raw import A_NULL, Drift, HeldOut, RawResponse, beyond_noise
 from irforge.capture.diagnosis.explaining import Explanation, explain
 from irforge.capture.diagnosis.harmonics import overlap_db
 from irforge.capture.diagnosis.held_out import held_out_markers
@@ -33,7 +33,6 @@ _HASH_RATIO = 3  # Distortion also leaves products that are no harmonics, up to 
 # What may be left of the part that was held out, beyond its noise. Markers come seconds from the
 # sweep, and at another level.
 _HELD_OUT_SHARES = {"playing": 0.03, "markers": 0.1}
-_A_NULL = 1e-3  # Of a take, beyond its noise. With more left over, the IR is only a likeness.
 
 
 def judge_take(
@@ -89,7 +88,8 @@ def judge_take(
         agreement_db=response.agreement_db,
     )
     verdict = verdict_on_take(evidence)
-    advice = flaws[0] if flaws else advice_for(verdict) or advice
+    if flaws or played.kind != "material":  # Its levels and its sweep are not ours to advise on.
+        advice = flaws[0] if flaws else advice_for(verdict) or advice
     if not (advice or response.agreement_db):
         advice = _limits_of(played, fit, held_out, is_exact=response.known_noise is None)
     drift = response.drift
@@ -140,7 +140,7 @@ def _limits_of(
     left = (
         held_out.unexplained if held_out else beyond_noise(1 - fit.explained, 1 - fit.explainable)
     )
-    if left > _A_NULL:
+    if left > A_NULL:
         return f"It misses {percent(left)} beyond the noise, so it is a likeness and no null."
     if not held_out and not is_exact:
         return "The sound is too short to hold any out, so a stray sound would be in the IR unseen."
