@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from irforge.capture.deconvolution.division import divide_out
+from irforge.capture.deconvolution.compensating import without_response
 from irforge.capture.deconvolution.drift import DriftChoice, drift_choice
-from irforge.capture.deconvolution.locating import find_onset, is_found
+from irforge.capture.deconvolution.locating import is_found
 from irforge.capture.deconvolution.raw import RawResponse, average_repeats, combine_responses
 from irforge.capture.deconvolution.responses import responses_in
 from irforge.capture.diagnosis import faults
@@ -154,7 +154,7 @@ class Deconvolution:
                 checked_ir(self.compensate).samples, self.compensate.sample_rate, rate
             )
             passes = [
-                replace(each, response=_without_response(each.response, known, -zero, rate))
+                replace(each, response=without_response(each.response, known, -zero, rate))
                 for each in passes
             ]
         return passes
@@ -233,25 +233,6 @@ def _side_by_side(passes: Sequence[_Pass]) -> _Pass:
     return replace(passes[0], response=joined)
 
 
-def _without_response(
-    response: RawResponse, known: np.ndarray, known_first: int, rate: int
-) -> RawResponse:
-    """With a known response, whose frame 0 is lag `known_first`, taken out: its delay as well."""
-    if len(known) not in (1, len(response.samples)):
-        raise IrforgeError(f"The IR to compensate has {len(known)} channels. Use a mono one.")
-    samples, zero = divide_out(response.samples, known, rate)
-    # The onset has moved earlier by about the known response's own.
-    delay = int(np.square(known).sum(axis=0).argmax())
-    near = zero + response.lead - delay
-    power = np.square(samples).sum(axis=0)
-    top = int(power[: max(0, near) + rate // 4].argmax())
-    onset = find_onset(power, top, max(top - near, 0) + rate // 50)
-    kept = excerpt(samples, onset - response.lead, response.samples.shape[1])
-    return replace(
-        response, samples=kept, first=response.first - known_first - zero + onset - response.lead
-    )
-
-
 def _without_loopback(passes: list[_Pass], channel: int, rate: int) -> list[_Pass]:
     """The other channels, with the interface's own latency and colour divided out."""
     channels = len(passes[0].response.samples)
@@ -275,7 +256,7 @@ def _without_loopback(passes: list[_Pass], channel: int, rate: int) -> list[_Pas
     rows = [row for row in range(channels) if row != channel - 1]
     return [
         replace(
-            each, response=_without_response(each.response.of_channels(rows), known, first, rate)
+            each, response=without_response(each.response.of_channels(rows), known, first, rate)
         )
         for each in passes
     ]

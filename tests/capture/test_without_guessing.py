@@ -123,7 +123,9 @@ def test_a_thump_ahead_of_a_click_is_left_out_and_named(played, gain):
 def test_another_sound_beside_one_click_is_named_with_its_time():
     take = through(CLICK)
     take[RATE // 2 :][: RATE // 20] += 0.01 * murmur(0.05, band=(300, 8000))
-    assert re.search(r"separate sounds, from 0\.(49|5\d), (0\.9[89]|1\.0\d) s", deconvolved(CLICK, take)[1])
+    assert re.search(
+        r"separate sounds, from 0\.(49|5\d), (0\.9[89]|1\.0\d) s", deconvolved(CLICK, take)[1]
+    )
 
 
 def test_one_click_is_not_said_to_explain_its_take():
