@@ -181,6 +181,21 @@ def _through_speaker(response, kind, rate, between):
     return response
 
 
+def _plain_result(case, found, said):
+    """Without the correction that was made, if one was: for drift, a thump, or by least squares."""
+    if found.drift_ppm is not None:
+        return deconvolved(case.played, case.take, rate=case.rate, drift="off")[0][0].samples
+    if "A thump" in said:
+        return case.take
+    if found.method == "material" and found.held_out_db is not None:
+        size = scipy.fft.next_fast_len(len(case.played) + len(case.take))
+        dry, wet = (np.fft.rfft(each, size) for each in (case.played, case.take))
+        power = abs(dry) ** 2
+        divided = np.fft.irfft(wet * dry.conj() / (power + 1e-6 * power.mean()), size)
+        return np.roll(divided, case.rate // 10)
+    return None
+
+
 def outcome(case, tolerated_db=-27):
     """What came of it, the null, and what was said. The check lets -30 dB of a take go.
 
@@ -192,15 +207,11 @@ def outcome(case, tolerated_db=-27):
         return "refused", None, str(error)
     depth = best_null_db(irs[0].samples, case.truth, case.rate, *case.band)
     found = irs[0].measurement
-    if found.drift_ppm is not None:
-        plain = deconvolved(case.played, case.take, rate=case.rate, drift="off")[0][0]
-        plain_db = best_null_db(plain.samples, case.truth, case.rate, *case.band)
+    plain = _plain_result(case, found, said)
+    if plain is not None:
+        plain_db = best_null_db(plain, case.truth, case.rate, *case.band)
         if depth > max(plain_db + 3, -60):
-            return (
-                "harmed",
-                depth,
-                f"{found.drift_ppm:.2f} ppm was undone; without, {plain_db:.0f} dB",
-            )
+            return "harmed", depth, f"{plain_db:.0f} dB with no correction. {said}"
     if len(irs) == 1 and depth < max(case.allowed_db + 6, tolerated_db):
         return "exact", depth, said
     if said or found.verdict != "unchecked":

@@ -18,18 +18,18 @@ _OVERLAP_DB = -55.0  # Harmonics' tails in the IR, against its energy, that are 
 _OVERLAP_SHARE = 1e-3  # The same for a marker's tail.
 
 
-def limits_of(played: Played, fit: Explanation, held_out: HeldOut | None, *, is_exact: bool) -> str:
-    """For a take that shows no flaw, and is not a sweep's."""
-    if played.is_one_click and not held_out:
+def limits_of(
+    response: RawResponse, played: Played, fit: Explanation, held_out: HeldOut | None
+) -> str:
+    """For a take that shows no flaw."""
+    if played.is_one_click and not held_out and len(response.heard) == 1:
         return "One click is its own IR, so nothing in the take can check it. A sweep can be."
     if played.kind != "material":
         return ""
-    left = (
-        held_out.unexplained if held_out else beyond_noise(1 - fit.explained, 1 - fit.explainable)
-    )
-    if left > A_NULL:
+    left = beyond_noise(1 - fit.explained, 1 - fit.explainable)
+    if (left := max(left, held_out.unexplained if held_out else 0)) > A_NULL:
         return f"It misses {percent(left)} beyond the noise, so it is a likeness and no null."
-    if not held_out and not is_exact:
+    if not held_out and response.known_noise is not None:
         return "The sound is too short to hold any out, so a stray sound would be in the IR unseen."
     return ""
 

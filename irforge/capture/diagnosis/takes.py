@@ -4,7 +4,7 @@ from itertools import starmap
 
 from irforge.capture.deconvolution.raw import Drift, HeldOut, RawResponse
 from irforge.capture.diagnosis.advice import caveats_of, drift_advice, limits_of, shortfall
-from irforge.capture.diagnosis.explaining import explain
+from irforge.capture.diagnosis.explaining import Explanation, explain
 from irforge.capture.diagnosis.held_out import held_out_markers
 from irforge.capture.diagnosis.verdict import (
     TakeEvidence,
@@ -35,21 +35,8 @@ def judge_take(
     """`is_shortened` if the user asked for less than the tail. `name` leads each warning."""
     power, harmonics = pooled_power(response.samples), response.harmonics_db
     peak_to_noise = min(200.0, float(power_to_db(power.max() / (tail.noise or 1e-300))))
-    trimmed = [
-        (
-            each,
-            cut.of(each.response, each.place),
-            each.first + cut.start - each.place,
-            each.first + response.lead - each.place,
-        )
-        for each in response.heard
-    ]
-    fit = max(starmap(explain, trimmed), key=lambda each: (each.unexplained, -each.explained))
-    held_out = response.held_out or max(
-        filter(None, starmap(held_out_markers, trimmed)),
-        key=lambda each: (each.unexplained, each.missed),
-        default=None,
-    )
+    fit, held_out = _checks(response, cut)
+    harmonic_db = max(harmonics.values(), default=-200)
     flaws, caveats = list(response.flaws), caveats_of(response, played, tail, int(power.argmax()))
     is_cut = tail.lost_share > _CUT_SHARE and not flaws
     if is_cut:
@@ -57,18 +44,13 @@ def judge_take(
             "The tail was still sounding when the take ended. "
             f"Leave more silence after the sweep ({option('--tail')}), and record for longer."
         )
-    advice, harmonic_db = "", max(harmonics.values(), default=-200)
+    is_bent = is_distorted(harmonic_db, fit.harmonics)
     products = _HASH_RATIO * max(fit.harmonics, 10 ** (harmonic_db / 10))
-    is_hash = is_distorted(harmonic_db, fit.harmonics) and fit.unexplained < products
-    # A stray sound and distortion spoil what was held out too, and each has its own word.
-    has_a_cause = (fit.stray_seconds is not None and not is_cut) or is_distorted(
-        harmonic_db, fit.harmonics
-    )
-    if not (response.flaws or is_shortened or (has_a_cause and played.kind != "material")):
+    # A stray sound and distortion spoil the markers too, and each has its own word.
+    has_a_cause = played.sweep and (is_bent or (fit.stray_seconds is not None and not is_cut))
+    if not (response.flaws or is_shortened or has_a_cause):
         flaws[:0] = _failed(held_out)
-    if fit.unexplained and is_shortened:
-        advice = f"{option('--length')} leaves out {percent(fit.unexplained)} of the take."
-    elif fit.unexplained and not flaws and not is_hash:
+    if fit.unexplained > is_bent * products and not (flaws or is_shortened):
         flaws.append(shortfall(fit, played, is_cut=is_cut))
     for message in flaws + caveats:
         notices.warn(name + message)
@@ -82,12 +64,16 @@ def judge_take(
         agreement_db=response.agreement_db,
     )
     verdict = verdict_on_take(evidence)
-    if flaws or played.kind != "material":  # Its levels and its sweep are not ours to advise on.
-        advice = flaws[0] if flaws else advice_for(verdict) or advice
-    if not (advice or response.agreement_db):
-        advice = limits_of(played, fit, held_out, is_exact=response.known_noise is None)
+    if flaws:
+        advice = flaws[0]
+    elif played.kind != "material" and advice_for(verdict):  # It is about the test signal.
+        advice = advice_for(verdict)
+    elif fit.unexplained and is_shortened:
+        advice = f"{option('--length')} leaves out {percent(fit.unexplained)} of the take."
+    else:
+        advice = limits_of(response, played, fit, held_out)
     drift = response.drift
-    if drift.left is not None or (played.sweep and not advice and drift == Drift()):
+    if drift.suspected is not None or (played.sweep and not advice and drift == Drift()):
         advice = f"{advice} {drift_advice(drift)}".strip()
     return Measurement(
         method=played.kind,
@@ -106,6 +92,23 @@ def judge_take(
         explainable_share=fit.explainable,
         held_out_db=held_out.null_db if held_out else None,
     )
+
+
+def _checks(response: RawResponse, cut: Cut) -> tuple[Explanation, HeldOut | None]:
+    """Each on the pass that fares worst in it."""
+    trimmed = [
+        (
+            each,
+            cut.of(each.response, each.place),
+            each.first + cut.start - each.place,
+            each.first + response.lead - each.place,
+        )
+        for each in response.heard
+    ]
+    fit = max(starmap(explain, trimmed), key=lambda each: (each.unexplained, -each.explained))
+    markers = filter(None, starmap(held_out_markers, trimmed))
+    worst = max(markers, key=lambda each: (each.unexplained, each.missed), default=None)
+    return fit, response.held_out or worst
 
 
 def _failed(held_out: HeldOut | None) -> list[str]:
