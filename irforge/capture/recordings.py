@@ -3,6 +3,7 @@
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 import numpy as np
 
@@ -29,7 +30,7 @@ from irforge.core.options import option
 from irforge.dsp.levels import energy, gain_to_db, peak, pooled_power
 from irforge.dsp.temporal.cutting import excerpt
 from irforge.dsp.temporal.resampling import resample, resampled_response
-from irforge.files.paths import user_path
+from irforge.files.paths import LOSSY_SUFFIXES, user_path
 from irforge.files.reading import read_recording
 
 # Passes this close to a played file's length apart were played back to back, on one clock.
@@ -40,6 +41,10 @@ _ON_GRID_SECONDS = 0.05
 class Recording:
     name: str
     audio: Audio
+
+    @property
+    def is_lossy(self) -> bool:
+        return Path(self.name).suffix.lower() in LOSSY_SUFFIXES
 
 
 @dataclass(frozen=True)
@@ -91,7 +96,7 @@ class Deconvolution:
             faults.check_level(played, take.audio.samples, take.audio.sample_rate, take.name)
             faults.check_dropouts(played, take.audio.samples, take.audio.sample_rate, take.name)
             with blame(take.name):
-                takes.append(self._passes(speakers, take.audio))
+                takes.append(self._passes(speakers, take))
         recorded = [take.audio.samples for take in recordings]
         return [
             ir
@@ -133,12 +138,16 @@ class Deconvolution:
                 notices.warn(f"Channel {channel} of the recording holds only noise, so has no IR.")
         return irs
 
-    def _passes(self, speakers: list[Played], audio: Audio) -> list[_Pass]:
-        played, rate = speakers[0], speakers[0].sample_rate
+    def _passes(self, speakers: list[Played], take: Recording) -> list[_Pass]:
+        played, rate, audio = speakers[0], speakers[0].sample_rate, take.audio
         for silent in np.flatnonzero(~audio.samples.any(axis=1)):
             notices.warn(f"Channel {silent + 1} of the recording is silent.")
         responses = responses_in(
-            speakers, resample(audio.samples, audio.sample_rate, rate), self.passes, self.drift
+            speakers,
+            resample(audio.samples, audio.sample_rate, rate),
+            self.passes,
+            self.drift,
+            is_lossy=take.is_lossy,
         )
         passes = []
         for index, response in enumerate(responses):

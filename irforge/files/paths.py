@@ -10,6 +10,7 @@ from irforge.core.names import nearest
 
 _LOSSLESS = "wav wave bwf rf64 w64 amb irs aif aiff aifc sdir flac caf au snd wv"
 _LOSSY = "ogg oga opus mp3 m4a aac wma"
+LOSSY_SUFFIXES = frozenset(f".{name}" for name in _LOSSY.split())
 AUDIO_SUFFIXES = frozenset(f".{name}" for name in _LOSSLESS.split() + _LOSSY.split())
 
 

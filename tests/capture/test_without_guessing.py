@@ -1,6 +1,7 @@
 """A correction is applied only when the take proves it, and the check on an IR can fail."""
 
 import re
+import subprocess
 
 import numpy as np
 import pytest
@@ -8,9 +9,9 @@ import scipy.signal
 
 import irforge
 from irforge.capture.stimulus.excitations import playable
-from support.commands import refusal, report, run
+from support.commands import need, refusal, report, run
 from support.make import load, noise, save
-from support.measure import RATE, db, energy
+from support.measure import RATE, band_levels, db, energy
 from support.takes import (
     best_null_db,
     deconvolved,
@@ -61,7 +62,9 @@ def test_drift_that_is_only_suspected_is_advice_and_its_figure_undoes_it(ppm):
     assert (plain["drift_ppm"], figure) == (None, pytest.approx(ppm, abs=2))
     assert f"--drift at {figure:.1f}" in plain["advice"]
     (undone,) = report("deconvolve", *files, "--drift", f"{ppm} ppm", "-o", "ir.wav")["results"]
-    assert (undone["drift_ppm"], undone["advice"]) == (ppm, "")
+    assert (undone["drift_ppm"], "changed the IR's peak by +" in undone["advice"]) == (ppm, True)
+    (worse,) = report("deconvolve", *files, "--drift", -ppm, "-o", "worse.wav")["results"]
+    assert "changed the IR's peak by -" in worse["advice"]
     assert best_null_db(load("ir.wav"), ROOM) < -45 < -15 < best_null_db(load("plain.wav"), ROOM)
 
 
@@ -90,7 +93,7 @@ def test_a_phones_automatic_gain_is_caught_by_the_markers():
     level = np.sqrt(scipy.signal.lfilter([1e-4], [1, 1e-4 - 1], take**2))
     (found,), said = deconvolved(MARKED, take / (1 + 20 * level))
     assert found.measurement.verdict == "unreliable"
-    assert "of the markers, which it was not made from. Turn off any automatic gain" in said
+    assert "of the marker chirps, which it was not made from. Turn off any automatic gain" in said
 
 
 @pytest.mark.parametrize("gain", [3, 30, 300])
@@ -102,6 +105,43 @@ def test_a_door_ahead_of_the_sweep_is_no_pass(played, gain):
     (found,), said = deconvolved(played, take)
     assert best_null_db(found.samples, ROOM / 300) < -35
     assert "Pass" not in said
+
+
+@pytest.mark.parametrize("seconds", [1.5, 3.3, 3.7])
+def test_a_door_during_or_after_the_sweep_is_not_called_distortion(seconds):
+    take, door = through(np.r_[PLAIN, gap(1)]), speaker_in_room(0.3, seed=5, tail=1)
+    take[round(seconds * RATE) :][: len(door)] += 30 * door
+    (found,), said = deconvolved(PLAIN, take)
+    assert found.measurement.verdict != "nonlinear"
+    assert "stray sound" in said or best_null_db(found.samples, ROOM) < -35
+
+
+@pytest.mark.parametrize("noise_db", [-70, -400])
+@pytest.mark.parametrize("seconds", [1.5, 2.8, 3.5])
+def test_a_sound_that_is_lost_part_way_is_no_dull_room(seconds, noise_db):
+    take = scipy.signal.fftconvolve(MARKED, ROOM)
+    take[round(seconds * RATE) :] = 0
+    (found,), said = deconvolved(MARKED, noisy(take, noise_db))
+    assert (found.measurement.verdict, "The sound stopped part-way" in said) == ("unreliable", True)
+
+
+def test_a_tail_that_outlasts_the_pause_is_not_called_a_rattle(corpus):
+    hall = real(corpus / "rooms/r1_reactor_omni_48k.wav")[: 7 * RATE]
+    played = playable("exponential", sample_rate=RATE, seconds=5, tail_seconds=1).samples[0]
+    take = scipy.signal.fftconvolve(played, hall)[: len(played) + RATE // 2]
+    said = deconvolved(played, 0.5 * take / abs(take).max())[1]
+    assert ("tail_seconds" in said, "rattle" in said) == (True, False)
+
+
+@pytest.mark.parametrize("name", ["take.m4a", "take.mp3"])
+def test_a_codecs_pre_echo_is_no_predelay(corpus, name):
+    need("ffmpeg")
+    played = playable("exponential", sample_rate=RATE).samples[0]
+    take = scipy.signal.fftconvolve(played, real(corpus / "locations/Bunker 1 Entry Near.wav"))
+    recorded = save("take.wav", 0.5 * take / abs(take).max())
+    subprocess.run(["ffmpeg", "-v", "error", "-i", recorded, "-b:a", "48k", name], check=True)
+    (result,) = report("deconvolve", save("played.wav", played), name, "-o", "ir.wav")["results"]
+    assert result["onset_samples"] - result["start_samples"] < 0.01 * RATE
 
 
 def test_a_door_alone_is_no_ir():
@@ -117,7 +157,9 @@ def test_a_thump_ahead_of_a_click_is_left_out_and_named(played, gain):
     take[RATE // 10 :][: len(thump())] += gain * thump()
     (found,), said = deconvolved(played, take)
     assert best_null_db(found.samples, ROOM) < -35
-    assert "A thump at 0.1 s, ahead of the click, was left out" in said
+    assert (
+        said == "A thump at 0.1 s, ahead of the click, was left out. If it rang on, record again."
+    )
 
 
 def test_another_sound_beside_one_click_is_named_with_its_time():
@@ -162,6 +204,22 @@ def test_a_guitar_gives_a_real_room(guitar, corpus):
     room = real(corpus / "rooms/living_room_1.wav")
     (found,), _ = deconvolved(guitar, hissing(scipy.signal.fftconvolve(guitar, room)))
     assert best_null_db(found.samples, room, low=80, high=3000) < -35
+
+
+@pytest.mark.thorough
+def test_what_a_guitar_does_not_cover_rolls_off_and_a_hissing_dry_take_is_named(guitar, corpus):
+    cabinet, hz = real(corpus / "irs/celestion.wav")[:4000], [2000, 3150, 4000, 5000, 8000, 12_500]
+    wet = hissing(scipy.signal.fftconvolve(guitar, cabinet / 9))
+    wanted = band_levels(cabinet[None] / 9, hz, octaves=1 / 3)
+    (found,), _ = deconvolved(guitar, wet)
+    levels = band_levels(found.samples, hz, octaves=1 / 3)
+    assert levels[:4] == pytest.approx(wanted[:4], abs=0.2)
+    assert levels[4:].max() < levels[0] - 20
+    (found,), _ = deconvolved(noisy(guitar, -60, seed=7), wet)
+    off = abs(band_levels(found.samples, hz, octaves=1 / 3) - wanted) > 1.5
+    assert off.any()
+    for each in np.array(hz)[off]:
+        assert any(low < each < high for low, high in found.measurement.uncovered_hz)
 
 
 @pytest.mark.parametrize("fault", ["fuzz", "a moved microphone"])

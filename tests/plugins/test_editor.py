@@ -150,6 +150,7 @@ def test_the_studio_plays_and_captures_what_is_turned_in_the_window(screen, page
         page.wait_for_selector("#parameter-boost_cut_l_db")
         page.click("#editor")
         wait_for(lambda: windows(screen))
+        expect(page.locator("#capture")).to_be_disabled()
         page.wait_for_function("() => document.getElementById('meter').ariaValueNow > -40")
         turn_up_the_bass_and_close(screen)
         page.wait_for_selector("text=Verdict: linear", timeout=60_000)

@@ -115,6 +115,7 @@ def test_a_take_outlasts_a_reload_and_stop_ends_it_where_it_is(page, on_the_rig)
         expect(page.locator("#stage")).to_have_text("Waiting")
         page.reload()
         expect(page.locator("#stage")).to_have_text("Playing the sweep")
+        expect(page.locator("#input-3")).to_be_checked()
         page.wait_for_function("() => document.getElementById('share').value > 0.003")
         page.click("#stop-measuring")
         expect(page.locator("#outcome")).to_contain_text("Stopped, so there is no IR.")
@@ -137,8 +138,8 @@ def test_with_no_interface_the_sweep_is_downloaded_and_its_recording_dropped(pag
         page.click("#dropped >> text=Work out its IR")
         expect(page.locator(".result")).to_contain_text("40 ppm of clock drift was undone")
         page.click(".result >> text=Make it the reference")
-        expect(page.locator("#choose-reference")).to_have_text("room.wav")
-    assert best_null_db(load(FILES / "room.wav"), room) < -45
+        expect(page.locator("#choose-reference")).to_have_text("phone-ir.wav")
+    assert best_null_db(load(FILES / "phone-ir.wav"), room) < -45
 
 
 def test_a_recording_of_something_else_is_refused_and_changes_nothing():

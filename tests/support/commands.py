@@ -15,7 +15,7 @@ from irforge.cli.main import run as run_in_process
 
 IRFORGE = [sys.executable, "-m", "irforge"]
 EFFORT = int(os.environ.get("IRFORGE_EFFORT", "1"))  # Multiplies the property tests' examples.
-PATIENCE_SECONDS = 60  # For any wait. Four workers may share two slow cores with their browsers.
+PATIENCE_SECONDS = 300  # For any wait. Four workers may share two slow cores with their browsers.
 PROJECT = Path(__file__).parents[2]
 
 

@@ -19,6 +19,14 @@ def spectral_density(blocks: Samples) -> Samples:
     return density
 
 
+def mean_density(samples: Samples) -> Samples:
+    """Over all of the channels and all of the time."""
+    frames = min(BLOCK, samples.shape[1])
+    blocks = samples[:, : samples.shape[1] // frames * frames].reshape(-1, frames)
+    density: Samples = spectral_density(blocks).mean(axis=0)
+    return density
+
+
 def noise_density(recorded: Samples) -> Samples:
     """For each channel. A sweep is in one band at a time, so a take need have no silence."""
     frames = min(BLOCK, recorded.shape[1])

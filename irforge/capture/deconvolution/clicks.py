@@ -58,8 +58,8 @@ def _rises(levels: Samples) -> Iterator[int]:
             crest = max(crest, level)
 
 
-def without_thumps(recorded: Samples, rate: int) -> Samples:
-    """Silenced up to the first sound that is no thump, with a warning.
+def without_thumps(recorded: Samples, quiet: Samples, rate: int) -> Samples:
+    """With its `quiet` moments in place of all up to the first sound that is no thump.
 
     A thump is bass that the next sound all but lacks, so that cannot be an echo of it.
     """
@@ -79,7 +79,10 @@ def without_thumps(recorded: Samples, rate: int) -> Samples:
         f"A thump at {starts[0] / rate:.1f} s, ahead of the click, was left out. If it rang on, "
         "record again."
     )
-    return np.where(np.arange(recorded.shape[1]) < starts[thumps] - rate // 100, 0, recorded)
+    end = max(0, starts[thumps] - rate // 100)
+    # Not silence, from which the noise after the click would pass for a tail.
+    noise = (quiet - quiet.mean(axis=2, keepdims=True)).reshape(len(quiet), -1)
+    return np.concatenate([noise[:, np.arange(end) % noise.shape[1]], recorded[:, end:]], axis=1)
 
 
 def _hz_with_share_below(sound: Samples, share: float, rate: int) -> float:

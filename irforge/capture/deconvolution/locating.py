@@ -25,6 +25,7 @@ _CELL_SECONDS = 0.05
 _MOST_STRAYS = 50
 # The share of the energy that is worth an earlier start. Distortion scatters an MLS's all over.
 LEAST_SHARES = {"sweep": 2e-5, "impulse": 1e-3, "mls": 3e-3, "material": 3e-2}
+_PRE_ECHO = 3e-3  # The same, where a lossy codec has spread some of each sound ahead of it.
 
 
 class NotFoundError(IrforgeError):
@@ -59,6 +60,8 @@ def find_arrivals(
     divisions: Sequence[SpectralDivision],
     noise: Samples,
     count: int | None = None,
+    *,
+    is_lossy: bool = False,
 ) -> list[list[Arrival]]:
     """For each pass of the file, each speaker's. With `count`, the strongest that many passes."""
     first, timelines = 1 - len(speakers[0].whole), []
@@ -69,9 +72,10 @@ def find_arrivals(
         check_found(timeline.power.max(), timeline.power.sum(), division.frames)
         timelines.append(timeline)
     places = _passes(speakers, timelines, count)
+    least = max(LEAST_SHARES[speakers[0].kind], _PRE_ECHO * is_lossy)
     return [
         [
-            _arrival(played, timeline, place, previous, first, alone=_is_alone(speakers))
+            _arrival(played, timeline, place, previous, first, least, alone=_is_alone(speakers))
             for played, timeline in zip(speakers, timelines, strict=True)
         ]
         for previous, place in zip([None, *places], places, strict=False)
@@ -155,7 +159,14 @@ def _heights(speakers: Sequence[Played], timelines: list[Timeline], cell: int) -
 
 
 def _arrival(
-    played: Played, timeline: Timeline, place: int, previous: int | None, first: int, *, alone: bool
+    played: Played,
+    timeline: Timeline,
+    place: int,
+    previous: int | None,
+    first: int,
+    least: float,
+    *,
+    alone: bool,
 ) -> Arrival:
     """`place` and `previous` are where this pass and the one before it are in the timeline."""
     reach = round(_CELL_SECONDS * played.sample_rate)
@@ -180,7 +191,7 @@ def _arrival(
     if played.kind == "mls":  # Its start is read from the circular response, which is exact.
         return Arrival(first + attack, first + attack)
     after_others = bool(played.others) and not played.holds_markers
-    least, ghost = LEAST_SHARES[played.kind], WEAK_MARKER * played.holds_markers
+    ghost = WEAK_MARKER * played.holds_markers
     onset, stray = timeline.start(
         attack, peak, earliest, least, after_others=after_others, ghost=ghost
     )

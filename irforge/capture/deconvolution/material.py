@@ -4,11 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from irforge.capture.deconvolution.background import CYCLES, spectral_density
+from irforge.capture.deconvolution.background import (
+    CYCLES,
+    mean_density,
+    noise_density,
+    spectral_density,
+)
 from irforge.capture.deconvolution.division import SpectralDivision, lags
-from irforge.capture.deconvolution.least_squares import Fit, shortest_fit
 from irforge.capture.deconvolution.locating import LEAST_SHARES, check_found, find_onset, look_back
-from irforge.capture.deconvolution.raw import Heard, RawResponse
+from irforge.capture.deconvolution.raw import NOISE_MARGIN, Heard, RawResponse
+from irforge.capture.deconvolution.shortest import Fit, shortest_fit
 from irforge.capture.diagnosis import faults
 from irforge.capture.diagnosis.held_out import held_out_stretch
 from irforge.capture.stimulus.played import Played
@@ -39,16 +44,29 @@ def of_material(played: Played, recorded: Samples, quiet: Samples, noise: Sample
     response = RawResponse(samples, first, lead, frames, frames, (heard,))
     if ahead.sum() > _CLEAN * energy(samples):
         plain = np.flatnonzero(pooled_power(samples[:, lead:]) > _PLAIN * ahead.mean())
-        sure_frames = int(plain.max(initial=0))
-        if fit := shortest_fit(played.whole, recorded, noise, response.onset, sure_frames, rate):
-            take = power_of(np.fft.rfft(fit.samples, division.size)) * division.power
-            share = fit.frames / division.frames  # Of the noise, which is all that it takes.
-            uncovered = faults.uncovered_bands(division, take, share * by_bin, rate)
+        sure_frames, response = int(plain.max(initial=0)), _ending_at_the_noise(response, rate)
+        fit = shortest_fit(played.whole, recorded, noise, response.onset, sure_frames, rate)
+        # The silence ahead of the onset shows how much of the division is noise.
+        noise_share = ahead.mean() * response.sounding / energy(response.samples)
+        if fit and fit.power - noise.mean(axis=1).sum() < noise_share * fit.heard.var(axis=1).sum():
+            uncovered = _uncovered_by(fit, played, division, by_bin)
             return replace(_of_fit(fit, heard), uncovered_hz=uncovered)
-        response = _ending_at_the_noise(response, rate)
     faults.check_tail(recorded)
     uncovered = faults.uncovered_bands(division, power_of(division.recorded), by_bin, rate)
     return replace(response, uncovered_hz=uncovered)
+
+
+def _uncovered_by(
+    fit: Fit, played: Played, division: SpectralDivision, noise: Samples
+) -> tuple[tuple[int, int], ...]:
+    """A fit takes only its share of the wet take's `noise`. The dry take's own dulls it in full."""
+    cycles, dry = np.linspace(0, 0.5, len(noise)), played.whole[None]
+    is_hiss = mean_density(dry) < 10 * noise_density(dry)[0]
+    missed = division.frames * len(fit.missed) * is_hiss * mean_density(fit.missed)
+    hiss = np.interp(cycles, CYCLES, missed) - NOISE_MARGIN * noise
+    noise = np.maximum(noise * fit.frames / division.frames, hiss)
+    take = power_of(np.fft.rfft(fit.samples, division.size)) * division.power
+    return faults.uncovered_bands(division, take, noise, played.sample_rate)
 
 
 def _of_fit(fit: Fit, heard: Heard) -> RawResponse:

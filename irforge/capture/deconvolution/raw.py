@@ -34,7 +34,7 @@ class Heard:
 class HeldOut:
     """A `part` of the take that the IR was not made from. The rest are shares of its energy."""
 
-    part: Literal["playing", "markers"]
+    part: Literal["playing", "markers", "lost marker"]
     missed: float
     noise: float
 
@@ -55,12 +55,14 @@ def beyond_noise(missed: float, noise: float) -> float:
 class Drift:
     """In parts in a million: what was `undone`, and what the take shows to be `left`.
 
-    It `is_proven` by markers, or by the user's word. With neither it is only suspected.
+    It `is_proven` by markers, or by the user's word. With neither it is only suspected. A
+    figure that no markers can check has only its `sharpening_db` of the peak to show.
     """
 
     undone: float | None = None
     left: float | None = None
     is_proven: bool = False
+    sharpening_db: float | None = None
 
     @property
     def suspected(self) -> float | None:

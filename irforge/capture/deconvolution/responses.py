@@ -21,7 +21,7 @@ from irforge.capture.deconvolution.raw import Drift, RawResponse
 from irforge.capture.diagnosis.mismatch import other_sweep
 from irforge.capture.stimulus.played import Played
 from irforge.core.audio import Samples
-from irforge.dsp.levels import peak
+from irforge.dsp.levels import gain_to_db, peak
 from irforge.dsp.temporal.extent import quietest
 from irforge.dsp.temporal.resampling import resample
 
@@ -33,23 +33,24 @@ def responses_in(
     recorded: Samples,
     count: int | None = None,
     drift: DriftChoice = "auto",
+    *,
+    is_lossy: bool = False,
 ) -> list[RawResponse]:
     """Each speaker's, pass after pass. `count` is the number of passes, if known."""
     played, quiet = speakers[0], quietest(recorded)
     recorded = recorded - quiet.mean(axis=(1, 2))[:, None]
     given = None if isinstance(drift, str) else drift
     if played.kind == "impulse":
-        recorded = without_thumps(recorded, played.sample_rate)
+        recorded = without_thumps(recorded, quiet, played.sample_rate)
     if played.is_one_click and not played.others:
         warn_of_separate_sounds(recorded, played.sample_rate)
-    if given:
-        recorded = _without_drift(recorded, given)
+    as_recorded, recorded = recorded, _without_drift(recorded, given or 0)
     noise = noise_density(recorded)
     if played.kind == "material":
         return [replace(of_material(played, recorded, quiet, noise), drift=Drift(given))]
     divisions = [SpectralDivision(each.sought, recorded) for each in speakers]
     try:
-        arrivals = find_arrivals(speakers, divisions, noise, count)
+        arrivals = find_arrivals(speakers, divisions, noise, count, is_lossy=is_lossy)
     except NotFoundError as error:
         if mismatch := other_sweep(played, divisions[0]):
             raise NotFoundError(f"What was played is not in this recording. {mismatch}") from error
@@ -65,6 +66,12 @@ def responses_in(
         found = Drift(given, is_proven=True)  # By the user's word.
         if drift == "auto":
             found = Drift(left=_suspected_drift(played, responses[0]))
+        elif given:
+            before, after = (
+                peak(SpectralDivision(played.sought, each).whiten()[0])
+                for each in (as_recorded, recorded)
+            )
+            found = replace(found, sharpening_db=gain_to_db(after / before))
         return [replace(each, drift=found) for each in responses]
     ppm, is_certain = marked
     if drift != "auto":
@@ -74,7 +81,7 @@ def responses_in(
         steady = _without_drift(recorded, ppm)
         noise = noise_density(steady)  # Resampling takes the very top off it.
         divisions = [SpectralDivision(each.sought, steady) for each in speakers]
-        arrivals = find_arrivals(speakers, divisions, noise, len(arrivals))
+        arrivals = find_arrivals(speakers, divisions, noise, len(arrivals), is_lossy=is_lossy)
         corrected = _of_passes(speakers, steady, noise, arrivals)
         if _is_worse(played, (recorded, responses[0]), (steady, corrected[0])):
             return [replace(each, flaws=(_SLIPPED,)) for each in responses]

@@ -10,7 +10,7 @@ from irforge.capture.diagnosis.harmonics import overlap_db
 from irforge.capture.stimulus.played import Played
 from irforge.capture.trimming.cutting import Tail
 from irforge.core.options import option, way_out
-from irforge.core.quantities import duration, hertz, percent
+from irforge.core.quantities import duration, hertz, percent, signed
 from irforge.dsp.levels import energy
 from irforge.dsp.spectral.fourier import fast_length, power_spectrum
 
@@ -34,7 +34,17 @@ def limits_of(
     return ""
 
 
-def drift_advice(drift: Drift) -> str:
+def drift_advice(drift: Drift, played: Played) -> str:
+    if drift.sharpening_db is not None:
+        return (
+            f"Undoing that drift changed the IR's peak by {signed(drift.sharpening_db)} dB. "
+            "The right figure usually raises it most."
+        )
+    if drift.suspected is None and played.markers:
+        return (
+            "Clock drift could not be measured, since a marker chirp at one end of the file is not "
+            "clear in the take. If two devices played and recorded, record all of it again."
+        )
     if drift.suspected is None:
         return (
             "Clock drift could not be measured. If two devices played and recorded, use "

@@ -62,20 +62,23 @@ def explain(heard: Heard, ir: Samples, lag: int, onset: int) -> Explanation:
     if missed <= allowed:
         return Explanation(*shares)
     harmonics = ahead = 0.0
+    by_time = pooled_power(np.abs(np.fft.ifft(residue, fast_length(residue.shape[1]))))
     if played.sweep and not played.sweep.falls:
         by_lag = _by_lag(residue, source[inside], inside, size, first - origin)
         reach = (end - begin) * len(by_lag) // size
         early = lags(by_lag, -reach, (onset - lag) * len(by_lag) // size)
         ahead = missed * early.sum() / by_lag.sum()
         lead = (len(early) - int(_smooth(early, rate * len(by_lag) // size).argmax())) / len(by_lag)
-        harmonics = ahead * _could_be_harmonic(played, lead * size)
+        # A harmonic is brief among the lags, and a stray sound in the take.
+        is_stray = _span(by_time) / len(by_time) < 0.5 * _span(early) / len(by_lag)
+        harmonics = ahead * (not is_stray and _could_be_harmonic(played, lead * size))
     rest = missed - harmonics
     return Explanation(
         *shares,
         harmonics=float(harmonics / total),
         unexplained=float((rest - noise) / total) if rest > allowed else 0.0,
         is_early=bool(ahead - harmonics > rest / 2),
-        stray_seconds=_burst(residue, first, size, rate),
+        stray_seconds=_burst(by_time, first, size, rate),
     )
 
 
@@ -126,9 +129,13 @@ def _could_be_harmonic(played: Played, lead: float) -> bool:
     return any(-0.02 * played.sample_rate < each < reach for each in late)
 
 
-def _burst(residue: Spectrum, first: int, size: int, rate: int) -> float | None:
+def _span(power: Samples) -> int:
+    """The steps that hold the middle 70% of it."""
+    return int(np.ptp(np.searchsorted(np.cumsum(power), power.sum() * np.array([0.15, 0.85]))))
+
+
+def _burst(power: Samples, first: int, size: int, rate: int) -> float | None:
     """When most of what is left over came, if within a short stretch of the take."""
-    power = pooled_power(np.abs(np.fft.ifft(residue, fast_length(residue.shape[1]))))
-    quartiles = np.searchsorted(np.cumsum(power), power.sum() * np.array([0.15, 0.5, 0.85]))
-    is_brief = quartiles[2] - quartiles[0] < len(power) / 6
-    return float(first + quartiles[1] * size / len(power)) / rate if is_brief else None
+    middle = np.searchsorted(np.cumsum(power), power.sum() / 2)
+    is_brief = _span(power) < len(power) / 6
+    return float(first + middle * size / len(power)) / rate if is_brief else None

@@ -3,7 +3,7 @@
 import numpy as np
 
 from irforge.capture.deconvolution.background import CYCLES
-from irforge.capture.deconvolution.raw import Heard, HeldOut
+from irforge.capture.deconvolution.raw import NOISE_MARGIN, Heard, HeldOut
 from irforge.capture.diagnosis.explaining import judged_band
 from irforge.capture.stimulus.played import Played
 from irforge.core.audio import Samples
@@ -13,6 +13,7 @@ from irforge.dsp.temporal.alignment import find_alignment, shift
 from irforge.dsp.temporal.cutting import excerpt, fade
 
 _AFTER_SECONDS = 0.2  # Of a marker's tail. Later on, moving air has changed a room.
+_MISSING = 30  # The first marker against all that is heard where the last one should be.
 _FAINTEST = 1e-3  # Of a marker at the IR's mean gain. Trimming alone may leave this much.
 _HIGHEST_HZ = 8000  # Air does that soonest to the treble.
 
@@ -42,8 +43,8 @@ def held_out_markers(heard: Heard, ir: Samples, lag: int, onset: int) -> HeldOut
     sounded, ahead = played.with_markers()[None], frames // 2
     faintest = _FAINTEST * energy(markers.sound[None]) * energy(ir)
 
-    def at(start: int) -> HeldOut:
-        """With the silence ahead of it, in which other sounds show what they add."""
+    def at(start: int) -> tuple[HeldOut, float]:
+        """And its energy. The silence ahead of it shows what other sounds add."""
         take = heard.recorded[:, start - ahead : start + frames]
         source = excerpt(
             sounded, start - ahead - lag - ir.shape[1] + 1, ahead + frames + ir.shape[1] - 1
@@ -54,12 +55,19 @@ def held_out_markers(heard: Heard, ir: Samples, lag: int, onset: int) -> HeldOut
         missed = take - shift(through, find_alignment(through, take).delay, take.shape[1])
         before, left = (_energy_in(part, band) for part in np.split(missed, [ahead], axis=1))
         noise = max(_noise_in(heard.noise, band, frames), before * frames / ahead, faintest)
-        total = _energy_in(take[:, ahead:], band) or 1.0
-        return HeldOut("markers", left / total, noise / total)
+        total = _energy_in(take[:, ahead:], band) or 1e-300
+        return HeldOut("markers", left / total, noise / total), total
 
     starts = (each + onset for each in markers.starts)
-    found = (at(each) for each in starts if ahead <= each <= heard.recorded.shape[1] - frames)
-    return min(found, key=lambda each: (each.unexplained, each.missed), default=None)
+    found = [at(each) for each in starts if ahead <= each <= heard.recorded.shape[1] - frames]
+    if len(found) == 2:
+        (_, first), (last, second) = found
+        # A stray sound can only add, so this is no bad luck.
+        if NOISE_MARGIN * last.noise > 1 and first > _MISSING * second * max(1, last.noise):
+            return HeldOut("lost marker", 1.0, 0.0)
+    return min(
+        (each for each, _ in found), key=lambda each: (each.unexplained, each.missed), default=None
+    )
 
 
 def _energy_in(samples: Samples, band: tuple[float, float]) -> float:

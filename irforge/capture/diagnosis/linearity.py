@@ -76,9 +76,15 @@ class LinearityTest:
             noise_db=float(power_to_db(noise)),
             quiet_noise_db=float(power_to_db(noise)) - self._tolerance.quiet_db,
             is_cut_short=is_cut_short,
+            is_trimmed=self._tolerance.loose,
         )
         verdict = verdict_on_nulls(nulls)
         advice = "The cut tail spoils the null." if verdict == "unchecked" else advice_for(verdict)
+        if verdict == "unchecked" and not is_cut_short:
+            advice = (
+                "It is the same at any level and at any time, yet the IR does not null. "
+                f"Try a longer sweep ({option('--seconds')}) and tail ({option('--tail')})."
+            )
         if verdict == "noisy" and measurement.method == "impulse":
             advice = f"Noise limits an impulse. Try {option('--method sweep')}."
         return replace(

@@ -26,7 +26,7 @@ _SPOILT_SHARE = 1e-2  # And so much that the take is no good.
 _HASH_RATIO = 3  # Distortion also leaves products that are no harmonics, up to this many times.
 # What may be left of the part that was held out, beyond its noise. Markers come seconds from the
 # sweep, and at another level.
-_HELD_OUT_SHARES = {"playing": 0.03, "markers": 0.1}
+_HELD_OUT_SHARES = {"playing": 0.03, "markers": 0.1, "lost marker": 0.0}
 
 
 def judge_take(
@@ -48,10 +48,12 @@ def judge_take(
     products = _HASH_RATIO * max(fit.harmonics, 10 ** (harmonic_db / 10))
     # A stray sound and distortion spoil the markers too, and each has its own word.
     has_a_cause = played.sweep and (is_bent or (fit.stray_seconds is not None and not is_cut))
-    if not (response.flaws or is_shortened or has_a_cause):
+    is_lost = held_out and held_out.part == "lost marker"
+    if is_lost or not (response.flaws or is_shortened or has_a_cause):
         flaws[:0] = _failed(held_out)
     if fit.unexplained > is_bent * products and not (flaws or is_shortened):
-        flaws.append(shortfall(fit, played, is_cut=is_cut))
+        runs_out = response.lead + tail.end > 0.95 * len(power) and played.sweep is not None
+        flaws.append(shortfall(fit, played, is_cut=is_cut or runs_out))
     for message in flaws + caveats:
         notices.warn(name + message)
     evidence = TakeEvidence(
@@ -73,8 +75,9 @@ def judge_take(
     else:
         advice = limits_of(response, played, fit, held_out)
     drift = response.drift
-    if drift.suspected is not None or (played.sweep and not advice and drift == Drift()):
-        advice = f"{advice} {drift_advice(drift)}".strip()
+    is_telling = drift.suspected is not None or drift.sharpening_db is not None
+    if is_telling or (played.sweep and not advice and drift == Drift()):
+        advice = f"{advice} {drift_advice(drift, played)}".strip()
     return Measurement(
         method=played.kind,
         verdict=verdict,
@@ -115,12 +118,17 @@ def _failed(held_out: HeldOut | None) -> list[str]:
     if held_out is None or held_out.unexplained <= _HELD_OUT_SHARES[held_out.part]:
         return []
     share = percent(max(0, 1 - held_out.missed))
+    if held_out.part == "lost marker":
+        return [
+            "The sound stopped part-way: the chirp that ends the file is not in the take. Check "
+            "the cables and the player, and record again."
+        ]
     if held_out.part == "playing":
         return [
             f"The IR foretells only {share} of playing that it was not fitted to. Distortion, "
             "modulation, spill or clock drift would do that. A sweep stands them better."
         ]
     return [
-        f"The IR foretells only {share} of the markers, which it was not made from. Turn off any "
-        "automatic gain, noise suppression or limiter, keep everything still, and record again."
+        f"The IR foretells only {share} of the marker chirps, which it was not made from. Turn "
+        "off any automatic gain, noise suppression or limiter, keep still, and record again."
     ]

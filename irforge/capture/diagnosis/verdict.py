@@ -41,6 +41,7 @@ class NullEvidence:
     noise_db: float
     quiet_noise_db: float
     is_cut_short: bool
+    is_trimmed: bool = False  # As a recording's is, which may itself spoil the null.
 
 
 def is_distorted(harmonic_db: float, harmonic_share: float) -> bool:
@@ -71,7 +72,7 @@ def verdict_on_nulls(nulls: NullEvidence) -> Verdict:
         return "linear"
     if not bends and nulls.noise_db > nulls.linear_db - _NOISE_REACH_DB:
         return "noisy"
-    return "unchecked" if nulls.is_cut_short else "nonlinear"
+    return "unchecked" if nulls.is_cut_short or (nulls.is_trimmed and not bends) else "nonlinear"
 
 
 def advice_for(verdict: Verdict) -> str:

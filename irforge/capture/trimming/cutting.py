@@ -15,10 +15,12 @@ from irforge.decay.character import EQ_SECONDS, Judge
 from irforge.decay.figures import MeasuredBands
 from irforge.decay.lundeby import find_crossing
 from irforge.dsp.levels import energy, pooled_power
+from irforge.dsp.temporal.alignment import limit_band
 from irforge.dsp.temporal.cutting import excerpt, fade
 from irforge.dsp.temporal.extent import audible_frames, frames_above
 
 _ROOM_PRE_MS = 5.0
+_AUDIBLE_HZ = 20_000
 _CUT = 1e-5  # The share of the energy that the last tenth of a whole tail stays under.
 
 
@@ -124,6 +126,10 @@ def find_tail(response: RawResponse, rate: int) -> Tail:
         for band in itertools.islice(MeasuredBands(samples[:, :complete], rate, 0).octaves(), 1, 5):
             if found := find_crossing(band.power, band.rate):
                 end = max(end, min(round(found.step * rate / band.rate), longest))
+        # So is all that can be heard, under a converter's ultrasonic noise.
+        audible = limit_band(samples[:, :complete], min(1, 2 * _AUDIBLE_HZ / rate))
+        if (found := find_crossing(pooled_power(audible), rate)) and 10 * found.noise < noise:
+            end = max(end, found.step)
     # Echoes come back out of the noise after a line through the first of them has met it.
     end = max(end, frames_above(samples[:, :complete], 8 * noise / len(samples), rate // 500), 1)
     if lost_share and response.sounding > complete:

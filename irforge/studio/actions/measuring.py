@@ -62,17 +62,21 @@ class Wired(Sweep):
     wait_seconds: float = 0
     verify: bool = False
     name: Name = ""
+    subject: str = ""
 
     def setup(self) -> DeviceSetup:
         level_gain(self.level_db)
         if not (self.output_channels and self.input_channels):
             raise IrforgeError("Tick at least one output and one input.")
-        return DeviceSetup(**self.model_dump(exclude={"layout", "name"}), array=_array(self.layout))
+        return DeviceSetup(
+            **self.model_dump(exclude={"layout", "name", "subject"}), array=_array(self.layout)
+        )
 
 
 def rehearse(session: Session, request: Wired) -> Table:
     """A test sound to set the level by. It ends by itself after a minute."""
     session.recorder.start(Rehearsal(request.setup()), lambda progress, _: progress)
+    session.recorder.settings = request.model_dump()
     return measuring(session, Watch())
 
 
@@ -80,7 +84,7 @@ def measure(session: Session, request: Wired) -> Table:
     """It goes on with no tab open, since whoever pressed it may have left the room."""
     setup = request.setup()
     session.recorder.make_way()
-    folder = _new_folder(session.workspace.takes, request.name)
+    folder = _new_folder(session.workspace.takes, request.name or request.subject)
 
     def finish(progress: Progress, irs: list[IR] | None) -> Progress:
         with suppress(OSError):
@@ -89,6 +93,7 @@ def measure(session: Session, request: Wired) -> Table:
         return _with_results(session, progress, irs or [], folder.name)
 
     session.recorder.start(Take(setup, folder), finish)
+    session.recorder.settings = request.model_dump()
     return measuring(session, Watch())
 
 
@@ -101,7 +106,7 @@ def measuring(session: Session, request: Watch) -> Table:
         session.recorder.set_level(request.level_db)
     progress = session.recorder.progress
     levels = [vars(each) | {"advice": each.advice} for each in progress.levels]
-    return {"progress": vars(progress) | {"levels": levels}}
+    return {"progress": vars(progress) | {"levels": levels}, "settings": session.recorder.settings}
 
 
 def stop_measuring(session: Session, _: Request) -> None:
@@ -142,7 +147,9 @@ def measure_recording(session: Session, request: Recorded) -> Table:
         )
     irs, warnings = min(tried, key=lambda each: (not _shows_its_markers(each[0]), len(each[1])))
     progress = Progress(warnings=tuple(warnings), take=str(takes[0]))
-    session.recorder.progress = _with_results(session, progress, irs, _stem(request.name))
+    session.recorder.progress = _with_results(
+        session, progress, irs, _stem(request.name or f"{takes[0].stem}-ir")
+    )
     return measuring(session, Watch())
 
 

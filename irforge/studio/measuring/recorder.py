@@ -66,6 +66,7 @@ class _Child:
 class Recorder:
     def __init__(self) -> None:
         self.progress = Progress()
+        self.settings: Table = {}  # The last job's, for a tab that opens later.
         self._running: tuple[_Child, threading.Thread] | None = None
         self._turn = threading.RLock()
 

@@ -35,6 +35,7 @@ def kept_result(session: Session, ir: IR, name: str, *, has_warnings: bool) -> T
         return replace(work, references=(*others, Reference(upload)))
 
     session.store.change(listed)
+    has_warnings = has_warnings or bool(found.advice)
     is_sound = found.verdict in ("linear", "unchecked")
     return {
         "upload": upload,

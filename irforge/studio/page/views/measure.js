@@ -23,14 +23,17 @@ import {
 } from "../widgets/dom.js";
 import { acceptFiles, chooseFiles, download } from "../widgets/files.js";
 import "./measured.js";
-import { findDevices, hasDevices, offerLayouts, wiring } from "./wiring.js";
+import { findDevices, hasDevices, offerLayouts, takeUp, wiring } from "./wiring.js";
 
 const dialog = dialogById("measure");
 const [name, level] = [inputById("measure-name"), inputById("measure-level")];
 const NUMBERS = /** @type {const} */ (["seconds", "tail_seconds", "wait_seconds"]);
 
+const NO_OUTCOME = { results: [], warnings: [], levels: [], error: "", take: "" };
+
 const subject = new Signal(setup.subjects[0]);
 const hasInterface = new Signal(true);
+let chosenLevelDb = 0; // Another subject must not be louder than the user has set it.
 const doing = () => progress.value?.doing ?? "";
 
 /** @param {typeof NUMBERS[number]} key */
@@ -41,7 +44,6 @@ function number(key) {
 }
 
 const sweep = () => ({ seconds: number("seconds"), tail_seconds: number("tail_seconds") });
-const named = () => name.value.trim() || subject.value.name;
 
 /** @param {"rehearse" | "measure"} action */
 function sound(action) {
@@ -57,7 +59,8 @@ function sound(action) {
     wait_seconds: number("wait_seconds"),
     level_db: levelDb.value,
     verify: inputById("measure-verify").checked,
-    name: named(),
+    name: name.value.trim(),
+    subject: subject.value.name,
   });
 }
 
@@ -66,6 +69,7 @@ export function measureRecording(files) {
   hasInterface.value = false;
   if (!dialog.open) dialog.showModal();
   say("");
+  if (progress.value && !doing()) progress.value = { ...progress.value, ...NO_OUTCOME };
   const layout = selectById("recording-layout").value || null;
   return whileBusy(
     byId("choose-recording"),
@@ -73,7 +77,7 @@ export function measureRecording(files) {
     () =>
       withUploads(files, (given) => {
         const uploads = given.map(([, upload]) => upload);
-        return start("measure_recording", { ...sweep(), uploads, layout, name: named() });
+        return start("measure_recording", { ...sweep(), uploads, layout, name: name.value.trim() });
       }),
   );
 }
@@ -92,7 +96,7 @@ watch([subject], () => {
   name.placeholder = subject.value.name;
   for (const key of NUMBERS) inputById(`measure-${key}`).valueAsNumber = subject.value[key];
   inputById("measure-verify").checked = subject.value.verify;
-  levelDb.value = subject.value.level_db;
+  levelDb.value = Math.min(subject.value.level_db, chosenLevelDb);
 });
 
 byId("by-interface").onclick = () => (hasInterface.value = true);
@@ -103,7 +107,7 @@ watch([hasInterface], () => {
   showPressed(byId("by-recorder"), !hasInterface.value);
 });
 
-level.oninput = () => (levelDb.value = level.valueAsNumber);
+level.oninput = () => (levelDb.value = chosenLevelDb = level.valueAsNumber);
 watch([levelDb], () => {
   level.valueAsNumber = levelDb.value;
   byId("measure-level-db").textContent = `${levelDb.value} dBFS`;
@@ -146,13 +150,25 @@ watch([progress], () => {
   }
   buttonById("start-measuring").disabled = buttonById("close-measure").disabled = isTaking;
   const label = doing() === "rehearsal" ? "Stop the test sound" : "Play a test sound";
+  const share = progress.value?.label === "Waiting" ? progress.value.share ?? 0 : null;
+  const wait = inputById("measure-wait_seconds").valueAsNumber;
+  byId("countdown").textContent = share === null ? "" : `${Math.ceil(wait * (1 - share))} s`;
   if (byId("rehearse").textContent !== label) byId("rehearse").textContent = label;
 });
 
-// A take that was started before this page loaded needs its Stop.
-call("measuring").then(({ progress: found }) => {
+// The page takes up the last settings, and a take that is under way needs its Stop.
+call("measuring").then(({ progress: found, settings }) => {
+  if (settings.output_device) {
+    subject.value = setup.subjects.find((each) => each.name === settings.subject) ?? subject.value;
+    for (const key of NUMBERS) inputById(`measure-${key}`).valueAsNumber = settings[key];
+    inputById("measure-verify").checked = settings.verify;
+    levelDb.value = chosenLevelDb = settings.level_db;
+    name.value = settings.name;
+    takeUp(settings);
+  }
   progress.value = found;
   if (found.doing !== "take") return;
+  say("");
   dialog.showModal();
   follow();
   return findDevices();

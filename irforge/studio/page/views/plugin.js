@@ -91,7 +91,9 @@ function showButtons() {
   for (const id of ["capture", "editor", "hear-plugin"]) {
     byId(id).toggleAttribute("disabled", !list.value);
   }
-  list.disabled = isInWindow;
+  // What is set in its window is captured when that closes.
+  list.disabled = byId("parameters").inert = isInWindow;
+  if (isInWindow) byId("capture").toggleAttribute("disabled", true);
   byId("hear-capture").toggleAttribute("disabled", !captured.has(list.value));
   byId("hearing-note").hidden = !(side.value && captured.get(list.value));
 }

@@ -1,5 +1,7 @@
 // The devices and channels that a measurement goes through.
 
+/** @import { Table } from "../types.js" */
+
 import { call, Refusal } from "../state/api.js";
 import { setup } from "../state/setup.js";
 import { byId, element, inputById, option, selectById } from "../widgets/dom.js";
@@ -21,6 +23,8 @@ const layout = selectById("measure-layout");
 
 /** @type {Device[]} */
 let devices = [];
+/** @type {Table | null} The wiring to choose once the devices are known. */
+let earlier = null;
 
 /** @param {Device} device */
 const nameOf = ({ name, host_api }) => `${name} (${host_api})`;
@@ -69,15 +73,24 @@ export async function findDevices() {
     if (!(error instanceof Refusal)) throw error;
     [devices, why] = [[], error.message];
   }
+  const wanted = /** @type {Table} */ (earlier ?? wiring());
+  earlier = null;
   for (const direction of DIRECTIONS) {
     const [list, fitting] = [listOf(direction), devices.filter((each) => each[`${direction}s`])];
-    const before = fitting.find((each) => nameOf(each) === list.value);
+    const before = fitting.find((each) => nameOf(each) === wanted[`${direction}_device`]);
     const chosen = before ?? fitting.find((each) => each[`default_${direction}`]) ?? fitting[0];
     list.replaceChildren(...fitting.map((each) => option(nameOf(each))));
     if (chosen) list.value = nameOf(chosen);
-    showChannels(direction, before && ticked(direction));
+    showChannels(direction, before && wanted[`${direction}_channels`]);
   }
   note.textContent = hasDevices() ? "" : `${why} Or choose "A phone or a recorder", above.`;
+}
+
+/** @param {Table} settings */
+export function takeUp(settings) {
+  earlier = settings;
+  inputById("true-stereo").checked = settings.true_stereo;
+  layout.value = settings.layout ?? "";
 }
 
 export const hasDevices = () => DIRECTIONS.every((direction) => listOf(direction).value);
