@@ -218,6 +218,6 @@ def outcome(case, tolerated_db=-27):
         return "warned", depth, said or found.verdict
     if case.traits["ppm"] and "drift could not be measured" in found.advice:
         return "drift unknown", depth, found.advice
-    if re.search("likeness and no null|too short to hold any out", found.advice):
+    if re.search("likeness and no null|No playing could be held out", found.advice):
         return "said to be a likeness", depth, found.advice
     return "wrong", depth, f"{len(irs)} IRs"

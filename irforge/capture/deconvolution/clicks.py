@@ -36,8 +36,10 @@ def _sound_starts(samples: Samples, rate: int) -> list[int]:
         np.add.reduceat(pooled_power(each[:, : samples.shape[1]]), edges)
         for each in (samples, above)
     )
+    # A low mode has a lull at each turn of its wave, so one must last longer to count.
+    held = np.lib.stride_tricks.sliding_window_view(np.pad(whole, (3, 0)), 4).max(axis=1)
     starts: list[int] = []
-    for at in sorted([*_rises(whole), *_rises(treble)]):
+    for at in sorted([*_rises(held), *_rises(treble)]):
         since = whole[starts[-1] : at] if starts else np.zeros(_APART_CELLS + 1)
         is_louder = len(since) > 2 and whole[at : at + 2].max() > 10 * since.max()
         if len(since) > _APART_CELLS or is_louder:
@@ -75,11 +77,13 @@ def without_thumps(recorded: Samples, quiet: Samples, rate: int) -> Samples:
     highest = max(_hz_with_share_below(each, 0.5, rate) for each in sounds[:thumps])
     if highest > _hz_with_share_below(sounds[thumps], 0.25, rate):
         return recorded
-    notices.warn(
-        f"A thump at {starts[0] / rate:.1f} s, ahead of the click, was left out. If it rang on, "
-        "record again."
-    )
     end = max(0, starts[thumps] - rate // 100)
+    last = pooled_power(recorded[:, max(0, end - rate // 50) : end]).mean()
+    rings_on = last > max(
+        10 * quiet.var(axis=2).mean(axis=1).sum(), _FAINTEST * pooled_power(sounds[thumps]).max()
+    )
+    fate = "rings on into the IR. Record again" if rings_on else "was left out"
+    notices.warn(f"A thump at {starts[0] / rate:.1f} s, ahead of the click, {fate}.")
     # Not silence, from which the noise after the click would pass for a tail.
     noise = (quiet - quiet.mean(axis=2, keepdims=True)).reshape(len(quiet), -1)
     return np.concatenate([noise[:, np.arange(end) % noise.shape[1]], recorded[:, end:]], axis=1)

@@ -30,7 +30,7 @@ def limits_of(
     if (left := max(left, held_out.unexplained if held_out else 0)) > A_NULL:
         return f"It misses {percent(left)} beyond the noise, so it is a likeness and no null."
     if not held_out and response.known_noise is not None:
-        return "The sound is too short to hold any out, so a stray sound would be in the IR unseen."
+        return "No playing could be held out to check it on, so a stray sound would go unseen."
     return ""
 
 

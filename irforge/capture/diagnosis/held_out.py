@@ -3,7 +3,7 @@
 import numpy as np
 
 from irforge.capture.deconvolution.background import CYCLES
-from irforge.capture.deconvolution.raw import NOISE_MARGIN, Heard, HeldOut
+from irforge.capture.deconvolution.raw import Heard, HeldOut
 from irforge.capture.diagnosis.explaining import judged_band
 from irforge.capture.stimulus.played import Played
 from irforge.core.audio import Samples
@@ -62,8 +62,8 @@ def held_out_markers(heard: Heard, ir: Samples, lag: int, onset: int) -> HeldOut
     found = [at(each) for each in starts if ahead <= each <= heard.recorded.shape[1] - frames]
     if len(found) == 2:
         (_, first), (last, second) = found
-        # A stray sound can only add, so this is no bad luck.
-        if NOISE_MARGIN * last.noise > 1 and first > _MISSING * second * max(1, last.noise):
+        # If it is only that a stray sound hit the first, the last is as foretold.
+        if first > _MISSING * second and last.missed > 0.5:
             return HeldOut("lost marker", 1.0, 0.0)
     return min(
         (each for each, _ in found), key=lambda each: (each.unexplained, each.missed), default=None

@@ -130,5 +130,5 @@ def _failed(held_out: HeldOut | None) -> list[str]:
         ]
     return [
         f"The IR foretells only {share} of the marker chirps, which it was not made from. Turn "
-        "off any automatic gain, noise suppression or limiter, keep still, and record again."
+        "off any automatic gain, noise suppression or limiter, and record again, uncompressed."
     ]
