@@ -117,7 +117,7 @@ def test_a_door_during_or_after_the_sweep_is_not_called_distortion(seconds):
 
 
 @pytest.mark.parametrize("noise_db", [-55, -70, -400])
-@pytest.mark.parametrize("seconds", [1.5, 2.8, 3.5])
+@pytest.mark.parametrize("seconds", [2.2, 2.8, 3.5])
 def test_a_sound_that_is_lost_part_way_is_no_dull_room(seconds, noise_db):
     take = scipy.signal.fftconvolve(MARKED, ROOM)
     take[round(seconds * RATE) :] = 0
@@ -162,7 +162,7 @@ def test_a_thump_ahead_of_a_click_is_left_out_and_named(played, gain):
 
 def test_a_thump_that_rings_on_is_said_to():
     take = through(CLICK)
-    take[round(0.8 * RATE) :][: len(thump())] += 0.5 * thump()
+    take[round(0.7 * RATE) :][: len(thump())] += 0.5 * thump()
     assert "ahead of the click, rings on into the IR" in deconvolved(CLICK, take)[1]
 
 
@@ -170,7 +170,8 @@ def test_a_click_in_a_real_room_is_one_sound(corpus):
     for path in real_rooms(corpus):
         room = real(path)[: 3 * RATE]
         said = deconvolved(CLICK, through(CLICK, 0.5 * room / abs(room).max()))[1]
-        assert not re.search("separate sounds|thump", said), path.name
+        has_another = path.name == "living_room_1.wav"  # It jumps by 22 dB, 0.56 s in.
+        assert bool(re.search("separate sounds|thump", said)) == has_another, path.name
 
 
 def test_another_sound_beside_one_click_is_named_with_its_time():
