@@ -199,9 +199,8 @@ class DeviceSetup:
         played = self._test_signal(method, wiring.sample_rate, level_db)
         in_turn = np.kron(np.eye(2), played.samples) if self.true_stereo else played.samples
         duplex = Duplex(wiring, self._route(wiring, np.tile(in_turn, self.repeats)))
-        meter = Meter(wiring.inputs, len(played.samples[0]) * self._passes)
         try:
-            duplex.run(f"Playing the {method}", partial(self._show, meter))
+            duplex.run(f"Playing the {method}", partial(self._show, Meter(wiring.inputs)))
         finally:
             if (recorded := duplex.recorded).size:
                 keep(method, played, Audio(recorded, wiring.sample_rate))

@@ -198,7 +198,7 @@ class Deconvolution:
                 )
             if self.trim.enabled:
                 left, right = (
-                    [replace(each, zero=each.response.onset) for each in side]
+                    [replace(each, zero=each.response.audible_onset) for each in side]
                     for side in (left, right)
                 )
             return [_side_by_side(pair) for pair in zip(left, right, strict=True)]

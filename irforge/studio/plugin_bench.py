@@ -15,6 +15,7 @@ from irforge.studio.workspace import modified_at
 
 _BLOCKS = 2
 _IDLE_SECONDS = 30.0
+_PATIENCE_SECONDS = 2.0
 
 
 class PluginBench:
@@ -39,7 +40,7 @@ class PluginBench:
             window.wait()
         finally:
             with self._lock:
-                self._window = None
+                self._window = None if self._window is window else self._window
 
     def next_stretch(
         self, setup: PluginSetup | None, name: str, take: object, loop: Callable[[], Audio]
@@ -63,8 +64,11 @@ class PluginBench:
             self.close()
 
     def close(self) -> None:
-        with self._lock:
-            self._let_go()
+        if self._lock.acquire(timeout=_PATIENCE_SECONDS):  # A hung plugin ends with the studio.
+            try:
+                self._let_go()
+            finally:
+                self._lock.release()
 
     def _hosted(self, setup: PluginSetup) -> Running:
         wanted = setup, setup.preset and modified_at(setup.preset)

@@ -14,6 +14,8 @@ from support.commands import report
 from support.make import load, noise, save
 from support.measure import RATE, db, energy
 from support.takes import (
+    PLAIN,
+    ROOM,
     best_null_db,
     deconvolved,
     drifted,
@@ -23,14 +25,8 @@ from support.takes import (
     rew_tracks,
     speaker_in_room,
     sweep,
+    through,
 )
-
-ROOM = speaker_in_room()
-PLAIN = np.r_[sweep(3), gap(1)]
-
-
-def through(played, ir=ROOM, noise_db=-100, seed=1):
-    return noisy(scipy.signal.fftconvolve(played, ir), noise_db, seed)
 
 
 def taps(*pairs):

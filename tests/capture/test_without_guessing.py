@@ -13,6 +13,8 @@ from support.commands import need, refusal, report, run
 from support.make import load, noise, save
 from support.measure import RATE, band_levels, db, energy
 from support.takes import (
+    PLAIN,
+    ROOM,
     best_null_db,
     deconvolved,
     drifted,
@@ -23,18 +25,13 @@ from support.takes import (
     real_rooms,
     speaker_in_room,
     sweep,
+    through,
     thump,
     two_way,
 )
 
-ROOM = speaker_in_room()
-PLAIN = np.r_[sweep(3), gap(1)]
 MARKED = playable("exponential", sample_rate=RATE, seconds=3, tail_seconds=1).samples[0]
 CLICK = np.r_[gap(1), 1, gap(1)]
-
-
-def through(played, ir=ROOM, noise_db=-100):
-    return noisy(scipy.signal.fftconvolve(played, ir), noise_db)
 
 
 @pytest.mark.thorough
@@ -209,6 +206,19 @@ def test_a_guitars_body_comes_back_short_and_clean(guitar, part):
     assert best_null_db(found.samples, body(), low=20, high=4000) < -40
     assert found.measurement.held_out_db == pytest.approx(-50, abs=4)
     assert (found.measurement.verdict, "still loud" in said) == ("unchecked", False)
+
+
+def test_two_microphones_on_a_guitar_keep_their_lengths_and_are_lined_up(guitar):
+    dry, long = guitar[: 6 * RATE], np.r_[body(6), gap(0.03), 0.2 * body(7)]
+    left, right = (
+        hissing(scipy.signal.fftconvolve(dry, each)) for each in (body(), np.r_[gap(0.02), long])
+    )
+    (found,), _ = deconvolved(dry, left, right)
+    assert abs(found.samples).argmax(axis=1) == pytest.approx(abs(found.samples[0]).argmax(), abs=2)
+    assert best_null_db(found.samples[1], long, low=80, high=4000) < -35
+    (alone,), said = deconvolved(dry, np.array([left, 0 * left]))
+    assert best_null_db(alone.samples[0], body(), low=80, high=4000) < -35
+    assert (alone.samples[1].any(), "Channel 2 of the recording is silent" in said) == (False, True)
 
 
 @pytest.mark.thorough

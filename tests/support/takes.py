@@ -48,6 +48,14 @@ def noisy(take, level_db, seed=1):
     return take + np.random.default_rng(seed).standard_normal(take.shape) * 10 ** (level_db / 20)
 
 
+ROOM = speaker_in_room()
+PLAIN = np.r_[sweep(3), gap(1)]
+
+
+def through(played, ir=ROOM, noise_db=-100, seed=1):
+    return noisy(scipy.signal.fftconvolve(played, ir), noise_db, seed)
+
+
 def murmur(seconds, rate=RATE, band=(120, 1500), seed=2):
     hiss = np.random.default_rng(seed).standard_normal(round(seconds * rate))
     sos = scipy.signal.butter(2, band, "band", fs=rate, output="sos")

@@ -27,6 +27,7 @@ from irforge.dsp.temporal.cutting import fade, fix_length, pad
 
 _LEAD_SECONDS = 0.25
 _CLEAN = 1e-8  # With less than this share of its energy ahead of the onset, division is exact.
+_NO_START = 2e-5  # Of a fit's energy. What comes ahead of that much is trimmed as silence is.
 _PLAIN = 1e3  # Times the power ahead of the onset, which noise does not reach.
 
 
@@ -70,18 +71,20 @@ def _uncovered_by(
 
 
 def _of_fit(fit: Fit, heard: Heard) -> RawResponse:
-    lead, end = round(_LEAD_SECONDS * heard.played.sample_rate), fit.frames * 10 // 11
-    samples, first = pad(fit.samples, lead), fit.first - lead
-    last = np.trim_zeros(pooled_power(fit.samples))[end - fit.frames :]
+    """With silence around it, so that it is as long as the division's."""
+    power, silence = pooled_power(fit.samples), round(_LEAD_SECONDS * heard.played.sample_rate)
+    start = int(np.searchsorted(np.cumsum(power), _NO_START * power.sum()))
+    end, first = fit.frames * 10 // 11, fit.first - silence  # The rest is for the fade.
+    samples = pad(fit.samples, silence, max(0, heard.response.shape[1] - silence - fit.frames))
     return RawResponse(
         samples,
         first,
-        lead,
-        complete=fit.frames,
-        sounding=end,
+        silence + start,
+        complete=fit.frames - start,
+        sounding=max(1, end - start),
         heard=(replace(heard, response=samples, first=first),),
         held_out=held_out_stretch(fit.heard, fit.missed, heard.noise, heard.played),
-        known_noise=float(last.mean()),
+        known_noise=float(np.trim_zeros(power)[end - fit.frames :].mean()),
     )
 
 

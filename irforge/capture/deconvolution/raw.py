@@ -10,6 +10,7 @@ from irforge.capture.stimulus.played import Played
 from irforge.core.audio import Samples
 from irforge.dsp.levels import power_to_db
 from irforge.dsp.temporal.alignment import NULL_FLOOR_DB, find_alignment, null_db, shift
+from irforge.dsp.temporal.extent import onset_frame
 
 A_NULL = 1e-3  # Of a take, beyond its noise. With more left over, an IR is only a likeness.
 NOISE_MARGIN = 3  # Real noise wanders, so this many times it may be left of a take.
@@ -100,6 +101,11 @@ class RawResponse:
     @property
     def onset(self) -> int:
         return self.first + self.lead
+
+    @property
+    def audible_onset(self) -> int:
+        """A fit may start well ahead of that."""
+        return self.first + onset_frame(self.samples) if self.held_out else self.onset
 
     def of_channels(self, rows: list[int]) -> "RawResponse":
         heard = tuple(

@@ -87,6 +87,8 @@ class LinearityTest:
             )
         if verdict == "noisy" and measurement.method == "impulse":
             advice = f"Noise limits an impulse. Try {option('--method sweep')}."
+        if measurement.verdict == "unreliable" and verdict != "linear":  # Its take was spoilt.
+            verdict, advice = measurement.verdict, measurement.advice
         return replace(
             measurement,
             verdict=verdict,

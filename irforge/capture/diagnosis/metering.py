@@ -1,5 +1,6 @@
 """An input's level while a test sound plays, and what to do about it."""
 
+import math
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -43,7 +44,9 @@ class InputLevel:
 
 
 class Meter:
-    def __init__(self, channels: Sequence[int], hold_frames: int) -> None:
+    """With no `hold_frames` it holds the highest peak of all."""
+
+    def __init__(self, channels: Sequence[int], hold_frames: float = math.inf) -> None:
         self._channels, self._hold_frames = channels, hold_frames
         self._recent: deque[tuple[int, Samples]] = deque()
         self._frames = 0
@@ -57,6 +60,8 @@ class Meter:
         while self._recent[0][0] < self._frames - self._hold_frames:
             self._recent.popleft()
         held = np.max([each for _, each in self._recent], axis=0)
+        if self._hold_frames == math.inf:  # A take may last minutes, and must not be held up.
+            self._recent = deque([(self._frames, held)])
         return [
             InputLevel(channel, _db(now), _db(top), self._zone(_db(top)))
             for channel, now, top in zip(self._channels, peaks, held, strict=True)

@@ -49,7 +49,7 @@ def judge_take(
     # A stray sound and distortion spoil the markers too, and each has its own word.
     has_a_cause = played.sweep and (is_bent or (fit.stray_seconds is not None and not is_cut))
     is_lost = held_out and held_out.part == "lost marker"
-    if is_lost or not (response.flaws or is_shortened or has_a_cause):
+    if is_lost or response.held_out or not (response.flaws or is_shortened or has_a_cause):
         flaws[:0] = _failed(held_out)
     if fit.unexplained > is_bent * products and not (flaws or is_shortened):
         runs_out = response.lead + tail.end > 0.95 * len(power) and played.sweep is not None
