@@ -73,7 +73,9 @@ def _uncovered_by(
 def _of_fit(fit: Fit, heard: Heard) -> RawResponse:
     """With silence around it, so that it is as long as the division's."""
     power, silence = pooled_power(fit.samples), round(_LEAD_SECONDS * heard.played.sample_rate)
-    start = int(np.searchsorted(np.cumsum(power), _NO_START * power.sum()))
+    # A room's lead was found coarsely. A cabinet's is part of its frequency response.
+    is_a_room = fit.frames > silence
+    start = int(np.searchsorted(np.cumsum(power), _NO_START * power.sum())) * is_a_room
     end, first = fit.frames * 10 // 11, fit.first - silence  # The rest is for the fade.
     samples = pad(fit.samples, silence, max(0, heard.response.shape[1] - silence - fit.frames))
     return RawResponse(

@@ -20,6 +20,7 @@ from irforge.dsp.temporal.cutting import excerpt, fade
 from irforge.dsp.temporal.extent import audible_frames, frames_above
 
 _ROOM_PRE_MS = 5.0
+_ROUNDING = 1e-20  # A share of the energy that is no sound at all.
 _AUDIBLE_HZ = 20_000
 _CUT = 1e-5  # The share of the energy that the last tenth of a whole tail stays under.
 
@@ -132,7 +133,7 @@ def find_tail(response: RawResponse, rate: int) -> Tail:
             end = max(end, found.step)
     # Echoes come back out of the noise after a line through the first of them has met it.
     end = max(end, frames_above(samples[:, :complete], 8 * noise / len(samples), rate // 500), 1)
-    if lost_share and response.sounding > complete:
+    if (lost_share or 0) > _ROUNDING and response.sounding > complete:
         end = max(end, response.sounding)
     return Tail(min(end, audible_frames(samples, -110)), noise, lost_share or 0.0)
 
