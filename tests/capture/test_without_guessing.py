@@ -208,6 +208,7 @@ def test_a_guitars_body_comes_back_short_and_clean(guitar, part):
     assert (found.measurement.verdict, "still loud" in said) == ("unchecked", False)
 
 
+@pytest.mark.thorough
 def test_two_microphones_on_a_guitar_keep_their_lengths_and_are_lined_up(guitar):
     dry, long = guitar[: 6 * RATE], np.r_[body(6), gap(0.03), 0.2 * body(7)]
     left, right = (
@@ -244,6 +245,7 @@ def test_what_a_guitar_does_not_cover_rolls_off_and_a_hissing_dry_take_is_named(
         assert any(low < each < high for low, high in found.measurement.uncovered_hz)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("fault", ["fuzz", "a moved microphone"])
 def test_playing_that_the_ir_cannot_foretell_fails_the_check(guitar, fault):
     wet = scipy.signal.fftconvolve(guitar, body())

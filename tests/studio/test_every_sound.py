@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from irforge.recipe.factory import factory_paths
-from irforge.studio.actions import ACTIONS
+from irforge.studio.actions import ACTIONS, measuring
 from irforge.studio.released import RELEASED_ACTIONS
 from support.factory import varied
 from support.make import decaying, noise, save
@@ -14,6 +14,7 @@ from support.studio import ask, request, running_studio
 
 ROOM = {"files": {"room.wav": "room.wav"}}
 NO_PLUGIN = {"name": "No such plugin"}  # They take no recipe, and have tests of their own.
+MEASURING = set(measuring.__all__)  # They take none either.
 TERMINAL_WORDS = re.compile(r"--[a-z]|`irforge|\w=True")
 
 
@@ -121,16 +122,6 @@ def through_todays_actions(client, name):
     for action in ("plugin_parameters", "capture"):
         act(action, may_refuse=True, **NO_PLUGIN)
     act("hear_plugin", may_refuse=True, loop="phrase", **NO_PLUGIN)
-    # These take no recipe either. A job is started only if it has channels, so none is here.
-    unwired = {"output_device": "", "input_device": "", "output_channels": [], "input_channels": []}
-    for action in ("rehearse", "measure"):
-        act(action, may_refuse=True, **unwired)
-    act("devices", may_refuse=True)
-    act("download_sweep", seconds=0.5, tail_seconds=0.1)
-    act("measure_recording", may_refuse=True, uploads=["loop.wav"], seconds=0.5, tail_seconds=0.1)
-    act("download_measured", upload="room.wav")
-    for action in ("measuring", "stop_measuring"):
-        act(action)
 
 
 def through_the_released_routes(client, name):
@@ -157,7 +148,23 @@ def through_the_released_routes(client, name):
 def test_every_action_takes_a_factory_recipe_as_it_comes(address, name):
     client = Client(address)
     through_todays_actions(client, name)
-    assert client.used - {"api/edit"} == {f"actions/{each}" for each in ACTIONS}
+    assert client.used - {"api/edit"} == {f"actions/{each}" for each in set(ACTIONS) - MEASURING}
+
+
+def test_the_measuring_actions_answer_in_the_pages_words(address):
+    client = Client(address)
+    act = client.act
+    # A job is started only if it has channels, so nothing sounds here.
+    unwired = {"output_device": "", "input_device": "", "output_channels": [], "input_channels": []}
+    for action in ("rehearse", "measure"):
+        act(action, may_refuse=True, **unwired)
+    act("devices", may_refuse=True)
+    act("download_sweep", seconds=0.5, tail_seconds=0.1)
+    act("measure_recording", may_refuse=True, uploads=["loop.wav"], seconds=0.5, tail_seconds=0.1)
+    act("download_measured", upload="room.wav")
+    for action in ("measuring", "stop_measuring"):
+        act(action)
+    assert client.used == {f"actions/{each}" for each in MEASURING}
 
 
 @pytest.mark.thorough
