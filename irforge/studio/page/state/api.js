@@ -27,18 +27,20 @@ export class Refusal extends Error {
  * @returns {Promise<any>}
  */
 export async function post(route, body, options = {}) {
-  const response = await fetch(route, { method: "POST", body, ...options }).catch(() => {
+  // An answer can be cut off after it has begun, as it is when the page is left.
+  const lost = () => {
     throw new Refusal(STOPPED);
-  });
+  };
+  const response = await fetch(route, { method: "POST", body, ...options }).catch(lost);
   if (response.status >= 500) {
     throw new Refusal("irforge hit a fault. Its terminal has the details.");
   }
   if (response.headers.get("content-type") === "application/octet-stream") {
-    const bytes = await response.arrayBuffer();
+    const bytes = await response.arrayBuffer().catch(lost);
     const start = 4 + new DataView(bytes).getUint32(0, true);
     return { ...JSON.parse(new TextDecoder().decode(bytes.slice(4, start))), bytes, start };
   }
-  const answer = await response.json();
+  const answer = await response.json().catch(lost);
   if (answer.error) throw new Refusal(answer.error, answer.key ?? "", answer.offers);
   return answer;
 }

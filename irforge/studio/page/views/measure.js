@@ -157,7 +157,8 @@ watch([progress], () => {
 });
 
 // The page takes up the last settings, and a take that is under way needs its Stop.
-call("measuring").then(({ progress: found, settings }) => {
+reporting(async () => {
+  const { progress: found, settings } = await call("measuring");
   if (settings.output_device) {
     subject.value = setup.subjects.find((each) => each.name === settings.subject) ?? subject.value;
     for (const key of NUMBERS) inputById(`measure-${key}`).valueAsNumber = settings[key];
@@ -171,5 +172,5 @@ call("measuring").then(({ progress: found, settings }) => {
   say("");
   dialog.showModal();
   follow();
-  return findDevices();
-});
+  await findDevices();
+})();
