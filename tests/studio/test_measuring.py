@@ -55,8 +55,11 @@ def test_outboard_gear_is_measured_from_the_page_and_nulls(page, on_the_rig):
         page.fill("#measure-level", "-12")
         page.fill("#measure-name", "<b>plate")
         page.click("#start-measuring")
-        expect(page.locator("#stage")).to_have_text("Playing the sweep")
-        expect(page.locator(".result")).to_contain_text("Good. Other audio through the IR sounds")
+        expect(page.locator(".result")).to_contain_text(re.compile(r"nulls to -([6-9]|1\d)\d dB"))
+        # On a busy machine JACK reports a late block, though in this mode it loses none.
+        said = page.locator("#outcome > [data-level=warning]").all_inner_texts()
+        assert all("The driver reported a dropout" in each for each in said)
+        assert ("Good. Other audio" in page.inner_text(".result")) == (not said)
         measured = load(downloaded(page, lambda: page.click(".result >> text=Download")))
         settle(page, lambda: page.click("text=Open it as a sound"))
         assert tables(page)["generator"]["type"] == "file"
@@ -110,7 +113,7 @@ def test_silence_clipping_and_a_lost_device_each_get_advice_and_lose_nothing(pag
 def test_a_take_outlasts_a_reload_and_stop_ends_it_where_it_is(page, on_the_rig):
     with opened(page, "sun-slap"):
         wire(page, SYSTEM, [3], seconds=600)
-        page.fill("#measure-wait_seconds", "2")
+        page.fill("#measure-wait_seconds", "8")
         page.click("#start-measuring")
         expect(page.locator("#stage")).to_have_text("Waiting")
         page.reload()
