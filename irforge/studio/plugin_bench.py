@@ -11,7 +11,6 @@ from irforge.core import notices
 from irforge.core.audio import IR, Audio
 from irforge.core.errors import IrforgeError
 from irforge.plugins.window import Window
-from irforge.studio.workspace import modified_at
 
 _BLOCKS = 2
 _IDLE_SECONDS = 30.0
@@ -35,6 +34,7 @@ class PluginBench:
 
     def attend(self, window: Window) -> None:
         with self._lock:
+            self._let_go()  # The window is about to change the preset that it was opened with.
             self._window = window
         try:
             window.wait()
@@ -43,12 +43,20 @@ class PluginBench:
                 self._window = None if self._window is window else self._window
 
     def next_stretch(
-        self, setup: PluginSetup | None, name: str, take: object, loop: Callable[[], Audio]
+        self,
+        name: str,
+        settings: object,
+        setup: Callable[[], PluginSetup] | None,
+        take: object,
+        loop: Callable[[], Audio],
     ) -> Audio | None:
-        """With no `setup` it is of the window, and None if there is none. A new `take` restarts."""
+        """With no `setup` it is of the window, and None if there is none.
+
+        `setup` is called only for new `settings`, and `loop` for a new `take`.
+        """
         with self._lock:
             try:
-                if (plugin := self._hosted(setup) if setup else self._window) is None:
+                if (plugin := self._hosted(settings, setup) if setup else self._window) is None:
                     return None
                 if self._playing is None or self._playing[0] != (plugin, take):
                     self._playing = (plugin, take), PluginLoop(plugin, loop().samples)
@@ -70,11 +78,10 @@ class PluginBench:
             finally:
                 self._lock.release()
 
-    def _hosted(self, setup: PluginSetup) -> Running:
-        wanted = setup, setup.preset and modified_at(setup.preset)
-        if self._own is None or self._own[0] != wanted:
+    def _hosted(self, settings: object, setup: Callable[[], PluginSetup]) -> Running:
+        if self._own is None or self._own[0] != settings:
             self._let_go()
-            self._own = wanted, self._opened.enter_context(setup.hosting())
+            self._own = settings, self._opened.enter_context(setup().hosting())
         return self._own[1]
 
     def _let_go(self) -> None:

@@ -88,9 +88,9 @@ class Played:
     def with_markers(self) -> Samples:
         """`whole`, which may have been without them."""
         sounded = self.whole.copy()
-        for start in self.markers.starts if self.markers else ():
-            assert self.markers
-            sounded[start : start + len(self.markers.sound)] = self.markers.sound
+        if markers := self.markers:
+            for start in markers.starts:
+                sounded[start : start + len(markers.sound)] = markers.sound
         return sounded
 
     @property

@@ -11,7 +11,13 @@ from irforge.capture.deconvolution.locating import NotFoundError
 from irforge.capture.device import DeviceSetup
 from irforge.capture.microphones import MicrophoneArray
 from irforge.capture.recordings import Deconvolution
-from irforge.capture.stimulus.excitations import USUAL_LEVEL_DB, level_gain, playable
+from irforge.capture.stimulus.excitations import (
+    USUAL_LEVEL_DB,
+    USUAL_SECONDS,
+    USUAL_TAIL_SECONDS,
+    level_gain,
+    playable,
+)
 from irforge.core import notices
 from irforge.core.audio import IR
 from irforge.core.document import Table
@@ -45,8 +51,8 @@ def devices(session: Session, _: Request) -> Table:
 
 
 class Sweep(Request):
-    seconds: float = 10
-    tail_seconds: float = 4
+    seconds: float = USUAL_SECONDS
+    tail_seconds: float = USUAL_TAIL_SECONDS
 
 
 class Wired(Sweep):

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from functools import partial
 from typing import Literal
 
 from pydantic import Field
@@ -71,8 +72,10 @@ def hear_plugin(session: Session, request: Hear) -> Binary | None:
         with notices.holding_warnings():  # They were said when it was chosen.
             return session.loop(request.loop)
 
-    setup = None if request.editor else _setup(session, request)
-    stretch = session.bench.next_stretch(setup, request.name, (request.take, request.loop), loop)
+    # Finding a plugin reads its folders, which is too slow for every stretch.
+    setup = None if request.editor else partial(_setup, session, request)
+    settings, take = (request.name, request.typed, request.preset), (request.take, request.loop)
+    stretch = session.bench.next_stretch(request.name, settings, setup, take, loop)
     return Binary(*live.packed(stretch)) if stretch else None
 
 

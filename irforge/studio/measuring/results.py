@@ -12,7 +12,7 @@ from irforge.reports.pages import data_url
 from irforge.reports.thumbnails import thumbnail
 from irforge.studio.dropped import store_ir
 from irforge.studio.session import Session
-from irforge.studio.work.model import Reference, Work
+from irforge.studio.work.model import Reference
 
 _WORDS: dict[Verdict, str] = {
     "linear": "Good. Other audio through the IR sounds as it does through the real thing.",
@@ -30,11 +30,9 @@ def kept_result(session: Session, ir: IR, name: str, *, has_warnings: bool) -> T
     assert found
     upload = store_ir(session, ir, f"{name}-mic-{found.channel}" if found.channel else name)
 
-    def listed(work: Work) -> Work:
-        others = (each for each in work.references if each.upload != upload)
-        return replace(work, references=(*others, Reference(upload)))
-
-    session.store.change(listed)
+    session.store.change(
+        lambda work: replace(work.with_reference(Reference(upload)), reference=work.reference)
+    )
     has_warnings = has_warnings or bool(found.advice)
     is_sound = found.verdict in ("linear", "unchecked")
     return {
