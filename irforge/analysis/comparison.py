@@ -5,8 +5,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from irforge.analysis.analysis import Analysis, analyze
+from irforge.analysis.distance import distance
 from irforge.analysis.nulling import RELATED
 from irforge.analysis.sentences import BandDifference, describe
+from irforge.analysis.signature import signature_of
 from irforge.core.audio import IR, Samples, checked_ir
 from irforge.core.layouts import MONO
 from irforge.decay.figures import Figures
@@ -40,6 +42,8 @@ class Comparison:
             aligned by onset and loudness.
         waveform_correlation: From 0 to 1. From 0.5 up, they are related.
         spectrum_rms_db: The RMS difference of the third octaves, after the gain.
+        distance: How unlike they sound, in just-noticeable differences of decay, tone, clarity,
+            density and width. Under 1, they may pass for each other.
         broadband: B minus A in `level_db`, `edt_seconds`, `t20_seconds`, `t30_seconds`, `c50_db`,
             `c80_db` and `d50`.
         bands: The same, with `hz`, for each octave.
@@ -60,6 +64,7 @@ class Comparison:
     related: bool
     waveform_correlation: float
     spectrum_rms_db: float
+    distance: float = field(default=0.0, kw_only=True)
     broadband: BandDifference
     bands: tuple[BandDifference, ...]
     sentences: tuple[str, ...]
@@ -109,6 +114,7 @@ def compare(a: IR, b: IR) -> Comparison:
         related=alignment is found,
         waveform_correlation=min(1.0, found.correlation),
         spectrum_rms_db=float(np.sqrt(np.mean(spectrum**2))) if len(spectrum) else 0.0,
+        distance=distance(signature_of(a), signature_of(b)),
         broadband=broadband,
         bands=bands,
         sentences=describe(first, second, broadband, bands, depth),

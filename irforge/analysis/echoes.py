@@ -58,20 +58,31 @@ def find_echoes(samples: Samples, sample_rate: int) -> tuple[Echo, ...]:
 
 
 def echo_density(samples: Samples, sample_rate: int) -> tuple[float | None, float | None]:
-    """The median normalised echo density (Abel and Huang, 2006), and when it first nears 1.
+    """The median of `density_profile`, and when that first nears 1."""
+    if not len(profile := density_profile(samples, sample_rate)):
+        return None, None
+    density, dense = float(np.median(profile)), np.flatnonzero(profile >= 0.9)
+    mixes = density > 0.7 and len(dense)
+    return density, float((dense[0] + 0.5) * _window(sample_rate) / sample_rate) if mixes else None
+
+
+def density_profile(samples: Samples, sample_rate: int) -> Samples:
+    """The normalised echo density (Abel and Huang, 2006) of each 20 ms. Empty if under 40 ms.
 
     It is the share of frames beyond one standard deviation, over that share in Gaussian noise.
     """
-    size = max(8, round(_DENSITY_SECONDS * sample_rate))
+    size = _window(sample_rate)
     if samples.shape[1] < 2 * size:
-        return None, None
+        return np.empty(0)
     profiles = []
     for channel in samples[samples.any(axis=1)]:
         squares = np.square(channel[: len(channel) // size * size]).reshape(-1, size)
         mean = squares.mean(axis=1, keepdims=True)
         # Between bare echoes there is only rounding error, which is dense but is not a field.
         profiles.append((squares > np.maximum(mean, 1e-7 * mean.max())).mean(axis=1))
-    profile = np.mean(profiles, axis=0) / math.erfc(0.5**0.5)
-    density, dense = float(np.median(profile)), np.flatnonzero(profile >= 0.9)
-    mixes = density > 0.7 and len(dense)
-    return density, float((dense[0] + 0.5) * size / sample_rate) if mixes else None
+    profile: Samples = np.mean(profiles, axis=0) / math.erfc(0.5**0.5)
+    return profile
+
+
+def _window(sample_rate: int) -> int:
+    return max(8, round(_DENSITY_SECONDS * sample_rate))

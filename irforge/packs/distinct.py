@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 
-from irforge.analysis.distinctness import least_alike, silhouette
+from irforge.analysis.distance import least_alike
+from irforge.analysis.signature import Signature, signature_of
 from irforge.core import limits, notices
-from irforge.core.audio import IR, Samples
+from irforge.core.audio import IR
 from irforge.core.errors import EquipmentError, IrforgeError
 from irforge.packs.members import is_dud
 from irforge.packs.roaming import far_variations, roaming_ranges
@@ -25,8 +26,8 @@ class Trial:
     member: Member
     trust: bool
 
-    def run(self, _: str) -> Samples | None:
-        """Its silhouette, or None if a pack would drop it."""
+    def run(self, _: str) -> Signature | None:
+        """Its signature, or None if a pack would drop it."""
         try:
             with notices.holding_warnings():
                 recipe = self.member.text.recipe(self.member.overrides)
@@ -35,7 +36,7 @@ class Trial:
             raise
         except IrforgeError:
             return None
-        return None if is_dud(ir, recipe) else silhouette(ir)
+        return None if is_dud(ir, recipe) else signature_of(ir)
 
 
 def distinct_members(
@@ -53,7 +54,7 @@ def distinct_members(
     for index, text in enumerate(texts):
         own = plain[index * count :][:count]
         tried = own + _others(replace(plan, count=(_TRIED - 1) * count), text, trust=trust)
-        found = _silhouettes(tried, workers, trust=trust)
+        found = _signatures(tried, workers, trust=trust)
         # Failures make up the number, so that the pack says why they were dropped.
         good = {n: each for n, each in enumerate(found) if each is not None}
         chosen = [list(good)[n] for n in least_alike(list(good.values()), count)]
@@ -81,9 +82,9 @@ def _others(plan: Plan, text: RecipeText, *, trust: bool) -> list[Member]:
     return [Member("", text, plan.overrides | each, each) for each in free] + members[len(far) :]
 
 
-def _silhouettes(
+def _signatures(
     members: Sequence[Member], workers: int | None, *, trust: bool
-) -> list[Samples | None]:
+) -> list[Signature | None]:
     trials, found = [Trial(member, trust) for member in members], {}
     with (
         notices.progress(f"Trying {members[0].text.stem}", len(trials)) as advance,

@@ -3,7 +3,7 @@
 import math
 from random import Random
 
-from irforge.analysis.distinctness import OCTAVES_HZ, silhouette
+from irforge.analysis.signature import OCTAVES_HZ, Signature, signature_of
 from irforge.chain.controls import Controls
 from irforge.core import limits
 from irforge.core.audio import IR, Samples
@@ -72,7 +72,7 @@ def near_values(text: RecipeText, ranges: dict[str, Range], controls: Table, dic
     return values
 
 
-def foresee_silhouette(ir: IR, controls: Controls) -> Samples:
+def foresee_signature(ir: IR, controls: Controls) -> Signature:
     """Roughly what their decay and high cut would make of it. To apply them takes seconds."""
     stretches: Samples | float = 1
     if controls.regrows and (own := octave_t30s(ir)):
@@ -80,7 +80,7 @@ def foresee_silhouette(ir: IR, controls: Controls) -> Samples:
         ratios = {hz: wanted[hz] / seconds for hz, seconds in own.items()}
         stretches = geometric_over_log_frequency(ratios, OCTAVES_HZ)
     cut_db = -power_to_db(1 + (OCTAVES_HZ / (controls.high_cut_hz or math.inf)) ** 4)
-    return silhouette(ir, stretches, cut_db)
+    return signature_of(ir, stretches, cut_db)
 
 
 def _span(low: float, high: float) -> Span:

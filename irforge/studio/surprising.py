@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 from random import Random
 
 from irforge.analysis.analysis import analyze
-from irforge.analysis.distinctness import least_alike, silhouette
+from irforge.analysis.distance import least_alike
+from irforge.analysis.signature import Signature, signature_of
 from irforge.chain.controls import Controls
-from irforge.core.audio import Samples
 from irforge.core.document import Table
 from irforge.core.errors import IrforgeError
 from irforge.core.systems import NoReverbError
-from irforge.packs.roaming import far_variations, foresee_silhouette, near_values, roaming_ranges
+from irforge.packs.roaming import far_variations, foresee_signature, near_values, roaming_ranges
 from irforge.recipe.loading import RecipeText
 from irforge.recipe.validation import in_real_time
 from irforge.rendering.readings import knob_positions
@@ -30,7 +30,7 @@ _PATIENCE_SECONDS = {"far": 2.0, "near": 1.0}  # No sketch is begun after that.
 class _Candidate:
     values: Table
     is_tried: bool = False
-    silhouette: Samples | None = None
+    signature: Signature | None = None
 
 
 def surprises(renderer: Renderer, text: RecipeText) -> dict[str, list[str]]:
@@ -56,21 +56,21 @@ def surprises(renderer: Renderer, text: RecipeText) -> dict[str, list[str]]:
             recipe = drawing.with_values(text, values | {"seed": own.header.seed}).recipe()
             bare = renderer.sketch(replace(recipe, controls=Controls()))
             timed = in_real_time(recipe.controls, recipe.header.tempo_bpm)
-            return _Candidate(values, True, foresee_silhouette(bare, timed))
+            return _Candidate(values, True, foresee_signature(bare, timed))
         return _Candidate(values, True)
 
-    offered, shown = {}, [silhouette(ir)]
+    offered, shown = {}, [signature_of(ir)]
     for kind, variations in drawn.items():
         deadline = time.monotonic() + _PATIENCE_SECONDS[kind]
         kept = _best(in_parallel(sketch, dice.sample(variations, _MOST_TRIED)), shown)
         offered[kind] = [drawing.with_values(text, each.values).text for each in kept]
-        shown += [each.silhouette for each in kept if each.silhouette is not None]
+        shown += [each.signature for each in kept if each.signature is not None]
     return offered
 
 
-def _best(candidates: Sequence[_Candidate], shown: Sequence[Samples]) -> list[_Candidate]:
+def _best(candidates: Sequence[_Candidate], shown: Sequence[Signature]) -> list[_Candidate]:
     """Those that there was no time for make up the number, and last of all those that failed."""
-    good = [(each, each.silhouette) for each in candidates if each.silhouette is not None]
+    good = [(each, each.signature) for each in candidates if each.signature is not None]
     chosen = least_alike([found for _, found in good], _OF_EACH_KIND, shown)
-    rest = sorted((c for c in candidates if c.silhouette is None), key=lambda c: c.is_tried)
+    rest = sorted((c for c in candidates if c.signature is None), key=lambda c: c.is_tried)
     return [*(good[n][0] for n in chosen), *rest][:_OF_EACH_KIND]

@@ -1,12 +1,12 @@
 import itertools
 
-import numpy as np
 import pytest
 
 import irforge
-from irforge.analysis.distinctness import distances_db, least_alike, silhouette
+from irforge.analysis.distance import distance, least_alike
+from irforge.analysis.signature import signature_of
 from irforge.chain.controls import Controls
-from irforge.packs.roaming import foresee_silhouette
+from irforge.packs.roaming import foresee_signature
 from support.commands import refusal, report
 from support.make import decaying, load, recipe, room
 from support.measure import RATE, sketch, sketch_distance
@@ -58,16 +58,9 @@ def test_what_distinct_cannot_do_is_refused(flags, words):
     assert words in refusal("pack", "sun-slap", "--distinct", *flags, "-o", "pack")
 
 
-def test_the_distance_is_the_one_that_the_factory_is_held_to():
-    irs = [decaying(0.3, 2), decaying(0.6, 2), room(2, 0.3)]
-    ours = distances_db([silhouette(irforge.IR(each, RATE)) for each in irs])
-    theirs = [[sketch_distance(sketch(one), sketch(other)) for one in irs] for other in irs]
-    assert ours == pytest.approx(np.array(theirs), rel=0.1)
-
-
 def test_the_least_alike_are_one_from_each_cluster():
     decays = [0.2, 0.21, 0.22, 0.6, 0.62, 1.9, 2]
-    found = [silhouette(irforge.IR(decaying(each), RATE)) for each in decays]
+    found = [signature_of(irforge.IR(decaying(each), RATE)) for each in decays]
     assert [round(decays[n] ** 0.5 * 2) for n in least_alike(found, 3)] == [1, 2, 3]
     assert [decays[n] > 0.5 for n in least_alike(found, 2, besides=found[:1])] == [True, True]
 
@@ -78,8 +71,7 @@ def test_what_the_controls_are_foreseen_to_do_is_what_they_do():
         {"decay_seconds": 0.4, "high_decay_ratio": 1, "high_cut_hz": 3000},
     )
     made, foreseen = (
-        silhouette(irforge.shape(ir, **values)),
-        foresee_silhouette(ir, Controls(**values)),
+        signature_of(irforge.shape(ir, **values)),
+        foresee_signature(ir, Controls(**values)),
     )
-    apart = distances_db([made, foreseen, silhouette(ir)])[0]
-    assert apart[1] < 3 < 10 < apart[2]
+    assert distance(made, foreseen) < 3 < 10 < distance(made, signature_of(ir))
