@@ -13,10 +13,10 @@ from irforge.core.errors import EquipmentError, IrforgeError
 from irforge.packs.members import is_dud
 from irforge.packs.roaming import far_variations, roaming_ranges
 from irforge.packs.variations import USUAL_COUNT, Member, Plan
-from irforge.packs.workers import results_of
 from irforge.recipe import editing
 from irforge.recipe.loading import RecipeText
 from irforge.rendering.render import render_recipe
+from irforge.runtime.workers import results_of
 
 _TRIED = 4  # For each that is kept.
 

@@ -15,8 +15,8 @@ from irforge.files.folders import PACK_PREVIEWS
 from irforge.files.safety import clear_drafts, disk_faults, drafts_of, make_folder, write_text
 from irforge.files.writing import claim_name
 from irforge.packs.members import Job, Record
-from irforge.packs.workers import results_of
 from irforge.reports.pages import is_page_of_ours, render_page
+from irforge.runtime.workers import results_of
 
 _DUPLICATE = 0.9995  # A null of -30 dB.
 
