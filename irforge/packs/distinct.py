@@ -16,7 +16,7 @@ from irforge.packs.variations import USUAL_COUNT, Member, Plan
 from irforge.recipe import editing
 from irforge.recipe.loading import RecipeText
 from irforge.rendering.render import render_recipe
-from irforge.runtime.workers import results_of
+from irforge.runtime.workers import in_processes
 
 _TRIED = 4  # For each that is kept.
 
@@ -26,7 +26,7 @@ class Trial:
     member: Member
     trust: bool
 
-    def run(self, _: str) -> Signature | None:
+    def run(self) -> Signature | None:
         """Its signature, or None if a pack would drop it."""
         try:
             with notices.holding_warnings():
@@ -85,12 +85,12 @@ def _others(plan: Plan, text: RecipeText, *, trust: bool) -> list[Member]:
 def _signatures(
     members: Sequence[Member], workers: int | None, *, trust: bool
 ) -> list[Signature | None]:
-    trials, found = [Trial(member, trust) for member in members], {}
+    trials, found = [Trial(member, trust) for member in members], []
     with (
         notices.progress(f"Trying {members[0].text.stem}", len(trials)) as advance,
-        closing(results_of(trials, workers, "")) as results,
+        closing(in_processes(Trial.run, trials, workers)) as results,
     ):
-        for trial, result in results:
-            found[id(trial)] = result
+        for result in results:
+            found.append(result)
             advance(1)
-    return [found[id(trial)] for trial in trials]
+    return found

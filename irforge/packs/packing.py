@@ -4,6 +4,7 @@ import os
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +17,7 @@ from irforge.files.safety import clear_drafts, disk_faults, drafts_of, make_fold
 from irforge.files.writing import claim_name
 from irforge.packs.members import Job, Record
 from irforge.reports.pages import is_page_of_ours, render_page
-from irforge.runtime.workers import results_of
+from irforge.runtime.workers import in_processes
 
 _DUPLICATE = 0.9995  # A null of -30 dB.
 
@@ -45,9 +46,9 @@ def make_pack(jobs: Sequence[Job], folder: Path, *, workers: int | None, force: 
     try:
         with (
             notices.progress("Packing", len(todo)) as advance,
-            closing(results_of(todo, workers, pack_id)) as results,
+            closing(in_processes(partial(Job.run, pack_id=pack_id), todo, workers)) as results,
         ):
-            for job, record in results:
+            for job, record in zip(todo, results, strict=True):
                 records[job.member.name] = record
                 advance(1)
     finally:

@@ -11,18 +11,25 @@ from typing import TypeVar
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-_MOST_THREADS = 4  # Each takes its own working memory.
 _AHEAD = 2
+
+_most_threads = 4  # Each takes its own working memory.
 
 
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def keep_to_one_thread() -> None:
+    """For a process that shares the cores with others of its kind."""
+    global _most_threads
+    _most_threads = 1
+
+
 def in_parallel(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
     """`work` on each item, in their order. No thread outlasts it, so a fork later on is safe."""
     listed = list(items)
-    threads = min(len(listed), cores(), _MOST_THREADS)
+    threads = min(len(listed), cores(), _most_threads)
     if threads < 2:
         return [work(item) for item in listed]
     pool = ThreadPoolExecutor(threads - 1)
