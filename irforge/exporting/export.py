@@ -18,6 +18,7 @@ from irforge.dsp.temporal.extent import frames_above, onset_frame
 from irforge.dsp.temporal.resampling import at_rate, resampled_response
 from irforge.exporting.targets import Target
 from irforge.files.decoding import stored_peak
+from irforge.files.labels import Label
 from irforge.files.paths import is_file
 from irforge.files.writing import Written, write_audio
 
@@ -80,7 +81,14 @@ def export(ir: IR, target: Target, output: Path) -> list[Export]:
     for part, path in zip(parts, export_paths(target, output, ir.routing), strict=True):
         # Hardware gets a bare header, with no tag in it.
         command = "" if target.frames else "export"
-        written = write_audio(part, path, bits=bits, command=command, fuma=target.fuma)
+        written = write_audio(
+            part,
+            path,
+            bits=bits,
+            command=command,
+            fuma=target.fuma,
+            label=Label() if target.frames else None,
+        )
         gain_db = 0.0 if target.frames else gain_to_db(gain * written.gain)
         exports.append(
             Export(**vars(written), layout=part.layout, energy_lost=lost, gain_db=gain_db)

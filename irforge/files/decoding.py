@@ -1,6 +1,7 @@
 """An audio file's samples, whole or in blocks, as far as the file really goes."""
 
 import os
+import re
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from pathlib import Path
@@ -29,6 +30,7 @@ _BLOCK = 1 << 18
 _UNKNOWN_LENGTH = 2**62
 _BELIEVABLE_RATES = range(1000, 3_072_001)
 _LARGEST_SAMPLE = 1e12
+_B_FORMAT = re.compile(r"(?m)^ *format : \w+ \(Ambisonic B\)")  # In the log, as comments are too.
 
 
 class _SoundFile(soundfile.SoundFile):  # type: ignore[misc]
@@ -46,7 +48,7 @@ class AudioFile:
         self.sample_rate: int = file.samplerate
         self.channels: int = file.channels
         self.frames: int = (self._pcm24 or file).frames
-        self.ambisonic = path.suffix.lower() == ".amb" or "Ambisonic B" in file.extra_info
+        self.ambisonic = path.suffix.lower() == ".amb" or bool(_B_FORMAT.search(file.extra_info))
         self.written_here: bool = file.software.startswith(SOFTWARE)
         self.marks = own_marks(file.software, self.channels) if self.written_here else None
         self._order = stated_order(raw, self.channels) if self.channels > 2 else None
@@ -193,6 +195,14 @@ def made_by(path: Path, command: str) -> bool:
         return False
     with file:
         return bool(file.software.startswith(f"{SOFTWARE} {command}"))
+
+
+def native_tags(path: Path) -> dict[str, str]:
+    """Its title, comment and the like, in whatever format libsndfile knows them."""
+    if (file := _opened(path)) is None:
+        return {}
+    with file:
+        return dict(file.copy_metadata())
 
 
 def stored_peak(path: Path) -> float:

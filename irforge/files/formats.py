@@ -9,7 +9,7 @@ from irforge.files.riff import chunks
 
 # What programs that write to a pipe put for a size that they cannot know yet.
 _PLACEHOLDER_SIZES = (range(0x7F00_0000, 0x8000_1000), range(0xFFFF_0000, 2**32))
-_SHORTFALL = re.compile(r"(?:SSND|data|Data Size|riff) *: (\d+) \(should be (\d+)\)")
+_SHORTFALL = re.compile(r"(?m)^ *(?:SSND|data|Data Size|riff) *: (\d+) \(should be (\d+)\)")
 _MP3_TAG = re.compile(rb"(?:Xing|Info)\0\0\0[\x03\x07\x0b\x0f].{4}(.{4})", re.DOTALL)
 _OGG_PAGE = re.compile(rb"OggS\0.{9}(.{4})", re.DOTALL)
 _WINDOW = 1 << 16

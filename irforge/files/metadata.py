@@ -5,10 +5,9 @@ sound that is delayed. Its loudness, its identity, its loops and perhaps its cha
 """
 
 import re
-from collections.abc import Iterator
 from pathlib import Path
 
-from irforge.files.riff import CHUNK_HEADER, chunks, packed_chunk
+from irforge.files.riff import chunks, info_tags, packed_chunk
 
 _KEPT = (b"bext", b"iXML", b"LIST", b"cue ", b"id3 ", b"ID3 ", b"_PMX")
 _MOST_BYTES = 16 << 20
@@ -43,7 +42,7 @@ def carried_chunks(source: Path, *, software: str, same_channels: bool, delay: i
     info, others = b"", b""
     for name, body in bodies:
         if name == b"LIST" and body.startswith(b"INFO"):
-            info += b"".join(packed_chunk(*tag) for tag in _tags(body) if tag[0] != b"ISFT")
+            info += b"".join(packed_chunk(*tag) for tag in info_tags(body) if tag[0] != b"ISFT")
         elif name == b"bext":
             others += packed_chunk(name, _as_new_material(body, delay))
         elif name == b"iXML":
@@ -58,18 +57,6 @@ def carried_chunks(source: Path, *, software: str, same_channels: bool, delay: i
     # One list for both, since some programs read only the first.
     maker = packed_chunk(b"ISFT", software.encode() + b"\0")
     return packed_chunk(b"LIST", b"INFO" + maker + info) + others
-
-
-def _tags(body: bytes) -> Iterator[tuple[bytes, bytes]]:
-    position = 4
-    while position + CHUNK_HEADER.size <= len(body):
-        name, size = CHUNK_HEADER.unpack_from(body, position)
-        position += CHUNK_HEADER.size
-        if not name.isalnum():
-            return
-        yield name, body[position : position + size]
-        position += size
-        position += body[position : position + 1] == b"\0" and size % 2  # Not all writers pad.
 
 
 def _later_cues(body: bytes, delay: int) -> bytes:

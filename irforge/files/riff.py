@@ -43,6 +43,19 @@ def chunks(file: BinaryIO) -> Iterator[Chunk]:
         position = file.seek(position + size + size % 2)  # Chunks start on even bytes.
 
 
+def info_tags(body: bytes) -> Iterator[tuple[bytes, bytes]]:
+    """The name and value of each tag in a LIST INFO chunk."""
+    position = 4
+    while position + CHUNK_HEADER.size <= len(body):
+        name, size = CHUNK_HEADER.unpack_from(body, position)
+        position += CHUNK_HEADER.size
+        if not name.isalnum():
+            return
+        yield name, body[position : position + size]
+        position += size
+        position += body[position : position + 1] == b"\0" and size % 2  # Not all writers pad.
+
+
 def packed_chunk(name: bytes, body: bytes) -> bytes:
     return CHUNK_HEADER.pack(name, len(body)) + body + bytes(len(body) % 2)
 

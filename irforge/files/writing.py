@@ -18,9 +18,11 @@ from irforge.dsp.levels import CEILING, gain_to_db, peak
 from irforge.dsp.spatial.ambisonics import to_fuma
 from irforge.files.channel_marks import Marks
 from irforge.files.decoding import SOFTWARE, made_by, native_name
+from irforge.files.labels import Label, label_chunks
 from irforge.files.own_chunks import append_origin, append_recipe
 from irforge.files.paths import is_file, user_path
 from irforge.files.pcm24 import packed
+from irforge.files.riff import append_chunks
 from irforge.files.safety import check_writable, replacing
 
 _CONTAINERS = {
@@ -34,6 +36,7 @@ _CONTAINERS = {
 _SUBTYPES: dict[Bits, str] = {16: "PCM_16", 24: "PCM_24", "float": "FLOAT"}
 _LARGEST_RIFF = 2**32 - 2**20
 _BLOCK = 1 << 16
+_PEAK_CHUNK = re.compile(rb"PEAK.{4}(\x01\0\0\0|\0\0\0\x01)", re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -92,6 +95,7 @@ def audio_writer(
     frames: int,
     command: str,
     marks: Marks | None = None,
+    comment: str = "",
 ) -> Iterator[Callable[[Samples], None]]:
     """Yield a function that appends a block. For integer formats it must lie within full scale."""
     container = encoding.container
@@ -117,6 +121,8 @@ def audio_writer(
         with file:
             if command:
                 file.software = software_tag(command, marks)
+            if comment:
+                file.comment = comment
             lengths: list[int] = []
             yield lambda block: lengths.append(_append(file, block, encoding))
         if marks and encoding.container == "WAV":
@@ -135,9 +141,8 @@ def software_tag(command: str, marks: Marks | None) -> str:
 def _clear_peak_time(draft: Path) -> None:
     """libsndfile puts the time in a float file's PEAK chunk, after the chunk's size and version."""
     with draft.open("r+b") as file:
-        header = re.split(b"data|SSND", file.read(4096), maxsplit=1)[0]
-        if (start := header.find(b"PEAK")) >= 0:
-            file.seek(start + 12)
+        if found := _PEAK_CHUNK.search(file.read(4096)):
+            file.seek(found.end())
             file.write(bytes(4))
 
 
@@ -194,9 +199,15 @@ def write_audio(
     bits: Bits | None,
     command: str | None = None,
     fuma: bool = False,
+    label: Label | None = None,
+    keeps_level: bool = False,
 ) -> Written:
-    """Ambisonics is written as FuMa if `fuma` is set, or the name ends in .amb."""
+    """Ambisonics is written as FuMa if `fuma` is set, or the name ends in .amb.
+
+    The `label` is by default its recipe's. A 16-bit IR is peak-normalised, unless it `keeps_level`.
+    """
     path, recipe = user_path(name), audio.recipe if isinstance(audio, IR) else None
+    label = label or Label.of_recipe(recipe.tables if recipe else {})
     if command is None:
         command = "render" if recipe else "write"
     encoding = encoding_for(path, bits, usual=24 if recipe else "float")
@@ -208,7 +219,7 @@ def write_audio(
     elif is_amb(path):
         raise IrforgeError(f"Cannot write {path}: that name is for ambisonic IRs. End it in .wav.")
     level, gain = peak(audio.samples), 1.0
-    if isinstance(audio, IR) and encoding.bits == 16 and level:
+    if isinstance(audio, IR) and encoding.bits == 16 and level and not keeps_level:
         gain = CEILING / level  # At unity loudness, rounding would be only 45 dB down.
     elif encoding.bits != "float" and level > 1:
         gain = lowered_to_fit(level, path)
@@ -223,14 +234,23 @@ def write_audio(
             frames=audio.frames,
             command=command,
             marks=marks,
+            comment=label.comment,
         ) as write:
             for block in audio.blocks(_BLOCK):
                 write(block * gain)
-        if recipe and encoding.container == "WAV":
-            append_recipe(draft, recipe.moved_to(path.absolute().parent).to_toml())
-        if isinstance(audio, IR) and audio.measurement and encoding.container == "WAV":
-            append_origin(draft, audio.measurement)
+        if isinstance(audio, IR) and encoding.container == "WAV":
+            _append_facts(draft, audio, label, path.absolute().parent)
     return Written(path, audio.sample_rate, audio.channels, audio.frames, encoding.bits, gain=gain)
+
+
+def _append_facts(draft: Path, ir: IR, label: Label, folder: Path) -> None:
+    """After the audio, where a loader that does not know them never looks."""
+    if label.comment:
+        append_chunks(draft, label_chunks(label, ir.routing))
+    if ir.recipe:
+        append_recipe(draft, ir.recipe.moved_to(folder).to_toml())
+    if ir.measurement:
+        append_origin(draft, ir.measurement)
 
 
 def flac_bytes(audio: Audio) -> bytes:
