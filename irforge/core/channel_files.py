@@ -1,15 +1,35 @@
 """Files that are each a channel of one IR: which layout they make, and in what order."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
-from irforge.core.channels import Order, channels_named, is_left_and_right, order_of, shared_name
+from irforge.core.channels import (
+    LABELS,
+    Order,
+    channels_named,
+    is_left_and_right,
+    order_of,
+    shared_name,
+    words_in,
+)
 from irforge.core.errors import IrforgeError
 from irforge.core.layouts import LFE, ROUTINGS, Routing
 from irforge.core.names import choose
 
 FUMA = "ambisonic-1-fuma"
+
+_SEPARATORS = " _-.,"
+_MOST_LABEL_WORDS = 3  # As in "L to R" or "top front left".
+_LABEL_STARTS = {label[:end] for label in LABELS for end in range(1, len(label))}
+
+
+@dataclass(frozen=True)
+class ChannelSet:
+    name: str
+    files: tuple[str, ...]  # In their layout's order.
 
 
 def arrange(files: Sequence[str], layout: str | None) -> tuple[list[str], str | None]:
@@ -46,17 +66,57 @@ def arrange(files: Sequence[str], layout: str | None) -> tuple[list[str], str | 
     )
 
 
-def channel_set(files: Sequence[str]) -> tuple[str, list[str]] | None:
-    """The files that are named as the channels of one IR, and the name that they share."""
-    groups: dict[str, list[str]] = {}
+def channel_sets(files: Sequence[str]) -> list[ChannelSet]:
+    """Among one folder's file names, those that differ only in naming a layout's channels."""
+    groups: dict[tuple[object, ...], list[tuple[str, str, slice]]] = {}
     for file in files:
-        groups.setdefault(re.sub(r"[\W_]+[^\W_]+$", "", Path(file).stem), []).append(file)
-    for group in (list(files), *groups.values()):
-        stems = [Path(file).stem for file in group]
-        names = [name for name in channels_named(stems) if name]
-        if len(names) == len(group) > 1 and shared_name(stems) and _order_within(names, None):
-            return shared_name(stems), group
-    return None
+        stem, _, suffix = file.rpartition(".")
+        words = " ".join(words_in(stem)).lower().split()
+        for label, place in _labels_in(words):
+            around = " ".join(words[: place.start]), " ".join(words[place.stop :])
+            key = *around, suffix.lower(), label.isdecimal()
+            groups.setdefault(key, []).append((file, label, place))
+    sets, taken = [], set[str]()
+    # The largest first: "L L" and "L R" are no pair if "R L" and "R R" are there too.
+    for group in sorted((each for each in groups.values() if each[1:]), key=len, reverse=True):
+        names, labels, places = zip(*group, strict=True)
+        if taken.isdisjoint(names) and (order := _order_of_labels(labels)):
+            taken.update(names)
+            ordered = tuple(names[place] for place in order.places)
+            sets.append(ChannelSet(_name_without(names[0], places[0]), ordered))
+    return sets
+
+
+def _labels_in(words: Sequence[str]) -> Iterator[tuple[str, slice]]:
+    """Each run of words that may name a channel, and where it is.
+
+    Any two digits count, so that takes 11, 12, 13, 21 and 22 are not taken for true stereo.
+    """
+    for start, label in enumerate(words):
+        for stop in range(start + 1, start + 1 + _MOST_LABEL_WORDS):
+            if label in LABELS or (len(label) == 2 and label.isdecimal()):
+                yield label, slice(start, stop)
+            if stop == len(words) or not (label in _LABEL_STARTS or label.isdecimal()):
+                break
+            label += words[stop]
+
+
+@lru_cache(maxsize=256)
+def _order_of_labels(labels: tuple[str, ...]) -> Order | None:
+    names = [name for name in channels_named(labels) if name] if set(labels) <= LABELS else []
+    return _order_within(names, None) if len(names) == len(labels) else None
+
+
+def _name_without(file: str, place: slice) -> str:
+    """The file's stem without those words. Empty if they are all of it."""
+    stem, edges = file.rpartition(".")[0], [(0, 0)]
+    for word in words_in(stem):
+        start = stem.index(word, edges[-1][1])
+        edges.append((start, start + len(word)))
+    before, after = stem[: edges[place.start + 1][0]], stem[edges[place.stop][1] :]
+    if before.endswith(("(", "[")):
+        before, after = before[:-1], after.lstrip(")]")
+    return (before.rstrip(_SEPARATORS) + after).strip(_SEPARATORS)
 
 
 def routing_named(layout: str | None) -> Routing | None:

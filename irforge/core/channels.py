@@ -71,6 +71,8 @@ _COMPONENTS = {
     for number, name in enumerate(AMBISONICS[16].channel_names)
     for alias in (name.lower(), f"acn{number}", f"acn{number:02}")
 }
+LABELS = {*_SPEAKERS, *_PATHS, *_COMPONENTS}
+_WORD, _INNER_CAPITAL = re.compile(r"[^\W_]+"), re.compile("(?<=[a-z])(?=[A-Z])")
 
 
 @dataclass(frozen=True)
@@ -91,7 +93,7 @@ def order_of(names: Sequence[str]) -> Order | None:
 
 def channels_named(stems: Sequence[str]) -> list[str | None]:
     """irforge's name for the channel that each file is, going by where their names differ."""
-    words = [_words(stem) for stem in stems]
+    words = [[word.lower() for word in words_in(stem)] for stem in stems]
     fewest = min(map(len, words))
     labels = [
         _differing_parts(words),
@@ -121,8 +123,9 @@ def is_left_and_right(names: Sequence[str | None]) -> bool:
     return len(names) == 2 and sides == list(STEREO.channel_names)
 
 
-def _words(stem: str) -> list[str]:
-    return [word.lower() for word in re.findall(r"[^\W_]+?(?:(?<=[a-z])(?=[A-Z])|\b|(?=_))", stem)]
+def words_in(stem: str) -> list[str]:
+    """As they are spelt. A capital after a small letter starts one."""
+    return _WORD.findall(_INNER_CAPITAL.sub(" ", stem))
 
 
 def _differing_parts(words: list[list[str]]) -> list[str]:

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from irforge.core import notices
 from irforge.core.audio import IR
-from irforge.core.channel_files import channel_set
+from irforge.core.channel_files import channel_sets
 from irforge.core.errors import IrforgeError
 from irforge.decay.character import Judge
 from irforge.exporting.join import join_files
@@ -47,9 +47,9 @@ def first_upload(dropped: Dropped) -> str:
 
 def one_ir(session: Session, dropped: Dropped) -> Reference:
     """The first file; or if some are the channels of one IR, those joined."""
-    if (found := channel_set(list(dropped.files))) is None:
+    if not (sets := channel_sets(list(dropped.files))):
         return Reference(first_upload(dropped), dropped.layout)
-    stem, names = found
+    stem, names = sets[0].name, sets[0].files
 
     def read(name: str) -> IR | None:
         path = session.workspace.upload(dropped.files[name])

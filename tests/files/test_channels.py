@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import irforge
+from irforge.core.channel_files import channel_sets
 from support.commands import need, refusal, report
 from support.make import decaying, load, noise, save
 from support.measure import RATE, null_db
@@ -140,3 +141,25 @@ def test_a_packs_previews_are_passed_over_and_other_folders_of_that_name_are_not
     save("all/previews/mine.wav", decaying(0.1))
     found = report("analyze", "all", "--recursive")["results"]
     assert [Path(each["name"]).suffix for each in found] == [".wav", ".wav"]
+
+
+@pytest.mark.parametrize(
+    ("stems", "sets"),
+    [
+        ("hall R|hall L|hall stereo|room L", {"hall": "hall L|hall R"}),
+        ("a_L_48k|a_R_48k|a_L_96k", {"a_48k": "a_L_48k|a_R_48k"}),
+        ("BigHallRight|BigHallLeft", {"BigHall": "BigHallLeft|BigHallRight"}),
+        ("Hall (L)|hall (r)", {"Hall": "Hall (L)|hall (r)"}),
+        ("L|R", {"": "L|R"}),
+        ("a 2-1|a 1-1|a 2-2|a 1-2", {"a": "a 1-1|a 1-2|a 2-1|a 2-2"}),
+        ("a L to L|a L to R|a R to L|a R to R", {"a": "a L to L|a L to R|a R to L|a R to R"}),
+        ("a.C|a.L|a.Ls|a.R|a.Rs", {"a": "a.L|a.R|a.C|a.Ls|a.Rs"}),
+        ("a W|a X|a Y|a Z", {"a": "a W|a Y|a Z|a X"}),
+        ("take 11|take 12|take 13|take 21|take 22", {}),
+        ("a 1|a 2|b A|b B|b C|b D", {}),
+        ("a L|a C|a R", {}),
+    ],
+)
+def test_sets_are_found_among_a_folders_names(stems, sets):
+    found = channel_sets([f"{stem}.wav" for stem in stems.split("|")])
+    assert {each.name: "|".join(each.files).replace(".wav", "") for each in found} == sets
