@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -30,8 +31,8 @@ class Input:
         return (self.subfolder / stem).as_posix()
 
 
-def is_audio(path: Path) -> bool:
-    return path.suffix.lower() in AUDIO_SUFFIXES or holds_samples(path)
+def is_audio(path: Path | os.DirEntry[str]) -> bool:
+    return path.name[path.name.rfind(".") :].lower() in AUDIO_SUFFIXES or holds_samples(Path(path))
 
 
 def files_in(
@@ -44,10 +45,11 @@ def files_in(
 ) -> list[Input]:
     """The folder's files of one kind, by name. An `output` folder inside it is not read."""
     unread = {Path(os.path.realpath(output))} if output else set()
-    files, subfolders = _contents(folder, wanted, unread)
-    found, deeper = [Input(str(path)) for path in files], []
+    files, subfolders = _contents(folder, unread)
+    found, deeper = [Input(str(Path(each))) for each in files if wanted(Path(each))], []
     for subfolder in subfolders:
-        inside = _walk(subfolder, wanted, unread)
+        paths = (Path(each) for _, files in walk(subfolder, unread) for each in files)
+        inside = filter(wanted, paths)
         if recursive:
             found += [Input(str(path), path.parent.relative_to(folder)) for path in inside]
         elif next(inside, None):
@@ -63,31 +65,41 @@ def files_in(
     return found
 
 
-def _walk(folder: Path, wanted: Callable[[Path], bool], seen: set[Path]) -> Iterator[Path]:
-    if Path(os.path.realpath(folder)) in seen:  # A link may lead back up.
+def walk(
+    folder: Path, seen: set[Path], allowed: Callable[[Path], bool] = lambda _: True
+) -> Iterator[tuple[Path, list[os.DirEntry[str]]]]:
+    """The folder and each one inside it, with its files. Links lead only to what is `allowed`.
+
+    It passes over the real paths in `seen`, and adds to them, since a link may lead back up.
+    """
+    if Path(os.path.realpath(folder)) in seen or not allowed(folder):
         return
     try:
-        files, subfolders = _contents(folder, wanted, seen)
+        files, subfolders = _contents(folder, seen)
     except IrforgeError as error:
         notices.warn(str(error))
         return
-    yield from files
+    yield folder, [each for each in files if not each.is_symlink() or allowed(Path(each))]
     for subfolder in subfolders:
-        yield from _walk(subfolder, wanted, seen)
+        yield from walk(subfolder, seen, allowed)
 
 
-def _contents(
-    folder: Path, wanted: Callable[[Path], bool], seen: set[Path]
-) -> tuple[list[Path], list[Path]]:
+def _contents(folder: Path, seen: set[Path]) -> tuple[list[os.DirEntry[str]], list[Path]]:
     """Its files and its subfolders, without the hidden ones that macOS leaves."""
     seen.add(Path(os.path.realpath(folder)))
     try:
-        paths = [path for path in folder.iterdir() if not path.name.startswith(".")]
+        with os.scandir(folder) as listed:
+            entries = [each for each in listed if not each.name.startswith(".")]
     except OSError as error:
         raise IrforgeError(f"{folder} cannot be read: {error.strerror}.") from error
-    paths.sort(key=lambda path: (path.name.lower(), path.name))
-    files = [path for path in paths if is_file(path) and wanted(path)]
-    return files, [path for path in paths if is_folder(path) and not _holds_previews(path)]
+    files, subfolders = [], []
+    for entry in sorted(entries, key=lambda each: (each.name.lower(), each.name)):
+        with suppress(OSError):  # A link that leads to itself.
+            if entry.is_file():
+                files.append(entry)
+            elif entry.is_dir() and not _holds_previews(Path(entry)):
+                subfolders.append(Path(entry))
+    return files, subfolders
 
 
 def _holds_previews(folder: Path) -> bool:

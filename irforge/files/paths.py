@@ -2,6 +2,7 @@
 
 import os
 import re
+import unicodedata
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -12,6 +13,10 @@ _LOSSLESS = "wav wave bwf rf64 w64 amb irs aif aiff aifc sdir flac caf au snd wv
 _LOSSY = "ogg oga opus mp3 m4a aac wma"
 LOSSY_SUFFIXES = frozenset(f".{name}" for name in _LOSSY.split())
 AUDIO_SUFFIXES = frozenset(f".{name}" for name in _LOSSLESS.split() + _LOSSY.split())
+
+_FORBIDDEN = re.compile('[<>:"/\\\\|?*\x00-\x1f\ud800-\udfff]')
+_WINDOWS_DEVICE = re.compile(r"(?i)(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[\d¹²³]) *(\.|$)")
+_MOST_CHARACTERS, _MOST_BYTES = 100, 220  # Disks take 255 bytes, with a number and a suffix.
 
 
 def user_path(given: str | os.PathLike[str]) -> Path:
@@ -54,18 +59,31 @@ def _neighbour(path: Path) -> str:
 
 def safe_name(text: str) -> str:
     """Text as a file's name on any system."""
-    name = re.sub(r'[<>:"/\\|?*\x00-\x1f]', "-", text)[:100].strip(". ") or "untitled"
-    is_windows_device = re.match(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\.|$)", name)
-    return f"_{name}" if is_windows_device else name
+    name = _FORBIDDEN.sub("-", text)[:_MOST_CHARACTERS]
+    name = name.encode()[:_MOST_BYTES].decode(errors="ignore").strip(". ") or "untitled"
+    return f"_{name}" if _WINDOWS_DEVICE.match(name) else name
+
+
+class Names:
+    """Hands out names, numbered where they repeat, even on a disk that ignores letter case."""
+
+    def __init__(self) -> None:
+        self._counts: dict[str, int] = {}
+
+    def take(self, stem: str) -> str:
+        name, key = stem, _as_disks_compare(stem)
+        while _as_disks_compare(name) in self._counts:
+            self._counts[key] += 1
+            name = f"{stem}-{self._counts[key]}"
+        self._counts[_as_disks_compare(name)] = 1
+        return name
+
+
+def _as_disks_compare(name: str) -> str:
+    return unicodedata.normalize(
+        "NFC", name
+    ).casefold()  # To macOS, an accent is one however it is encoded.
 
 
 def distinct(stems: Iterable[str]) -> list[str]:
-    """The names, numbered where they repeat, even on a disk that ignores letter case."""
-    result: dict[str, str] = {}
-    for stem in stems:
-        name, number = stem, 1
-        while name.lower() in result:
-            number += 1
-            name = f"{stem}-{number}"
-        result[name.lower()] = name
-    return list(result.values())
+    return list(map(Names().take, stems))

@@ -13,14 +13,15 @@ from irforge.core.errors import EquipmentError, IrforgeError
 from irforge.files.paths import is_file, is_folder
 
 _DISK_FAULTS = {errno.ENOSPC, errno.EIO, errno.EFBIG, getattr(errno, "EDQUOT", errno.ENOSPC)}
-_inputs: ContextVar[set[Path] | None] = ContextVar("inputs", default=None)
+# By device and inode, so that a check takes no longer with ten thousand of them.
+_inputs: ContextVar[dict[tuple[int, int], Path] | None] = ContextVar("inputs", default=None)
 _run = ContextVar("run", default="0")
 
 
 @contextmanager
 def guarding_inputs() -> Iterator[None]:
     """Inside this, no file that has been read can be written over."""
-    token = _inputs.set(set())
+    token = _inputs.set({})
     try:
         yield
     finally:
@@ -28,8 +29,20 @@ def guarding_inputs() -> Iterator[None]:
 
 
 def note_input(path: Path) -> None:
-    if (inputs := _inputs.get()) is not None:
-        inputs.add(path)
+    if (inputs := _inputs.get()) is not None and (identity := _identity(path)):
+        inputs[identity] = path
+
+
+def _identity(path: Path) -> tuple[int, int] | None:
+    with suppress(OSError, ValueError):
+        status = path.stat()
+        return status.st_dev, status.st_ino
+    return None
+
+
+def _is_input(path: Path) -> bool:
+    inputs, identity = _inputs.get() or {}, _identity(path)
+    return identity in inputs and _identity(inputs[identity]) == identity  # Inodes are used again.
 
 
 def check_writable(path: Path) -> None:
@@ -38,7 +51,7 @@ def check_writable(path: Path) -> None:
         raise IrforgeError(f"{path} is a folder. Give the output a file name.")
     if not is_folder(path.parent):
         raise IrforgeError(f"Cannot write {path}: there is no folder {path.parent}. Make it first.")
-    if is_file(path) and any(is_file(read) and path.samefile(read) for read in _inputs.get() or ()):
+    if _is_input(path):
         raise IrforgeError(f"{path} is one of the inputs. Give the output another name with -o.")
 
 
