@@ -9,6 +9,7 @@ from typing import Any
 
 Table = dict[str, Any]
 
+BASED_ON = "based_on"
 EFFECT_SECTIONS = ("playback.before", "playback.after")
 
 _PER_LINE: dict[type, int] = {dict: 1, list: 6}
@@ -51,7 +52,7 @@ class RecipeDocument:
         parts = (tables.get("generator", {}), *chain.from_iterable(insert_lists(tables).values()))
         return [
             (part, key)
-            for part, keys in zip(parts, self.file_settings, strict=False)
+            for part, keys in ((tables, [BASED_ON]), *zip(parts, self.file_settings, strict=False))
             for key in keys
             if key in part and not is_bare_name(str(part[key]), self.folder)
         ]

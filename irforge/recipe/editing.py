@@ -5,10 +5,12 @@ from dataclasses import replace
 from itertools import chain
 from typing import Any
 
-from irforge.core.document import Table, insert_lists
+from irforge.core import notices
+from irforge.core.document import BASED_ON, Table, insert_lists
 from irforge.core.errors import IrforgeError
+from irforge.recipe.inheriting import own_part
 from irforge.recipe.inserts import insert_kind
-from irforge.recipe.keys import locate, with_overrides
+from irforge.recipe.keys import ranges_following, with_overrides
 from irforge.recipe.loading import RecipeText
 from irforge.recipe.rewriting import rewritten
 
@@ -27,6 +29,21 @@ def _as_text(text: RecipeText, tables: Table) -> str:
             del table[key]
     kept = len(text.tables()["chain"])
     origins = [n if n < kept else None for n in range(len(tables["chain"]))]
+    return _rewrite(text, tables, origins)
+
+
+def _rewrite(text: RecipeText, tables: Table, origins: Sequence[int | None]) -> str:
+    """One that is based on another stays so, if a child can say what these tables do."""
+    if (parent := text.parent_tables()) is None:
+        return rewritten(text.text, tables, origins)
+    own, inherited = text.own_tables(), len(parent["chain"])
+    origins = [None if each is None or each < inherited else each - inherited for each in origins]
+    if part := own_part(parent, tables, own):
+        return rewritten(text.text, part, origins[inherited:])
+    notices.warn(
+        f'That changes what it had from "{own[BASED_ON]}", so it now holds all of that itself, '
+        "and is no longer based on it."
+    )
     return rewritten(text.text, tables, origins)
 
 
@@ -43,7 +60,7 @@ def with_order(text: RecipeText, order: list[int | str], section: str = "chain")
     after = _with_list(before, section, inserts)
     if section != "chain":
         return _as_text(text, after)
-    return rewritten(text.text, after, [each if isinstance(each, int) else None for each in order])
+    return _rewrite(text, after, [each if isinstance(each, int) else None for each in order])
 
 
 def _with_list(tables: Table, section: str, inserts: list[Table]) -> Table:
@@ -52,7 +69,7 @@ def _with_list(tables: Table, section: str, inserts: list[Table]) -> Table:
     if parent:
         others = {key: each for key, each in tables.get(parent, {}).items() if key != name}
         after = tables | {parent: others | ({name: inserts} if inserts else {})}
-    return after | {"vary": _following(tables, after)}
+    return after | {"vary": ranges_following(tables, after)}
 
 
 def with_steps(
@@ -84,36 +101,6 @@ def with_step_at(text: RecipeText, index: int, kind: str, settings: Table) -> Re
 def with_tables(text: RecipeText, tables: Table) -> str:
     """As these tables, keeping the text of each step that is still the same."""
     old = text.tables()["chain"]
-    return rewritten(
-        text.text, tables, [old.index(step) if step in old else None for step in tables["chain"]]
+    return _rewrite(
+        text, tables, [old.index(step) if step in old else None for step in tables["chain"]]
     )
-
-
-def _following(before: Table, after: Table) -> Table:
-    """[vary], with each key still on the step that it meant, and gone if that is."""
-    ranges = {}
-    for key, varied in before.get("vary", {}).items():
-        meant = _table_at(before, key)
-        places = [
-            f"{section}.{number}"
-            for section, inserts in insert_lists(after).items()
-            for number, each in enumerate(inserts, 1)
-            if each is meant
-        ]
-        if not _is_insert(before, meant) or meant is _table_at(after, key):
-            ranges[key] = varied
-        elif places:
-            at = locate(before, key)
-            ranges[".".join(filter(None, (places[0], at.name, at.inside)))] = varied
-    return ranges
-
-
-def _is_insert(tables: Table, table: Table | None) -> bool:
-    return any(each is table for inserts in insert_lists(tables).values() for each in inserts)
-
-
-def _table_at(tables: Table, key: str) -> Table | None:
-    try:
-        return locate(tables, key).table
-    except IrforgeError:
-        return None

@@ -48,7 +48,7 @@ def with_overrides(
     tables, given = copy.deepcopy(tables), set()
     for key, value in overrides.items():
         if fold(key) == "generator.type":
-            _change_generator(tables, str(value))
+            change_generator(tables, str(value))
             continue
         location = locate(tables, key)
         table, name = location.table, location.name
@@ -76,7 +76,7 @@ def with_overrides(
     return tables
 
 
-def _change_generator(tables: Table, kind: str) -> None:
+def change_generator(tables: Table, kind: str) -> None:
     """Keeps what the new generator shares with the old: its file, and inherited settings."""
     new, old = generator_type(kind), generator_type(str(tables["generator"].get("type", kind)))
     base = next(base for base in new.__mro__ if issubclass(old, base))
@@ -242,3 +242,33 @@ def _insert(tables: Table, section: str, label: str) -> Table:
         else f"The {'chain' if section == 'chain' else 'list'} is empty."
     )
     raise IrforgeError(f'There is no {section} step "{label}". {advice}')
+
+
+def ranges_following(before: Table, after: Table) -> Table:
+    """[vary], with each key still on the step that it meant, and gone if that is."""
+    ranges = {}
+    for key, varied in before.get("vary", {}).items():
+        meant = _table_at(before, key)
+        places = [
+            f"{section}.{number}"
+            for section, inserts in insert_lists(after).items()
+            for number, each in enumerate(inserts, 1)
+            if each is meant
+        ]
+        if not _is_insert(before, meant) or meant is _table_at(after, key):
+            ranges[key] = varied
+        elif places:
+            at = locate(before, key)
+            ranges[".".join(filter(None, (places[0], at.name, at.inside)))] = varied
+    return ranges
+
+
+def _is_insert(tables: Table, table: Table | None) -> bool:
+    return any(each is table for inserts in insert_lists(tables).values() for each in inserts)
+
+
+def _table_at(tables: Table, key: str) -> Table | None:
+    try:
+        return locate(tables, key).table
+    except IrforgeError:
+        return None

@@ -9,7 +9,7 @@ from irforge.chain.controls import Controls, FromSample
 from irforge.chain.finish import Finish
 from irforge.core import limits
 from irforge.core.declaration import Declaration, fold_keys, setting
-from irforge.core.document import EFFECT_SECTIONS, RecipeDocument, Table, insert_lists
+from irforge.core.document import BASED_ON, EFFECT_SECTIONS, RecipeDocument, Table, insert_lists
 from irforge.core.errors import IrforgeError, blame
 from irforge.core.fields import shown
 from irforge.core.layouts import Layout
@@ -26,7 +26,7 @@ from irforge.recipe.inserts import (
     kinds_in,
     without_type,
 )
-from irforge.recipe.registry import generator_names, generator_type
+from irforge.recipe.registry import generator_names, generator_type, generator_types
 from irforge.recipe.validation import build, in_real_time, playback_home
 from irforge.recipe.vary import Range
 
@@ -125,6 +125,10 @@ def document_of(tables: Table, folder: Path) -> RecipeDocument:
     """Tidy tables as a document that knows which of its settings name files."""
 
     def file_settings(table: Table, section: str) -> tuple[str, ...]:
+        if section == "generator" and table and "type" not in table:  # It has its parent's.
+            return tuple(
+                {key for kind in generator_types().values() for key in kind.file_settings()}
+            )
         try:
             return declaration_of(table, section).file_settings()
         except IrforgeError:  # An unknown type is reported when the recipe is built.
@@ -185,6 +189,11 @@ def tidy_tables(tables: Table) -> Table:
     return top
 
 
+def essence(tables: Table) -> Table:
+    """Without the empty sections, which say nothing."""
+    return {key: value for key, value in tables.items() if value not in ([], {})}
+
+
 def _tidy_list(given: Any, section: str) -> list[Table]:
     steps = given if isinstance(given, list) else [given]  # [chain] for a single [[chain]]
     if len(steps) > limits.RECIPE_STEPS:
@@ -205,7 +214,7 @@ def build_recipe(tables: Table, name: str, folder: Path) -> Recipe:
     """From tables that `tidy_tables` has been over, without their [vary] and [map]."""
     top = {key: value for key, value in tables.items() if key not in SECTIONS}
     for key in top.keys() - Header.settings().keys():
-        advice = playback_home(key) or suggest(key, [*Header.settings(), *SECTIONS])
+        advice = playback_home(key) or suggest(key, [*Header.settings(), BASED_ON, *SECTIONS])
         raise IrforgeError(f'The top level has no key "{key}". {advice}', key)
     header = build(Header, top, "The top level", "")
     tempo = header.tempo_bpm

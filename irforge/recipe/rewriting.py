@@ -16,7 +16,7 @@ from tomlkit.exceptions import TOMLKitError
 from irforge.core.document import EFFECT_SECTIONS, RecipeDocument, Table, insert_lists, put_value
 from irforge.core.errors import IrforgeError
 from irforge.core.names import find_name, fold
-from irforge.recipe.model import SECTIONS, tidy_tables
+from irforge.recipe.model import SECTIONS, essence, tidy_tables
 from irforge.recipe.syntax import parse_toml
 
 _HEADER = re.compile(r"\s*\[\[?\s*([A-Za-z.]+)\s*\]\]?\s*(#.*)?")
@@ -27,16 +27,12 @@ def rewritten(text: str, tables: Table, origins: Sequence[int | None]) -> str:
     """`origins` has, for each step in `tables`, its index in `text`, or None if it is new."""
     try:
         result = _edited(text, tables, origins)
-        if _essence(tidy_tables(parse_toml(result, "The recipe"))) == _essence(tables):
+        if essence(tidy_tables(parse_toml(result, "The recipe"))) == essence(tables):
             return result
     except (IndexError, IrforgeError, KeyError, TOMLKitError, tomllib.TOMLDecodeError):
         pass
     # Tables that are written inline have no blocks to keep.
     return RecipeDocument(tables, Path()).to_toml()
-
-
-def _essence(tables: Table) -> Table:
-    return {key: value for key, value in tables.items() if value not in ([], {})}
 
 
 def _edited(text: str, tables: Table, origins: Sequence[int | None]) -> str:

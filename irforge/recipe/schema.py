@@ -7,7 +7,7 @@ from irforge.chain import STEPS
 from irforge.chain.controls import Controls
 from irforge.chain.finish import Finish
 from irforge.core.declaration import Declaration, Setting
-from irforge.core.document import Table
+from irforge.core.document import BASED_ON, Table
 from irforge.core.plain import plain
 from irforge.playback.settings import EFFECTS, PlaybackSettings
 from irforge.recipe.model import Header
@@ -35,8 +35,11 @@ def recipe_schema() -> Table:
     effects = {"type": "array", "items": one_of(EFFECTS)}
     playback["properties"] |= {"before": effects, "after": effects}
     ranges = {"additionalProperties": {"anyOf": [schema_of(Span), schema_of(Choices)]}}
+    generators, untyped = one_of(generator_types()), {"const": None, "description": "Its parent's"}
+    generators["oneOf"].append({"properties": {"type": untyped}, "required": []})
     top["properties"] |= {
-        "generator": one_of(generator_types()),
+        BASED_ON: {"type": "string", "description": "The recipe or file that it starts as"},
+        "generator": generators,
         "chain": {"type": "array", "items": one_of(STEPS)},
         "controls": schema_of(Controls),
         "output": schema_of(Finish),
@@ -48,7 +51,9 @@ def recipe_schema() -> Table:
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         "$defs": definitions,
         "title": "irforge recipe",
-        "required": ["generator"],
+        "required": [],
+        "if": {"required": [BASED_ON]},
+        "else": {"required": ["generator"], "properties": {"generator": {"required": ["type"]}}},
     }
 
 

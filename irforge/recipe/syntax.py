@@ -42,7 +42,8 @@ def parse_toml(text: str, name: str) -> Table:
     for number, line in enumerate(lines, 1):
         # "C:\new\take.wav" is valid TOML for a name with a line break and a tab in it.
         if re.match(
-            r'(?i)\s*(path|preset|name)\s*=\s*"(?:[^"\\]|\\\\)*\\(?![\\"]|u[0-9a-f]{4})', line
+            r'(?i)\s*(path|preset|name|based.on)\s*=\s*"(?:[^"\\]|\\\\)*\\(?![\\"]|u[0-9a-f]{4})',
+            line,
         ):
             raise IrforgeError(
                 f"{name}, line {number} has a Windows path with backslashes. "

@@ -21,7 +21,7 @@ from irforge.files.paths import check_readable
 from irforge.files.reading import read_ir_file, read_source, source_span
 from irforge.files.safety import note_input
 from irforge.recipe.factory import factory_paths, names_recipe
-from irforge.recipe.loading import find_recipe
+from irforge.recipe.loading import find_recipe, not_opened
 from irforge.recipe.model import Recipe
 
 Render = Callable[[Recipe, "RecipeResources"], IR]
@@ -46,7 +46,7 @@ class RecipeResources:
 
     def recipe_in(self, file: Path) -> Recipe:
         if file not in self._recipes:
-            self._recipes[file] = find_recipe(file).recipe()
+            self._recipes[file] = replace(find_recipe(file), allowed=self.allowed).recipe()
         return self._recipes[file]
 
     def digest_of(self, file: Path) -> str:
@@ -111,9 +111,7 @@ class RecipeResources:
             raise IrforgeError("A path has a zero byte in it. Type it again.")
         file = located(path, self.folder)
         if not self.allowed(file):
-            raise IrforgeError(
-                f'"{path}" is not one of the files that were opened. Drop it on the page.'
-            )
+            raise not_opened(path)
         return file
 
 
