@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from irforge.core.document import RecipeDocument
     from irforge.core.errors import IrforgeError, IrforgeWarning
     from irforge.core.measurement import Measurement
+    from irforge.library.finding import Found, find
     from irforge.mapping.chart import ChaosMap, chaos_map
     from irforge.matching.match import Match, match
     from irforge.reading import read_audio, read_ir
@@ -33,6 +34,7 @@ __all__ = [
     "Audio",
     "ChaosMap",
     "Comparison",
+    "Found",
     "IrforgeError",
     "IrforgeWarning",
     "Match",
@@ -45,6 +47,7 @@ __all__ = [
     "compare",
     "convolve",
     "deconvolve",
+    "find",
     "match",
     "parse_recipe",
     "play_through",
@@ -67,6 +70,8 @@ _HOMES = {
     "deconvolve": "capture.recordings",
     "ChaosMap": "mapping.chart",
     "chaos_map": "mapping.chart",
+    "Found": "library.finding",
+    "find": "library.finding",
     "Match": "matching.match",
     "match": "matching.match",
     "Audio": "core.audio",

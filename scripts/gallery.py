@@ -1,22 +1,26 @@
-"""Render every factory recipe, and write docs/gallery.md and its pictures.
+"""Render every factory recipe, and write docs/gallery.md, the pictures and the figures.
 
 Given a folder, it writes the IRs and a page with players there, and leaves the docs alone.
 """
 
 import io
 import itertools
+import json
 import sys
+from dataclasses import asdict
 from pathlib import Path
 
 from PIL import Image, ImageDraw
 
 import irforge
 from irforge.core.quantities import duration
+from irforge.library.entries import FACTORY_FIGURES
+from irforge.library.figures import measure_figures
 from irforge.mapping.axes import system_of
 from irforge.packs.members import Job
 from irforge.packs.packing import make_pack
 from irforge.packs.variations import Member
-from irforge.recipe.factory import Listing, listings
+from irforge.recipe.factory import Listing, factory_folder, factory_paths, listings
 from irforge.recipe.loading import find_recipe
 from irforge.recipe.playing import playback_of
 from irforge.reports.map_sheet import Mapped, map_sheet
@@ -82,6 +86,18 @@ def maps() -> Image.Image:
     return Image.open(io.BytesIO(png)).convert("RGB")
 
 
+def write_figures() -> None:
+    """What `find` knows of each recipe, so that it need not render them."""
+    lines = []
+    for name in factory_paths():
+        figures = asdict(measure_figures(irforge.render(name)))
+        times = {key: figures[key] for key in ("mid_t30_seconds", "seconds")}
+        figures |= {key: value and float(f"{value:.4g}") for key, value in times.items()}
+        lines.append(f'"{name}": {json.dumps(figures, separators=(",", ":"))}')
+    text = "{\n" + ",\n".join(lines) + "\n}\n"
+    (factory_folder() / FACTORY_FIGURES).write_text(text, encoding="utf-8", newline="\n")
+
+
 def write_docs() -> None:
     page = HEAD
     for category, group in itertools.groupby(listings(), lambda each: each.category):
@@ -105,4 +121,5 @@ if __name__ == "__main__":
     if sys.argv[1:]:
         write_players(Path(sys.argv[1]))
     else:
+        write_figures()
         write_docs()

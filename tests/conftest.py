@@ -9,6 +9,7 @@ from hypothesis import HealthCheck, settings
 from irforge.rendering.cache import STAGES
 from irforge.runtime.process import configure_process
 from support import commands
+from support.commands import keep_in
 from support.make import decaying, load, save
 from support.measure import through
 from support.rig import Rig
@@ -43,9 +44,9 @@ def _in_a_folder_of_its_own_with_nothing_cached(tmp_path, monkeypatch):
 
 
 @pytest.fixture(scope="session", autouse=True)
-def _with_a_cache_of_its_own(tmp_path_factory):
+def _with_a_cache_and_settings_of_its_own(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
+        keep_in(tmp_path_factory.mktemp("home"), patch)
         base = tmp_path_factory.getbasetemp()
         renders = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "renders"
         renders.mkdir(exist_ok=True)
@@ -67,6 +68,12 @@ def inputs_for_every_command():
     commands.report("sweep", "--seconds", 1, "--tail", 0.5, "-o", "sweep.wav")
     save("take.wav", 0.1 * through(load("sweep.wav"), room))
     Path("chain.toml").write_text('[[chain]]\ntype = "highpass_filter"', encoding="utf-8")
+
+
+@pytest.fixture
+def new_library(tmp_path_factory, monkeypatch):
+    """No folders and no index, for a test that gives the library some."""
+    keep_in(tmp_path_factory.mktemp("home"), monkeypatch)
 
 
 @pytest.fixture

@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from irforge.analysis.signature import FALLS_DB, OCTAVES_HZ, Signature
 from irforge.core.audio import Samples
@@ -33,13 +32,13 @@ def in_jnds(signature: Signature) -> Samples:
     return row
 
 
-def distances(one: ArrayLike, others: ArrayLike) -> Samples:
+def distances(one: Samples, others: Samples | Sequence[Sequence[float | None]]) -> Samples:
     """From one row of `in_jnds` to each of the others, over the numbers that both have.
 
     Decay and tone count by their mean over the octaves, so 5% more decay throughout is 1. The five
     parts then add as the sides of a right angle do.
     """
-    decay, tone, rest = np.split(np.asarray(others, float) - np.asarray(one, float), _PARTS, axis=1)
+    decay, tone, rest = np.split(np.asarray(others, float) - one, _PARTS, axis=1)
     tone = tone - _mean_of_known(tone)  # A difference in level is none in tone.
     parts = np.hstack([_mean_of_known(np.abs(decay)), _mean_of_known(np.abs(tone)), rest])
     apart: Samples = np.sqrt(np.nansum(parts**2, axis=1))
@@ -47,7 +46,7 @@ def distances(one: ArrayLike, others: ArrayLike) -> Samples:
 
 
 def distance(one: Signature, other: Signature) -> float:
-    return float(distances(in_jnds(one), [in_jnds(other)])[0])
+    return float(distances(in_jnds(one), in_jnds(other)[None])[0])
 
 
 def _mean_of_known(rows: Samples) -> Samples:

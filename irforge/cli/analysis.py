@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from irforge.analysis.analysis import Analysis
     from irforge.core.audio import IR
 
+_MOST_IN_FULL = 2  # More than this get only their row in the ranking.
+
 
 def analyze(
     irs: Annotated[
@@ -123,7 +125,7 @@ def compare(
     layout: options.FileLayout = None,
     trust: options.Trust = False,
 ) -> Report:
-    """Say how IRs differ, once delay, polarity and gain are aligned.
+    """Say how IRs differ, once delay, polarity and gain are aligned. Many are ranked.
 
     \b
     Example:
@@ -138,22 +140,34 @@ def compare(
     outputs = options.outputs(plot, html, on, count=1 + len(names))
     first = options.load_ir(reference, layout, trust)
     batch, subjects, pictured, results = Batch(len(names)), [], [], []
-    lines = [f"A: {reference}"]
-    for name, each in zip(names, inputs, strict=True):
-        with batch.item(name):
-            other = options.load_ir(name, layout, trust)
-            compared = comparison.compare(first, other)
-            results.append({"name": name} | plain(compared))
-            lines += [f"B: {name}", *tables.verdict(compared), ""]
-            lines += [*text.table(tables.differences(compared), right_from=1), ""]
-            if outputs:
-                subjects.append(Subject(each.label, other, compared.b))
-                pictured.append(compared)
+    lines, rows = [f"A: {reference}"], []
+    with notices.progress("Comparing", len(names)) as advance:
+        for name, each in zip(names, inputs, strict=True):
+            with batch.item(name):
+                other = options.load_ir(name, layout, trust)
+                compared = comparison.compare(first, other)
+                results.append({"name": name} | plain(compared))
+                rows.append(tables.ranked_row(name, compared))
+                if len(names) <= _MOST_IN_FULL:
+                    lines += [f"B: {name}", *tables.verdict(compared), ""]
+                    lines += [*text.table(tables.differences(compared), right_from=1), ""]
+                if outputs:
+                    subjects.append(Subject(each.label, other, compared.b))
+                    pictured.append(compared)
+            advance(1)
+    order = sorted(range(len(results)), key=lambda n: results[n]["distance"])
+    for rank, index in enumerate(order, 1):
+        results[index]["rank"] = rank
+    if len(results) > 1 or len(names) > _MOST_IN_FULL:
+        lines += text.table([tables.RANKED_HEAD, *(rows[n] for n in order)], right_from=1)
+        lines.append("Nearest first, in just-noticeable differences. The rest is B against A.")
     if outputs and pictured:
         lines += outputs.write(
             [Subject(Path(reference).name, first, pictured[0].a), *subjects], pictured
         )
-    return Report({"reference": reference, "results": results}, lines, batch.failure)
+    ranking = [results[index]["name"] for index in order]
+    data = {"reference": reference, "results": results, "ranking": ranking}
+    return Report(data, lines, batch.failure)
 
 
 def null(

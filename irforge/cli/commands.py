@@ -18,6 +18,7 @@ _GROUPS = {
         "match": "matching",
         "pack": "packing",
     },
+    "Search your IRs": {"library": "library", "find": "library"},
     "Hear and judge": {
         "audition": "audition",
         "analyze": "analysis",

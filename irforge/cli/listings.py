@@ -12,10 +12,13 @@ from irforge.cli import options, text
 from irforge.cli.changes import Changes
 from irforge.cli.reporting import Report
 from irforge.core.errors import IrforgeError
-from irforge.core.names import choose, find_name, nearest
+from irforge.core.names import choose, find_name
 from irforge.files.paths import AUDIO_SUFFIXES, is_file, user_path
 from irforge.files.safety import write_text
-from irforge.recipe.factory import CATEGORIES, Listing, factory_paths, listings, published_systems
+from irforge.library.entries import factory_entries
+from irforge.library.search import missing_word, search
+from irforge.library.words import parse_words
+from irforge.recipe.factory import CATEGORIES, Listing, factory_paths, published_systems
 
 if TYPE_CHECKING:
     from irforge.core.declaration import Declaration
@@ -64,7 +67,7 @@ def recipes(
             "-o, --set, --add, --before, --after and --from are for one recipe. "
             "Name it, as in `irforge recipes liquid-hall`."
         )
-    found = _holding([word for each in words for word in each.replace(",", " ").split()])
+    found = _holding(words)
     rows = [(each.name, each.category, each.description) for each in found]
     hint = "Hear one: irforge audition NAME --play    Edit one: irforge recipes NAME -o mine.toml"
     return Report({"recipes": found}, [*text.table(rows), "", hint])
@@ -77,18 +80,16 @@ def _is_recipe(word: str) -> bool:
     return is_path or find_name(word, [*factory_paths(), *generator_names()]) is not None
 
 
-def _holding(words: list[str]) -> list[Listing]:
-    every = listings()
-    if found := [each for each in every if all(map(each.holds, words))]:
-        return found
-    for word in words:
-        if not any(each.holds(word) for each in every):
-            close = nearest(word, {name for each in every for name in each.keywords})
-            advice = (
-                f'Did you mean "{close}"?' if close else f"Try one of: {', '.join(CATEGORIES)}."
-            )
-            raise IrforgeError(f'There is no factory recipe "{word}", or with that word. {advice}')
-    raise IrforgeError(f"No factory recipe has all of these words: {', '.join(words)}. Try fewer.")
+def _holding(typed: list[str]) -> list[Listing]:
+    entries, words = factory_entries(), parse_words(typed)
+    if found := search(entries, words):
+        return [entry.as_listing() for entry, _ in found]
+    if missing := missing_word(entries, words):
+        word, close = missing
+        advice = f'Did you mean "{close}"?' if close else f"Try one of: {', '.join(CATEGORIES)}."
+        raise IrforgeError(f'There is no factory recipe "{word}", or with that word. {advice}')
+    listed = ", ".join(word.typed for word in words)
+    raise IrforgeError(f"No factory recipe has all of these words: {listed}. Try fewer.")
 
 
 def _one_recipe(name: str, output: Path | None, changes: Changes) -> Report:

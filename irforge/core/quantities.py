@@ -1,5 +1,9 @@
 """Quantities as people read them, alike in the terminal, in pictures and on pages."""
 
+from collections.abc import Sequence
+
+_MOST_NAMED = 4
+
 
 def duration(seconds: float) -> str:
     if seconds >= 100:
@@ -9,6 +13,15 @@ def duration(seconds: float) -> str:
 
 def sample_count(count: float) -> str:
     return f"{round(count, 2):.10g} sample{'s' * (round(abs(count), 2) != 1)}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def some_of(names: Sequence[str]) -> str:
+    """The first few."""
+    return ", ".join(names[:_MOST_NAMED]) + ", ..." * (len(names) > _MOST_NAMED)
 
 
 def hertz(hz: float) -> str:

@@ -19,6 +19,8 @@ from irforge.core.options import way_out
 from irforge.dsp.levels import energy
 from irforge.dsp.spatial.ambisonics import from_convention
 from irforge.dsp.temporal.cutting import stack_channels
+from irforge.files.paths import user_path
+from irforge.files.reading import is_silent, read_ir_file
 
 
 def join_files(files: Sequence[str], layout: str | None, read: Callable[[str], IR | None]) -> IR:
@@ -40,6 +42,11 @@ def join_files(files: Sequence[str], layout: str | None, read: Callable[[str], I
             f"FuMa, {way_out('join them with --as', page='choose the Layout')} {FUMA}."
         )
     return ir
+
+
+def read_channel(file: str) -> IR | None:
+    """For `join_files`, of an audio file."""
+    return None if is_silent(path := user_path(file)) else read_ir_file(path)
 
 
 def _looks_like_fuma(ir: IR) -> bool:

@@ -8,12 +8,11 @@ from pathlib import Path
 
 from irforge.core import notices
 from irforge.core.errors import IrforgeError
+from irforge.core.quantities import some_of
 from irforge.files.paths import AUDIO_SUFFIXES, is_file, is_folder, user_path
 from irforge.files.text_samples import holds_samples
 
 PACK_PREVIEWS = "previews"
-
-_MOST_NAMED = 4
 
 
 @dataclass(frozen=True)
@@ -56,8 +55,7 @@ def files_in(
             deeper.append(subfolder.name)
     advice = ""
     if deeper:
-        listed = ", ".join(deeper[:_MOST_NAMED]) + ", ..." * (len(deeper) > _MOST_NAMED)
-        advice = f"subfolders ({listed}) were left out. Add --recursive to read them."
+        advice = f"subfolders ({some_of(deeper)}) were left out. Add --recursive to read them."
     if not found:
         raise IrforgeError(f"{folder} holds no {what}{f'; its {advice}' if advice else '.'}")
     if advice:

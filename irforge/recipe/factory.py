@@ -1,14 +1,12 @@
 """The factory recipes. Listing them needs nothing but the standard library."""
 
 import os
-import re
 import tomllib
 from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
 from pathlib import Path
 
-from irforge.core.names import fold
 from irforge.files.paths import is_file, user_path
 from irforge.files.text_samples import holds_samples
 
@@ -17,8 +15,6 @@ CATEGORIES = (
     *("room", "hall", "plate", "spring", "outdoors", "echo"),
     *("tuned", "swell", "texture", "object", "device", "sci-fi", SYSTEM),
 )
-
-_IDLE_WORDS = {"a", "an", "and", "for", "ir", "reverb", "reverbs", "the", "with"}
 
 # Notepad adds .txt to a name unless it is told not to.
 RECIPE_SUFFIXES = (".toml", ".txt")
@@ -34,19 +30,6 @@ class Listing:
     @property
     def category(self) -> str:
         return self.tags[0]
-
-    @property
-    def keywords(self) -> set[str]:
-        return {self.name, *self.name.split("-"), *self.tags}
-
-    def holds(self, word: str) -> bool:
-        """At the start of a word, so that "ring" finds "rings" but not every "spring"."""
-        if fold(word) in _IDLE_WORDS:
-            return True
-        text = fold(" ".join((self.name, self.generator, self.description, *self.tags)))
-        stem = fold(word).removesuffix("s") if len(word) > 4 else fold(word)
-        whole = r"s?(?![^\W_])" * ("_" in stem)  # "liquid-hal" is a misspelt name, not a search.
-        return bool(re.search(rf"(?<![^\W_]){re.escape(stem)}{whole}", text))
 
 
 def factory_folder() -> Path:

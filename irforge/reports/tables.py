@@ -136,6 +136,21 @@ def differences(compared: Comparison) -> Rows:
     return rows
 
 
+RANKED_HEAD = ["B", "Distance", "Mid T30", "C80 dB", "Spectrum dB", "Null dB"]
+
+
+def ranked_row(name: str, compared: Comparison) -> list[str]:
+    a, b = compared.a.mid_t30_seconds, compared.b.mid_t30_seconds
+    return [
+        name,
+        figure(compared.distance, 1),
+        f"{signed(100 * (b / a - 1), 0)}%" if a and b else "-",
+        figure(compared.broadband.c80_db, 1, sign=True),
+        figure(compared.spectrum_rms_db, 1),
+        signed(compared.null_db) if compared.related else "-",
+    ]
+
+
 def alignment(delay_samples: float, gain_db: float, inverted: bool, sample_rate: int) -> str:
     delay = f"{sample_count(abs(delay_samples))} ({duration(abs(delay_samples) / sample_rate)})"
     parts = [
@@ -163,6 +178,7 @@ def verdict(compared: Comparison) -> list[str]:
         f"{how}: {moved}",
         f"Null {signed(compared.null_db)} dB; "
         f"the spectra differ by {compared.spectrum_rms_db:.1f} dB RMS.",
+        f"Distance: {compared.distance:.1f} just-noticeable differences.",
         *compared.sentences,
     ]
 

@@ -10,16 +10,15 @@ from irforge.core.audio import IR
 from irforge.core.channel_files import channel_sets
 from irforge.core.errors import IrforgeError
 from irforge.decay.character import Judge
-from irforge.exporting.join import join_files
+from irforge.exporting.join import join_files, read_channel
 from irforge.files.paths import safe_name
-from irforge.files.reading import is_silent, read_ir_file
 from irforge.recipe.factory import names_recipe
 from irforge.recipe.loading import find_recipe
 from irforge.studio.messages import Request
 from irforge.studio.session import Session
 from irforge.studio.work.model import Reference
 
-_GENERATOR = re.compile(r"(?im)^\s*(\[\s*generator\s*\]|generator\s*[=.])")
+_GENERATOR = re.compile(r"(?im)^\s*(\[\s*generator\s*\]|generator\s*[=.]|based[_ -]on\s*=)")
 
 
 class Dropped(Request):
@@ -50,12 +49,8 @@ def one_ir(session: Session, dropped: Dropped) -> Reference:
     if not (sets := channel_sets(list(dropped.files))):
         return Reference(first_upload(dropped), dropped.layout)
     stem, names = sets[0].name, sets[0].files
-
-    def read(name: str) -> IR | None:
-        path = session.workspace.upload(dropped.files[name])
-        return None if is_silent(path) else read_ir_file(path)
-
-    ir = join_files(names, dropped.layout, read)
+    paths = {name: str(session.workspace.upload(dropped.files[name])) for name in names}
+    ir = join_files(names, dropped.layout, lambda name: read_channel(paths[name]))
     notices.warn(f"{', '.join(names)} were joined as one IR, in {ir.layout}.")
     _warn_of_left_out([name for name in dropped.files if name not in names])
     return Reference(store_ir(session, ir, stem))

@@ -19,6 +19,7 @@ from irforge.core.audio import Bits
 from irforge.core.document import Table, relative_path
 from irforge.core.errors import IrforgeError
 from irforge.files.safety import make_folder, write_text
+from irforge.library.words import parse_words, rank_by_words
 from irforge.packs.roaming import far_values
 from irforge.recipe import editing
 from irforge.recipe.factory import listings
@@ -28,6 +29,7 @@ from irforge.studio.actions import (
     Action,
     Run,
     actions_of,
+    browsing,
     exports,
     library,
     plugins,
@@ -98,7 +100,7 @@ def _adapt(run: Run, kind: type[Request], **fixed: object) -> Action:
 
     def adapter(session: Session, request: _Request) -> Table | Binary | None:
         fields = vars(request) | {"folder": str(request.recipe(session).folder)}
-        fields |= {"format": request.format, "words": request.text, "source": request.name} | fixed
+        fields |= {"format": request.format, "source": request.name} | fixed
         return run(
             session, kind(**{key: fields[key] for key in kind.model_fields if key in fields})
         )
@@ -133,6 +135,14 @@ def remember(session: Session, request: _Request) -> None:
 
 def factory(session: Session, request: _Request) -> Table:
     return {"text": library.text_of(session, "factory", request.name).text}
+
+
+def search(session: Session, request: _Request) -> Table:
+    found = rank_by_words(browsing.recipe_entries(session), parse_words([request.text]))
+    return {
+        shelf: [each.as_listing() for each in found if each.shelf == shelf]
+        for shelf in ("factory", "own", "opened", "trash")
+    }
 
 
 def own(session: Session, request: _Request) -> Table:
@@ -244,8 +254,8 @@ RELEASED_ACTIONS = actions_of(
         *(reference, sound, snapshot, match, process, publish),
     ]
 ) | {
-    "search": _adapt(library.search, library.Search),
-    "own_thumbnail": _adapt(library.own_thumbnail, library.Shelved, shelf="own"),
+    "search": Action(search, _Request),
+    "own_thumbnail": _adapt(browsing.own_thumbnail, library.Shelved, shelf="own"),
     "variations": _adapt(edits.variations, Sound),
     "render": _adapt(_sounding(sounds.render), sounds.Render, values={}),
     "pictures": _adapt(sounds.pictures, sounds.Pictures),

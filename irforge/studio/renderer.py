@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from irforge.core import notices
@@ -56,7 +57,7 @@ class Renderer:
         offers: bool = False,
     ) -> IR:
         return render_recipe(
-            text.recipe(overrides),
+            replace(text, allowed=self._allowed).recipe(overrides),
             sample_rate=sample_rate,
             trust=self._trust,
             allowed=self._allowed,

@@ -13,6 +13,7 @@ from irforge.files.decoding import open_audio
 from irforge.files.reading import read_ir_file
 from irforge.recipe.factory import names_recipe
 from irforge.recipe.loading import RecipeText, find_recipe
+from irforge.studio.library_shelf import LibraryShelf
 from irforge.studio.measuring.recorder import Recorder
 from irforge.studio.messages import Sound
 from irforge.studio.plugin_bench import PluginBench
@@ -54,17 +55,20 @@ class Session:
         work = self._file.read()
         workspace.admit_files(work.named_files)
         self.store = Store(workspace, self._file, work)
+        self.library = LibraryShelf(self.store.report)
         if chosen or not work.slots:
             self.store.change(lambda work: with_first(work, first, workspace))
         self.look_at_disk()
 
     def close(self) -> None:
+        self.library.close()
         self.recorder.close()
         self.bench.close()
         self._file.close()
 
     def look_at_disk(self) -> None:
         look_at_disk(self.store, self.workspace)
+        self.library.follow_list()
 
     def slot(self, document: str) -> Slot:
         work = self.store.work

@@ -1,4 +1,4 @@
-"""The only files that the studio touches: those that were opened, those they name, and its own."""
+"""The only files that the studio touches: its own, the library's, and what opened ones name."""
 
 import os
 import re
@@ -16,6 +16,7 @@ from irforge.files.safety import disk_faults, make_folder, write_bytes, write_te
 from irforge.files.text import read_text
 from irforge.recipe.factory import names_recipe
 from irforge.recipe.loading import RecipeText, find_recipe
+from irforge.studio.library_shelf import is_in_library
 from irforge.studio.work.slot import Document
 
 _NAMING = threading.Lock()
@@ -33,7 +34,7 @@ class Workspace:
 
     def text(self, text: str, folder: str | Path = "") -> RecipeText:
         """A recipe whose paths start from `folder`, or else from the working folder."""
-        return RecipeText(text, "Recipe", self.folder / folder)
+        return RecipeText(text, "Recipe", self.folder / folder, allowed=self.allows)
 
     def folder_of(self, file: str | None) -> Path:
         """Where the paths start from in a document with this file."""
@@ -58,7 +59,7 @@ class Workspace:
 
     def allows(self, path: Path) -> bool:
         real = Path(os.path.realpath(path))
-        return real.is_relative_to(self.folder) or real in self._named
+        return real.is_relative_to(self.folder) or real in self._named or is_in_library(real)
 
     @property
     def named_files(self) -> tuple[str, ...]:

@@ -11,7 +11,7 @@ from irforge.core.errors import EquipmentError
 from irforge.studio.released import RELEASED_ACTIONS
 from irforge.studio.work import work_file
 from support.make import decaying, save
-from support.studio import RefusedError, ask, in_studio, request, running_studio
+from support.studio import RefusedError, ask, in_studio, request, running_studio, shelved
 
 HALL = '# Mine\n[generator]\ntype = "lorenz"\ndecay_seconds = 0.4\n'
 
@@ -68,7 +68,7 @@ def test_a_file_is_followed_in_its_own_slot_whichever_is_in_front():
 def test_the_file_that_it_was_started_on_stays_listed_and_saves_in_its_place():
     with in_studio(write("hall.toml")) as tab:
         tab("open_recipe", shelf="factory", name="sun-slap")
-        (listed,) = tab("search")["opened"]
+        (listed,) = shelved(tab, "opened")
         tab("open_recipe", shelf="opened", name=listed["name"])
         tab.set(size=2)
         tab("save")
@@ -165,10 +165,10 @@ def test_a_sound_is_renamed_with_its_star_and_deleted_and_put_back(tab):
             tab(action, **fields)
     Path("studio/other.toml").unlink()
     tab("delete_recipe", name="nave")
-    assert (tab("search")["own"], tab.slot["is_saved"], tab.text) == ([], False, HALL)
+    assert (shelved(tab, "own"), tab.slot["is_saved"], tab.text) == ([], False, HALL)
     tab("restore_recipe", name="nave")
     tab.session.look_at_disk()
-    assert (texts_in("studio"), tab("search")["trash"]) == ({"nave": HALL}, [])
+    assert (texts_in("studio"), shelved(tab, "trash")) == ({"nave": HALL}, [])
     assert tab.slot["is_saved"]
 
 

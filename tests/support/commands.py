@@ -63,6 +63,12 @@ def refusal(*arguments, code=2, runner=run, **options):
     return message
 
 
+def keep_in(folder, patch):
+    """Have irforge's cache and settings there, and not among the user's own."""
+    for name in ("XDG_CACHE_HOME", "XDG_CONFIG_HOME", "WIN_PD_OVERRIDE_LOCAL_APPDATA"):
+        patch.setenv(name, str(folder / name))
+
+
 def capped(**limits):
     """A `preexec_fn` that sets the system's resource limits, such as AS=10**9."""
     resource = pytest.importorskip("resource")

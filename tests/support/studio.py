@@ -130,6 +130,10 @@ class Tab:
         return audio_in(self.send("sound", RELEASED_ACTIONS, name=source))
 
 
+def shelved(tab, shelf, **fields):
+    return [each for each in tab("search", **fields)["found"] if each["shelf"] == shelf]
+
+
 @contextmanager
 def in_studio(recipe=None, folder="studio", **options):
     with notices.holding_warnings():

@@ -10,6 +10,7 @@ from typing import Any
 
 from irforge.core.document import Table
 from irforge.studio.actions import (
+    browsing,
     editing,
     exports,
     library,
@@ -50,6 +51,7 @@ _MODULES = (
     slots,
     editing,
     library,
+    browsing,
     opening,
     reference,
     plugins,

@@ -1,4 +1,4 @@
-"""The factory's recipes, the user's own and the trash: finding, starring, renaming and deleting."""
+"""The shelves of sounds: what is on them, and starring, renaming and deleting."""
 
 import os
 from contextlib import suppress
@@ -7,25 +7,26 @@ from pathlib import Path
 from typing import Literal
 
 from irforge.core import notices
-from irforge.core.document import Table
+from irforge.core.audio import IR
 from irforge.core.errors import IrforgeError
 from irforge.core.names import choose
+from irforge.exporting.join import join_files, read_channel
 from irforge.files.paths import is_file
+from irforge.files.reading import read_ir_file
 from irforge.files.safety import disk_faults
 from irforge.files.text import read_text
-from irforge.recipe.factory import Listing, factory_paths, listings
+from irforge.library.entries import Entry
+from irforge.recipe.factory import factory_paths
 from irforge.recipe.loading import RecipeText
-from irforge.reports.pages import data_url
-from irforge.reports.thumbnails import thumbnail
 from irforge.studio.messages import Request
 from irforge.studio.session import Session
 from irforge.studio.work.model import Work
 from irforge.studio.work.slot import Document
-from irforge.studio.workspace import Workspace, modified_at, text_on_disk, write_numbered
+from irforge.studio.workspace import Workspace, text_on_disk, write_numbered
 
-__all__ = ["delete_recipe", "own_thumbnail", "rename_recipe", "restore_recipe", "search", "star"]
+__all__ = ["delete_recipe", "rename_recipe", "restore_recipe", "star"]
 
-Shelf = Literal["factory", "own", "opened", "trash"]
+Shelf = Literal["factory", "own", "opened", "trash", "library"]
 
 
 class Shelved(Request):
@@ -37,7 +38,7 @@ class Named(Request):
     name: str
 
 
-def _shelves(workspace: Workspace) -> dict[str, dict[str, Path]]:
+def shelves_of(workspace: Workspace) -> dict[str, dict[str, Path]]:
     """The user's recipes by name. "opened" has the file that the studio was started on."""
     own, opened = workspace.recipes(workspace.folder), workspace.opened
     if opened and (
@@ -54,7 +55,7 @@ def _shelves(workspace: Workspace) -> dict[str, dict[str, Path]]:
 def path_of(session: Session, shelf: Shelf, name: str) -> Path:
     if shelf == "factory":
         return factory_paths()[choose(name, factory_paths(), "factory recipe")]
-    if (path := _shelves(session.workspace)[shelf].get(name)) is None:
+    if (path := shelves_of(session.workspace).get(shelf, {}).get(name)) is None:
         raise IrforgeError(f'"{name}" is not one of the studio\'s recipes any more.')
     return path
 
@@ -67,35 +68,16 @@ def text_of(session: Session, shelf: Shelf, name: str) -> RecipeText:
     return text
 
 
-class Search(Request):
-    words: str = ""
+def library_entry(session: Session, name: str) -> Entry:
+    entry = session.library.entries.get(name)
+    if entry is None or not all(session.workspace.allows(Path(each)) for each in entry.files):
+        raise IrforgeError("That IR is not in the library's folders any more.")
+    return entry
 
 
-def search(session: Session, request: Search) -> Table:
-    """On each shelf, the recipes that hold every word, and when the user's were last changed."""
-    words = request.words.split()
-    shelves, modified = {"factory": listings()}, Table()
-    for shelf, paths in _shelves(session.workspace).items():
-        shelves[shelf] = [_listing(session, path) for path in paths.values()]
-        modified |= {f"{shelf}/{name}": modified_at(path) for name, path in paths.items()}
-    return {"modified": modified} | {
-        shelf: [each for each in found if all(map(each.holds, words))]
-        for shelf, found in shelves.items()
-    }
-
-
-def _listing(session: Session, path: Path) -> Listing:
-    try:
-        recipe = session.workspace.text(text_on_disk(path) or "").recipe()
-    except IrforgeError:  # It is listed all the same, and says what is wrong when it is opened.
-        return Listing(path.stem, "", "", ())
-    header = recipe.header
-    return Listing(path.stem, recipe.generator_name, header.description, header.tags or ())
-
-
-def own_thumbnail(session: Session, request: Shelved) -> Table:
-    ir = session.renderer.render(text_of(session, request.shelf, request.name))
-    return {"image": data_url("image/png", thumbnail(ir))}
+def library_ir(session: Session, name: str) -> IR:
+    files = library_entry(session, name).files
+    return join_files(files, None, read_channel) if files[1:] else read_ir_file(Path(files[0]))
 
 
 class Star(Shelved):

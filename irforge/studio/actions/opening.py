@@ -1,4 +1,4 @@
-"""Putting another sound in a slot: a recipe from a shelf, or a file that was dropped."""
+"""Putting another sound in a slot: one from a shelf, or a file that was dropped."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -8,12 +8,13 @@ from irforge.core import limits, notices
 from irforge.core.document import RecipeDocument, Table, relative_path
 from irforge.core.errors import IrforgeError
 from irforge.files.own_chunks import read_recipe
+from irforge.library.entries import LIBRARY
 from irforge.recipe import editing
 from irforge.recipe.factory import names_recipe
 from irforge.recipe.loading import RecipeText
 from irforge.studio import changes
-from irforge.studio.actions.library import Shelved, path_of, text_of
-from irforge.studio.dropped import Dropped, checked_ir, first_upload, one_ir, recipe_in
+from irforge.studio.actions.library import Shelved, library_entry, library_ir, path_of, text_of
+from irforge.studio.dropped import Dropped, checked_ir, first_upload, one_ir, recipe_in, store_ir
 from irforge.studio.messages import ToDocument
 from irforge.studio.session import Session
 from irforge.studio.work.model import Reference
@@ -30,14 +31,27 @@ class OpenRecipe(ToDocument, Shelved):
 
 def open_recipe(session: Session, request: OpenRecipe) -> None:
     """However many are tried in a row, one Undo goes back to the work."""
-    path = path_of(session, request.shelf, request.name)
-    text = text_of(session, request.shelf, request.name).text
-    document = Document(path.stem, text)
-    if request.shelf in ("own", "opened"):
-        document = replace(document, file=session.workspace.file_name(path), on_disk=text)
+    if request.shelf == LIBRARY:
+        document, text = _from_library(session, request.name)
+    else:
+        path = path_of(session, request.shelf, request.name)
+        text = text_of(session, request.shelf, request.name).text
+        document = Document(path.stem, text)
+        if request.shelf in ("own", "opened"):
+            document = replace(document, file=session.workspace.file_name(path), on_disk=text)
     session.store.change_slot(
         request.document, lambda slot: slot.with_opened(document, text, "browsing")
     )
+
+
+def _from_library(session: Session, name: str) -> tuple[Document, str]:
+    """A file is used where it is. A set is joined first, into the working folder."""
+    entry = library_entry(session, name)
+    path = Path(entry.files[0])
+    if entry.files[1:]:
+        path = session.workspace.upload(store_ir(session, library_ir(session, name), entry.name))
+    text = _carried_recipe(session, path, path.parent) or _recipe_for_file(session, path, {})
+    return Document(entry.name, text), text
 
 
 class OpenFile(ToDocument, Dropped):
@@ -69,16 +83,16 @@ def open_reference(session: Session, request: ToDocument) -> None:
     session.store.change_slot(request.document, lambda slot: slot.with_opened(document, text))
 
 
-def _carried_recipe(session: Session, path: Path) -> str | None:
-    """The recipe that made a file, if it can make the same sound here."""
+def _carried_recipe(session: Session, path: Path, folder: Path) -> str | None:
+    """The recipe that made a file, if it can make the same sound with its paths from `folder`."""
     try:
         if (text := read_recipe(path)) is None:
             return None
-        carried = session.workspace.text(text)
+        carried = session.workspace.text(text, folder)
         with notices.holding_warnings():
             rendered = session.renderer.render(carried).recipe
         if rendered and _file_hashes(rendered.tables) == _file_hashes(carried.tables()):
-            return text
+            return session.workspace.text_here(text, folder)
     except IrforgeError:
         pass
     notices.warn(f"The recipe in {path.name} cannot make that sound here, so its audio is used.")
@@ -91,10 +105,15 @@ def _file_hashes(tables: Table) -> list[str | None]:
 
 def _recipe_for_ir(session: Session, source: Reference, *, is_ir: bool) -> str:
     folder, path = session.workspace.folder, session.workspace.upload(source.upload)
-    if not source.layout and (carried := _carried_recipe(session, path)):
+    if not source.layout and (carried := _carried_recipe(session, path, folder)):
         return carried
     checked_ir(session, source, is_ir=is_ir)
-    generator = {"type": "file", "path": relative_path(path, folder)} | _layout_of(source)
+    return _recipe_for_file(session, path, _layout_of(source))
+
+
+def _recipe_for_file(session: Session, path: Path, settings: Table) -> str:
+    folder = session.workspace.folder
+    generator = {"type": "file", "path": relative_path(path, folder)} | settings
     text = RecipeDocument({"format": 1, "generator": generator}, folder).to_toml()
     session.renderer.render(session.workspace.text(text))
     return text

@@ -29,7 +29,20 @@
  * @property {string[][]} alternatives
  */
 
-/** @typedef {{name: string, description: string, tags: string[]}} Listing */
+/**
+ * A sound on a shelf.
+ * @typedef {object} Entry
+ * @property {"own" | "opened" | "factory" | "trash" | "library"} shelf
+ * @property {string} name What the server knows it by.
+ * @property {string} title
+ * @property {string} description
+ * @property {string} category
+ * @property {string} [file]
+ * @property {number} [version] It changes when its picture may have.
+ * @property {number} [distance]
+ */
+
+/** @typedef {{folder: string, name: string, away: boolean, unreadable: number}} Folder */
 
 /**
  * @typedef {object} Slot
@@ -69,7 +82,8 @@
  * @property {Format} export_format
  * @property {Format} daw_format
  * @property {string[]} notes
- * @property {Record<string, string>} conditions Troubles, and a stamp of the `library`.
+ * @property {Record<string, string>} conditions Troubles; stamps of the user's recipes (`library`)
+ *   and `folders`; and how far `indexing` has come.
  */
 
 /**

@@ -43,12 +43,17 @@ def _slot_view(slot: Slot) -> Table:
     }
 
 
-@lru_cache(maxsize=8)
 def recipe_view(text: RecipeText) -> Table:
     """The text and its tables, with what is wrong with it, if anything.
 
     `resolved` is the same tables with the defaults filled in, and every unit and note as a number.
     """
+    may_have_parent = "based" in text.text.lower()  # Which can change while this text does not.
+    return _view_of_text.__wrapped__(text) if may_have_parent else _view_of_text(text)
+
+
+@lru_cache(maxsize=8)
+def _view_of_text(text: RecipeText) -> Table:
     view: Table = {"text": text.text, "tables": None, "resolved": None, "problem": None}
     view |= {"generator": None, "system": None}
     try:

@@ -1,40 +1,47 @@
-// The factory's recipes and the user's own. One plays as soon as it is picked.
+// The factory's recipes, the user's own and the library's IRs. One plays as soon as it is picked.
 
-/** @import { Listing } from "../types.js" */
-/** @import { Entry } from "./shelves.js" */
+/** @import { Entry, Folder } from "../types.js" */
 
 import { audition, auditionUnlessStopped } from "../audio/player.js";
-import { call, coalescing, Refusal } from "../state/api.js";
+import { call, coalescing } from "../state/api.js";
 import { recipe } from "../state/recipe.js";
 import { hearsReference } from "../state/reference.js";
 import { setup } from "../state/setup.js";
 import { Signal, watch } from "../state/signal.js";
-import { hand, heard } from "../state/sound.js";
+import { hand } from "../state/sound.js";
 import { reporting, say } from "../state/status.js";
 import { partOfWork } from "../state/work.js";
 import { byId, element, inputById, keepingFocus, showPressed } from "../widgets/dom.js";
+import { Rows } from "../widgets/rows.js";
 import { buttonsFor, favourites, idOf, showStars } from "./shelves.js";
 import { pane } from "./tabs.js";
+import { thumbnail } from "./thumbnails.js";
 
-const LABELS = { own: "mine", opened: "opened", factory: "", trash: "" };
+const LABELS = { own: "mine", opened: "opened", factory: "", trash: "", library: "" };
 
 const search = inputById("search");
 const list = byId("found");
-const category = new Signal("all");
-/** @type {Entry[]} */
-let entries = [];
+const rows = new Rows(list, row, showCurrent);
+const category = new Signal("all"); // Or a folder's path.
+const indexing = partOfWork((view) => view.conditions.indexing);
+/** @type {{found: Entry[], folders: Folder[], warnings: string[]}} */
+let answer = { found: [], folders: [], warnings: [] };
 /** @type {Entry | null} */
 let wanted = null;
-/** @type {Map<string, Promise<string>>} The pictures of the user's own, made one at a time. */
-const ownPictures = new Map();
-/** @type {WeakMap<Element, Entry>} */
-const pictured = new WeakMap();
+/** @type {{name: string, sound: object} | null} What the list is in order of likeness to. */
+let like = null;
+let listed = ""; // The category that the rows are of.
+
+const chosenFolder = () => answer.folders.find(({ folder }) => folder === category.value);
 
 /** @param {Entry} entry */
 function isInCategory(entry) {
-  if (entry.shelf === "trash") return category.value === "trash";
+  const { shelf, file } = entry;
+  if (shelf === "trash") return category.value === "trash";
   if (category.value === "favourites") return favourites.value.includes(idOf(entry));
-  return ["all", entry.shelf !== "factory" && "mine", entry.tags[0]].includes(category.value);
+  if (chosenFolder()) return ["/", "\\"].some((end) => file?.startsWith(category.value + end));
+  const isMine = ["own", "opened"].includes(shelf);
+  return ["all", isMine && "mine", entry.category].includes(category.value);
 }
 
 const load = coalescing(reporting(async () => {
@@ -51,84 +58,97 @@ function pick(entry) {
 }
 
 /** @param {Entry} entry */
-function ownPicture({ shelf, name, modified }) {
-  const key = `${shelf}/${name}/${modified}`;
-  const picture = ownPictures.get(key) ?? Promise.all([...ownPictures.values(), heard()])
-    .then(async () => (await call("own_thumbnail", { shelf, name })).image)
-    .catch((error) => error instanceof Refusal ? "" : Promise.reject(error));
-  ownPictures.set(key, picture);
-  return picture;
-}
-
-const inSight = new IntersectionObserver((changes) => {
-  for (const { target, isIntersecting } of changes) {
-    const entry = pictured.get(target);
-    if (!isIntersecting || !entry) continue;
-    inSight.unobserve(target);
-    ownPicture(entry).then((src) => src && target.setAttribute("src", src));
-  }
-});
-
-/** @param {Entry} entry */
 function row(entry) {
-  const { name, description, shelf } = entry;
-  const picture = element("img", { alt: "", loading: "lazy" });
-  if (shelf === "factory") picture.src = `thumbnails/${name}.png`;
-  else {
-    pictured.set(picture, entry);
-    inSight.observe(picture);
-  }
+  const { title, description, shelf, file, distance } = entry;
+  const label = LABELS[shelf];
   const button = element(
     "button",
-    { id: idOf(entry), className: "sound", title: description, onclick: () => pick(entry) },
-    picture,
-    element("b", {}, name, LABELS[shelf] && element("i", {}, LABELS[shelf])),
-    element("span", {}, description),
+    { id: idOf(entry), className: "sound", onclick: () => pick(entry) },
+    thumbnail(entry),
+    element("b", {}, title, label && element("i", {}, label)),
+    element(
+      "span",
+      {},
+      distance === undefined ? "" : `${distance.toFixed(1)} apart. `,
+      description,
+    ),
   );
-  button.dataset.name = name;
+  button.title = [description, file].filter(Boolean).join("\n");
+  button.dataset.name = title;
   return element("li", { className: shelf }, button, buttonsFor(entry));
 }
 
-const buttons = () => /** @type {HTMLElement[]} */ ([...list.querySelectorAll(".sound")]);
-
 /** Only one row takes the Tab key. The arrows reach the rest. */
 function showCurrent() {
-  const all = buttons();
   const { name, file } = recipe.slot;
-  const named = all.filter(({ dataset }) => dataset.name === name);
-  const current = named.find((each) => each === document.activeElement) ??
-    named.find(({ id }) => !id.startsWith("factory/") === Boolean(file));
-  for (const button of all) {
-    button.setAttribute("aria-current", String(button === current));
-    for (const each of button.parentNode?.querySelectorAll("button") ?? []) {
-      each.tabIndex = button === (current ?? all[0]) ? 0 : -1;
+  const { present } = rows;
+  const named = present.filter(([entry]) => entry.title === name);
+  const current = named.find(([entry]) => wanted && idOf(entry) === idOf(wanted)) ??
+    named.find(([{ shelf }]) => ["own", "opened"].includes(shelf) === Boolean(file));
+  for (const each of present) {
+    each[1].querySelector(".sound")?.setAttribute("aria-current", String(each === current));
+    for (const button of each[1].querySelectorAll("button")) {
+      button.tabIndex = each === (current ?? present[0]) ? 0 : -1;
     }
   }
 }
 
+function showRemark() {
+  const unreadable = chosenFolder()?.unreadable;
+  const remarks = [
+    like && `Nearest to ${like.name} first.`,
+    ...answer.warnings,
+    unreadable && `Files that cannot be read as IRs: ${unreadable}.`,
+    indexing.value,
+  ];
+  byId("listed").textContent = remarks.filter(Boolean).join(" ");
+}
+
 function showList() {
-  const rows = entries.filter(isInCategory).map(row);
-  const where = category.value === "all" ? "" : ` under "${category.value}"`;
-  const none = element("li", { className: "hint" }, `None${where}.`);
-  keepingFocus(() => list.replaceChildren(...rows.length ? rows : [none]));
-  showStars();
-  showCurrent();
+  listed = category.value;
+  const folder = chosenFolder();
+  keepingFocus(() => rows.show(answer.found.filter(isInCategory)));
+  const where = category.value === "all" ? "" : ` under "${folder?.name ?? category.value}"`;
+  const none = folder?.away ? "That folder is away. Is its drive unplugged?" : `None${where}.`;
+  if (!rows.items.length) list.append(element("li", { className: "hint" }, none));
+  showRemark();
+}
+
+/** @type {(name: string, label?: string, properties?: object) => HTMLElement} */
+function categoryButton(name, label = name, properties = {}) {
+  const button = element("button", { onclick: () => showCategory(name), ...properties }, label);
+  button.id = `category-${name}`;
+  showPressed(button, category.value === name);
+  return button;
+}
+
+function showCategories() {
+  const buttons = [
+    ...["all", "favourites", "mine", ...setup.categories, "trash"].map((n) => categoryButton(n)),
+    ...answer.folders.map(({ folder, name, away }) =>
+      categoryButton(folder, away ? `${name} (away)` : name, { className: "folder", title: folder })
+    ),
+  ];
+  // Most answers change none of them, and a click that is under way must not lose its button.
+  const markup = buttons.map((each) => each.outerHTML).join("");
+  if (markup === byId("categories").innerHTML) return;
+  keepingFocus(() => byId("categories").replaceChildren(...buttons));
 }
 
 const find = coalescing(reporting(async () => {
-  const found = await call("search", { words: search.value });
-  entries = ["opened", "own", "factory", "trash"].flatMap((shelf) =>
-    found[shelf].map((/** @type {Listing} */ listing) => ({
-      ...listing,
-      shelf,
-      modified: found.modified[`${shelf}/${listing.name}`],
-    }))
-  );
-  showList();
+  const before = JSON.stringify(answer);
+  answer = await call("search", { words: search.value, like: like?.sound }).catch((error) => {
+    like = null; // A sound that cannot be rendered must not fail every later search.
+    throw error;
+  });
+  showCategories();
+  // Coming back to the window is often by a click on a row, which must stay under the pointer.
+  if (JSON.stringify(answer) !== before || category.value !== listed) showList();
 }));
 
-/** @param {HTMLElement | undefined} button */
-function goTo(button) {
+/** @param {number} index */
+function goTo(index) {
+  const button = /** @type {HTMLElement | null} */ (rows.at(index)?.querySelector(".sound"));
   audition();
   button?.focus();
   button?.click();
@@ -140,25 +160,33 @@ export function focusSearch() {
   search.select();
 }
 
-search.oninput = () => {
-  if (!["all", "trash"].includes(category.value)) category.value = "all";
+/** A search stays inside a folder or the trash, and leaves any other category. */
+function searchAnew() {
+  if (!chosenFolder() && category.value !== "trash") category.value = "all";
   list.scrollTop = 0;
   find();
-};
+}
+
+search.oninput = searchAnew;
 /** @param {KeyboardEvent} event */
 search.onkeydown = async (event) => {
   if (!["Enter", "ArrowDown"].includes(event.key)) return;
   event.preventDefault();
   await find();
-  goTo(buttons()[0]);
+  goTo(0);
 };
 /** @param {KeyboardEvent} event */
 list.onkeydown = (event) => {
   const by = { ArrowDown: 1, ArrowUp: -1 }[event.key];
   if (!by) return;
   event.preventDefault();
-  const all = buttons();
-  goTo(all[all.findIndex((each) => each.parentNode?.contains(document.activeElement)) + by]);
+  goTo(rows.focused + by);
+};
+byId("more-like").onclick = () => {
+  like = { name: recipe.slot.name, sound: recipe.request };
+  search.value = "";
+  if (category.value === "trash") category.value = "all";
+  searchAnew();
 };
 
 /**
@@ -167,16 +195,15 @@ list.onkeydown = (event) => {
  */
 function showCategory(name) {
   [category.value, list.scrollTop] = [name, 0];
-  if (!search.value) return showList();
-  search.value = "";
+  if (!search.value && !like) return showList();
+  [search.value, like] = ["", null];
   find();
 }
 
-for (const name of ["all", "favourites", "mine", ...setup.categories, "trash"]) {
-  const button = element("button", { onclick: () => showCategory(name) }, name);
-  byId("categories").append(button);
-  watch([category], () => showPressed(button, category.value === name));
-}
+watch([category], showCategories);
+indexing.watchers.push(showRemark);
 favourites.watchers.push(() => category.value === "favourites" ? showList() : showStars());
 recipe.changed.watchers.push(() => hand.value || showCurrent());
-watch([partOfWork((view) => view.conditions.library)], find);
+watch([partOfWork(({ conditions }) => [conditions.library, conditions.folders])], find);
+// Files may have come or gone while the user was in another program.
+addEventListener("focus", () => answer.folders.length && find());

@@ -29,7 +29,7 @@ function unseenChange() {
 /** @returns {Note[]} */
 function notes() {
   if (!isConnected.value) return [[STOPPED]];
-  const { library: _, publishing, ...troubles } = work.value.conditions;
+  const { library: _, folders: _f, indexing: _i, publishing, ...troubles } = work.value.conditions;
   // A mistake in the recipe is shown in its place already.
   const texts = [...Object.values(troubles), recipe.problem || fault.value ? "" : publishing];
   /** @type {Note[]} */

@@ -1,12 +1,10 @@
-// The buttons on a listed recipe: its star, and for the user's own, renaming and deleting.
+// The buttons on a listed sound: its star, and for the user's own, renaming and deleting.
 
-/** @import { Listing } from "../types.js" */
+/** @import { Entry } from "../types.js" */
 
 import { reporting, say, sayWarnings } from "../state/status.js";
 import { act, actNow, partOfWork } from "../state/work.js";
 import { byId, dialogById, element, iconButton, inputById, showPressed } from "../widgets/dom.js";
-
-/** @typedef {Listing & {shelf: "own" | "opened" | "factory" | "trash", modified?: number}} Entry */
 
 export const favourites = partOfWork((view) => view.favourites);
 
@@ -28,7 +26,8 @@ export function showStars() {
 /** @param {Entry} entry */
 function starButton(entry) {
   const { shelf, name } = entry;
-  const star = iconButton(`${name} is a favourite`, "☆", { id: `star-${idOf(entry)}` });
+  const star = iconButton(`${entry.title} is a favourite`, "☆", { id: `star-${idOf(entry)}` });
+  showStar(star, favourites.value.includes(idOf(entry)));
   star.classList.add("star");
   star.onclick = reporting(() => {
     const is_favourite = star.getAttribute("aria-pressed") !== "true";

@@ -1,0 +1,1 @@
+"""Finding IRs among the user's folders and the factory's recipes."""

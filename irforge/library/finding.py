@@ -1,0 +1,135 @@
+"""`find`."""
+
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from irforge.core import notices
+from irforge.core.errors import IrforgeError
+from irforge.core.quantities import some_of
+from irforge.library.entries import Entry, factory_entries
+from irforge.library.folders import real_folder, remembered_folders
+from irforge.library.scanning import Folder, scan
+from irforge.library.search import search
+from irforge.library.words import parse_words
+
+if TYPE_CHECKING:
+    from irforge.core.audio import IR
+
+USUAL_LIMIT = 20
+
+_Path = str | os.PathLike[str]
+
+
+@dataclass(frozen=True)
+class Found:
+    """One of `find`'s results. The attributes are the keys in `irforge find --json`.
+
+    Attributes:
+        name: A factory recipe's, or a file's without its suffix or its channel.
+        file: Its whole path, or the first of a set's. None for a factory recipe.
+        files: All of them, in their layout's order, for an IR that is a file for each channel.
+        description: What the recipe or the file says of itself.
+        character: As `analyze` has it.
+        layout: As the IR's.
+        mid_t30_seconds: As `analyze` has it.
+        words: Those that its measurements earn it, such as "dark" and "wide".
+        distance: From the IR that it was to be like, in just-noticeable differences. Else None.
+
+    >>> find("thunder sheet")[0].words
+    ('long', 'wide', 'dense', 'reverb', 'stereo')
+    """
+
+    name: str
+    file: Path | None
+    files: tuple[Path, ...]
+    description: str
+    character: str
+    layout: str
+    mid_t30_seconds: float | None
+    words: tuple[str, ...]
+    distance: float | None
+
+
+def find(
+    *words: str,
+    like: "IR | _Path | None" = None,
+    folders: Iterable[_Path] | _Path | None = None,
+    limit: int | None = USUAL_LIMIT,
+) -> list[Found]:
+    """Search the library's folders and the factory's recipes, by words and by likeness.
+
+    Files that are new or have changed are measured first, on every core. They are never written to.
+
+    Args:
+        *words: A result has each of them in its name, folders, tags or description, or by
+            measurement: "dark", "bright", "short", "long", "wide", "narrow", "mono", "dense",
+            "sparse", "noisy", a character, a layout, or a time such as "2s", "1-2s" or "300ms".
+        like: An IR, or anything that `read_ir` takes. The nearest to it come first.
+        folders: Search only these, whether or not `irforge library` has been given them.
+        limit: The most results to give. None gives all.
+
+    Returns:
+        A `Found` for each result, the best first. It is empty if nothing fits.
+
+    Raises:
+        IrforgeError: There is no such folder, or `like` cannot be read.
+
+    >>> find("dark", "plate", "3s")[0].name
+    'thunder-sheet'
+    >>> find(like="hall.wav", folders=["."])[0].file.name
+    'hall.wav'
+    """
+    if not all(isinstance(word, str) for word in words):
+        raise IrforgeError('find takes words as text, as in find("dark", "2s").')
+    if limit is not None and not (isinstance(limit, int) and limit > 0):
+        raise IrforgeError(f"limit is a whole number from 1, or None, not {limit!r}.")
+    parsed, model = parse_words(words), None if like is None else model_ir(like)
+    given = [folders] if isinstance(folders, str | os.PathLike) else folders
+    entries, _ = searched_entries(None if given is None else list(given))
+    return [as_found(*hit) for hit in search(entries, parsed, model)[:limit]]
+
+
+def model_ir(like: "IR | _Path", layout: str | None = None, *, trust: bool = False) -> "IR":
+    """The IR that results are to be like."""
+    from irforge.core.audio import IR, checked_ir
+    from irforge.decay.character import Judge
+    from irforge.reading import read_ir
+
+    ir = checked_ir(like) if isinstance(like, IR) else read_ir(like, layout=layout, trust=trust)
+    Judge(ir).warn_if_no_ir("It" if isinstance(like, IR) else str(like))
+    return ir
+
+
+def searched_entries(only: Sequence[_Path] | None) -> tuple[list[Entry], list[Folder]]:
+    """Those in `only` these folders, or else in the library's and the factory; and the folders."""
+    folders = scan(remembered_folders() if only is None else list(map(real_folder, only)))
+    for folder in folders:
+        if folder.is_away:
+            notices.warn(f"{folder.path} is away, so it was not searched. Is its drive unplugged?")
+        if bad := [Path(each.file).name for each in folder.unreadable if each.is_new]:
+            notices.warn(
+                f"In {folder.path}, these cannot be read as IRs: {some_of(bad)}. "
+                "`irforge analyze` on one says why."
+            )
+    entries = [entry for folder in folders for entry in folder.entries]
+    factory = [each for each in factory_entries() if each.figures] if only is None else []
+    return entries + factory, folders
+
+
+def as_found(entry: Entry, distance: float | None) -> Found:
+    figures, files = entry.figures, tuple(map(Path, entry.files))
+    assert figures
+    return Found(
+        name=entry.name,
+        file=files[0] if files else None,
+        files=files,
+        description=entry.description,
+        character=figures.character,
+        layout=figures.layout,
+        mid_t30_seconds=figures.mid_t30_seconds,
+        words=tuple(figures.words),
+        distance=distance,
+    )
