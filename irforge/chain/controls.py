@@ -27,14 +27,13 @@ from irforge.dsp.levels import db_to_gain
 from irforge.dsp.spatial.spreading import spread_reflections
 from irforge.dsp.spectral.curves import geometric_over_log_frequency
 from irforge.dsp.temporal.cutting import fade
-from irforge.dsp.temporal.extent import onset_frame, start_of, starting_at
+from irforge.dsp.temporal.extent import end_at, onset_frame, start_of, starting_at
 
 RATIO_HZ = {"low_decay_ratio": 125, "high_decay_ratio": 8000}
 MOST_MISS = 0.1  # As a share of what was asked for: twice the just-noticeable change of a decay.
 
 EARLY_SECONDS, _EARLY_RAMP_SECONDS = 0.08, 0.006
 _LEAST_TAIL = 1.2  # Times its T30. A regrown tail falls 95 dB in the loudest band.
-_LONGEST_FADE_SECONDS = 0.2
 _LATER = (("low_cut_hz",), ("high_cut_hz",), ("width",), ("predelay_ms",), ("length_seconds",))
 _INSTEAD_OF_DECAY: dict[Character, str] = {
     "gated": "To make it longer or shorter, use size; to end it sooner, length.",
@@ -243,10 +242,7 @@ class Controls(Declaration):
             )
         if frames >= ir.frames:
             return ir
-        onset = onset_frame(ir.samples)
-        sounding = frames - onset if onset < frames else frames
-        ramp = min(sounding // 8, round(_LONGEST_FADE_SECONDS * ir.sample_rate))
-        return ir.with_samples(fade(ir.samples[:, :frames], fade_out=ramp))
+        return ir.with_samples(end_at(ir.samples, frames, ir.sample_rate))
 
 
 def _say_unused(name: str, why: str, instead: str = "") -> None:

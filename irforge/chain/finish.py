@@ -44,9 +44,9 @@ class Finish(Declaration):
         frames = round((length_seconds or 0) * sample_rate)
         if is_cut or 0 < frames < ir.frames:
             ir = ir.with_samples(fade(fix_length(ir.samples, frames), fade_out=frames // 100))
-        return ir.with_samples(ir.samples * self._gain(ir))
+        return ir.with_samples(ir.samples * self.gain_for(ir))
 
-    def _gain(self, ir: IR) -> float:
+    def gain_for(self, ir: IR) -> float:
         if self.normalize == "none":
             return 1.0
         least = peak(ir.samples) / CEILING

@@ -31,7 +31,7 @@ _GROUPS = {
         "deconvolve": "recordings",
         "fit": "matching",
     },
-    "Deliver": {"export": "exporting", "join": "exporting"},
+    "Deliver": {"export": "exporting", "join": "joining"},
     "Look up": {
         "generators": "listings",
         "steps": "listings",

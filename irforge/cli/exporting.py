@@ -1,6 +1,8 @@
-"""`irforge export` and `irforge join`."""
+"""`irforge export`."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -8,17 +10,21 @@ import typer
 
 from irforge.cli import options, text
 from irforge.cli.reporting import Batch, Report
+from irforge.core import notices
+from irforge.core.errors import IrforgeError
 from irforge.core.names import fold
-from irforge.core.plain import plain
 from irforge.core.quantities import signed
-from irforge.exporting.targets import TARGETS, Target, find_target
+from irforge.exporting.naming import OutputFolder, Pattern, Source
+from irforge.exporting.targets import PLAIN, TARGETS, Normalize, Target, find_target
+from irforge.files.folders import Input
 from irforge.files.paths import user_path
-from irforge.recipe.factory import names_recipe
 
 if TYPE_CHECKING:
     from irforge.core.audio import IR
     from irforge.core.layouts import Routing
     from irforge.exporting.export import Export
+
+_USUAL_FOLDER = "export"
 
 TARGET_OPTION = typer.Option("--for", metavar="TARGET", help=f"The loader: {', '.join(TARGETS)}.")
 
@@ -27,37 +33,110 @@ def export(
     irs: Annotated[
         list[str], options.ir_argument("IR...", "Audio files, recipes, factory names or a folder.")
     ],
-    loader: Annotated[str, TARGET_OPTION],
+    loader: Annotated[str | None, TARGET_OPTION] = None,
     output: options.FileOrFolder = None,
+    rate: options.Rate = None,
+    bits: options.BitDepth = None,
+    channels: Annotated[
+        str | None,
+        typer.Option(
+            "--channels", metavar="LAYOUT", help="1, 2, mono, stereo, true-stereo, 5.1..."
+        ),
+    ] = None,
+    length: Annotated[
+        float | None,
+        options.number_option(
+            "--length", unit="s", metavar="SECONDS", help="Cut what is longer, with a fade."
+        ),
+    ] = None,
+    normalize: Annotated[
+        Normalize | None,
+        typer.Option(case_sensitive=False, help="[default: none; peak for 16 bits and guitar]"),
+    ] = None,
+    same_gain: Annotated[
+        bool,
+        typer.Option("--same-gain", help="One gain for all, so that their levels still agree."),
+    ] = False,
+    pattern: options.NamePattern = None,
     recursive: options.Recursive = False,
     layout: options.FileLayout = None,
     trust: options.Trust = False,
     force: options.Force = False,
 ) -> Report:
-    """Write IRs at the rate, depth, channels and length that a loader takes.
+    """Convert IRs to another rate, depth, layout or length, or to what a loader takes.
 
     \b
     Example:
       irforge export cabinets/ --for helix -o helix/
+      irforge export rooms/ --rate 24k --length 1.5 --same-gain -o game/
     """
     from irforge.audition.mixing import has_playback
     from irforge.decay.character import Judge
     from irforge.exporting import export as exporting
 
-    target, inputs = find_target(loader), options.inputs(irs, recursive, output or tag_of(loader))
-    names = [each.name for each in inputs]
-    paths = options.batch_paths(inputs, irs, output, tag=tag_of(loader), suffix=target.suffix)
-    batch, results, left_out = Batch(len(names)), [], []
-    for name, (path, chosen) in zip(names, paths, strict=True):
-        with batch.item(name):
-            claim(target, path, chosen=chosen, force=force)
-            ir = options.load_ir(name, layout, trust)
-            claim(target, path, chosen=chosen, force=force, routing=ir.routing)
-            Judge(ir).warn_if_no_ir(name)
-            results += exporting.export(ir, target, path)
-            if has_playback(ir):
-                left_out.append(f"{name} is exported as its IR alone, without its playback.")
+    target = (find_target(loader) if loader else PLAIN).adapt(
+        sample_rate=rate,
+        bits=options.bits_of(bits),
+        channels=channels,
+        length_seconds=length,
+        normalize=normalize,
+    )
+    naming, tag = None if pattern is None else Pattern.parse(pattern), tag_of(loader or "")
+    place = output or tag or _USUAL_FOLDER
+    inputs = options.recipes_or_irs(irs, recursive, place, first="audio files")
+    suffix = (naming and naming.suffix) or target.suffix or ".wav"
+    folder = OutputFolder(options.output_folder(place) if naming else Path(), suffix)
+    paths = [] if naming else _usual_paths(inputs, irs, output, tag, suffix)
+    load = partial(options.load_ir, layout=layout, trust=trust)
+    gain = _shared_gain(inputs, target, load) if same_gain else None
+    batch, results, left_out = Batch(len(inputs)), [], []
+    with notices.progress("Exporting", len(inputs)) as advance:
+        for index, each in enumerate(inputs):
+            with batch.item(name := each.name):
+                if not naming:
+                    claim(target, paths[index][0], chosen=paths[index][1], force=force)
+                ir, label = load(name), options.load_label(name)
+                if naming:
+                    shape = target.shape_of(ir)
+                    source = Source(user_path(name), _stem(each), index + 1, ir, label, *shape)
+                    path, chosen = folder.path_for(each.output_stem(naming.fill(source))), False
+                else:
+                    path, chosen = paths[index]
+                claim(target, path, chosen=chosen, force=force, routing=ir.routing)
+                Judge(ir).warn_if_no_ir(name)
+                results += exporting.export(ir, target, path, label=label, gain=gain)
+                if has_playback(ir):
+                    left_out.append(f"{name} is exported as its IR alone, without its playback.")
+            advance(1)
     return Report({"results": results}, export_lines(results, target) + left_out, batch.failure)
+
+
+def _usual_paths(
+    inputs: list[Input], given: list[str], output: str | None, tag: str, suffix: str
+) -> list[tuple[Path, bool]]:
+    """A plain conversion keeps each name, so by default even one goes into a folder."""
+    if tag:
+        return options.batch_paths(inputs, given, output, tag=tag, suffix=suffix)
+    is_one = output is not None and [each.name for each in inputs] == given and len(given) == 1
+    stems = [each.output_stem(_stem(each)) for each in inputs]
+    return options.output_paths(stems, output, folder="" if is_one else _USUAL_FOLDER)
+
+
+def _stem(each: Input) -> str:
+    return Path(each.name).stem.removesuffix(".toml")
+
+
+def _shared_gain(inputs: list[Input], target: Target, load: Callable[[str], "IR"]) -> float:
+    """Each is read here and again to be written, so that no more than one is ever in memory."""
+    from irforge.exporting.export import convert, shared_gain_limit
+
+    limits = []
+    with notices.progress("Finding one gain", len(inputs)) as advance, notices.holding_warnings():
+        for each in inputs:
+            with suppress(IrforgeError):  # It is reported when its turn comes.
+                limits.append(shared_gain_limit(convert(load(each.name), target)[0], target))
+            advance(1)
+    return min(limits, default=1.0)
 
 
 def tag_of(loader: str) -> str:
@@ -82,50 +161,8 @@ def claim(
 def export_lines(exports: Sequence["Export"], target: Target) -> list[str]:
     lines = []
     for each in exports:
-        cut = (f"{each.frames} frames", f"{each.energy_lost:.2%} of its energy cut")
+        frames = [f"{each.frames} frames"] * bool(target.frames)
+        cut = [f"{each.energy_lost:.2%} of its energy cut"] * bool(frames or each.energy_lost)
         gain = [f"{signed(each.gain_db)} dB of gain"] * (abs(each.gain_db) >= 0.05)
-        lines.append(text.wrote(each, *(cut if target.frames else gain), layout=each.layout))
+        lines.append(text.wrote(each, *frames, *cut, *gain, layout=each.layout))
     return lines + [target.advice] * bool(target.advice and exports)
-
-
-def _is_silent(name: str) -> bool:
-    from irforge.files.reading import is_silent
-
-    return not names_recipe(name) and is_silent(user_path(name))
-
-
-def join(
-    files: Annotated[
-        list[str],
-        typer.Argument(
-            metavar="FILE...",
-            help="Named after their channels, or else in order: L R, or LL LR RL RR.",
-        ),
-    ],
-    output: Annotated[Path, options.output_option("The file to write.")],
-    layout: Annotated[
-        str | None,
-        typer.Option("--as", metavar="LAYOUT", help="From a mono file for each channel: 5.1..."),
-    ] = None,
-    bits: options.BitDepth = None,
-    trust: options.Trust = False,
-) -> Report:
-    """Join IRs as the channels of one: stereo, true stereo, surround or ambisonics.
-
-    \b
-    Example:
-      irforge join "hall L.wav" "hall R.wav" -o hall.wav
-      irforge join hall.*.wav --as 5.1 -o hall.wav
-    """
-    from irforge.core.channel_files import arrange
-    from irforge.exporting.join import join_files
-    from irforge.files.writing import write_audio
-
-    def read(name: str) -> "IR | None":
-        return None if _is_silent(name) else options.load_ir(name, None, trust)
-
-    ir = join_files(files, layout, read)
-    written = write_audio(ir, output, bits=options.bits_of(bits), command="join")
-    order = ", ".join(Path(name).name for name in arrange(files, layout)[0])
-    lines = [text.wrote(written, layout=ir.layout), f"In this order: {order}"]
-    return Report(plain(written) | {"layout": ir.layout}, lines)

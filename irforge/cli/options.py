@@ -7,16 +7,20 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from irforge.core import notices
 from irforge.core.errors import IrforgeError
+from irforge.core.names import find_name
 from irforge.core.units import number_in
-from irforge.files.folders import Input, expanded
-from irforge.files.paths import AUDIO_SUFFIXES, distinct, is_folder, user_path
-from irforge.files.safety import make_folder, note_input
-from irforge.recipe.factory import factory_paths
+from irforge.exporting.naming import FIELDS, OutputFolder
+from irforge.files.folders import Input, expanded, files_in, is_audio
+from irforge.files.paths import AUDIO_SUFFIXES, is_folder, user_path
+from irforge.files.safety import note_input
+from irforge.recipe.factory import factory_paths, names_recipe
 from irforge.recipe.syntax import parse_value
 
 if TYPE_CHECKING:
     from irforge.core.audio import IR, Bits
+    from irforge.files.labels import Label
     from irforge.reports.outputs import Outputs
 
 
@@ -102,6 +106,17 @@ Trust = Annotated[
     typer.Option("--trust", help="Let a recipe load a plugin from outside the plugin folders."),
 ]
 Recursive = Annotated[bool, typer.Option("--recursive", help="Read a folder's subfolders too.")]
+Jobs = Annotated[
+    int | None, typer.Option("--jobs", metavar="N", min=1, help="Processes. [default: every core]")
+]
+NamePattern = Annotated[
+    str | None,
+    typer.Option(
+        "--name",
+        metavar="PATTERN",
+        help=f'Name each result, as in "{{name}}_{{decay}}s". Fields: {", ".join(FIELDS)}.',
+    ),
+]
 Force = Annotated[
     bool, typer.Option("--force", help="Replace a file that would otherwise be protected.")
 ]
@@ -165,6 +180,42 @@ def inputs(given: list[str], recursive: bool, output: str | Path | None = None) 
     return found
 
 
+def recipes_or_irs(
+    given: list[str], recursive: bool, output: str, *, first: Literal["recipes", "audio files"]
+) -> list[Input]:
+    """As `inputs`. A folder stands for the `first` kind of file, or with none for the other."""
+    found = []
+    for name in given:
+        if is_factory_name(name) or not is_folder(folder := user_path(name)):
+            found.append(Input(name))
+            continue
+        every = files_in(
+            folder,
+            lambda path: is_audio(path) or _is_recipe_file(path),
+            "recipes or audio files",
+            recursive=recursive,
+            output=user_path(output),
+        )
+        wanted = [
+            each for each in every if _is_recipe_file(Path(each.name)) == (first == "recipes")
+        ]
+        if 0 < len(wanted) < len(every):
+            notices.warn(f"{folder} holds recipes and audio files. Only its {first} were taken.")
+        found += wanted or every
+    for each in found:
+        note_input(user_path(each.name))
+    return found
+
+
+def _is_recipe_file(path: Path) -> bool:
+    return path.name.lower().endswith((".toml", ".toml.txt"))
+
+
+def is_factory_name(name: str) -> bool:
+    """Even if a folder has that name too. With a slash, it is the folder."""
+    return find_name(name, factory_paths()) is not None
+
+
 def batch_paths(
     found: list[Input], given: list[str], output: str | None, *, tag: str, suffix: str = ".wav"
 ) -> list[tuple[Path, bool]]:
@@ -181,15 +232,20 @@ def output_paths(
 
     A `folder` is the default one for several files. With it, or with a slash, `-o` is a folder.
     """
-    place = user_path(folder if output is None else output)
-    if output is not None and not (folder or output.endswith(("/", os.sep)) or is_folder(place)):
-        return [(place, True)]
-    if place.suffix.lower() in AUDIO_SUFFIXES and not is_folder(place):
+    if output is not None and not (folder or is_meant_as_folder(output)):
+        return [(user_path(output), True)]
+    place = OutputFolder(output_folder(folder if output is None else output), suffix)
+    return [(place.path_for(stem), False) for stem in stems]
+
+
+def is_meant_as_folder(output: str) -> bool:
+    return output.endswith(("/", os.sep)) or is_folder(user_path(output))
+
+
+def output_folder(output: str) -> Path:
+    if (place := user_path(output)).suffix.lower() in AUDIO_SUFFIXES and not is_folder(place):
         raise IrforgeError(f"Here -o is a folder, and {place} is a file's name.")
-    paths = [place / f"{stem}{suffix}" for stem in distinct(stems)]
-    for each in dict.fromkeys([place, *(path.parent for path in paths)]):
-        make_folder(each)
-    return [(path, False) for path in paths]
+    return place
 
 
 def outputs(
@@ -203,6 +259,16 @@ def outputs(
     wanted = Outputs(plot, html, on)
     wanted.check_count(count)
     return wanted
+
+
+def load_label(source: str) -> "Label":
+    from irforge.files.labels import Label, read_label
+
+    if not names_recipe(source):
+        return read_label(user_path(source))
+    from irforge.recipe.loading import find_recipe
+
+    return Label.of_recipe(find_recipe(source).tables())
 
 
 def load_ir(source: str, layout: str | None, trust: bool) -> "IR":

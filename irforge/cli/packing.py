@@ -34,9 +34,7 @@ def pack(
         bool, typer.Option("--distinct", help="Try many, and keep those least like each other.")
     ] = False,
     seed: Annotated[int, typer.Option(metavar="N", min=0, max=2**32 - 1, help="Another pack.")] = 0,
-    jobs: Annotated[
-        int | None, typer.Option(metavar="N", min=1, help="Processes. [default: every core]")
-    ] = None,
+    jobs: options.Jobs = None,
     overrides: options.Overrides = None,
     steps: options.Steps = None,
     before: options.Before = None,

@@ -8,7 +8,6 @@ from pathlib import Path
 
 import numpy as np
 
-import irforge
 from irforge.analysis.analysis import analyze
 from irforge.audition.mixing import own_mix, player_for
 from irforge.core import notices
@@ -29,8 +28,7 @@ from irforge.packs.variations import Member
 from irforge.playback.settings import Playback
 from irforge.recipe.model import Recipe
 from irforge.recipe.playing import playback_of
-from irforge.rendering.hashing import hash_of, recipe_hash
-from irforge.rendering.render import render_recipe, resources_for
+from irforge.rendering.render import render_recipe, result_hash
 from irforge.reports.clips import clips_of, matched_clips, shared_mix
 from irforge.reports.thumbnails import thumbnail
 
@@ -133,11 +131,9 @@ class Job:
     def _key(self) -> str:
         try:
             recipe = self.member.text.recipe(self.member.overrides)
-            sound = recipe_hash(recipe, resources_for(recipe.folder, trust=self.trust))
+            return result_hash(recipe, self.folder, self.sample_rate, self.bits, trust=self.trust)
         except IrforgeError:  # It is dropped, with the reason, when it is rendered.
             return ""
-        carried = recipe.document().moved_to(self.folder).tables
-        return hash_of(irforge.__version__, self.sample_rate, self.bits, sound, carried)
 
 
 @cache

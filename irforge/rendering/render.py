@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import irforge
 from irforge.core import limits, notices
 from irforge.core.audio import IR
 from irforge.core.document import playback_part
@@ -19,7 +20,7 @@ from irforge.recipe.registry import generator_type
 from irforge.recipe.validation import in_real_time
 from irforge.rendering.cache import STAGES, Rendered
 from irforge.rendering.cuts import warn_of_undone_cut
-from irforge.rendering.hashing import stage_hashes
+from irforge.rendering.hashing import hash_of, recipe_hash, stage_hashes
 from irforge.rendering.idle import idle_settings
 from irforge.rendering.offers import add_offer
 from irforge.rendering.resources import RecipeResources
@@ -88,6 +89,12 @@ def resources_for(
     folder: Path, *, trust: bool, allowed: Callable[[Path], bool] = lambda _: True
 ) -> RecipeResources:
     return RecipeResources(folder, _render_within, trust, allowed)
+
+
+def result_hash(recipe: Recipe, folder: Path, *settings: object, trust: bool) -> str:
+    """Of all that its file in `folder` depends on, given the `settings` that it is written with."""
+    sound = recipe_hash(recipe, resources_for(recipe.folder, trust=trust))
+    return hash_of(irforge.__version__, *settings, sound, recipe.document().moved_to(folder).tables)
 
 
 def render_recipe(

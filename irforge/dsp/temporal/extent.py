@@ -11,6 +11,7 @@ _SHORTEST_SWELL_SECONDS = 0.02
 _LEAST_RISE = 4  # In power, from a swell's first quarter to its last.
 _FAINTEST_SWELL = 1e-6  # Of the peak's power. Under that it is rounding, ahead of an echo.
 _JUMP = 100  # In power, over 20 ms. Measured rooms jump by 800 and more, and swells by under 70.
+_LONGEST_FADE_SECONDS = 0.2
 _BLOCK = 1024
 _QUIET_FRAMES = 1024
 
@@ -45,6 +46,14 @@ def frames_above(samples: Samples, power: float, block: int) -> int:
         np.add.reduceat(pooled_power(samples), starts) > power * block * len(samples)
     )
     return min(samples.shape[1], int(above[-1] + 1) * block) if len(above) else 0
+
+
+def end_at(samples: Samples, frames: int, sample_rate: int) -> Samples:
+    """Cut there, with a fade over the last eighth of what sounds."""
+    onset = onset_frame(samples)
+    sounding = frames - onset if onset < frames else frames
+    ramp = min(sounding // 8, round(_LONGEST_FADE_SECONDS * sample_rate))
+    return fade(samples[:, :frames], fade_out=ramp)
 
 
 def without_added_silence(samples: Samples, frames: int) -> Samples:
