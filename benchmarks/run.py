@@ -8,6 +8,7 @@ from pathlib import Path
 import released
 
 import jobs
+import library
 import maps
 from measuring import IRFORGE, heading
 from playback import playback
@@ -28,6 +29,8 @@ BESIDE_PEERS = (
     maps.chaos_map,
     maps.coarse_map,
     jobs.analyze,
+    library.indexing,
+    library.searching,
     jobs.deconvolve,
     jobs.pack,
     jobs.start_up,

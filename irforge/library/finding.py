@@ -25,7 +25,7 @@ _Path = str | os.PathLike[str]
 
 @dataclass(frozen=True)
 class Found:
-    """One of `find`'s results. The attributes are the keys in `irforge find --json`.
+    """One of `find`'s results. The attributes are the command's JSON keys.
 
     Attributes:
         name: A factory recipe's, or a file's without its suffix or its channel.
@@ -79,8 +79,8 @@ def find(
 
     >>> find("dark", "plate", "3s")[0].name
     'thunder-sheet'
-    >>> find(like="hall.wav", folders=["."])[0].file.name
-    'hall.wav'
+    >>> [(each.file.name, each.distance) for each in find(like="hall.wav", folders="downloads")]
+    [('a.wav', 0.0)]
     """
     if not all(isinstance(word, str) for word in words):
         raise IrforgeError('find takes words as text, as in find("dark", "2s").')

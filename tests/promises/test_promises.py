@@ -116,6 +116,14 @@ ALIGNMENT = "null_db delay_samples gain_db inverted"
         ("pack sun-slap --count 1 -o pack", "results", f"{FILE} layout name settings t30_seconds"),
         ("export room.wav --for nam", "results", f"{FILE} layout energy_lost"),
         ("join room.wav room.wav -o a.wav", None, f"{FILE} layout"),
+        ("compare room.wav room.wav", "results", "distance rank"),
+        ("compare room.wav room.wav", None, "reference ranking"),
+        ("render sun-slap --name {name}", "results", f"{FILE} layout name reused mid_t30_seconds"),
+        ("library", None, "folders unreadable"),
+        ("find --in .", None, "total folders unreadable"),
+        ("find --in .", "folders", "folder count away"),
+        ("find --like room.wav", "results", "name file files description character layout"),
+        ("find --like room.wav", "results", "mid_t30_seconds words distance"),
     ],
 )
 @pytest.mark.usefixtures("inputs_for_every_command")
