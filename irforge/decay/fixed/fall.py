@@ -25,8 +25,8 @@ class Fall:
 
     @classmethod
     def of(cls, power: Samples) -> "Fall":
-        remaining = remaining_energy(power)
-        levels = remaining[0] * 10 ** (np.array([-3, -5, -15, -25, -35]) / 10)
+        remaining = remaining_energy(power)[::-1]  # As it lies in memory, where counting is quick.
+        levels = remaining[-1] * 10 ** (np.array([-3, -5, -15, -25, -35]) / 10)
         return cls(*(int(np.count_nonzero(remaining > level)) for level in levels))
 
     @property
