@@ -16,9 +16,9 @@ from irforge.decay.fixed.times import middle_of, octave_t30s
 from irforge.decay.lundeby import find_crossing
 from irforge.dsp.levels import energy, gain_to_db, peak, pooled_power, power_to_db
 from irforge.dsp.spatial.converting import to_layout
-from irforge.dsp.spectral.filters import without_offset
 from irforge.dsp.spectral.loudness import loudness_gain
 from irforge.dsp.spectral.tone import smoothed_db
+from irforge.dsp.temporal.cutting import pad
 from irforge.dsp.temporal.extent import audible_frames, onset_frame
 
 
@@ -97,13 +97,16 @@ class DecayMeter:
     def __init__(self, ir: IR) -> None:
         # An ambisonic IR's W is the omnidirectional microphone that the standard asks for.
         self.whole = ir.samples[: 1 if ir.routing.order else None]
-        if not (level := peak(self.whole)):
+        if not self.whole.any():
             raise IrforgeError("Its W channel is silent, so it is not AmbiX. Check its layout.")
-        # Digital silence at the end is padding, not a noise floor.
-        sounding = self.whole[:, : np.flatnonzero(self.whole.any(axis=0))[-1] + 1] / level
-        self.samples = without_offset(sounding, ir.sample_rate)
-        self.onset = onset_frame(self.samples)
         self.judge = judge = Judge(ir)
+        centred = (
+            Judge(IR(self.whole, ir.sample_rate)).centred if ir.routing.order else judge.centred
+        )
+        # Digital silence at the end is padding, not a noise floor. That at the start counts.
+        lead = int(self.whole.any(axis=0).argmax())
+        self.samples = pad(centred, before=lead) if lead else centred
+        self.onset = onset_frame(self.samples)
         self.bands = MeasuredBands(self.samples, ir.sample_rate, self.onset)
         has_a_room = judge.character == "eq" and judge.rings_on
         self.measured_as: Character = "reverb" if has_a_room else judge.character

@@ -32,13 +32,13 @@ def in_jnds(signature: Signature) -> Samples:
     return row
 
 
-def distances(one: Samples, others: Samples | Sequence[Sequence[float | None]]) -> Samples:
+def distances(one: Samples, others: Samples) -> Samples:
     """From one row of `in_jnds` to each of the others, over the numbers that both have.
 
     Decay and tone count by their mean over the octaves, so 5% more decay throughout is 1. The five
     parts then add as the sides of a right angle do.
     """
-    decay, tone, rest = np.split(np.asarray(others, float) - one, _PARTS, axis=1)
+    decay, tone, rest = np.split(others - one, _PARTS, axis=1)
     tone = tone - _mean_of_known(tone)  # A difference in level is none in tone.
     parts = np.hstack([_mean_of_known(np.abs(decay)), _mean_of_known(np.abs(tone)), rest])
     apart: Samples = np.sqrt(np.nansum(parts**2, axis=1))

@@ -13,9 +13,10 @@ from irforge.analysis.analysis import side_correlation
 from irforge.analysis.echoes import density_profile
 from irforge.core.audio import IR, Samples
 from irforge.decay.bands import BandPower, FilterBank
+from irforge.decay.character import Judge
 from irforge.decay.fixed.fall import block_means
-from irforge.dsp.levels import peak, power_to_db, remaining_energy
-from irforge.dsp.spectral.filters import octave_centres, without_offset
+from irforge.dsp.levels import power_to_db, remaining_energy
+from irforge.dsp.spectral.filters import octave_centres
 from irforge.dsp.temporal.cutting import pad
 from irforge.dsp.temporal.resampling import resample
 
@@ -30,7 +31,7 @@ _EARLY_SECONDS = np.linspace(0.07, 0.09, 9)  # C80, with a soft edge for an echo
 _CLEAREST_DB = 20.0
 _MASKED_DB = -40.0  # An octave that is so far under the loudest is not heard.
 _MOST_NOISE = 0.01  # Of a band's greatest power. A level above that is a gate's or a swell's.
-_OVER_NOISE = 2  # In power.
+_OVER_NOISE, _ARRIVAL_OVER_NOISE = 2, 4  # In power. Chance reaches the first, but not the second.
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,10 @@ class _Decay:
         cells = block_means(power, cell)
         noise = min(float(np.median(cells[len(cells) // 2 :])), _MOST_NOISE * cells.max())
         end = cell * (np.flatnonzero(cells >= _OVER_NOISE * noise)[-1] + 1)
-        remaining = np.r_[remaining_energy(power[:end] - noise), 0]
+        signal = power[:end] - noise
+        # What the noise ahead of it leaves over could pass for the first arrival.
+        signal[: cell * max(0, int(np.argmax(cells >= _ARRIVAL_OVER_NOISE * noise)) - 1)] = 0
+        remaining = np.r_[remaining_energy(signal), 0]
         remaining = np.maximum.accumulate(remaining[::-1])[::-1] + np.finfo(float).tiny
         hidden = noise * min(len(power), end + rate)
         return cls(remaining, np.arange(len(remaining)) / rate, hidden)
@@ -74,10 +78,17 @@ class _Decay:
 
 
 def signature_of(
-    ir: IR, stretches: Samples | float = 1, gains_db: Samples | float = 0
+    ir: IR,
+    stretches: Samples | float = 1,
+    gains_db: Samples | float = 0,
+    *,
+    judge: Judge | None = None,
 ) -> Signature:
-    """Given a stretch in time and a gain for each of `OCTAVES_HZ`, it is that of their result."""
-    heard = _at_one_rate(ir)
+    """Given a stretch in time and a gain for each of `OCTAVES_HZ`, it is that of their result.
+
+    `judge` is the IR's own, from a caller who has that anyway.
+    """
+    heard = _at_one_rate(ir, judge or Judge(ir))
     omni = heard.samples[: 1 if heard.routing.order else None]
     bank = FilterBank(omni, _RATE, 0, least_rate=1000)
     octaves = [_Decay.of(bank.octave(hz), heard.seconds) for hz in OCTAVES_HZ]
@@ -106,11 +117,11 @@ def signature_of(
     )
 
 
-def _at_one_rate(ir: IR) -> IR:
+def _at_one_rate(ir: IR, judge: Judge) -> IR:
     """Without its offset, and of ambisonics only the first order, which is all that is used."""
-    samples = without_offset(ir.samples[: 4 if ir.routing.order else None], ir.sample_rate)
+    samples = judge.centred[: 4 if ir.routing.order else None]
     margin = _MARGIN * ir.sample_rate // _RATE
-    samples = resample(pad(samples / (peak(samples) or 1), margin, margin), ir.sample_rate, _RATE)
+    samples = resample(pad(samples, margin, margin), ir.sample_rate, _RATE)
     return IR.in_layout(samples, _RATE, "ambisonic-1" if ir.routing.order else ir.layout)
 
 

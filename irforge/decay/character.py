@@ -83,7 +83,8 @@ class Judge:
         sounding = np.flatnonzero(ir.samples.any(axis=0))
         self._first, stop = (int(sounding[0]), sounding[-1] + 1) if len(sounding) else (0, 1)
         samples = ir.samples[:, self._first : stop] / (peak(ir.samples) or 1)
-        self._centred = without_offset(samples, self._rate)
+        # Without its offset or the silence around it, and with a peak of about 1.
+        self.centred = without_offset(samples, self._rate)
 
     @cached_property
     def character(self) -> Character:
@@ -197,7 +198,7 @@ class Judge:
 
     @cached_property
     def _heard(self) -> Samples:
-        return _below(_TOP_HZ, without_rumble(self._centred, self._rate), self._rate)
+        return _below(_TOP_HZ, without_rumble(self.centred, self._rate), self._rate)
 
     @cached_property
     def _onset(self) -> int:
@@ -239,7 +240,7 @@ class Judge:
         The filter against rumble rings, and a cabinet's bass would then seem to last. So it is the
         shorter of that with the filter and without.
         """
-        powers = self._power, pooled_power(self._centred[:, onset_frame(self._centred) :])
+        powers = self._power, pooled_power(self.centred[:, onset_frame(self.centred) :])
         return min(span_over_noise(power, self._rate) for power in powers) / self._rate
 
     @property
@@ -249,7 +250,7 @@ class Judge:
 
     def _has_no_treble(self) -> bool:
         hz = np.array([1500, min(10_000, 0.4 * self._rate)])
-        middle, top = smoothed_db(self._ir.with_samples(self._centred), hz, octaves=2 / 3)
+        middle, top = smoothed_db(self._ir.with_samples(self.centred), hz, octaves=2 / 3)
         return bool(middle - top > _NO_TREBLE_DB)
 
     def _shares_beyond(self, seconds: float) -> tuple[float, float]:
@@ -272,7 +273,7 @@ class Judge:
         if self.onset < _SLAPBACK_SECONDS[1] * self._rate and self._span_seconds < _CLICK_SECONDS:
             return True
         hz = np.geomspace(60, min(12_000, 0.4 * self._rate), 24)
-        centred = self._ir.with_samples(self._centred)
+        centred = self._ir.with_samples(self.centred)
         return bool(np.ptp(smoothed_db(centred, hz, octaves=1 / 3)) < _FLAT_DB)
 
     @cached_property

@@ -15,7 +15,8 @@ class Figures:
     """What is measured of it.
 
     `seconds` is its decay, or for a sound with none how long it lasts. `signatures` has a row of
-    `analysis.distance.in_jnds` for the IR, and for a set one more for each file.
+    `analysis.distance.in_jnds` for the IR, and for a set one more for each file. They are text,
+    since most searches do without them, and reading so many numbers is slow.
     """
 
     character: str
@@ -23,7 +24,7 @@ class Figures:
     mid_t30_seconds: float | None
     seconds: float
     words: list[str]
-    signatures: list[list[float | None]]
+    signatures: list[str]
 
 
 @dataclass(slots=True)

@@ -1,11 +1,12 @@
 """Measuring an IR for the library, and the words that its figures earn it."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from irforge.analysis.analysis import DecayMeter
-from irforge.analysis.distance import in_jnds
+from irforge.analysis.distance import distances, in_jnds
 from irforge.analysis.signature import OCTAVES_HZ, Signature, signature_of
 from irforge.core.audio import IR, Samples
 from irforge.decay.bands import MIDDLE_HZ
@@ -23,7 +24,8 @@ _OVER_DB = -40.0  # Where a sound with no decay is taken to end.
 
 
 def measure_figures(ir: IR) -> Figures:
-    meter, signature = DecayMeter(ir), signature_of(ir)
+    meter = DecayMeter(ir)
+    signature = signature_of(ir, judge=meter.judge)
     bands = [meter.bands.octave(hz) for hz in MIDDLE_HZ]
     middle = [meter.figures(band) for band in bands]
     t30, character = meter.mid_t30_seconds(middle), meter.judge.character
@@ -47,9 +49,14 @@ def measure_figures(ir: IR) -> Figures:
     return Figures(character, ir.layout, t30, seconds, words, [signature_row(signature)])
 
 
-def signature_row(signature: Signature) -> list[float | None]:
-    """As JSON holds it."""
-    return [None if math.isnan(each) else round(each, 2) for each in in_jnds(signature).tolist()]
+def signature_row(signature: Signature) -> str:
+    return " ".join(f"{each:.2f}" for each in in_jnds(signature))
+
+
+def distances_to(ir: IR, rows: Sequence[str]) -> list[float]:
+    """From the IR to each of these `signature_row`s."""
+    apart: list[float] = distances(in_jnds(signature_of(ir)), np.loadtxt(rows, ndmin=2)).tolist()
+    return apart
 
 
 def _tilt_db(tone_db: Samples) -> float:

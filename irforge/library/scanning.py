@@ -97,14 +97,13 @@ def _sources_in(root: Path, seen: set[Path], allowed: Callable[[Path], bool]) ->
         place = " / ".join((root.name, *folder.relative_to(root).parts))
         audio = {entry.name: entry for entry in entries if is_audio(entry)}
         sets = {file: each for each in channel_sets(list(audio)) for file in each.files}
-        for file in audio:
-            name, members = file.rpartition(".")[0], [audio[file]]
-            if joined := sets.get(file):
-                if file != joined.files[0]:
-                    continue
-                name, members = joined.name or folder.name, [audio[each] for each in joined.files]
-            files = tuple(each.path for each in members)
-            yield _Source(name, place, files, b" ".join(map(_stamp, members)))
+        for file, entry in audio.items():
+            if (joined := sets.get(file)) is None:
+                yield _Source(file.rpartition(".")[0], place, (entry.path,), _stamp(entry))
+            elif file == joined.files[0]:
+                members = [audio[each] for each in joined.files]
+                files, stamps = tuple(each.path for each in members), map(_stamp, members)
+                yield _Source(joined.name or folder.name, place, files, b" ".join(stamps))
 
 
 def _stamp(entry: os.DirEntry[str]) -> bytes:

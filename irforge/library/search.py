@@ -26,16 +26,16 @@ def search(entries: Sequence[Entry], words: Sequence[Word], like: "IR | None" = 
 
 def _rank_by_likeness(entries: Sequence[Entry], like: "IR") -> list[Hit]:
     """A set is as near as it is whole, or as any of its files is."""
-    from irforge.analysis.distance import distances, in_jnds
-    from irforge.analysis.signature import signature_of
+    from irforge.library.figures import distances_to
 
     measured = [(each, each.figures.signatures) for each in entries if each.figures]
     if not measured:
         return []
     rows = [row for _, signatures in measured for row in signatures]
-    apart = iter(distances(in_jnds(signature_of(like)), rows).tolist())
+    apart = iter(distances_to(like, rows))
     hits = [(entry, min(next(apart) for _ in signatures)) for entry, signatures in measured]
-    return sorted(hits, key=lambda hit: hit[1])
+    hits.sort(key=lambda hit: hit[1])
+    return [*hits]
 
 
 def missing_word(entries: Sequence[Entry], words: Sequence[Word]) -> tuple[str, str | None] | None:

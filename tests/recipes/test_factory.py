@@ -6,10 +6,9 @@ import numpy as np
 import pytest
 
 import irforge
-from irforge.analysis.distance import distances
 from irforge.decay.character import Judge
 from irforge.library.entries import factory_entries
-from irforge.library.figures import measure_figures
+from irforge.library.figures import distances_to, measure_figures
 from irforge.recipe.factory import factory_paths, listings
 from promises.pins import render_pinned
 from support.commands import report, usually
@@ -39,7 +38,7 @@ def test_a_factory_recipe_is_fit_for_use(name):
     (listed,) = (each.figures for each in factory_entries() if each.name == name)
     now = measure_figures(pinned)
     assert (now.words, now.seconds) == (listed.words, pytest.approx(listed.seconds, rel=0.01))
-    assert distances(np.array(now.signatures[0], float), listed.signatures)[0] < 0.2
+    assert distances_to(pinned, listed.signatures)[0] < 0.2
     assert report("render", name, "-o", "first.wav")["warnings"] == []
     irforge.render("first.wav").write("again.wav")
     assert Path("first.wav").read_bytes() == Path("again.wav").read_bytes()
