@@ -82,7 +82,8 @@ def test_only_what_is_added_or_changed_is_measured_and_no_file_is_touched(measur
 
     was = Path("irs/1.wav").stat()
     save("irs/1.wav", decaying(0.2, seconds=0.6, seed=5))
-    os.utime("irs/1.wav", ns=(was.st_atime_ns, was.st_mtime_ns))  # The same size and time.
+    if os.name != "nt":  # Windows gives no time of a change but the one that this puts back.
+        os.utime("irs/1.wav", ns=(was.st_atime_ns, was.st_mtime_ns))  # The same size and time.
     save("irs/2.wav", decaying(0.6))
     assert (decays(), measured()) == ({"0": 1, "1": 1, "2": 3}, ["1.wav", "2.wav"])
 
