@@ -77,8 +77,8 @@ def find(
     Raises:
         IrforgeError: There is no such folder, or `like` cannot be read.
 
-    >>> find("dark", "plate", "3s")[0].name
-    'thunder-sheet'
+    >>> find("dark", "plate", "2s")[0].name
+    'felt-plate'
     >>> [(each.file.name, each.distance) for each in find(like="hall.wav", folders="downloads")]
     [('a.wav', 0.0)]
     """

@@ -135,7 +135,9 @@ def test_what_is_measured_outranks_what_a_name_claims():
 
 def test_the_factory_answers_as_a_person_would():
     (found,) = report("find", "dark", "plate", "2s")["results"]
-    assert (found["name"], found["file"], found["character"]) == ("thunder-sheet", None, "reverb")
+    assert (found["name"], found["file"], found["character"]) == ("felt-plate", None, "reverb")
+    assert "dark" in found["words"]
+    assert found["mid_t30_seconds"] == pytest.approx(2, rel=0.05)
     assert [each.name for each in irforge.find("bright plate 1-2s")] == [
         "quicksilver-plate",
         "gold-foil",
