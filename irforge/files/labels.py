@@ -8,6 +8,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from tinytag import TinyTag, TinyTagException
+
 from irforge.core.document import Table
 from irforge.core.errors import IrforgeError
 from irforge.core.layouts import Routing
@@ -22,9 +24,10 @@ _MOST_CHARACTERS = 2000
 
 # Fields by their names in iXML (with the ASWG's and Soundminer's), INFO and other formats' tags.
 _DESCRIPTIONS = ("description", "note", "notes", "bext", "icmt", "comment")
+_TITLES = ("fxname", "tracktitle", "title", "inam")
 _TAGS = ("keywords", "ikey")
 _NOTES = (
-    *("fxname", "tracktitle", "title", "inam", "isbj", "library", "album", "iprd", "genre", "ignr"),
+    *("isbj", "library", "album", "iprd", "genre", "ignr"),
     *("category", "subcategory", "usercategory", "vendorcategory", "userdata", "scene"),
     *("location", "location_name", "recordingloc", "impulselocation"),
 )
@@ -78,7 +81,7 @@ def read_label(path: Path) -> Label:
     """Whoever wrote the file. What is damaged is passed over."""
     fields: dict[str, str] = {}
     with suppress(OSError):
-        for name, value in (*_chunk_fields(path), *native_tags(path).items()):
+        for name, value in (*_chunk_fields(path), *native_tags(path).items(), *_music_tags(path)):
             if text := _as_one_line(value):
                 fields.setdefault(name.lower(), text)
     description = next((fields[name] for name in _DESCRIPTIONS if name in fields), "")
@@ -86,7 +89,8 @@ def read_label(path: Path) -> Label:
     own = _label_of_recipe(path)
     if not (description or listed):  # An editor may have changed the fields, but not the recipe.
         description, listed = own.description, ", ".join(own.tags)
-    others = dict.fromkeys(fields.get(name, "") for name in (*_DESCRIPTIONS, *_NOTES))
+    description = description or next((fields[name] for name in _TITLES if name in fields), "")
+    others = dict.fromkeys(fields.get(name, "") for name in (*_DESCRIPTIONS, *_TITLES, *_NOTES))
     return Label(
         description,
         tuple(filter(None, map(str.strip, re.split("[,;]", listed)))),
@@ -112,6 +116,14 @@ def _chunk_fields(path: Path) -> Iterator[tuple[str, str]]:
                 yield tag, raw or html.unescape(escaped)
         elif body.startswith(b"INFO"):
             yield from ((tag.decode(), _decode(value)) for tag, value in info_tags(body))
+
+
+def _music_tags(path: Path) -> Iterator[tuple[str, str]]:
+    """ID3, Vorbis and MP4 tags, of which libsndfile reads few or none."""
+    with suppress(TinyTagException):
+        for name, values in TinyTag.get(path, duration=False).as_dict().items():
+            if isinstance(values, list):
+                yield name.lstrip("_"), ", ".join(values)
 
 
 def _decode(field: bytes) -> str:

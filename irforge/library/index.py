@@ -19,7 +19,7 @@ Files = tuple[str, ...]  # One file, or a set of channels.
 Record = list[Table]
 
 # It seeds each record's checksum, so what other code has measured is simply measured again.
-_MEASURED_BY = zlib.crc32(f"{irforge.__version__} 1".encode())
+_MEASURED_BY = zlib.crc32(f"{irforge.__version__} 2".encode())
 _PATIENCE_SECONDS = 30.0  # For another process, which holds the file for one statement at a time.
 _DAMAGE = {sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR}
 _SCHEMA = """

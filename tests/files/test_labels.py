@@ -89,5 +89,17 @@ def test_other_peoples_fields_are_read():
     assert read_label(Path("theirs.flac")) == Label("From the top", (), "Silo")
 
 
+@pytest.mark.parametrize("suffix", ["wav", "aiff", "caf", "flac", "ogg", "mp3", "m4a"])
+def test_what_ffmpeg_tags_is_read_and_survives_an_export(suffix):
+    need("ffmpeg")
+    save("plain.wav", decaying(0.1))
+    for name, more in {"both": ["-metadata", "comment=From the top"], "titled": []}.items():
+        command = ["ffmpeg", "-v", "error", "-i", "plain.wav", "-metadata", "title=Silo", *more]
+        subprocess.run([*command, f"{name}.{suffix}"], check=True)
+    assert read_label(Path(f"both.{suffix}")) == Label("From the top", (), "Silo")
+    report("export", f"titled.{suffix}", "-o", "out.wav")
+    assert read_label(Path("out.wav")) == Label("Silo")
+
+
 def test_a_field_recorders_note_is_read(corpus):
     assert read_label(corpus / "formats" / "wavinfo_A101_3.WAV").description
