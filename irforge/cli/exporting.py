@@ -11,13 +11,14 @@ import typer
 from irforge.cli import options, text
 from irforge.cli.reporting import Batch, Report
 from irforge.core import notices
+from irforge.core.channel_files import channel_sets
 from irforge.core.errors import IrforgeError
 from irforge.core.names import fold
-from irforge.core.quantities import signed
+from irforge.core.quantities import signed, some_of
 from irforge.exporting.naming import OutputFolder, Pattern, Source
 from irforge.exporting.targets import PLAIN, TARGETS, Normalize, Target, find_target
-from irforge.files.folders import Input
-from irforge.files.paths import user_path
+from irforge.files.folders import Input, sets_among
+from irforge.files.paths import is_file, user_path
 
 if TYPE_CHECKING:
     from irforge.core.audio import IR
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     from irforge.exporting.export import Export
 
 _USUAL_FOLDER = "export"
+_LEAST_GAIN_DB = 0.05  # Less would be printed as 0.0.
 
 TARGET_OPTION = typer.Option("--for", metavar="TARGET", help=f"The loader: {', '.join(TARGETS)}.")
 
@@ -89,7 +91,7 @@ def export(
     paths = [] if naming else _usual_paths(inputs, irs, output, tag, suffix)
     load = partial(options.load_ir, layout=layout, trust=trust)
     gain = _shared_gain(inputs, target, load) if same_gain else None
-    batch, results, left_out = Batch(len(inputs)), [], []
+    batch, made, replaced, remarks = Batch(len(inputs)), {}, [], []
     with notices.progress("Exporting", len(inputs)) as advance:
         for index, each in enumerate(inputs):
             with batch.item(name := each.name):
@@ -104,11 +106,30 @@ def export(
                     path, chosen = paths[index]
                 claim(target, path, chosen=chosen, force=force, routing=ir.routing)
                 Judge(ir).warn_if_no_ir(name)
-                results += exporting.export(ir, target, path, label=label, gain=gain)
+                was_there = is_file(path) and not chosen
+                made[index] = exporting.export(ir, target, path, label=label, gain=gain)
+                replaced += [path.name] * was_there
                 if has_playback(ir):
-                    left_out.append(f"{name} is exported as its IR alone, without its playback.")
+                    remarks.append(f"{name} is exported as its IR alone, without its playback.")
             advance(1)
-    return Report({"results": results}, export_lines(results, target) + left_out, batch.failure)
+    _warn_of_broken_sets({inputs[index]: exports[0] for index, exports in made.items()})
+    if replaced:
+        remarks.append(f"These took the place of earlier files of that name: {some_of(replaced)}")
+    results = [each for exports in made.values() for each in exports]
+    return Report({"results": results}, export_lines(results, target) + remarks, batch.failure)
+
+
+def _warn_of_broken_sets(made: dict[Input, "Export"]) -> None:
+    for name, members in sets_among(made):
+        gains, files = zip(*((made[m].gain_db, made[m].file.name) for m in members), strict=True)
+        start = f'The files of "{name}" are named as the channels of one IR'
+        if (spread := max(gains) - min(gains)) >= _LEAST_GAIN_DB:
+            notices.warn(
+                f"{start}, and their gains now differ by {spread:.1f} dB. To keep their balance, "
+                "add --same-gain, or join them first."
+            )
+        if not channel_sets(files):
+            notices.warn(f"{start}, and their new names are not. Join them first.")
 
 
 def _usual_paths(
@@ -130,6 +151,8 @@ def _shared_gain(inputs: list[Input], target: Target, load: Callable[[str], "IR"
     """Each is read here and again to be written, so that no more than one is ever in memory."""
     from irforge.exporting.export import convert, shared_gain_limit
 
+    if len(inputs) == 1:
+        notices.warn("--same-gain has only one IR to go by. Export the whole set with it.")
     limits = []
     with notices.progress("Finding one gain", len(inputs)) as advance, notices.holding_warnings():
         for each in inputs:
@@ -163,6 +186,6 @@ def export_lines(exports: Sequence["Export"], target: Target) -> list[str]:
     for each in exports:
         frames = [f"{each.frames} frames"] * bool(target.frames)
         cut = [f"{each.energy_lost:.2%} of its energy cut"] * bool(frames or each.energy_lost)
-        gain = [f"{signed(each.gain_db)} dB of gain"] * (abs(each.gain_db) >= 0.05)
+        gain = [f"{signed(each.gain_db)} dB of gain"] * (abs(each.gain_db) >= _LEAST_GAIN_DB)
         lines.append(text.wrote(each, *frames, *cut, *gain, layout=each.layout))
     return lines + [target.advice] * bool(target.advice and exports)

@@ -7,13 +7,14 @@ import typer
 
 from irforge.cli import options, text
 from irforge.cli.reporting import Batch, Report
-from irforge.core.channel_files import arrange, channel_sets
+from irforge.core.channel_files import arrange
 from irforge.core.errors import IrforgeError
 from irforge.core.plain import plain
-from irforge.core.quantities import counted
+from irforge.core.quantities import counted, some_of
 from irforge.exporting.naming import OutputFolder, Pattern, Source
-from irforge.files.folders import Input
+from irforge.files.folders import Input, expanded, sets_among
 from irforge.files.paths import is_folder, user_path
+from irforge.files.safety import note_input
 from irforge.recipe.factory import names_recipe
 
 if TYPE_CHECKING:
@@ -62,7 +63,7 @@ def join(
         lines = [text.wrote(written, layout=ir.layout), _in_order(files, layout)]
         return Report(plain(written) | {"layout": ir.layout}, lines)
     naming = Pattern.parse("{name}" if pattern is None else pattern)
-    sets, alone = _sets_among(options.inputs(files, recursive, output))
+    sets, alone = _sets_and_others(expanded(files, recursive=recursive, output=user_path(output)))
     folder = OutputFolder(options.output_folder(output), naming.suffix or ".wav")
     batch, results, lines = Batch(len(sets)), [], []
     for number, (name, members) in enumerate(sets, 1):
@@ -74,7 +75,9 @@ def join(
             written = write_audio(ir, path, bits=depth, command="join", label=label)
             results.append(plain(written) | {"layout": ir.layout, "sources": paths})
             lines += [text.wrote(written, layout=ir.layout), f"  {_in_order(paths, layout)}"]
-    lines += [f"Left alone: {counted(len(alone), 'file')} in no set."] * bool(alone)
+    if alone:
+        names = some_of([Path(each).name for each in alone])
+        lines.append(f"Left alone: {counted(len(alone), 'file')} in no whole set ({names}).")
     return Report({"results": results, "left_alone": alone}, lines, batch.failure)
 
 
@@ -92,19 +95,14 @@ def _in_order(files: list[str], layout: str | None) -> str:
     return f"In this order: {', '.join(Path(name).name for name in arrange(files, layout)[0])}"
 
 
-def _sets_among(inputs: list[Input]) -> tuple[list[tuple[str, list[Input]]], list[str]]:
-    """Each set with its name, and the files that are in none."""
-    folders: dict[Path, dict[str, Input]] = {}
-    for each in inputs:
-        folders.setdefault(Path(each.name).parent, {})[Path(each.name).name] = each
-    sets = [
-        (found.name or folder.absolute().name, [files.pop(name) for name in found.files])
-        for folder, files in folders.items()
-        for found in sorted(channel_sets(list(files)), key=lambda each: each.name.lower())
-    ]
-    if not sets:
+def _sets_and_others(inputs: list[Input]) -> tuple[list[tuple[str, list[Input]]], list[str]]:
+    """Only the sets are guarded as inputs: the others may be what an earlier run made of them."""
+    if not (sets := sets_among(inputs)):
         raise IrforgeError(
             'No files there have names that differ only by channel, as "hall L" and "hall R" do. '
             "To join some all the same, name them in order, and give -o a file's name."
         )
-    return sets, [each.name for files in folders.values() for each in files.values()]
+    members = {each.name for _, files in sets for each in files}
+    for name in members:
+        note_input(user_path(name))
+    return sets, [each.name for each in inputs if each.name not in members]

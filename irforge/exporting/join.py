@@ -74,7 +74,7 @@ def _stack(named: Sequence[tuple[str, IR]], routing: Routing | None) -> IR:
     rate = max(ir.sample_rate for ir in irs)
     if any(ir.sample_rate != rate for ir in irs):
         given = ", ".join(f"{name} is at {ir.sample_rate} Hz" for name, ir in named)
-        how = way_out(f"with `irforge render FILE --rate {rate}`", page=f"to {rate} Hz")
+        how = way_out(f"with `irforge export FILE --rate {rate}`", page=f"to {rate} Hz")
         raise IrforgeError(
             f"The files must share a rate to keep their timing; {given}. Convert the others {how}."
         )

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from irforge.core import notices
+from irforge.core.channel_files import channel_sets
 from irforge.core.errors import IrforgeError
 from irforge.core.quantities import some_of
 from irforge.files.paths import AUDIO_SUFFIXES, is_file, is_folder, user_path
@@ -105,6 +106,18 @@ def _holds_previews(folder: Path) -> bool:
     return folder.name == PACK_PREVIEWS and any(
         is_file(record.with_suffix(".js")) for record in folder.glob("*.json")
     )
+
+
+def sets_among(inputs: Iterable[Input]) -> list[tuple[str, list[Input]]]:
+    """Those that are named as the channels of one IR, in their layout's order, under its name."""
+    folders: dict[Path, dict[str, Input]] = {}
+    for each in inputs:
+        folders.setdefault(Path(each.name).parent, {})[Path(each.name).name] = each
+    return [
+        (found.name or folder.absolute().name, [files[name] for name in found.files])
+        for folder, files in folders.items()
+        for found in sorted(channel_sets(list(files)), key=lambda each: each.name.lower())
+    ]
 
 
 def expanded(names: Iterable[str], *, recursive: bool, output: Path | None = None) -> list[Input]:

@@ -138,6 +138,39 @@ def test_one_gain_keeps_levels_in_proportion_and_clips_nothing(flags):
     assert {each["bits"] for each in found["results"]} in ({16}, {24})
 
 
+def a_pair(rates=(RATE, RATE)):
+    Path("irs").mkdir()
+    for side, level, rate in zip("LR", (0.5, 0.05), rates, strict=True):
+        soundfile.write(f"irs/hall {side}.wav", level * decaying(0.1).T, rate, "FLOAT")
+
+
+def test_an_export_says_when_it_upsets_a_set_of_channels():
+    a_pair()
+    (warning,) = report("export", "irs", "--bits", 16)["warnings"]
+    assert "differ by 20.0 dB" in warning
+    assert report("export", "irs", "--bits", 16, "--same-gain")["warnings"] == []
+    (warning,) = report("export", "irs", "--name", "{number} {name}")["warnings"]
+    assert "their new names are not" in warning
+    (warning,) = report("export", "irs/hall L.wav", "--same-gain")["warnings"]
+    assert "only one IR" in warning
+
+
+def test_an_export_says_which_files_it_replaces():
+    a_pair()
+    assert "took the place" not in run("export", "irs/hall L.wav").out
+    assert run("export", "irs").out.endswith("of that name: hall L.wav\n")
+
+
+def test_joins_advice_on_rates_keeps_the_balance_and_a_folder_can_be_joined_twice():
+    a_pair((RATE, RATE // 2))
+    before = gain_at_1_khz("irs/hall R.wav")
+    assert "`irforge export FILE --rate 48000`" in refusal("join", "irs", "-o", "out/")
+    report("export", "irs", "--rate", 48_000)
+    assert gain_at_1_khz("export/hall R.wav") == pytest.approx(before, abs=0.05)
+    report("join", "export", "-o", "export/")
+    assert "in no whole set (hall.wav)" in run("join", "export", "-o", "export/").out
+
+
 def test_a_length_is_never_exceeded_and_ends_in_a_fade():
     save("long.wav", decaying(1))
     save("short.wav", decaying(0.1))
