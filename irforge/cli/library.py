@@ -9,13 +9,12 @@ from irforge.cli import options, text
 from irforge.cli.reporting import Report
 from irforge.core.errors import IrforgeError
 from irforge.core.plain import plain
-from irforge.core.quantities import counted, duration, figure
+from irforge.core.quantities import counted, figure
 from irforge.library import folders as remembered
-from irforge.library.entries import Entry
-from irforge.library.finding import USUAL_LIMIT, Found, as_found, model_ir, searched_entries
+from irforge.library.finding import USUAL_LIMIT, as_found, model_ir, searched_entries
 from irforge.library.scanning import Folder, scan
-from irforge.library.search import missing_word, search
-from irforge.library.words import Word, parse_words
+from irforge.library.search import Hit, search, why_none
+from irforge.library.words import parse_words
 
 _WIDEST_NAME = 36  # The file's own column has it whole.
 _ADD = "Add a folder of your own: irforge library FOLDER"
@@ -99,7 +98,7 @@ def find(
     entries, folders = searched_entries(only or None)
     hits = search(entries, parsed, model)
     results = [as_found(*hit) for hit in hits[:limit]]
-    lines = _table(results) if results else [_why_none(entries, parsed)]
+    lines = _table(hits[:limit]) if results else [why_none(entries, parsed)]
     if len(hits) > limit:
         lines.append(f"These are the first {limit} of {len(hits)}. --limit shows more.")
     lines += [] if folders else [f"Only the factory's recipes were searched. {_ADD}"]
@@ -110,24 +109,16 @@ def find(
     return Report({"results": data, "total": len(hits)} | _state_of(folders), lines)
 
 
-def _table(results: Sequence[Found]) -> list[str]:
+def _table(hits: Sequence[Hit]) -> list[str]:
     rows = [("Distance", "Name", "Decay", "Measured", "File")]
-    for each in results:
-        decay = duration(each.mid_t30_seconds) if each.mid_t30_seconds else "-"
+    for entry, distance in hits:
+        assert entry.figures
+        each, decay = as_found(entry, distance), entry.figures.time_text
         name = (
             each.name if len(each.name) <= _WIDEST_NAME else f"{each.name[: _WIDEST_NAME - 3]}..."
         )
         more = f" and {len(each.files) - 1} more" * (len(each.files) > 1)
         file = f"{each.file}{more}" if each.file else "factory recipe"
-        rows.append((figure(each.distance, 1), name, decay, " ".join(each.words), file))
-    shown = [row[results[0].distance is None :] for row in rows]
+        rows.append((figure(distance, 1), name, decay, " ".join(each.words), file))
+    shown = [row[hits[0][1] is None :] for row in rows]
     return text.table(shown, right_from=len(rows[0]))  # A path that is wrapped cannot be copied.
-
-
-def _why_none(entries: Sequence[Entry], words: Sequence[Word]) -> str:
-    if not entries:
-        return "There are no IRs to search there."
-    if missing := missing_word(entries, words):
-        word, close = missing
-        return f'Nothing has "{word}".' + (f' Did you mean "{close}"?' if close else "")
-    return f"Nothing has all of these: {', '.join(each.typed for each in words)}. Try fewer."

@@ -4,6 +4,7 @@ import json
 from dataclasses import dataclass
 from functools import cache
 
+from irforge.core.quantities import duration
 from irforge.recipe.factory import Listing, factory_folder, listings
 
 FACTORY, LIBRARY = "factory", "library"
@@ -25,6 +26,11 @@ class Figures:
     seconds: float
     words: list[str]
     signatures: list[str]
+
+    @property
+    def time_text(self) -> str:
+        """What a time in a search is held against. In brackets, it is no T30."""
+        return duration(self.seconds) if self.mid_t30_seconds else f"({duration(self.seconds)})"
 
 
 @dataclass(slots=True)

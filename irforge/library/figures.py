@@ -55,7 +55,8 @@ def signature_row(signature: Signature) -> str:
 
 def distances_to(ir: IR, rows: Sequence[str]) -> list[float]:
     """From the IR to each of these `signature_row`s."""
-    apart: list[float] = distances(in_jnds(signature_of(ir)), np.loadtxt(rows, ndmin=2)).tolist()
+    every = np.loadtxt([signature_row(signature_of(ir)), *rows])  # All rounded alike.
+    apart: list[float] = distances(every[0], every[1:]).tolist()
     return apart
 
 

@@ -82,10 +82,10 @@ def scan(
 
 
 def _is_away(folder: Path, *, had_files: bool) -> bool:
-    """An unplugged drive may leave an empty folder where it was mounted."""
+    """An unplugged drive may leave a folder where it was mounted, empty but for a .DS_Store."""
     try:
         with os.scandir(folder) as entries:
-            return had_files and next(entries, None) is None
+            return had_files and all(each.name.startswith(".") for each in entries)
     except PermissionError:  # The walk says so.
         return False
     except OSError:

@@ -38,6 +38,18 @@ def _rank_by_likeness(entries: Sequence[Entry], like: "IR") -> list[Hit]:
     return [*hits]
 
 
+def why_none(entries: Sequence[Entry], words: Sequence[Word]) -> str:
+    if not entries:
+        return "There are no IRs to search there."
+    if not (missing := missing_word(entries, words)):
+        return f"Nothing has all of these: {', '.join(each.typed for each in words)}. Try fewer."
+    word, close = missing
+    advice = f' Did you mean "{close}"?' if close else ""
+    if re.fullmatch(r"[<>=\d.-]+", word):
+        advice = " For a decay, give the unit, as in 2.5s, 1-2s or over 3s."
+    return f'Nothing has "{word}".{advice}'
+
+
 def missing_word(entries: Sequence[Entry], words: Sequence[Word]) -> tuple[str, str | None] | None:
     """A word that no entry has, and the one that may have been meant."""
     word = next((each for each in words if not any(map(each.score, entries))), None)

@@ -31,15 +31,19 @@ _IDLE_WORDS = {"a", "about", "an", "and", "around", "for", "ir", "irs", "of", "t
 _MEASURED, _IN_NAME, _IN_TAGS, _ELSEWHERE = 4.0, 3.0, 2.0, 1.0
 
 _NUMBER, _UNIT = r"(\d+(?:[.,]\d+)?|\.\d+)", r"(ms|s|secs?|seconds?)"
+_FROM = rf"{_NUMBER}\s*{_UNIT}?\s*(?:[-\u2013\u2014]|to|\.\.)"
 _TIME = re.compile(
-    rf"(?<![^\s,])~?(?:{_NUMBER}\s*{_UNIT}?\s*(?:[-\u2013\u2014]|to|\.\.)\s*)?{_NUMBER}\s*{_UNIT}"
-    r"(?![^\s,])"
+    rf"(?<![^\s,])(?:(?:(>=?|over)|(<=?|under)|~?{_FROM}|~)\s*)?{_NUMBER}\s*{_UNIT}(?![^\s,])"
 )
 # Also in "DarkPlate" and "EMT140", but not after a decimal point.
 _WORD_EDGE = re.compile(
     r"(?!(?<=\d\.)\d)(?:(?<![^\W_])|(?![^\W_])|(?<=[a-z])(?=[A-Z])|(?<=\d)(?=\D)|(?<=\D)(?=\d))"
 )
 _ACCENTS = re.compile("[\u0300-\u036f]")
+# Unicode does not take these apart.
+_AS_TYPED = str.maketrans("øØłŁđĐ", "oOlLdD") | str.maketrans(
+    {"ß": "ss", "æ": "ae", "Æ": "Ae", "œ": "oe", "Œ": "Oe"}
+)
 
 
 @dataclass(frozen=True)
@@ -113,23 +117,26 @@ def _word(typed: str) -> Word:
     parts = re.findall(r"[^\W_]+(?:\.\d[^\W_]*)*", stem) or [stem]
     # "liquid-hal" is a misspelt name, and 14 is not the start of 140.
     is_whole = len(parts) > 1 or typed[-1].isdigit()
-    pattern = r"[\W_]*".join(map(re.escape, parts)) + "s?" * is_whole
+    runs = [run for part in parts for run in re.findall(r"[\d.]+|[^\d.]+", part)]  # "emt140"
+    pattern = r"[\W_]*".join(map(re.escape, runs)) + "s?" * is_whole
     meanings = frozenset(_MEANINGS.get(typed.replace("_", "-"), ()))
     return Word(typed, re.compile(pattern, re.IGNORECASE), is_whole, meanings)
 
 
 def _time(found: re.Match[str]) -> Word:
     """It is also text, as "80s" is."""
-    first, first_unit, last, unit = found.groups()
+    over, under, first, first_unit, last, unit = found.groups()
     ends = (first or last, first_unit or unit), (last, unit)
     low, high = sorted(float(n.replace(",", ".")) / (1000 if u == "ms" else 1) for n, u in ends)
     if not high:
         raise IrforgeError(f'No IR lasts "{found[0]}". Give a time such as 2s, 1-2s or 300ms.')
+    span = 0 if under else low, math.inf if over else high
     pattern = re.compile(re.escape("".join(found[0].split())), re.IGNORECASE)
-    return Word(found[0], pattern, is_whole=True, span=(low, high))
+    return Word(found[0], pattern, is_whole=True, span=span)
 
 
 def _without_accents(text: str) -> str:
     if text.isascii():
         return text
-    return unicodedata.normalize("NFC", _ACCENTS.sub("", unicodedata.normalize("NFKD", text)))
+    bare = _ACCENTS.sub("", unicodedata.normalize("NFKD", text)).translate(_AS_TYPED)
+    return unicodedata.normalize("NFC", bare)

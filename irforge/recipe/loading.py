@@ -25,7 +25,7 @@ from irforge.core.options import way_out
 from irforge.files.decoding import made_by
 from irforge.files.folders import is_audio
 from irforge.files.own_chunks import read_recipe
-from irforge.files.paths import check_readable, is_file, user_path
+from irforge.files.paths import check_readable, is_file, is_folder, user_path
 from irforge.files.text import decode, read_text
 from irforge.recipe.factory import factory_paths
 from irforge.recipe.inheriting import merge_tables
@@ -239,9 +239,9 @@ def find_recipe(source: RecipeSource) -> RecipeText:
             return built_in
         if name := find_name(word.removesuffix(".toml"), factory_paths()):
             raise IrforgeError(f'{path} does not exist. For the factory recipe, write "{name}".')
-        if word == path.stem and not is_file(Path(f"{word}.toml")):
+        if word == path.stem and not (is_file(Path(f"{word}.toml")) or is_folder(path)):
             _refuse_word(word)
-        if word == path.stem:
+        if word == path.stem and is_file(Path(f"{word}.toml")):
             path = Path(f"{word}.toml")
     check_readable(path)
     text = read_recipe(path) if is_audio(path) else read_text(path)

@@ -100,6 +100,7 @@ def test_a_folder_that_is_away_is_kept_and_said_to_be(measured, leaves_a_mount_p
     Path("irs").rename("unplugged")
     if leaves_a_mount_point:
         Path("irs").mkdir()
+        Path("irs/.DS_Store").touch()
     assert "away, with 2 IRs" in run("library").out
     found = report("find", "mono")
     assert "is away" in found["warnings"][0]

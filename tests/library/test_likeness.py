@@ -35,6 +35,8 @@ def test_a_factory_recipe_is_most_like_itself():
     nearest = irforge.find(like="vocal-booth")[0]
     assert (nearest.name, nearest.distance < 0.05) == ("vocal-booth", True)
     assert "does not exist" in refusal("find", "--like", "gone.wav")
+    Path("irs").mkdir()
+    assert "is a folder" in refusal("find", "--like", "irs")
 
 
 @pytest.mark.thorough

@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import numpy as np
@@ -91,7 +92,9 @@ def test_times_as_people_type_them():
         assert names(*typed.split(), folder="x") == names(typed, folder="x") == ["d", "c"], typed
     for typed in ("1-1.9s", "1s - 1.9s", "1.9\u20131 s", "900ms-1.9s", "1 to 1.9 s"):
         assert names(typed, folder="x") == ["b", "c"], typed
-    assert names("300ms", folder="x") == ["a"]
+    for typed in ("300ms", "<1s", "under 1 s", "<= 900ms"):
+        assert names(typed, folder="x") == ["a"], typed
+    assert names(">1.9s", folder="x") == names("over 1.9 s", folder="x") == ["d", "e"]
     nearest = report("find", "4s", "--in", "x")
     assert nearest["results"][0]["name"] == "e"
     assert "They are the nearest" in nearest["warnings"][0]
@@ -109,6 +112,8 @@ def test_names_and_folders_as_people_spell_them():
         "spring",
         "tank 1.2s",
         "a+b",
+        "Große Røros Łódź",
+        "AKG_20",
     )
     for stem in stems:
         save(f"x/{stem}.wav", decaying(0.05))
@@ -120,6 +125,8 @@ def test_names_and_folders_as_people_spell_them():
         "残響": "大聖堂の残響",
         "1.2s": "tank 1.2s",
         "+": "a+b",
+        "grosse roros lodz": "Große Røros Łódź",
+        "akg20": "AKG_20",
     }
     assert {word: names(word, folder="x") for word in wanted} == {k: [v] for k, v in wanted.items()}
     for word in ("ring", "2s", "14", "%", ".*", "'; DROP TABLE sounds; --"):
@@ -144,6 +151,8 @@ def test_the_factory_answers_as_a_person_would():
     ]
     assert "slammed-door" in [each.name for each in irforge.find("gated reverb")]
     assert 'Did you mean "cathedral"?' in run("find", "cathedrel").out
+    assert "give the unit" in run("find", "2.75").out
+    assert re.search(r"slammed-door +\(\d+(\.\d+)? m?s\)", run("find", "gated").out)
     assert len(report("find")["results"]) == 20
 
 

@@ -97,6 +97,13 @@ def test_arrowing_through_a_folder_plays_it_and_its_text_stays_text(page):
         page.click("#more-like")
         expect(page.locator("#listed")).to_have_text("Nearest to b first.")
         expect(page.locator(".sound b")).to_have_text(["b", "a", "c &amp;"])
+        page.keyboard.press("ArrowDown")
+        expect(page.locator(".sound[data-name=b]")).to_be_focused()
+        Path("irs/a.wav").unlink()
+        page.click(".sound[data-name=a]")
+        expect(page.locator("#status")).to_contain_text("not in the library's folders any more")
+        page.fill("#search", "cathedrel")
+        expect(page.locator("#found")).to_contain_text('Did you mean "cathedral"?')
 
 
 @pytest.mark.thorough

@@ -5,7 +5,7 @@ from pathlib import Path
 from irforge.core import notices
 from irforge.core.document import Table
 from irforge.core.errors import IrforgeError
-from irforge.core.quantities import duration
+from irforge.core.quantities import some_of
 from irforge.library import search as searching
 from irforge.library.entries import LIBRARY, Entry, factory_entries
 from irforge.library.words import parse_words
@@ -33,13 +33,14 @@ def search(session: Session, request: Search) -> Table:
     entries = [*recipe_entries(session), *(entry for each in folders for entry in each.entries)]
     with notices.holding_warnings():
         like = session.render(request.like) if request.like else None
-    hits = searching.search(entries, parse_words([request.words]), like)
+    hits = searching.search(entries, words := parse_words([request.words]), like)
     shelves = shelves_of(session.workspace)
     return {
         "found": [_row(entry, distance, shelves) for entry, distance in hits],
+        "why_none": "" if hits else searching.why_none(entries, words),
         "folders": [
             {"folder": each.path, "name": each.path.name or each.path, "away": each.is_away}
-            | {"unreadable": len(each.unreadable)}
+            | {"unreadable": some_of([Path(bad.file).name for bad in each.unreadable])}
             for each in folders
         ],
     }
@@ -72,8 +73,7 @@ def _row(entry: Entry, distance: float | None, shelves: dict[str, dict[str, Path
     if path := shelves.get(entry.shelf, {}).get(entry.name):
         row["version"] = modified_at(path)
     if entry.figures and entry.files:
-        decay = [duration(t30)] if (t30 := entry.figures.mid_t30_seconds) else []
-        measured = " ".join((*decay, *entry.figures.words))
+        measured = " ".join((entry.figures.time_text, *entry.figures.words))
         row |= {"name": id_of(entry), "file": entry.files[0], "version": entry.figures.seconds}
         row["description"] = ". ".join(filter(None, (measured, entry.description)))
     return row if distance is None else row | {"distance": distance}

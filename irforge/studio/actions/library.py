@@ -70,7 +70,9 @@ def text_of(session: Session, shelf: Shelf, name: str) -> RecipeText:
 
 def library_entry(session: Session, name: str) -> Entry:
     entry = session.library.entries.get(name)
-    if entry is None or not all(session.workspace.allows(Path(each)) for each in entry.files):
+    files = [Path(each) for each in entry.files] if entry else []
+    if entry is None or not all(is_file(each) and session.workspace.allows(each) for each in files):
+        session.library.look_again()
         raise IrforgeError("That IR is not in the library's folders any more.")
     return entry
 

@@ -42,7 +42,7 @@
  * @property {number} [distance]
  */
 
-/** @typedef {{folder: string, name: string, away: boolean, unreadable: number}} Folder */
+/** @typedef {{folder: string, name: string, away: boolean, unreadable: string}} Folder */
 
 /**
  * @typedef {object} Slot

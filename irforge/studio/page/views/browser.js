@@ -24,8 +24,8 @@ const list = byId("found");
 const rows = new Rows(list, row, showCurrent);
 const category = new Signal("all"); // Or a folder's path.
 const indexing = partOfWork((view) => view.conditions.indexing);
-/** @type {{found: Entry[], folders: Folder[], warnings: string[]}} */
-let answer = { found: [], folders: [], warnings: [] };
+/** @type {{found: Entry[], folders: Folder[], warnings: string[], why_none: string}} */
+let answer = { found: [], folders: [], warnings: [], why_none: "" };
 /** @type {Entry | null} */
 let wanted = null;
 /** @type {{name: string, sound: object} | null} What the list is in order of likeness to. */
@@ -98,7 +98,7 @@ function showRemark() {
   const remarks = [
     like && `Nearest to ${like.name} first.`,
     ...answer.warnings,
-    unreadable && `Files that cannot be read as IRs: ${unreadable}.`,
+    unreadable && `These cannot be read as IRs: ${unreadable}.`,
     indexing.value,
   ];
   byId("listed").textContent = remarks.filter(Boolean).join(" ");
@@ -109,7 +109,8 @@ function showList() {
   const folder = chosenFolder();
   keepingFocus(() => rows.show(answer.found.filter(isInCategory)));
   const where = category.value === "all" ? "" : ` under "${folder?.name ?? category.value}"`;
-  const none = folder?.away ? "That folder is away. Is its drive unplugged?" : `None${where}.`;
+  const away = folder?.away && "That folder is away. Is its drive unplugged?";
+  const none = away || answer.why_none || `None${where}.`;
   if (!rows.items.length) list.append(element("li", { className: "hint" }, none));
   showRemark();
 }
@@ -169,8 +170,8 @@ function searchAnew() {
 
 search.oninput = searchAnew;
 /** @param {KeyboardEvent} event */
-search.onkeydown = async (event) => {
-  if (!["Enter", "ArrowDown"].includes(event.key)) return;
+search.onkeydown = byId("more-like").onkeydown = async (event) => {
+  if (event.key !== "ArrowDown" && !(event.key === "Enter" && event.target === search)) return;
   event.preventDefault();
   await find();
   goTo(0);
