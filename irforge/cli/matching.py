@@ -42,7 +42,7 @@ def match(
       irforge match plate.wav --recipe duffing -o my-plate.toml
     """
     from irforge.analysis.comparison import compare
-    from irforge.matching.match import match_recipe
+    from irforge.matching.from_ir import match_recipe
     from irforge.recipe.loading import find_recipe
     from irforge.reports import tables
 

@@ -8,7 +8,7 @@ from irforge.core.audio import IR
 from irforge.core.document import Table
 from irforge.core.errors import IrforgeError
 from irforge.core.names import choose
-from irforge.matching.match import match_recipe
+from irforge.matching.from_ir import match_recipe
 from irforge.recipe import editing
 from irforge.recipe.loading import RecipeText
 from irforge.recipe.registry import generator_names

@@ -1,0 +1,218 @@
+"""A recipe with a reference's first arrivals, energy by octave and time, width and tone.
+
+Each of those disturbs the others, so the recipe is rendered, measured and corrected in rounds.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from irforge.analysis.echoes import echo_density
+from irforge.core import limits, notices
+from irforge.core.audio import IR, Samples, checked_ir
+from irforge.core.document import RecipeDocument, Table
+from irforge.core.errors import IrforgeError
+from irforge.core.layouts import ROUTINGS
+from irforge.core.options import way_out
+from irforge.decay.character import Judge
+from irforge.decay.figures import SEPARATE_ECHOES
+from irforge.decay.fixed.regrowth import Regrowth
+from irforge.decay.fixed.times import middle_of, octave_t30s
+from irforge.dsp.spatial.converting import downmix_ir, to_layout
+from irforge.dsp.spatial.reflections import mixing_seconds
+from irforge.dsp.temporal.extent import audible_frames, onset_frame
+from irforge.matching.contour import JUDGED_HZ, Contour, knot_seconds
+from irforge.matching.profile import Profile, profile_of, strongest_arrivals
+from irforge.matching.starting import starting_tables
+from irforge.recipe.loading import RecipeText, recipe_from
+from irforge.recipe.model import document_of
+from irforge.rendering.render import render_recipe
+
+_ROUNDS = 16
+_SETTLING_ROUNDS = 5  # After these, tone and width hold still, so that the figures can converge.
+_GOOD, _POOR = 0.55, 3.0  # The worst miss, in just-noticeable differences.
+
+
+@dataclass(frozen=True)
+class _Settings:
+    """What the rounds correct."""
+
+    relief_db: dict[int, Samples]
+    tone_db: dict[int, float]
+    widths: dict[int, float]
+    predelay_ms: float
+
+
+def match_recipe(
+    reference: IR,
+    start: RecipeText,
+    *,
+    trust: bool,
+    allowed: Callable[[Path], bool] = lambda _: True,
+) -> tuple[RecipeDocument, IR]:
+    whole = checked_ir(reference)
+    # Surround is matched in stereo, and ambisonics by its W. The rest of the channels follow.
+    reference = to_layout(whole, "mono") if whole.routing.order else downmix_ir(whole)
+    clean = _restored(reference)
+    times = octave_t30s(clean)
+    longest = max(seconds for hz, seconds in times.items() if hz >= JUDGED_HZ[0])
+    base = starting_tables(start, whole, middle_of(times), longest)
+    base["description"] = f"Matched to a {middle_of(times):.1f} s reverb"
+
+    routing = ROUTINGS[
+        recipe_from(document_of(base, start.folder), start.name).header.channels or "mono"
+    ]
+    trial = {"channels": "stereo"} if routing.is_immersive else {}
+
+    def rendered(
+        chain: list[Table], top: Mapping[str, object] = trial
+    ) -> tuple[RecipeDocument, IR]:
+        document = document_of({**base, **top, "chain": base["chain"] + chain}, start.folder)
+        recipe = recipe_from(document, start.name)
+        return document, render_recipe(recipe, trust=trust, allowed=allowed)
+
+    tried: list[tuple[float, float, list[Table]]] = []
+    with notices.progress("Matching", _ROUNDS) as advance, notices.holding_warnings():
+        goal = _Goal(reference, clean, times, rendered([])[1])
+        settings = goal.first_settings()
+        for number in range(_ROUNDS):
+            got = profile_of(rendered(chain := goal.steps(settings))[1], reference.sample_rate)
+            misses = goal.misses(got)
+            tried.append((float(np.sum(misses**4)), float(misses.max()), chain))
+            if misses.max() < _GOOD and number > 1:
+                break
+            settings = goal.corrected(settings, got, settling=number < _SETTLING_ROUNDS)
+            advance(1)
+    _, worst, chain = min(tried, key=lambda each: each[0])
+    if worst > _POOR:
+        advice = "" if start.name == "lorenz" else " Try lorenz."
+        notices.warn(
+            f"{start.name} cannot be brought close to this reference in every octave.{advice}"
+        )
+    return rendered(chain, {})
+
+
+def _restored(reference: IR) -> IR:
+    regrowth = Regrowth(reference)
+    judge = Judge(reference, lambda: regrowth)
+    if judge.character == "programme":
+        raise IrforgeError(
+            "The reference is speech or music, not an IR, so it has no decay time to match. "
+            "Record a clap or a sweep in that room, and match that."
+        )
+    if why := judge.why_no_decay or (judge.character == "echoes" and SEPARATE_ECHOES):
+        advice = way_out("Try `irforge fit`.", page="Reshape takes it as it is.")
+        raise IrforgeError(f"The reference has no decay time to match: {why}. {advice}")
+    judge.warn_if_no_ir("The reference")
+    return regrowth.grow()
+
+
+def _mixing_seconds(ir: IR) -> float | None:
+    heard = ir.samples[:, onset_frame(ir.samples) : audible_frames(ir.samples, -40)]
+    return echo_density(heard, ir.sample_rate)[1]
+
+
+class _Goal:
+    def __init__(self, reference: IR, clean: IR, times: dict[float, float], base: IR) -> None:
+        """`clean` is the reference restored, with these T30s. `base` is what the steps work on."""
+        self._clean = profile_of(clean, base.sample_rate)
+        # The figures to reach are those that the user sees, and otherwise those with no noise.
+        own = profile_of(reference, base.sample_rate)
+        self._figures, self._onset = own.figures, own.onset_seconds
+        self._times = {hz: times[hz] for hz in own.powers if hz in times}
+        self._knots = knot_seconds(max(each for hz, each in self._times.items() if hz > 63))
+        self._contours = {
+            hz: Contour(power, own.figures[hz], self._knots)
+            for hz, power in self._clean.powers.items()
+        }
+        self._taps = strongest_arrivals(clean)
+        self._mixing = _mixing_seconds(clean)
+        self._is_stereo = base.layout != "mono" and reference.layout != "mono"
+
+    def first_settings(self) -> _Settings:
+        widths = self._clean.side_over_mid if self._is_stereo else {}
+        return _Settings(
+            relief_db={hz: np.zeros(len(self._knots)) for hz in self._contours},
+            tone_db=self._clean.tone_db,
+            widths={hz: min(each, 2) for hz, each in widths.items()},
+            predelay_ms=1000 * self._onset,
+        )
+
+    def steps(self, settings: _Settings) -> list[Table]:
+        times = {str(hz): _decay_value(seconds) for hz, seconds in self._times.items()}
+        gains = {str(hz): _rounded(row.clip(-90, 50)) for hz, row in settings.relief_db.items()}
+        levels = _rounded(np.clip(list(settings.tone_db.values()), -90, 50))
+        widths = {str(hz): round(each, 2) for hz, each in settings.widths.items()}
+        predelay = round(settings.predelay_ms, 1)
+        steps: list[Table | None] = [
+            {"type": "decay", "t60_seconds": times, "regrow": True},
+            self._reflections(),
+            {"type": "width", "amount": widths} if widths else None,
+            {"type": "relief", "times_seconds": self._knots, "gains_db": gains},
+            {
+                "type": "tone",
+                "curve": [list(each) for each in zip(settings.tone_db, levels, strict=True)],
+            },
+            {"type": "predelay", "delay_ms": predelay} if predelay else None,
+        ]
+        return [step for step in steps if step]
+
+    def misses(self, got: Profile) -> Samples:
+        """In just-noticeable differences."""
+        misses = [abs(got.onset_seconds - self._onset) / 0.005]
+        for hz, wanted in self._figures.items():
+            if not JUDGED_HZ[0] <= hz <= JUDGED_HZ[1]:
+                continue
+            for name in ("t30_seconds", "edt_seconds", "c80_db"):
+                first, second = getattr(wanted, name), getattr(got.figures[hz], name)
+                if first is not None and second is None:
+                    misses.append(2)
+                elif first is not None:
+                    misses.append(abs(second - first) / (1 if name == "c80_db" else 0.05 * first))
+        tone = [db - got.tone_db[hz] for hz, db in self._clean.tone_db.items() if 100 <= hz <= 1e4]
+        return np.array([*misses, np.std(tone) / 1.5])
+
+    def corrected(self, settings: _Settings, got: Profile, *, settling: bool) -> _Settings:
+        relief: dict[int, Samples] = {}
+        for hz, gains in settings.relief_db.items():
+            better = self._contours[hz].corrected(gains, got.powers[hz], got.figures[hz])
+            relief[hz] = gains + (1 if settling else 0.7) * (better - gains)
+        late_ms = 1000 * (self._onset - got.onset_seconds)
+        predelay = float(np.clip(settings.predelay_ms + late_ms, 0, 10_000))
+        settings = replace(settings, relief_db=relief, predelay_ms=predelay)
+        if not settling:
+            return settings
+        wanted = self._clean
+        return replace(
+            settings,
+            tone_db={
+                hz: db + 0.9 * (wanted.tone_db[hz] - got.tone_db[hz])
+                for hz, db in settings.tone_db.items()
+            },
+            widths={
+                hz: min(each * (wanted.side_over_mid[hz] / (got.side_over_mid[hz] or 1)) ** 0.8, 2)
+                for hz, each in settings.widths.items()
+            },
+        )
+
+    def _reflections(self) -> Table | None:
+        step: Table = {}
+        # The step's room is all but diffuse a little before its own mixing time.
+        size = ((self._mixing or 0.1) / 0.9 - mixing_seconds(0)) / (
+            mixing_seconds(1) - mixing_seconds(0)
+        )
+        if size > 1:
+            step["size_metres"] = float(f"{min(size, 60):.2g}")
+        if self._taps:
+            step["taps"] = self._taps
+        return {"type": "reflections"} | step if step else None
+
+
+def _decay_value(seconds: float) -> float:
+    return float(f"{np.clip(seconds, 0.05, limits.DECAY_SECONDS):.3g}")
+
+
+def _rounded(decibels: Samples) -> list[float]:
+    return [round(float(each), 1) + 0.0 for each in decibels]
