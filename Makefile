@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: demo test lint bench docs pictures gallery setup system-packages
+.PHONY: demo test lint bench docs pictures gallery speech-model setup system-packages
 
 demo: setup
 	@mkdir -p demo
@@ -38,6 +38,9 @@ pictures: setup system-packages
 
 gallery: setup
 	$(BIN)/python scripts/gallery.py ../irforge-gallery
+
+speech-model: setup
+	$(BIN)/python -m training "$(SPEECH)" $(ARGS)
 
 setup: .venv/.synced
 

@@ -1,0 +1,1 @@
+"""A room's figures from speech that was recorded in it."""
