@@ -2,6 +2,7 @@
 
 import argparse
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -29,7 +30,7 @@ def main() -> None:
     print("Training", flush=True)
     weights = fit(examples, given.epochs, given.seed)
     with given.output.open("wb") as file:
-        halves = {name: each.astype(np.float16) for name, each in weights.items()}
+        halves: dict[str, Any] = {name: each.astype(np.float16) for name, each in weights.items()}
         np.savez_compressed(file, **halves)
     print(f"Wrote {given.output}, {given.output.stat().st_size // 1000} kB")
 

@@ -77,7 +77,8 @@ def _not_speech(random: Generator, voices: list[Samples], frames: int) -> Sample
         return random.standard_normal(frames, np.float32)
     if kind < 0.85:
         envelope = np.exp(-np.minimum(seconds / np.exp(random.uniform(-7, 0.5)), 40))
-        return np.roll(random.standard_normal(frames, np.float32) * envelope, RATE // 4)
+        clap: Samples = np.roll(random.standard_normal(frames, np.float32) * envelope, RATE // 4)
+        return clap
     if kind < 0.87:
         sweep: Samples = signal.chirp(seconds, 40, seconds[-1], 7500, "logarithmic")
         return sweep

@@ -33,7 +33,8 @@ def fit(examples: Examples, epochs: int, seed: int) -> dict[str, Samples]:
 
     def shake(cues: Samples) -> Samples:
         first = random.integers(len(jitter) - cues.size)
-        return cues + jitter[first : first + cues.size].reshape(cues.shape)
+        shaken: Samples = cues + jitter[first : first + cues.size].reshape(cues.shape)
+        return shaken
 
     order = np.concatenate([random.permutation(len(figures)) for _ in range(epochs)])
     batches = order[: len(order) // _BATCH * _BATCH].reshape(-1, _BATCH)

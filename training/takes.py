@@ -17,8 +17,8 @@ _KNOTS_HZ = np.geomspace(50, 8000, 16)
 
 def random_speech(random: Generator, voices: Sequence[Samples], frames: int) -> Samples:
     """Lines by one speaker or several, faster or slower than they were read, with pauses."""
-    lines, speaker = [], random.integers(len(voices))
-    while sum(map(len, lines)) < frames:
+    lines, speaker = list[Samples](), int(random.integers(len(voices)))
+    while sum(len(each) for each in lines) < frames:
         voice = voices[speaker]
         start = random.integers(max(1, len(voice) - 2 * RATE)) * (random.random() < 0.5)
         line = voice[start : start + frames]
@@ -28,7 +28,7 @@ def random_speech(random: Generator, voices: Sequence[Samples], frames: int) -> 
             line = _expand(random, line)
         pause = np.zeros(int(RATE * random.exponential(0.4)), np.float32)
         lines += [line * np.float32(10 ** (random.normal(0, 2) / 20)), pause]
-        speaker = random.integers(len(voices)) if random.random() < 0.6 else speaker
+        speaker = int(random.integers(len(voices))) if random.random() < 0.6 else speaker
     return np.concatenate(lines)[:frames]
 
 
@@ -56,7 +56,8 @@ def _expand(random: Generator, line: Samples) -> Samples:
     power = np.convolve((blocks**2).mean(axis=1), np.hanning(7) / 3)[3:-3]
     gains = power / (power + power.mean() * 10 ** (random.uniform(-28, -14) / 10) + 1e-20)
     smooth = np.interp(np.arange(len(line)), 80 * np.arange(len(gains)) + 40, gains)
-    return line * smooth.astype(np.float32)
+    expanded: Samples = line * smooth.astype(np.float32)
+    return expanded
 
 
 def _colour(hz: Samples, decibels: Samples) -> Samples:
