@@ -18,6 +18,7 @@ ROOM_FIGURES = (
     *(f"c50_db_{hz}" for hz in OCTAVES_HZ),
     *("log_t30", "c50_db", "direct_db"),
 )
+IS_MIDDLE = np.isin(OCTAVES_HZ, MIDDLE_HZ)
 
 _CLEAREST_DB = 35.0  # Dry speech has that much room of its own.
 _DIRECT_SECONDS = 0.005
@@ -30,13 +31,12 @@ def room_figures(
     """By the names in `ROOM_FIGURES`, from an IR's octaves. One that it lacks is NaN."""
     times = np.array([figures[hz].t30_seconds for hz in OCTAVES_HZ], float)
     clarity = np.array([figures[hz].c50_db for hz in OCTAVES_HZ], float).clip(max=_CLEAREST_DB)
-    middle = np.isin(OCTAVES_HZ, MIDDLE_HZ)
     share = np.mean([_direct_share(powers[hz]) for hz in _DIRECT_HZ])
     found = [
         *np.log(times),
         *clarity,
-        np.log(times[middle].mean()),
-        clarity[middle].mean(),
+        np.log(times[IS_MIDDLE].mean()),
+        clarity[IS_MIDDLE].mean(),
         power_to_db(share / (1 - share)),
     ]
     return dict(zip(ROOM_FIGURES, map(float, found), strict=True))
