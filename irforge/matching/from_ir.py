@@ -1,21 +1,17 @@
-"""A recipe with a reference's first arrivals, energy by octave and time, width and tone.
+"""A recipe with a reference's first arrivals, energy by octave and time, width and tone."""
 
-Each of those disturbs the others, so the recipe is rendered, measured and corrected in rounds.
-"""
-
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from irforge.analysis.echoes import echo_density
-from irforge.core import limits, notices
+from irforge.core import notices
 from irforge.core.audio import IR, Samples, checked_ir
 from irforge.core.document import RecipeDocument, Table
 from irforge.core.errors import IrforgeError
-from irforge.core.layouts import ROUTINGS
-from irforge.core.options import way_out
+from irforge.core.options import option, way_out
 from irforge.decay.character import Judge
 from irforge.decay.figures import SEPARATE_ECHOES
 from irforge.decay.fixed.regrowth import Regrowth
@@ -25,14 +21,12 @@ from irforge.dsp.spatial.reflections import mixing_seconds
 from irforge.dsp.temporal.extent import audible_frames, onset_frame
 from irforge.matching.contour import JUDGED_HZ, Contour, knot_seconds
 from irforge.matching.profile import Profile, profile_of, strongest_arrivals
+from irforge.matching.rounds import Base, closest_steps, decay_value, gain_values
 from irforge.matching.starting import starting_tables
-from irforge.recipe.loading import RecipeText, recipe_from
-from irforge.recipe.model import document_of
-from irforge.rendering.render import render_recipe
+from irforge.recipe.loading import RecipeText
 
 _ROUNDS = 16
 _SETTLING_ROUNDS = 5  # After these, tone and width hold still, so that the figures can converge.
-_GOOD, _POOR = 0.55, 3.0  # The worst miss, in just-noticeable differences.
 
 
 @dataclass(frozen=True)
@@ -58,50 +52,25 @@ def match_recipe(
     clean = _restored(reference)
     times = octave_t30s(clean)
     longest = max(seconds for hz, seconds in times.items() if hz >= JUDGED_HZ[0])
-    base = starting_tables(start, whole, middle_of(times), longest)
-    base["description"] = f"Matched to a {middle_of(times):.1f} s reverb"
-
-    routing = ROUTINGS[
-        recipe_from(document_of(base, start.folder), start.name).header.channels or "mono"
-    ]
-    trial = {"channels": "stereo"} if routing.is_immersive else {}
-
-    def rendered(
-        chain: list[Table], top: Mapping[str, object] = trial
-    ) -> tuple[RecipeDocument, IR]:
-        document = document_of({**base, **top, "chain": base["chain"] + chain}, start.folder)
-        recipe = recipe_from(document, start.name)
-        return document, render_recipe(recipe, trust=trust, allowed=allowed)
-
-    tried: list[tuple[float, float, list[Table]]] = []
-    with notices.progress("Matching", _ROUNDS) as advance, notices.holding_warnings():
-        goal = _Goal(reference, clean, times, rendered([])[1])
-        settings = goal.first_settings()
-        for number in range(_ROUNDS):
-            got = profile_of(rendered(chain := goal.steps(settings))[1], reference.sample_rate)
-            misses = goal.misses(got)
-            tried.append((float(np.sum(misses**4)), float(misses.max()), chain))
-            if misses.max() < _GOOD and number > 1:
-                break
-            settings = goal.corrected(settings, got, settling=number < _SETTLING_ROUNDS)
-            advance(1)
-    _, worst, chain = min(tried, key=lambda each: each[0])
-    if worst > _POOR:
-        advice = "" if start.name == "lorenz" else " Try lorenz."
-        notices.warn(
-            f"{start.name} cannot be brought close to this reference in every octave.{advice}"
-        )
-    return rendered(chain, {})
+    tables = starting_tables(start, whole.sample_rate, whole.layout, middle_of(times), longest)
+    tables["description"] = f"Matched to a {middle_of(times):.1f} s reverb"
+    base = Base(tables, start, trust, allowed)
+    with notices.holding_warnings():
+        goal = _Goal(reference, clean, times, base.trial([]))
+    return base.render(closest_steps(goal, base, _ROUNDS, reference.sample_rate))
 
 
 def _restored(reference: IR) -> IR:
     regrowth = Regrowth(reference)
     judge = Judge(reference, lambda: regrowth)
     if judge.character == "programme":
-        raise IrforgeError(
-            "The reference is speech or music, not an IR, so it has no decay time to match. "
-            "Record a clap or a sweep in that room, and match that."
+        advice = way_out(
+            "It has too little speech to judge a room by, and music tells nothing sure of one. "
+            "Give it 15 s of speech, a clap or a sweep from that room. "
+            f"If it is all speech, say so with {option('--speech')}.",
+            page='For speech, choose "Match its room".',
         )
+        raise IrforgeError(f"The reference is speech or music, not an IR. {advice}")
     if why := judge.why_no_decay or (judge.character == "echoes" and SEPARATE_ECHOES):
         advice = way_out("Try `irforge fit`.", page="Reshape takes it as it is.")
         raise IrforgeError(f"The reference has no decay time to match: {why}. {advice}")
@@ -141,9 +110,9 @@ class _Goal:
         )
 
     def steps(self, settings: _Settings) -> list[Table]:
-        times = {str(hz): _decay_value(seconds) for hz, seconds in self._times.items()}
-        gains = {str(hz): _rounded(row.clip(-90, 50)) for hz, row in settings.relief_db.items()}
-        levels = _rounded(np.clip(list(settings.tone_db.values()), -90, 50))
+        times = {str(hz): decay_value(seconds) for hz, seconds in self._times.items()}
+        gains = {str(hz): gain_values(row) for hz, row in settings.relief_db.items()}
+        levels = gain_values(settings.tone_db.values())
         widths = {str(hz): round(each, 2) for hz, each in settings.widths.items()}
         predelay = round(settings.predelay_ms, 1)
         steps: list[Table | None] = [
@@ -160,7 +129,6 @@ class _Goal:
         return [step for step in steps if step]
 
     def misses(self, got: Profile) -> Samples:
-        """In just-noticeable differences."""
         misses = [abs(got.onset_seconds - self._onset) / 0.005]
         for hz, wanted in self._figures.items():
             if not JUDGED_HZ[0] <= hz <= JUDGED_HZ[1]:
@@ -174,7 +142,8 @@ class _Goal:
         tone = [db - got.tone_db[hz] for hz, db in self._clean.tone_db.items() if 100 <= hz <= 1e4]
         return np.array([*misses, np.std(tone) / 1.5])
 
-    def corrected(self, settings: _Settings, got: Profile, *, settling: bool) -> _Settings:
+    def corrected(self, settings: _Settings, got: Profile, number: int) -> _Settings:
+        settling = number < _SETTLING_ROUNDS
         relief: dict[int, Samples] = {}
         for hz, gains in settings.relief_db.items():
             better = self._contours[hz].corrected(gains, got.powers[hz], got.figures[hz])
@@ -208,11 +177,3 @@ class _Goal:
         if self._taps:
             step["taps"] = self._taps
         return {"type": "reflections"} | step if step else None
-
-
-def _decay_value(seconds: float) -> float:
-    return float(f"{np.clip(seconds, 0.05, limits.DECAY_SECONDS):.3g}")
-
-
-def _rounded(decibels: Samples) -> list[float]:
-    return [round(float(each), 1) + 0.0 for each in decibels]

@@ -3,7 +3,6 @@
 import numpy as np
 
 from irforge.core import limits, notices
-from irforge.core.audio import IR
 from irforge.core.document import Table
 from irforge.recipe.inserts import insert_name
 from irforge.recipe.keys import locate, with_overrides
@@ -16,13 +15,15 @@ from irforge.recipe.vary import Span
 _UNDONE = {"controls", "envelope", "fade", "filter_envelope", "gain", "reflections", "relief"}
 
 
-def starting_tables(start: RecipeText, reference: IR, decay: float, longest_decay: float) -> Table:
+def starting_tables(
+    start: RecipeText, sample_rate: int, layout: str, decay: float, longest_decay: float
+) -> Table:
     """Long enough, and with only the steps that will still be heard."""
     recipe = start.recipe()
     changes: Table = {}
     if start.path is None and start.name in generator_names():  # It has no rate of its own.
-        rate = int(np.clip(reference.sample_rate, 44_100, 96_000))
-        changes |= {"sample_rate": rate, "channels": reference.layout}
+        rate = int(np.clip(sample_rate, 44_100, 96_000))
+        changes |= {"sample_rate": rate, "channels": layout}
     if "decay_seconds" in recipe.generator.settings():
         seconds = float(f"{1.1 * longest_decay:.2g}")
         changes["generator.decay_seconds"] = float(np.clip(seconds, 0.1, limits.DECAY_SECONDS))

@@ -1,0 +1,93 @@
+"""Decay, shape, width and tone disturb each other, so a match is made in rounds."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Protocol, TypeVar
+
+import numpy as np
+
+from irforge.core import limits, notices
+from irforge.core.audio import IR, Samples
+from irforge.core.document import RecipeDocument, Table
+from irforge.core.layouts import ROUTINGS, Layout
+from irforge.matching.profile import Profile, profile_of
+from irforge.recipe.loading import RecipeText, recipe_from
+from irforge.recipe.model import document_of
+from irforge.rendering.render import render_recipe
+
+Settings = TypeVar("Settings")
+
+_GOOD, _POOR = 0.55, 3.0  # The worst miss, in just-noticeable differences.
+
+
+class Goal(Protocol[Settings]):
+    """What a match is to reach. `Settings` is what the rounds correct."""
+
+    def first_settings(self) -> Settings: ...
+    def steps(self, settings: Settings) -> list[Table]: ...
+    def misses(self, got: Profile) -> Samples:
+        """In just-noticeable differences."""
+
+    def corrected(self, settings: Settings, got: Profile, number: int) -> Settings:
+        """For the round after this one. They are numbered from 0."""
+
+
+@dataclass(frozen=True)
+class Base:
+    """The recipe that a match adds its steps to: `start`, as `starting_tables` leaves it."""
+
+    tables: Table
+    start: RecipeText
+    trust: bool
+    allowed: Callable[[Path], bool]
+
+    @cached_property
+    def channels(self) -> Layout:
+        recipe = recipe_from(document_of(self.tables, self.start.folder), self.start.name)
+        return recipe.header.channels or "stereo"
+
+    def render(self, steps: list[Table], **top: object) -> tuple[RecipeDocument, IR]:
+        tables = {**self.tables, **top, "chain": self.tables["chain"] + steps}
+        document = document_of(tables, self.start.folder)
+        recipe = recipe_from(document, self.start.name)
+        return document, render_recipe(recipe, trust=self.trust, allowed=self.allowed)
+
+    def trial(self, steps: list[Table]) -> IR:
+        """Surround is matched in stereo. The rest of its channels follow."""
+        is_immersive = ROUTINGS[self.channels].is_immersive
+        with notices.holding_warnings():
+            return self.render(steps, **({"channels": "stereo"} if is_immersive else {}))[1]
+
+
+def closest_steps(goal: Goal[Settings], base: Base, rounds: int, highest_rate: int) -> list[Table]:
+    """Those of the round that came closest, as measured up to half of `highest_rate`."""
+    tried: list[tuple[float, float, list[Table]]] = []
+    settings = goal.first_settings()
+    with notices.progress("Matching", rounds) as advance, notices.holding_warnings():
+        for number in range(rounds):
+            got = profile_of(base.trial(steps := goal.steps(settings)), highest_rate)
+            misses = goal.misses(got)
+            tried.append((float(np.sum(misses**4)), float(misses.max()), steps))
+            if misses.max() < _GOOD and number > 1:
+                break
+            settings = goal.corrected(settings, got, number)
+            advance(1)
+    _, worst, steps = min(tried, key=lambda each: each[0])
+    if worst > _POOR:
+        advice = "" if base.start.name == "lorenz" else " Try lorenz."
+        notices.warn(
+            f"{base.start.name} cannot be brought close to this reference in every octave.{advice}"
+        )
+    return steps
+
+
+def decay_value(seconds: float) -> float:
+    """As it is written in the recipe."""
+    return float(f"{np.clip(seconds, 0.05, limits.DECAY_SECONDS):.3g}")
+
+
+def gain_values(decibels: Iterable[float]) -> list[float]:
+    """As they are written in the recipe."""
+    return [round(float(np.clip(each, -90, 50)), 1) + 0.0 for each in decibels]
