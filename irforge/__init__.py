@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from irforge.recipe.loading import parse_recipe
     from irforge.rendering.render import render
     from irforge.rendering.shape import shape
+    from irforge.speech.estimate import RoomEstimate
 
 __version__ = "0.1.0"
 
@@ -40,6 +41,7 @@ __all__ = [
     "Match",
     "Measurement",
     "RecipeDocument",
+    "RoomEstimate",
     "analyze",
     "capture_device",
     "capture_plugin",
@@ -74,6 +76,7 @@ _HOMES = {
     "find": "library.finding",
     "Match": "matching.match",
     "match": "matching.match",
+    "RoomEstimate": "speech.estimate",
     "Audio": "core.audio",
     "IrforgeError": "core.errors",
     "IrforgeWarning": "core.errors",

@@ -8,11 +8,13 @@ import typer
 
 from irforge.cli import options, text
 from irforge.cli.reporting import Report
+from irforge.core.document import RecipeDocument
 from irforge.core.errors import IrforgeError
 from irforge.core.plain import plain
 from irforge.core.quantities import signed
 from irforge.files.paths import user_path
 from irforge.files.safety import check_writable, write_text
+from irforge.speech.part import Part
 
 _RecipeOut = Annotated[Path, options.output_option("The recipe to write: OUT.toml.")]
 
@@ -24,41 +26,66 @@ def _check_recipe_name(output: Path) -> None:
 
 
 def match(
-    reference: Annotated[str, options.ir_argument("REFERENCE")],
+    reference: Annotated[str, options.ir_argument("REFERENCE", "An IR, a recipe, or speech.")],
     output: _RecipeOut,
     recipe: Annotated[
         str, typer.Option("--recipe", metavar="RECIPE", help="A recipe or generator to start from.")
     ] = "lorenz",
+    dry: Annotated[
+        str | None,
+        typer.Option(metavar="AUDIO", help="A dry line, which is to get the speech's tone."),
+    ] = None,
+    speech: options.Speech = False,
+    channel: options.Channel = None,
+    start: options.Start = None,
+    duration: options.Duration = None,
     plot: options.Plot = None,
     html: options.Html = None,
     on: options.On = None,
     layout: options.FileLayout = None,
     trust: options.Trust = False,
 ) -> Report:
-    """Write a recipe with a reference's reflections, decay, clarity, tone and width.
+    """Write a recipe that sounds like an IR, or like the room that speech was recorded in.
 
     \b
     Example:
       irforge match plate.wav --recipe duffing -o my-plate.toml
+      irforge match production.wav --dry adr.wav -o room.toml
     """
     from irforge.analysis.comparison import compare
     from irforge.matching.from_ir import match_recipe
+    from irforge.matching.from_speech import describe, match_speech
+    from irforge.matching.takes import dry_spectrum, hear_if_speech
     from irforge.recipe.loading import find_recipe
-    from irforge.reports import tables
+    from irforge.reports import estimates, tables
 
-    goal, start = options.load_ir(reference, layout, trust), find_recipe(recipe)
+    base, name = find_recipe(recipe), Path(reference)
     _check_recipe_name(output)
-    outputs = options.outputs(plot, html, on)
-    document, ir = match_recipe(goal, start, trust=trust)
-    document = replace(
-        document, tables=document.tables | {"description": f"Matched to {Path(reference).stem}"}
-    )
-    write_text(output, document.moved_to(output.absolute().parent).to_toml())
+    outputs = options.outputs(plot, html, on or (dry if html else None))
+    take = hear_if_speech(reference, Part(channel, start, duration), insists=speech, layout=layout)
+    voice = dry_spectrum(dry, take)
+    if take:
+        document, ir = match_speech(take, voice, base, trust=trust)
+        _write(output, document, describe(take.estimate, name.stem))
+        lines = [f"Wrote {output}.", *estimates.estimate_sentences(take.estimate), ""]
+        lines += text.table(estimates.octave_rows(take.estimate), right_from=1)
+        lines += outputs.show([(output.name, ir)]) if outputs else []
+        used = {"estimate": take.estimate, "channels": take.channels}
+        return Report({"file": output} | plain(used), lines)
+
+    goal = options.load_ir(reference, layout, trust)
+    document, ir = match_recipe(goal, base, trust=trust)
+    _write(output, document, f"Matched to {name.stem}")
     compared = compare(goal, ir)
     lines = [f"Wrote {output}. A is {reference}, and B is this recipe:", *compared.sentences, ""]
     lines += text.table(tables.differences(compared), right_from=1)
-    lines += outputs.show([(Path(reference).name, goal), (output.name, ir)]) if outputs else []
+    lines += outputs.show([(name.name, goal), (output.name, ir)]) if outputs else []
     return Report({"file": output, "comparison": plain(compared)}, lines)
+
+
+def _write(output: Path, document: RecipeDocument, description: str) -> None:
+    described = replace(document, tables=document.tables | {"description": description})
+    write_text(output, described.moved_to(output.absolute().parent).to_toml())
 
 
 def fit(

@@ -101,6 +101,19 @@ FileLayout = Annotated[
         help="What an IR's channels are: true-stereo, 5.1, ambix, n3d, fuma...",
     ),
 ]
+Speech = Annotated[
+    bool, typer.Option("--speech", help="It is speech in a room, whatever it sounds like.")
+]
+Channel = Annotated[
+    int | None,
+    typer.Option("--channel", metavar="N", help="Of speech. [default: the first that has any]"),
+]
+Start = Annotated[
+    float | None, number_option("--start", unit="s", metavar="S", help="Where the speech starts.")
+]
+Duration = Annotated[
+    float | None, number_option("--duration", unit="s", metavar="S", help="How much of it to use.")
+]
 Trust = Annotated[
     bool,
     typer.Option("--trust", help="Let a recipe load a plugin from outside the plugin folders."),
