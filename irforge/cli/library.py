@@ -11,10 +11,11 @@ from irforge.core.errors import IrforgeError
 from irforge.core.plain import plain
 from irforge.core.quantities import counted, figure
 from irforge.library import folders as remembered
-from irforge.library.finding import USUAL_LIMIT, as_found, model_ir, searched_entries
+from irforge.library.finding import USUAL_LIMIT, as_found, model_of, searched_entries
 from irforge.library.scanning import Folder, scan
 from irforge.library.search import Hit, search, why_none
 from irforge.library.words import parse_words
+from irforge.speech.part import Part
 
 _WIDEST_NAME = 36  # The file's own column has it whole.
 _ADD = "Add a folder of your own: irforge library FOLDER"
@@ -74,13 +75,17 @@ def find(
     ] = None,
     like: Annotated[
         str | None,
-        typer.Option("--like", metavar="IR", help="A file or a recipe. The nearest come first."),
+        typer.Option("--like", metavar="IR", help="An IR, a recipe or speech, to sort by."),
     ] = None,
     only: Annotated[
         list[str] | None,
         typer.Option("--in", metavar="FOLDER", help="Search only there, remembered or not."),
     ] = None,
     limit: Annotated[int, typer.Option(metavar="N", min=1, help="The most to show.")] = USUAL_LIMIT,
+    speech: options.Speech = False,
+    channel: options.Channel = None,
+    start: options.Start = None,
+    duration: options.Duration = None,
     layout: options.FileLayout = None,
     trust: options.Trust = False,
 ) -> Report:
@@ -94,7 +99,8 @@ def find(
     if layout and like is None:
         raise IrforgeError(f"--layout is for --like. To search by it, use it as a word: {layout}.")
     parsed = parse_words(words or ())
-    model = None if like is None else model_ir(like, layout, trust=trust)
+    part = Part(channel, start, duration)
+    model, estimate = model_of(like, part, insists=speech, layout=layout, trust=trust)
     entries, folders = searched_entries(only or None)
     hits = search(entries, parsed, model)
     results = [as_found(*hit) for hit in hits[:limit]]
@@ -106,7 +112,12 @@ def find(
         {key: value for key, value in plain(each).items() if like or key != "distance"}
         for each in results
     ]
-    return Report({"results": data, "total": len(hits)} | _state_of(folders), lines)
+    found = {"results": data, "total": len(hits)} | _state_of(folders)
+    if estimate:
+        from irforge.reports.estimates import estimate_sentences
+
+        return Report(found | {"estimate": estimate}, [*estimate_sentences(estimate), "", *lines])
+    return Report(found, lines)
 
 
 def _table(hits: Sequence[Hit]) -> list[str]:

@@ -53,9 +53,9 @@ def signature_row(signature: Signature) -> str:
     return " ".join(f"{each:.2f}" for each in in_jnds(signature))
 
 
-def distances_to(ir: IR, rows: Sequence[str]) -> list[float]:
-    """From the IR to each of these `signature_row`s."""
-    every = np.loadtxt([signature_row(signature_of(ir)), *rows])  # All rounded alike.
+def distances_to(like: Signature, rows: Sequence[str]) -> list[float]:
+    """To each of these `signature_row`s."""
+    every = np.loadtxt([signature_row(like), *rows])  # All rounded alike.
     apart: list[float] = distances(every[0], every[1:]).tolist()
     return apart
 

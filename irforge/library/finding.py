@@ -8,15 +8,19 @@ from typing import TYPE_CHECKING
 
 from irforge.core import notices
 from irforge.core.errors import IrforgeError
+from irforge.core.options import option
 from irforge.core.quantities import some_of
 from irforge.library.entries import Entry, factory_entries
 from irforge.library.folders import real_folder, remembered_folders
 from irforge.library.scanning import Folder, scan
 from irforge.library.search import search
 from irforge.library.words import parse_words
+from irforge.speech.part import Part
 
 if TYPE_CHECKING:
-    from irforge.core.audio import IR
+    from irforge.analysis.signature import Signature
+    from irforge.core.audio import Audio
+    from irforge.speech.estimate import RoomEstimate
 
 USUAL_LIMIT = 20
 
@@ -55,9 +59,13 @@ class Found:
 
 def find(
     *words: str,
-    like: "IR | _Path | None" = None,
+    like: "Audio | _Path | None" = None,
     folders: Iterable[_Path] | _Path | None = None,
     limit: int | None = USUAL_LIMIT,
+    speech: bool = False,
+    channel: int | None = None,
+    start_seconds: float | None = None,
+    duration_seconds: float | None = None,
 ) -> list[Found]:
     """Search the library's folders and the factory's recipes, by words and by likeness.
 
@@ -67,9 +75,14 @@ def find(
         *words: A result has each of them in its name, folders, tags or description, or by
             measurement: "dark", "bright", "short", "long", "wide", "narrow", "mono", "dense",
             "sparse", "noisy", a character, a layout, or a time such as "2s", "1-2s" or "300ms".
-        like: An IR, or anything that `read_ir` takes. The nearest to it come first.
+        like: An IR, anything that `read_ir` takes, or speech as `match` takes it. The nearest to
+            it, or to the room around that speech, come first.
         folders: Search only these, whether or not `irforge library` has been given them.
         limit: The most results to give. None gives all.
+        speech: Take `like` as speech, even if it sounds like something else.
+        channel: That speech's, from 1. By default both of a stereo pair, or the first with speech.
+        start_seconds: Where the part of it that is to be used starts.
+        duration_seconds: How long that part is.
 
     Returns:
         A `Found` for each result, the best first. It is empty if nothing fits.
@@ -86,21 +99,29 @@ def find(
         raise IrforgeError('find takes words as text, as in find("dark", "2s").')
     if limit is not None and not (isinstance(limit, int) and limit > 0):
         raise IrforgeError(f"limit is a whole number from 1, or None, not {limit!r}.")
-    parsed, model = parse_words(words), None if like is None else model_ir(like)
+    parsed = parse_words(words)
+    model, _ = model_of(like, Part(channel, start_seconds, duration_seconds), insists=speech)
     given = [folders] if isinstance(folders, str | os.PathLike) else folders
     entries, _ = searched_entries(None if given is None else list(given))
     return [as_found(*hit) for hit in search(entries, parsed, model)[:limit]]
 
 
-def model_ir(like: "IR | _Path", layout: str | None = None, *, trust: bool = False) -> "IR":
-    """The IR that results are to be like."""
-    from irforge.core.audio import IR, checked_ir
-    from irforge.decay.character import Judge
-    from irforge.reading import read_ir
+def model_of(
+    like: "Audio | _Path | None",
+    part: Part,
+    *,
+    insists: bool,
+    layout: str | None = None,
+    trust: bool = False,
+) -> "tuple[Signature | None, RoomEstimate | None]":
+    """What results are to be like, and for speech its room."""
+    if like is None:
+        if insists or part.is_chosen:
+            raise IrforgeError(f"To search by its room, give the speech as {option('--like')}.")
+        return None, None
+    from irforge.library.likeness import signature_like  # It brings numpy, which words do not need.
 
-    ir = checked_ir(like) if isinstance(like, IR) else read_ir(like, layout=layout, trust=trust)
-    Judge(ir).warn_if_no_ir("It" if isinstance(like, IR) else str(like))
-    return ir
+    return signature_like(like, part, insists=insists, layout=layout, trust=trust)
 
 
 def searched_entries(only: Sequence[_Path] | None) -> tuple[list[Entry], list[Folder]]:

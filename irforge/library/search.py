@@ -10,13 +10,15 @@ from irforge.library.entries import Entry
 from irforge.library.words import CHARACTERS, QUALITIES, ROUGHLY, Word, rank_by_words
 
 if TYPE_CHECKING:
-    from irforge.core.audio import IR
+    from irforge.analysis.signature import Signature
 
 Hit = tuple[Entry, float | None]  # With its distance, in a search by likeness.
 
 
-def search(entries: Sequence[Entry], words: Sequence[Word], like: "IR | None" = None) -> list[Hit]:
-    """Those that have every word: the best first, or the nearest to the IR that they are `like`."""
+def search(
+    entries: Sequence[Entry], words: Sequence[Word], like: "Signature | None" = None
+) -> list[Hit]:
+    """Those that have every word: the best first, or the nearest to what they are `like`."""
     found = rank_by_words(entries, words)
     times = [word.typed for word in words if word.span]
     if not found and times and (found := rank_by_words(entries, words, ROUGHLY)):
@@ -24,7 +26,7 @@ def search(entries: Sequence[Entry], words: Sequence[Word], like: "IR | None" = 
     return [(entry, None) for entry in found] if like is None else _rank_by_likeness(found, like)
 
 
-def _rank_by_likeness(entries: Sequence[Entry], like: "IR") -> list[Hit]:
+def _rank_by_likeness(entries: Sequence[Entry], like: "Signature") -> list[Hit]:
     """A set is as near as it is whole, or as any of its files is."""
     from irforge.library.figures import distances_to
 

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import irforge
+from irforge.analysis.signature import signature_of
 from irforge.decay.character import Judge
 from irforge.library.entries import factory_entries
 from irforge.library.figures import distances_to, measure_figures
@@ -38,7 +39,7 @@ def test_a_factory_recipe_is_fit_for_use(name):
     (listed,) = (each.figures for each in factory_entries() if each.name == name)
     now = measure_figures(pinned)
     assert (now.words, now.seconds) == (listed.words, pytest.approx(listed.seconds, rel=0.01))
-    assert distances_to(pinned, listed.signatures)[0] < 0.2
+    assert distances_to(signature_of(pinned), listed.signatures)[0] < 0.2
     assert report("render", name, "-o", "first.wav")["warnings"] == []
     irforge.render("first.wav").write("again.wav")
     assert Path("first.wav").read_bytes() == Path("again.wav").read_bytes()

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from irforge.analysis.signature import signature_of
 from irforge.core import notices
 from irforge.core.document import Table
 from irforge.core.errors import IrforgeError
@@ -32,7 +33,7 @@ def search(session: Session, request: Search) -> Table:
     folders = session.library.folders
     entries = [*recipe_entries(session), *(entry for each in folders for entry in each.entries)]
     with notices.holding_warnings():
-        like = session.render(request.like) if request.like else None
+        like = signature_of(session.render(request.like)) if request.like else None
     hits = searching.search(entries, words := parse_words([request.words]), like)
     shelves = shelves_of(session.workspace)
     return {
