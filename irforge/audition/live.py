@@ -12,6 +12,7 @@ from irforge.core.errors import IrforgeError
 from irforge.core.layouts import STEREO
 from irforge.dsp.levels import db_to_gain
 from irforge.dsp.spatial.converting import downmix_ir, mixdown_matrix
+from irforge.dsp.spectral.loudness import integrated_lufs
 from irforge.dsp.temporal.cutting import pad
 from irforge.dsp.temporal.resampling import at_rate, resample
 from irforge.files.decoding import AudioFile
@@ -48,6 +49,15 @@ def loop_of(stream: Stream, name: str, *, rest_seconds: float) -> Audio:
         samples = _fold_down(samples, stream)
     looped = pad(resample(samples, rate, RATE), after=round(rest_seconds * RATE))
     return Audio(looped, RATE)
+
+
+def as_loud_as(audio: Audio, other: Audio) -> Audio:
+    """As both are played: mono comes from two speakers."""
+    own, wanted = (
+        integrated_lufs(np.broadcast_to(each.samples, (2, each.frames)), each.sample_rate)
+        for each in (audio, other)
+    )
+    return audio.with_samples(audio.samples * db_to_gain(wanted - own))
 
 
 def _first_sound(stream: Stream, name: str) -> int:

@@ -6,7 +6,7 @@ from pathlib import Path
 from pydantic import Field
 
 from irforge.core import notices
-from irforge.core.audio import IR
+from irforge.core.audio import IR, Audio
 from irforge.core.channel_files import channel_sets
 from irforge.core.errors import IrforgeError
 from irforge.decay.character import Judge
@@ -53,13 +53,13 @@ def one_ir(session: Session, dropped: Dropped) -> Reference:
     ir = join_files(names, dropped.layout, lambda name: read_channel(paths[name]))
     notices.warn(f"{', '.join(names)} were joined as one IR, in {ir.layout}.")
     _warn_of_left_out([name for name in dropped.files if name not in names])
-    return Reference(store_ir(session, ir, stem))
+    return Reference(store_audio(session, ir, stem))
 
 
-def store_ir(session: Session, ir: IR, stem: str) -> str:
+def store_audio(session: Session, audio: Audio, stem: str) -> str:
     """As an upload, whose name it returns."""
     with session.workspace.scratch() as folder:
-        data = ir.write(folder / "ir.wav").read_bytes()
+        data = audio.write(folder / "audio.wav").read_bytes()
     return session.workspace.store(f"{safe_name(stem)}.wav", data).name
 
 
@@ -80,7 +80,8 @@ def checked_ir(session: Session, reference: Reference, *, is_ir: bool) -> IR:
     if not is_ir and Judge(ir).character in ("programme", "noise"):
         raise IrforgeError(
             f"{reference.upload} does not die away as an IR does. It is probably music, speech "
-            "or noise, and no IR. Play it through the reverb, or make a reverb of its spectrum.",
+            "or noise, and no IR. Play it through the reverb, make a reverb of its spectrum, or "
+            "if it is speech, match its room.",
             "is_ir",
         )
     return ir

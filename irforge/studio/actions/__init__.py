@@ -11,6 +11,7 @@ from typing import Any
 from irforge.core.document import Table
 from irforge.studio.actions import (
     browsing,
+    dialogue,
     editing,
     exports,
     library,
@@ -54,6 +55,7 @@ _MODULES = (
     browsing,
     opening,
     reference,
+    dialogue,
     plugins,
     measuring,
     loops,

@@ -19,7 +19,7 @@ class Source(Request):
 
 def choose_loop(session: Session, request: Source) -> None:
     session.loop(request.source)
-    session.store.change(lambda work: _with_loops(work, [request.source]))
+    session.store.change(lambda work: with_loops(work, [request.source]))
 
 
 class AddLoops(Request):
@@ -39,11 +39,11 @@ def add_loops(session: Session, request: AddLoops) -> Table:
         raise IrforgeError(" ".join(faults) or "Choose some audio to play.")
     for fault in faults:
         notices.warn(fault)
-    session.store.change(lambda work: _with_loops(work, added))
+    session.store.change(lambda work: with_loops(work, added))
     return {"added": added}
 
 
-def _with_loops(work: Work, sources: list[str]) -> Work:
+def with_loops(work: Work, sources: list[str]) -> Work:
     own = (each for each in sources if each not in SOURCES)
     loops = {each: Loop(work.loops.get(each, Loop(each)).name) for each in own}
     return replace(work, loop=sources[0], loops=work.loops | loops)

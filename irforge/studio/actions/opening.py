@@ -14,7 +14,7 @@ from irforge.recipe.factory import names_recipe
 from irforge.recipe.loading import RecipeText
 from irforge.studio import changes
 from irforge.studio.actions.library import Shelved, library_entry, library_ir, path_of, text_of
-from irforge.studio.dropped import Dropped, checked_ir, first_upload, one_ir, recipe_in, store_ir
+from irforge.studio.dropped import Dropped, checked_ir, first_upload, one_ir, recipe_in, store_audio
 from irforge.studio.messages import ToDocument
 from irforge.studio.session import Session
 from irforge.studio.work.model import Reference
@@ -49,7 +49,7 @@ def _from_library(session: Session, name: str) -> tuple[Document, str]:
     entry = library_entry(session, name)
     path = Path(entry.files[0])
     if entry.files[1:]:
-        path = session.workspace.upload(store_ir(session, library_ir(session, name), entry.name))
+        path = session.workspace.upload(store_audio(session, library_ir(session, name), entry.name))
     text = _carried_recipe(session, path, path.parent) or _recipe_for_file(session, path, {})
     return Document(entry.name, text), text
 

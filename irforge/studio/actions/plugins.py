@@ -16,7 +16,7 @@ from irforge.core.document import Table
 from irforge.files.paths import is_file
 from irforge.plugins.catalog import find_installed
 from irforge.plugins.host import PRESET_SUFFIXES
-from irforge.studio.dropped import store_ir
+from irforge.studio.dropped import store_audio
 from irforge.studio.messages import Binary, Name, Request
 from irforge.studio.session import Session
 from irforge.studio.work.model import Reference
@@ -54,7 +54,7 @@ def capture_to_upload(session: Session, request: Capture, program: str = "") -> 
     options = request.model_dump(include={"wet", "method", "level_db"})
     ir = replace(_setup(session, request), **options).capture()[0]
     session.bench.captures[request.name] = ir
-    name = store_ir(session, ir, f"{find_installed(request.name).name} {program}")
+    name = store_audio(session, ir, f"{find_installed(request.name).name} {program}")
     return {"name": name, "measurement": ir.measurement}
 
 

@@ -10,7 +10,7 @@ from irforge.core.measurement import Measurement, Verdict
 from irforge.core.quantities import duration
 from irforge.reports.pages import data_url
 from irforge.reports.thumbnails import thumbnail
-from irforge.studio.dropped import store_ir
+from irforge.studio.dropped import store_audio
 from irforge.studio.session import Session
 from irforge.studio.work.model import Reference
 
@@ -28,7 +28,7 @@ def kept_result(session: Session, ir: IR, name: str, *, has_warnings: bool) -> T
     """It joins the earlier references, so that it can be found whatever is done next."""
     found = ir.measurement
     assert found
-    upload = store_ir(session, ir, f"{name}-mic-{found.channel}" if found.channel else name)
+    upload = store_audio(session, ir, f"{name}-mic-{found.channel}" if found.channel else name)
 
     session.store.change(
         lambda work: replace(work.with_reference(Reference(upload)), reference=work.reference)

@@ -58,6 +58,16 @@
 /** @typedef {{upload: string, layout: string | null}} Reference */
 
 /**
+ * @typedef {object} Dialogue
+ * @property {string} take
+ * @property {string | null} dry
+ * @property {Record<string, number | null>} part
+ * @property {string} excerpt
+ * @property {string} facts
+ * @property {string[]} doubts
+ */
+
+/**
  * @typedef {object} Format
  * @property {string} target
  * @property {string} layout
@@ -79,6 +89,7 @@
  * @property {boolean} headphones
  * @property {Reference | null} reference
  * @property {Reference[]} references
+ * @property {Dialogue | null} dialogue
  * @property {Format} export_format
  * @property {Format} daw_format
  * @property {string[]} notes

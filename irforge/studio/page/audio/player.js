@@ -2,6 +2,7 @@
 
 /** @import { Kept } from "../types.js" */
 
+import { dialogue, hearsTake } from "../state/dialogue.js";
 import { withUploads } from "../state/files.js";
 import { hearsReference, reference } from "../state/reference.js";
 import { setup } from "../state/setup.js";
@@ -73,21 +74,23 @@ export const addLoops = (files) =>
 function wish() {
   const own = heardSound() === ir.value ? ir.value : null;
   const turn = own && turned.value;
+  const excerpt = hearsTake.value && dialogue.value?.excerpt;
   wishFor({
     sound: heardSound()?.name ?? null,
     rendered: own?.shape,
     is_passing: Boolean(own && (own.isRough || hand.value) && !turn),
     hand: turn?.hand,
-    playback: { ...turn?.playback, mix: isDry.value ? 0 : mix() },
+    playback: { ...turn?.playback, mix: isDry.value || excerpt ? 0 : mix() },
     headphones: onHeadphones.value,
-    loop: loopName.value,
+    loop: excerpt || loopName.value,
     take: isPlaying.value ? takes : 0,
   });
   isWishing = false;
 }
 
 // What changes together is sent together.
-watch([...HEARD, hand, turned, isPlaying, isDry, loopName, lockedMix, onHeadphones], () => {
+const PLAYED = [loopName, dialogue, hearsTake];
+watch([...HEARD, ...PLAYED, hand, turned, isPlaying, isDry, lockedMix, onHeadphones], () => {
   if (!isWishing) queueMicrotask(wish);
   isWishing = true;
 });

@@ -7,6 +7,7 @@ import { setup } from "../state/setup.js";
 import { sayWarnings } from "../state/status.js";
 import { listen } from "../state/work.js";
 import "./browser.js";
+import "./dialogue.js";
 import "./dropping.js";
 import "./envelope.js";
 import "./exports.js";

@@ -4,6 +4,7 @@
 
 import { addLoops } from "../audio/player.js";
 import { Refusal } from "../state/api.js";
+import { useTake } from "../state/dialogue.js";
 import {
   openFile,
   soundsAndRecipes,
@@ -48,6 +49,7 @@ const USES = {
   spectrum: asOne((dropped) => useAsSource(dropped, "sample").then(() => (pane.value = "chain"))),
   reference: asOne((dropped) => useAsReference(dropped).then(() => (pane.value = "reference"))),
   match: asOne(match),
+  room: (files) => useTake(files).then(() => (pane.value = "reference")),
   measure: measureRecording,
 };
 

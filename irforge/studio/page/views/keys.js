@@ -2,6 +2,7 @@
 
 import { isDry, isPlaying, play } from "../audio/player.js";
 import { side } from "../audio/plugin.js";
+import { switchToTake } from "../state/dialogue.js";
 import { save } from "../state/files.js";
 import { stop } from "../state/measuring.js";
 import { recipe } from "../state/recipe.js";
@@ -52,6 +53,7 @@ function shortcut({ key = "", ctrlKey, metaKey, shiftKey, altKey, repeat }, targ
   if (key === "/") return isInDialog ? null : focusSearch;
   if (letter === "d") return () => (isDry.value = !isDry.value);
   if (letter === "r" || letter === "b") return switchSides;
+  if (letter === "t") return switchToTake;
   const slot = Number(key);
   const isSlot = !isInDialog && slot >= 1 && slot <= work.value.slots.length;
   return isSlot ? () => recipe.select(slot - 1) : null;

@@ -1,0 +1,62 @@
+// Dialogue: a take whose room is matched, and which can be heard in place of the loop.
+
+/** @import { Table } from "../types.js" */
+
+import { withUploads } from "./files.js";
+import { recipe } from "./recipe.js";
+import { hearsReference } from "./reference.js";
+import { Signal, watch } from "./signal.js";
+import { say, sayWarnings, status } from "./status.js";
+import { actNow, partOfWork, settled } from "./work.js";
+
+export const dialogue = partOfWork((view) => view.dialogue);
+export const hearsTake = new Signal(false);
+
+/** What the newest match was asked for, until it is done. */
+let asked = /** @type {Table | null} */ (null);
+
+/** @param {Table} changes To the take, the dry line or the part. The others stay. */
+export async function matchRoom(changes) {
+  await settled();
+  const { take, dry, part } = asked ?? dialogue.value ?? {};
+  const request = { take, dry, ...changes, part: { ...part, ...changes.part } };
+  say(`Listening to ${request.take}…`);
+  asked = request;
+  try {
+    const answer = await actNow("match_room", { document: recipe.slot.document, ...request });
+    if (answer.superseded) return;
+    hearsReference.value = hearsTake.value = false;
+    const done = `The room of ${request.take} is in slot ${
+      answer.slot + 1
+    }. T switches to the take.`;
+    sayWarnings(answer.warnings, done);
+  } finally {
+    if (asked === request) asked = null;
+  }
+}
+
+/** @type {(files: File[], changes: (upload: string) => Table) => Promise<void>} */
+const matchWithFirst = (files, changes) =>
+  withUploads(files, async ([[, upload], ...others]) => {
+    await matchRoom(changes(upload));
+    const left = others.map(([name]) => name).join(", ");
+    if (left) sayWarnings([`This takes one file, so it left out ${left}.`], status.value.text);
+  });
+
+const WHOLE = { channel: null, start_seconds: null, duration_seconds: null };
+
+/**
+ * Another take may be another actor's, so it starts with no dry line.
+ * @param {File[]} files
+ */
+export const useTake = (files) =>
+  matchWithFirst(files, (take) => ({ take, dry: null, part: WHOLE }));
+
+/** @param {File[]} files */
+export const useDryLine = (files) => matchWithFirst(files, (dry) => ({ dry }));
+
+export function switchToTake() {
+  hearsTake.value = Boolean(dialogue.value) && !hearsTake.value;
+}
+
+watch([dialogue], () => dialogue.value || (hearsTake.value = false));
