@@ -7,6 +7,7 @@ from pathlib import Path
 
 import released
 
+import dialogue
 import jobs
 import library
 import maps
@@ -35,10 +36,11 @@ BESIDE_PEERS = (
     jobs.pack,
     jobs.start_up,
 )
+DIALOGUE = (dialogue.speech_speed, dialogue.speech_accuracy, dialogue.speech_tone)
 
 
 def main() -> None:
-    known = {job.__name__: job for job in (*BESIDE_PEERS, playback, scaling)}
+    known = {job.__name__: job for job in (*BESIDE_PEERS, playback, scaling, *DIALOGUE)}
     if unknown := set(sys.argv[1:]) - known.keys():
         sys.exit(f"There is no benchmark {min(unknown)}. Choose from: {', '.join(known)}")
     chosen = [job for name, job in known.items() if name in (sys.argv[1:] or known)]
