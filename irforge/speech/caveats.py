@@ -14,7 +14,7 @@ _ENOUGH_SECONDS = 5.0
 _QUIET_ENOUGH_DB = 15.0
 _LONGEST_ROOM_SECONDS = 1.5
 _DRY_DB = 23.0  # The C50 of dialogue booths and of audiobooks lies above it.
-_UNALIKE = 1.5  # Readings that lie this many of their own errors apart are of different rooms.
+_UNALIKE = 1.25  # Readings that lie this many of their own errors apart are of different rooms.
 _MORE_SPEECH = "Give it more: 15 s is good, and 30 s is better."
 
 
@@ -102,10 +102,8 @@ def _warn_of_changes(passages: Sequence[Passage]) -> None:
         pooled = Pooled.of(name, passages)
         if pooled.scatter > _UNALIKE * pooled.spread:
             values = [each.reading.values[name] for each in passages]
-            first, second = (
-                _place_of(passages[each])
-                for each in sorted(map(values.index, (min(values), max(values))))
-            )
+            extremes = sorted(map(values.index, (min(values), max(values))))
+            first, second = (_place_of(passages[each]) for each in extremes)
             notices.warn(
                 f"The room changes in this take: its {what} from {first} is unlike that from "
                 f"{second}. This is their mean. Choose one scene with {option('--start')} and "

@@ -15,7 +15,10 @@ Range = tuple[float, float]
 
 _NINE_IN_TEN = math.log(10)  # Mean errors, of a Laplace distribution.
 # Of an error's variance, this much is the same in every passage, so more speech cannot lessen it.
-_LASTING_SHARE = 0.6
+_LASTING_SHARE = 0.75
+# The network knows its errors in simulated rooms. In measured ones they are this much larger.
+_REAL_ROOMS = {"log_t30_125": 1.7, "c50_db_125": 1.7, "direct_db": 2.0}
+_OTHER_FIGURES = 1.25
 
 
 @dataclass(frozen=True)
@@ -78,7 +81,6 @@ class Pooled:
     value: float
     spread: float  # Of one passage's reading.
     scatter: float  # How far the readings lie from `value`, on average.
-    count: int
 
     @classmethod
     def of(cls, name: str, passages: Sequence[Passage]) -> "Pooled":
@@ -86,7 +88,8 @@ class Pooled:
         weights = np.array([each.reading.spreads[name] for each in passages]) ** -2
         value = float(np.average(values, weights=weights))
         scatter = float(np.average(np.abs(values - value), weights=weights))
-        return cls(value, float(weights.mean() ** -0.5), scatter, len(passages))
+        spread = float(weights.mean() ** -0.5) * _REAL_ROOMS.get(name, _OTHER_FIGURES)
+        return cls(value, spread, scatter)
 
     def with_range(self, moments: int) -> Samples:
         """The value, the low and the high. Two channels of one moment have the same errors."""

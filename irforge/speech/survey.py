@@ -62,7 +62,9 @@ class Survey:
         whole = self.powers[cells].mean(axis=0, dtype=float)
         if not self._live.any():  # The difference of two equal channels is silent.
             return LongTermSpectrum(whole, np.zeros_like(whole))
-        noise = np.median(self.powers[self._live & (self._levels_db <= self._floor_db)], axis=0)
+        # In a line with no pauses, the quietest cells are its s's. Most other cells have none.
+        quietest = self._live & (self._levels_db <= self._floor_db)
+        noise = np.min([np.median(self.powers[each], axis=0) for each in (quietest, self._live)], 0)
         stands_out = whole > 10 ** (_SOUNDING_DB / 10) * noise
         return LongTermSpectrum(whole, np.where(stands_out, whole - noise, 0))
 

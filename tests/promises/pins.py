@@ -28,6 +28,7 @@ from irforge.recipe.loading import find_recipe
 from irforge.recipe.model import Header
 from irforge.recipe.registry import generator_types
 from irforge.runtime import native
+from irforge.speech.estimate import OctaveEstimate
 from support.measure import band_levels, middle_t30, onset_ms
 
 HERE = Path(__file__).parent
@@ -149,7 +150,7 @@ def _python_names():
     public = [
         *(getattr(irforge, name) for name in irforge.__all__),
         *(getattr(irforge.generators, name) for name in irforge.generators.__all__),
-        *(Axis, Figures, Echo, FrequencyResponse, BandDifference),
+        *(Axis, Figures, Echo, FrequencyResponse, BandDifference, OctaveEstimate),
     ]
     for each in public:
         yield each.__name__
