@@ -122,12 +122,12 @@ def _try_room(name: str, pair: tuple[int, int]) -> list[float]:
             return [np.nan] * 5
         has_warned = bool(said)
         t30, c50 = _middle(found.ir)
-    if not (found.estimate and t30 and c50 is not None):
+    if not found.estimate:
         return [np.nan] * 5
     times, clarities = found.estimate.t30_range_seconds, found.estimate.c50_range_db
     return [
-        abs(t30 / room.t30_seconds - 1),
-        abs(c50 - room.c50_db),
+        abs((t30 or 0) / room.t30_seconds - 1),  # A recipe too dry to have one is a miss.
+        abs((c50 or 0) - room.c50_db),
         times[0] <= room.t30_seconds <= times[1],
         clarities[0] <= room.c50_db <= clarities[1],
         has_warned,

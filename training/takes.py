@@ -44,10 +44,22 @@ def record(random: Generator, source: Samples, room: Samples) -> tuple[Samples, 
     snr_db = random.uniform(0, 18) if random.random() < 0.1 else random.triangular(12, 30, 65)
     gain = np.linalg.norm(heard[band]) / np.linalg.norm(noise[band]) / 10 ** (snr_db / 20)
     take, floor = fft.irfft([heard, noise * np.float32(gain)], size)[:, : len(source)]
+    if random.random() < 0.25:
+        take = _edit(random, take)
     if random.random() < 0.25:  # Traffic comes and goes.
         gains = random.lognormal(0, random.uniform(0.05, 0.4), random.integers(3, 40))
         floor *= np.interp(np.linspace(0, len(gains) - 1, len(take)), np.arange(len(gains)), gains)
     return _process(random, (take + floor) / (12 * (take + floor).std())), snr_db
+
+
+def _edit(random: Generator, take: Samples) -> Samples:
+    """With a few cuts, to room tone or to another moment. A word that is cut off has no tail."""
+    for _ in range(random.integers(1, 2 + len(take) // (4 * RATE))):
+        cut = random.integers(len(take))
+        pause = np.zeros(int(RATE * random.uniform(0, 1.2)) * (random.random() < 0.7), np.float32)
+        rest = np.roll(take[cut:], random.integers(len(take)))
+        take = np.concatenate([take[:cut], pause, rest])[: len(take)]
+    return take
 
 
 def _expand(random: Generator, line: Samples) -> Samples:

@@ -24,20 +24,20 @@ class VoiceTone:
     """Octaves are as fine as it can be: two sentences by one speaker differ in their thirds."""
 
     def __init__(self, take: LongTermSpectrum, dry: LongTermSpectrum) -> None:
-        own, heard = by_octave(dry.voice), by_octave(take.voice)
-        self._dry, is_sure = dry.voice, (own > 0) & (heard > 0)
-        if not (is_sure & _JUDGED).any():
-            raise IrforgeError("Noise hides the voice in the take or in the dry line. Try another.")
-        gains = power_to_db(heard / np.where(own > 0, own, 1))
+        self._dry, self._is_used = dry.whole, dry.voice_by_octave > 0
+        is_sure = self._is_used & (take.voice_by_octave > 0)
         self._middle = is_sure & _JUDGED
-        level = np.median(gains[self._middle])
+        if not self._middle.any():
+            raise IrforgeError("Noise hides the voice in the take or in the dry line. Try another.")
+        own_db = power_to_db(by_octave(dry.whole))
+        gains = power_to_db(take.voice_by_octave) - own_db
         # Where the take's noise hides the voice, the nearest gain holds, unless that is too loud.
-        held = np.interp(np.arange(len(own)), np.flatnonzero(is_sure), gains[is_sure])
-        most = power_to_db(by_octave(take.whole) / np.where(own > 0, own, 1))
-        wanted = np.where(own > 0, np.minimum(held, most), np.nan) - level
-        self._is_used = own > 0
+        held = np.interp(np.arange(len(gains)), np.flatnonzero(is_sure), gains[is_sure])
+        wanted = np.minimum(held, power_to_db(by_octave(take.whole)) - own_db)
+        wanted -= np.median(gains[self._middle])
         self._wanted = wanted.clip(_CUT_DB, _MOST_DB)
-        if (beyond := _CENTRES_HZ[_JUDGED & (np.abs(wanted - self._wanted) > 1)]).size:
+        self._is_reachable = self._is_used & (np.abs(wanted - self._wanted) < 1)
+        if (beyond := _CENTRES_HZ[_JUDGED & self._is_used & ~self._is_reachable]).size:
             notices.warn(
                 f"At {' and '.join(map(hertz, beyond))}, the two differ by more than the tone may "
                 f"({_CUT_DB} to +{_BOOST_DB} dB). Is the dry line by the same speaker?"
@@ -52,7 +52,7 @@ class VoiceTone:
         return [list(each) for each in zip(centres, gain_values(gains_db), strict=True)]
 
     def misses_db(self, got: Profile) -> Samples:
-        return np.abs(self._lacking_db(got)[_JUDGED & self._is_used])
+        return np.abs(self._lacking_db(got)[_JUDGED & self._is_reachable])
 
     def corrected(self, gains_db: Samples, got: Profile) -> Samples:
         better: Samples = gains_db + self._lacking_db(got)[self._is_used]

@@ -11,7 +11,7 @@ from irforge.speech import caveats
 from irforge.speech.channels import Channel, choose_channels
 from irforge.speech.estimate import RoomEstimate, estimate_room
 from irforge.speech.part import Part
-from irforge.speech.survey import LongTermSpectrum, Mask, by_octave, survey_track
+from irforge.speech.survey import LongTermSpectrum, Mask, survey_track
 from irforge.speech.track import Track
 
 _LONGEST_EXCERPT_SECONDS = 30
@@ -50,7 +50,7 @@ def hear(channels: Sequence[Channel], *, insists: bool) -> Hearing:
         excerpt_seconds=(start, min(end, start + _LONGEST_EXCERPT_SECONDS)),
         spectrum=LongTermSpectrum(
             np.mean([each.whole for each in spectra], axis=0),
-            np.mean([each.voice for each in spectra], axis=0),
+            np.mean([each.noise for each in spectra], axis=0),
         ),
         side_over_mid=_side_over_mid(first.track, spectra, cells),
     )
@@ -75,5 +75,5 @@ def _side_over_mid(
         for sign in (1, -1)
     )
     # A side that its noise hides is narrow. Where the mid's is hidden too, nothing is known.
-    octaves = zip(OCTAVE_CENTRES_HZ, by_octave(mid.voice), by_octave(side.voice), strict=True)
+    octaves = zip(OCTAVE_CENTRES_HZ, mid.voice_by_octave, side.voice_by_octave, strict=True)
     return {hz: float(np.sqrt(sides / mids)) for hz, mids, sides in octaves if mids}

@@ -31,7 +31,13 @@ class LongTermSpectrum:
     """The mean power in each of `THIRDS_HZ`."""
 
     whole: Samples
-    voice: Samples  # Less the noise, and 0 where that hides it.
+    noise: Samples
+
+    @property
+    def voice_by_octave(self) -> Samples:
+        """Less the noise, and 0 where that hides it."""
+        whole, noise = by_octave(self.whole), by_octave(self.noise)
+        return np.where(whole > 10 ** (_SOUNDING_DB / 10) * noise, whole - noise, 0)
 
 
 @dataclass(frozen=True)
@@ -65,8 +71,7 @@ class Survey:
         # In a line with no pauses, the quietest cells are its s's. Most other cells have none.
         quietest = self._live & (self._levels_db <= self._floor_db)
         noise = np.min([np.median(self.powers[each], axis=0) for each in (quietest, self._live)], 0)
-        stands_out = whole > 10 ** (_SOUNDING_DB / 10) * noise
-        return LongTermSpectrum(whole, np.where(stands_out, whole - noise, 0))
+        return LongTermSpectrum(whole, noise)
 
     @cached_property
     def _floor_db(self) -> float:
