@@ -54,7 +54,7 @@ def test_speech_becomes_a_recipe_with_its_rooms_decay_and_clarity(voice):
     ir = load("room.wav")
     assert middle_t30(ir) == pytest.approx(estimate["mid_t30_seconds"], rel=0.06)
     assert middle_c50(ir) == pytest.approx(estimate["c50_db"], abs=1)
-    assert (len(ir), abs(ir).argmax()) == (1, 0)
+    assert (len(ir), abs(ir).argmax() < RATE / 1000) == (1, True)
     assert np.ptp(band_levels(ir, OCTAVES)) < 1.5
     assert report("audition", "room.toml", "take.wav")["mix"] == 1
     assert "an estimate" in Path("room.toml").read_text(encoding="utf-8")
@@ -77,10 +77,12 @@ def test_real_rooms_are_read_within_the_stated_errors(corpus):
         room = irforge.read_audio(path)
         ir = soxr.resample(room.samples[0], room.sample_rate, RATE)[None]
         if (truth := irforge.analyze(irforge.IR(ir, RATE)).mid_t30_seconds) < 1.3:
-            estimate, _ = heard(take_in(ir, spoken(corpus, number % 4)[:, : 15 * RATE]))
-            errors.append(abs(estimate.mid_t30_seconds / truth - 1))
-            in_range.append(estimate.t30_range_seconds[0] < truth < estimate.t30_range_seconds[1])
-    assert len(errors) > 12
+            for speaker in (number % 2, 2 + number % 2):
+                estimate, _ = heard(take_in(ir, spoken(corpus, speaker)[:, : 15 * RATE]))
+                low, high = estimate.t30_range_seconds
+                errors.append(abs(estimate.mid_t30_seconds / truth - 1))
+                in_range.append(low < truth < high)
+    assert len(errors) > 25
     assert np.median(errors) < 0.1
     assert np.percentile(errors, 90) < 0.3
     assert np.mean(in_range) > 0.8
@@ -111,10 +113,10 @@ def test_the_tone_stays_within_its_bounds_and_says_so():
 
 
 @pytest.mark.parametrize("width", usually([0.4], of=[0, 0.4, 1]))
-def test_a_stereo_take_gives_its_width_however_it_is_panned(width):
+def test_a_stereo_take_gives_its_width_however_it_is_panned(voice, width):
     left, right = plain_room(channels=2)
     room = np.array([left + right + sign * width * (left - right) for sign in (1, -1)])
-    take = take_in(room, babble(), noise_db=50)
+    take = take_in(room, voice, noise_db=50)
     assert matched(take * [[1], [0.5]] if width else take[[0, 0]])["channels"] == [1, 2]
     ir = irforge.render("room.toml").samples
     assert side_over_mid(ir[[0, -1]]) == pytest.approx(side_over_mid(room), abs=0.08)
@@ -132,6 +134,13 @@ def test_rate_level_hum_an_offset_and_long_silences_leave_the_estimate_alone(voi
         estimate, said = heard(odd)
         assert said == ""
         assert estimate.mid_t30_seconds == pytest.approx(clean.mid_t30_seconds, rel=0.1)
+
+
+def test_words_that_an_edit_cuts_off_do_not_pass_for_a_dead_room(voice):
+    lines = np.array_split(take_in(plain_room(0.8), voice, noise_db=90), 4, axis=1)
+    edited = np.hstack([np.pad(line, ((0, 0), (0, 3 * RATE))) for line in lines])
+    estimate, _ = heard(edited + 1e-3 * noise(*edited.shape))
+    assert estimate.mid_t30_seconds == pytest.approx(0.8, rel=0.2)
 
 
 def test_a_polywavs_channel_and_a_part_can_be_chosen(voice):

@@ -20,8 +20,9 @@ from promises.pins import (
 )
 from support.commands import report
 from support.factory import factory_ir
-from support.make import UNFINISHED, load
+from support.make import UNFINISHED, load, save
 from support.measure import null_db
+from support.speech import babble
 
 
 @pytest.mark.parametrize("path", STORED, ids=lambda path: path.stem)
@@ -131,3 +132,9 @@ def test_json_keeps_its_keys(command, inside, keys):
     data = report(*command.split())
     assert "warnings" in data
     assert set(keys.split()) <= (data[inside][0] if inside else data).keys()
+
+
+def test_the_json_of_speech_keeps_its_keys():
+    data = report("match", save("take.wav", babble(4)), "-o", "a.toml")
+    assert {"file", "channels", "warnings"} <= data.keys()
+    assert {"mid_t30_seconds", "t30_range_seconds", "c50_db", "bands"} <= data["estimate"].keys()

@@ -30,7 +30,7 @@ def test_a_take_and_a_dry_line_give_what_match_gives_and_outlast_a_restart(files
         fitted = irforge.play_through(irforge.read_audio(files[1]), wanted.ir).samples
         assert lufs(tab.loop(dialogue["excerpt"])[:1]) == pytest.approx(lufs(fitted), abs=0.3)
 
-        with pytest.raises(RefusedError, match="It ends at 6.00 s, and Start is 7 s"):
+        with pytest.raises(RefusedError, match=r"It ends at 6\.00 s, and Start is 7 s"):
             tab("match_room", take=take, part={"start_seconds": 7})
         assert tab.view == before
     with in_studio() as tab:

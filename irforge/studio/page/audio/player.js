@@ -88,6 +88,9 @@ function wish() {
   isWishing = false;
 }
 
+// One who chooses a loop wants to hear that.
+watch([loopName], () => (hearsTake.value = false));
+
 // What changes together is sent together.
 const PLAYED = [loopName, dialogue, hearsTake];
 watch([...HEARD, ...PLAYED, hand, turned, isPlaying, isDry, lockedMix, onHeadphones], () => {

@@ -2,6 +2,7 @@
 
 import { listenLive } from "../audio/live.js";
 import { HEARD, heardSound, isDry, isPlaying, onHeadphones, play } from "../audio/player.js";
+import { hearsTake } from "../state/dialogue.js";
 import { hearsReference, reference } from "../state/reference.js";
 import { watch } from "../state/signal.js";
 import { isLive } from "../state/sound.js";
@@ -29,10 +30,11 @@ watch(HEARD, () => (monitor.hidden = !heardSound()?.is_immersive));
 byId("dry").onclick = () => (isDry.value = !isDry.value);
 watch([isDry], () => showPressed(byId("dry"), isDry.value));
 
-byId("hear-recipe").onclick = () => (hearsReference.value = false);
-byId("hear-reference").onclick = () => (hearsReference.value = true);
-watch([hearsReference, reference], () => {
+for (const [id, isReference] of Object.entries({ "hear-recipe": false, "hear-reference": true })) {
+  byId(id).onclick = () => ([hearsTake.value, hearsReference.value] = [false, isReference]);
+}
+watch([hearsReference, hearsTake, reference], () => {
   buttonById("hear-reference").disabled = !reference.value;
-  showPressed(byId("hear-recipe"), !hearsReference.value);
-  showPressed(byId("hear-reference"), hearsReference.value);
+  showPressed(byId("hear-recipe"), !hearsTake.value && !hearsReference.value);
+  showPressed(byId("hear-reference"), !hearsTake.value && hearsReference.value);
 });
