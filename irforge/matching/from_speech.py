@@ -22,7 +22,9 @@ from irforge.speech.survey import LongTermSpectrum
 from irforge.speech.traces import OCTAVES_HZ
 
 _ROUNDS = 5
-_AIR = {8000: 0.43, 16_000: 1.9}  # What air adds to the inverse of 4 kHz's decay time, per second.
+# Speech tells nothing above 4 kHz, so from there the recipe goes on as measured rooms do.
+_AIR = {8000: 0.4, 16_000: 1.2}  # Added to the inverse of the decay time, per second.
+_TREBLE_EARLY_DB = -3
 _EARLY_SECONDS = 0.06  # Relief fades out over this time, and so sets the clarity.
 _EARLY_DB = (-15, 30)
 _OVERSHOOT = 1.3  # Relief fades, so the early sound gains less than it starts with.
@@ -94,7 +96,8 @@ class _Goal:
     def steps(self, settings: _Settings) -> list[Table]:
         times = dict(zip(OCTAVES_HZ, settings.t60_seconds, strict=True))
         times |= {hz: 1 / (1 / times[OCTAVES_HZ[-1]] + air) for hz, air in _AIR.items()}
-        early = zip(OCTAVES_HZ, gain_values(settings.early_db), strict=True)
+        early_db = [*settings.early_db, settings.early_db[-1] + _TREBLE_EARLY_DB]
+        early = zip((*OCTAVES_HZ, min(_AIR)), gain_values(early_db), strict=True)
         widths = {str(hz): round(each, 2) for hz, each in settings.widths.items()}
         tap = [0, *gain_values([settings.tap_db])]
         curve = {"curve": self._tone.curve(settings.tone_db)} if self._tone else {}

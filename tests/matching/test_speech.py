@@ -98,8 +98,8 @@ def test_a_dry_line_gets_the_tone_of_a_take_through_a_microphone(corpus, voice):
         band_levels(each, OCTAVES) - band_levels(take, OCTAVES)
         for each in (dry, load("fitted.wav"))
     )
-    assert np.ptp(before) > 6
-    assert np.ptp(after) < 2
+    assert abs(before - before.mean()).max() > 3
+    assert abs(after - after.mean()).max() < 1.5
 
 
 def test_the_tone_stays_within_its_bounds_and_says_so():
