@@ -24,7 +24,7 @@ from irforge.speech.traces import OCTAVES_HZ
 _ROUNDS = 5
 # Speech tells nothing above 4 kHz, so from there the recipe goes on as measured rooms do.
 _AIR = {8000: 0.4, 16_000: 1.2}  # Added to the inverse of the decay time, per second.
-_TREBLE_EARLY_DB = -3
+_TREBLE_EARLY_DB = -4
 _EARLY_SECONDS = 0.06  # Relief fades out over this time, and so sets the clarity.
 _EARLY_DB = (-15, 30)
 _OVERSHOOT = 1.3  # Relief fades, so the early sound gains less than it starts with.
