@@ -67,6 +67,18 @@ def number_in(unit: str, text: str, tempo_bpm: float | None = None) -> float:
     raise ValueError(f"where it needs a number{f': {wanted}' if wanted else ''}.")
 
 
+def seconds_on_a_clock(text: str) -> float:
+    """A time in a file, as a player shows it or as a number. Its ValueError is as `number_in`'s."""
+    typed = _plain(text)
+    if found := re.fullmatch(r"(?:(\d+):)?(\d+):([0-5]\d(?:\.\d*)?)", typed):
+        return 3600 * int(found[1] or 0) + 60 * int(found[2]) + float(found[3])
+    if (found := _NUMBER.fullmatch(typed)) and found[2] in ("", *_SUFFIXES["s"]):
+        return number_in("s", text)
+    raise ValueError(
+        "where it needs a time from the file's start, such as 95.5 or 1:35. Timecode is not read."
+    )
+
+
 def beats_in(text: str) -> float | None:
     """The quarter notes in "2 beats", or in a note length, which may be dotted or a triplet."""
     typed = _plain(text)

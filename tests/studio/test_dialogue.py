@@ -21,7 +21,7 @@ def files():
 def test_a_take_and_a_dry_line_give_what_match_gives_and_outlast_a_restart(files):
     with in_studio("small-hours") as tab:
         take, dry = tab.upload(*files).values()
-        said = tab("match_room", take=take, dry=dry, part={"channel": 3})["warnings"]
+        said = tab("match_room", take=take, dry=dry, channel=3)["warnings"]
         dialogue, before = tab.view["dialogue"], tab.view
         assert (said, tab.slot["name"], tab.view["loop"]) == ([], "scene 4-room", dry)
         wanted = irforge.match(files[0], dry=files[1], channel=3)
@@ -31,11 +31,11 @@ def test_a_take_and_a_dry_line_give_what_match_gives_and_outlast_a_restart(files
         assert lufs(tab.loop(dialogue["excerpt"])[:1]) == pytest.approx(lufs(fitted), abs=0.3)
 
         with pytest.raises(RefusedError, match=r"It ends at 6\.00 s, and Start is 7 s"):
-            tab("match_room", take=take, part={"start_seconds": 7})
+            tab("match_room", take=take, start="0:07")
         assert tab.view == before
     with in_studio() as tab:
         assert tab.view["dialogue"] == dialogue
-        tab("clear_dialogue")
+        tab("undo")
         assert tab.view["dialogue"] is None
 
 
@@ -63,7 +63,7 @@ def test_dropped_speech_is_matched_and_the_dry_line_switched_against_the_take(pa
         settle(page, lambda: page.click("#dropped >> text=Match its room"))
         expect(page.locator("#take-facts")).to_contain_text("is an estimate")
         expect(page.locator("#take-doubts")).to_contain_text("number 3 was used")
-        settle(page, lambda: drop(page, "#choose-dry-line", files[1]))
+        settle(page, lambda: drop(page, "#take-facts", files[1]))
         assert tables(page)["chain"][-1]["curve"]
         expect(page.locator("#play")).to_have_text("Stop")
         page.keyboard.press("t")

@@ -8,7 +8,7 @@ from irforge.studio.messages import Request, ToDocument
 from irforge.studio.session import Session
 from irforge.studio.work.model import SlotIndex, Work
 from irforge.studio.work.saving import in_working_folder, save_slot
-from irforge.studio.work.slot import Document, Slot
+from irforge.studio.work.slot import Slot
 
 __all__ = ["keep_mine", "load_file", "redo", "save", "select_slot", "set_name", "undo"]
 
@@ -24,7 +24,7 @@ def select_slot(session: Session, request: SelectSlot) -> None:
         if request.slot not in work.slots:
             copy = in_working_folder(replace(work.slot, past=(), future=()), session.workspace)
             text, own = copy.now.text, copy.document
-            document = Document(own.name, text * work.slot.is_saved, generators=own.generators)
+            document = replace(own, saved=text * work.slot.is_saved, file=None, on_disk=None)
             work = work.with_slot(request.slot, Slot.of(document, text))
         work = work.with_slot(work.active, replace(work.slot, gesture=""))
         return replace(work, active=request.slot)

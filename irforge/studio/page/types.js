@@ -61,7 +61,9 @@
  * @typedef {object} Dialogue
  * @property {string} take
  * @property {string | null} dry
- * @property {Record<string, number | null>} part
+ * @property {number | null} channel
+ * @property {string} start
+ * @property {string} length
  * @property {string} excerpt
  * @property {string} facts
  * @property {string[]} doubts
@@ -89,7 +91,7 @@
  * @property {boolean} headphones
  * @property {Reference | null} reference
  * @property {Reference[]} references
- * @property {Dialogue | null} dialogue
+ * @property {Dialogue | null} dialogue That of the sound in hand.
  * @property {Format} export_format
  * @property {Format} daw_format
  * @property {string[]} notes

@@ -8,7 +8,6 @@ from pydantic import Field
 
 from irforge.core.audio import Bits
 from irforge.core.errors import IrforgeError
-from irforge.speech.part import Part
 from irforge.studio.work.slot import Document, Slot
 
 SLOTS = 4
@@ -21,18 +20,6 @@ Mix = Annotated[float, Field(ge=0, le=1)]
 class Reference:
     upload: str
     layout: str | None = None  # What its channels are, where the file does not say.
-
-
-@dataclass(frozen=True)
-class Dialogue:
-    """The take whose room was matched last, and what came of it. Its files are uploads."""
-
-    take: str
-    dry: str | None
-    part: Part
-    excerpt: str  # Of the take, to hear in place of the loop.
-    facts: str
-    doubts: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -63,7 +50,6 @@ class Work:
     headphones: bool = False  # Whether surround is heard through a head, and not as a downmix.
     reference: Reference | None = None
     references: tuple[Reference, ...] = ()  # Each that there has been, the newest last.
-    dialogue: Dialogue | None = None
     export_format: Format = Format()
     daw_format: Format = Format()  # Of the file that --export-to keeps up to date.
     notes: tuple[str, ...] = ()  # What the user has yet to read.

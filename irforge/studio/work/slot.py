@@ -14,6 +14,20 @@ _UNDO_CHARACTERS = 2_000_000  # A slot is written to disk at each change.
 
 
 @dataclass(frozen=True)
+class Dialogue:
+    """The take whose room a sound was matched to, and what came of it. Its files are uploads."""
+
+    take: str
+    dry: str | None
+    channel: int | None
+    start: str  # These two are as they were typed.
+    length: str
+    excerpt: str  # Of the take, to hear in place of the loop.
+    facts: str
+    doubts: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class Document:
     """What a sound is besides its text. Undo does not take back a name or a save."""
 
@@ -22,6 +36,7 @@ class Document:
     file: str | None = None  # Where Save writes, from the working folder.
     on_disk: str | None = None  # What that file was last found to hold. None if it is gone.
     generators: dict[str, str] = field(default_factory=dict)  # The recipe as each one was left.
+    dialogue: Dialogue | None = None
 
     def __post_init__(self) -> None:
         if self.file and (

@@ -24,6 +24,7 @@ def view_of(store: Store, workspace: Workspace) -> Table:
     return {name: value for name, value in vars(work).items() if name not in hidden} | {
         "revision": revision,
         "conditions": conditions,
+        "dialogue": work.slot.document.dialogue,
         "slots": [slot and _slot_view(slot) for slot in slots],
         "recipe": recipe_view(workspace.text(work.slot.now.text, folder)) | {"folder": folder},
     }

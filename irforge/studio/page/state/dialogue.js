@@ -18,17 +18,15 @@ let asked = /** @type {Table | null} */ (null);
 /** @param {Table} changes To the take, the dry line or the part. The others stay. */
 export async function matchRoom(changes) {
   await settled();
-  const { take, dry, part } = asked ?? dialogue.value ?? {};
-  const request = { take, dry, ...changes, part: { ...part, ...changes.part } };
+  const { take, dry, channel, start, length } = asked ?? dialogue.value ?? {};
+  const request = { take, dry, channel, start, length, ...changes };
   say(`Listening to ${request.take}…`);
   asked = request;
   try {
     const answer = await actNow("match_room", { document: recipe.slot.document, ...request });
     if (answer.superseded) return;
-    hearsReference.value = hearsTake.value = false;
-    const done = `The room of ${request.take} is in slot ${
-      answer.slot + 1
-    }. T switches to the take.`;
+    hearsReference.value = false;
+    const done = `Matched the room of ${request.take}. T switches to the take. Undo goes back.`;
     sayWarnings(answer.warnings, done);
   } finally {
     if (asked === request) asked = null;
@@ -43,14 +41,13 @@ const matchWithFirst = (files, changes) =>
     if (left) sayWarnings([`This takes one file, so it left out ${left}.`], status.value.text);
   });
 
-const WHOLE = { channel: null, start_seconds: null, duration_seconds: null };
+const AFRESH = { dry: null, channel: null, start: "", length: "" };
 
 /**
  * Another take may be another actor's, so it starts with no dry line.
  * @param {File[]} files
  */
-export const useTake = (files) =>
-  matchWithFirst(files, (take) => ({ take, dry: null, part: WHOLE }));
+export const useTake = (files) => matchWithFirst(files, (take) => ({ take, ...AFRESH }));
 
 /** @param {File[]} files */
 export const useDryLine = (files) => matchWithFirst(files, (dry) => ({ dry }));
@@ -59,4 +56,4 @@ export function switchToTake() {
   hearsTake.value = Boolean(dialogue.value) && !hearsTake.value;
 }
 
-watch([dialogue], () => dialogue.value || (hearsTake.value = false));
+watch([dialogue], () => (hearsTake.value = false));

@@ -1,5 +1,7 @@
 // The card for a room from speech: the take, its part, the dry line and the estimate.
 
+/** @import { Table } from "../types.js" */
+
 import { audition } from "../audio/player.js";
 import {
   dialogue,
@@ -11,17 +13,12 @@ import {
 } from "../state/dialogue.js";
 import { watch } from "../state/signal.js";
 import { reporting } from "../state/status.js";
-import { act } from "../state/work.js";
 import { byId, inputById, showPressed } from "../widgets/dom.js";
 import { acceptFiles, chooseFiles } from "../widgets/files.js";
 
 const [take, dry] = [byId("choose-take"), byId("choose-dry-line")];
 const invitations = new Map([take, dry].map((each) => [each, each.textContent]));
-const PART = {
-  channel: inputById("take-channel"),
-  start_seconds: inputById("take-start"),
-  duration_seconds: inputById("take-length"),
-};
+const [channel, start, length] = ["take-channel", "take-start", "take-length"].map(inputById);
 
 /** @type {(button: HTMLElement, upload?: string | null) => void} */
 function showFile(button, upload) {
@@ -33,27 +30,27 @@ function show() {
   const now = dialogue.value;
   showFile(take, now?.take);
   showFile(dry, now?.dry);
-  for (const id of ["clear-dialogue", "matched-take", "hear-take"]) byId(id).hidden = !now;
+  for (const id of ["matched-take", "hear-take"]) byId(id).hidden = !now;
   byId("clear-dry-line").hidden = !now?.dry;
   byId("take-facts").textContent = now?.facts ?? "";
   byId("take-doubts").textContent = now?.doubts.join(" ") ?? "";
-  for (const [key, box] of Object.entries(PART)) box.value = String(now?.part[key] ?? "");
+  channel.value = String(now?.channel ?? "");
+  [start.value, length.value] = [now?.start ?? "", now?.length ?? ""];
 }
 
-for (const [key, box] of Object.entries(PART)) {
-  box.onchange = reporting(async () => {
-    if (!box.reportValidity()) return;
-    await matchRoom({ part: { [key]: box.value ? box.valueAsNumber : null } }).finally(show);
-  });
-}
+const rematch = reporting((/** @type {Table} */ changes) => matchRoom(changes).finally(show));
+channel.onchange = () =>
+  channel.reportValidity() && rematch({ channel: channel.value ? channel.valueAsNumber : null });
+start.onchange = () => rematch({ start: start.value });
+length.onchange = () => rematch({ length: length.value });
+
 const takeDropped = reporting(useTake);
 const dryDropped = reporting((/** @type {File[]} */ files) => useDryLine(files).then(audition));
-acceptFiles(byId("dialogue"), takeDropped);
-acceptFiles(dry, dryDropped);
+acceptFiles(byId("dialogue"), (files) => (dialogue.value ? dryDropped : takeDropped)(files));
+acceptFiles(take, takeDropped);
 take.onclick = () => chooseFiles(takeDropped);
 dry.onclick = () => chooseFiles(dryDropped);
-byId("clear-dry-line").onclick = reporting(() => matchRoom({ dry: null }));
-byId("clear-dialogue").onclick = reporting(() => act("clear_dialogue"));
+byId("clear-dry-line").onclick = () => rematch({ dry: null });
 byId("hear-take").onclick = () => (switchToTake(), audition());
 
 watch([dialogue], show);

@@ -14,7 +14,12 @@ drawing(({ decay_seconds, onset_seconds, c80_db, correlation, seconds, layout, i
     Layout: layout,
   };
   const pairs = Object.entries(figures).map(([name, value]) =>
-    element("div", {}, element("dt", {}, name), element("dd", { "data-figure": name }, value))
+    element(
+      "div",
+      {},
+      element("dt", {}, name === "Clarity" ? "Clarity (C80)" : name),
+      element("dd", { "data-figure": name }, value),
+    )
   );
   byId("figures").classList.toggle("behind", Boolean(isSketch));
   byId("figures").replaceChildren(...pairs);
