@@ -11,7 +11,7 @@ from irforge.core.errors import IrforgeError
 from irforge.core.plain import plain
 from irforge.core.quantities import counted, figure
 from irforge.library import folders as remembered
-from irforge.library.finding import USUAL_LIMIT, as_found, model_of, searched_entries
+from irforge.library.finding import USUAL_LIMIT, as_found, model_of, rooms_among, searched_entries
 from irforge.library.scanning import Folder, scan
 from irforge.library.search import Hit, search, why_none
 from irforge.library.words import parse_words
@@ -102,6 +102,7 @@ def find(
     part = Part(channel, start, duration)
     model, estimate = model_of(like, part, insists=speech, layout=layout, trust=trust)
     entries, folders = searched_entries(only or None)
+    entries = rooms_among(entries) if estimate else entries
     hits = search(entries, parsed, model)
     results = [as_found(*hit) for hit in hits[:limit]]
     lines = _table(hits[:limit]) if results else [why_none(entries, parsed)]

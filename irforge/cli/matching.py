@@ -12,7 +12,7 @@ from irforge.core.document import RecipeDocument
 from irforge.core.errors import IrforgeError
 from irforge.core.plain import plain
 from irforge.core.quantities import signed
-from irforge.files.paths import user_path
+from irforge.files.paths import is_file, user_path
 from irforge.files.safety import check_writable, write_text
 from irforge.speech.part import Part
 
@@ -33,7 +33,7 @@ def match(
     ] = "lorenz",
     dry: Annotated[
         str | None,
-        typer.Option(metavar="AUDIO", help="A dry line, which is to get the speech's tone."),
+        typer.Option(metavar="AUDIO", help="A dry line or folder, to give the speech's tone."),
     ] = None,
     speech: options.Speech = False,
     channel: options.Channel = None,
@@ -61,12 +61,15 @@ def match(
 
     base, name = find_recipe(recipe), Path(reference)
     _check_recipe_name(output)
-    outputs = options.outputs(plot, html, on or (dry if html else None))
-    take = hear_if_speech(reference, Part(channel, start, duration), insists=speech, layout=layout)
+    outputs = options.outputs(
+        plot, html, on or (dry if html and dry and is_file(user_path(dry)) else None)
+    )
+    part = Part(channel, start, duration)
+    take = hear_if_speech(reference, part, insists=speech, layout=layout)
     voice = dry_spectrum(dry, take)
     if take:
         document, ir = match_speech(take, voice, base, trust=trust)
-        _write(output, document, describe(take.estimate, name.stem))
+        _write(output, document, describe(take.estimate, name.stem, part))
         lines = [f"Wrote {output}.", *estimates.estimate_sentences(take.estimate), ""]
         lines += text.table(estimates.octave_rows(take.estimate), right_from=1)
         lines += outputs.show([(output.name, ir)]) if outputs else []

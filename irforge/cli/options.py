@@ -10,7 +10,7 @@ import typer
 from irforge.core import notices
 from irforge.core.errors import IrforgeError
 from irforge.core.names import find_name
-from irforge.core.units import number_in
+from irforge.core.units import number_in, seconds_on_a_clock
 from irforge.exporting.naming import FIELDS, OutputFolder
 from irforge.files.folders import Input, expanded, files_in, is_audio
 from irforge.files.paths import AUDIO_SUFFIXES, is_folder, user_path
@@ -47,6 +47,13 @@ def number_option(*flags: str, unit: str, metavar: str, help: str) -> object:
 def _number(unit: str, typed: object) -> float:
     try:
         return number_in(unit, str(typed))
+    except ValueError as error:
+        raise typer.BadParameter(f'It is "{typed}", {error}') from error
+
+
+def _time_in_a_file(typed: object) -> float:
+    try:
+        return seconds_on_a_clock(str(typed))
     except ValueError as error:
         raise typer.BadParameter(f'It is "{typed}", {error}') from error
 
@@ -106,13 +113,17 @@ Speech = Annotated[
 ]
 Channel = Annotated[
     int | None,
-    typer.Option("--channel", metavar="N", help="Of speech. [default: the first that has any]"),
+    typer.Option(
+        "--channel", metavar="N", help="Of speech. [default: a stereo pair, or the likeliest boom]"
+    ),
 ]
 Start = Annotated[
-    float | None, number_option("--start", unit="s", metavar="S", help="Where the speech starts.")
+    float | None,
+    typer.Option("--start", metavar="TIME", help="Of speech: 95, or 1:35.", parser=_time_in_a_file),
 ]
 Duration = Annotated[
-    float | None, number_option("--duration", unit="s", metavar="S", help="How much of it to use.")
+    float | None,
+    typer.Option("--duration", metavar="TIME", help="How much to use.", parser=_time_in_a_file),
 ]
 Trust = Annotated[
     bool,

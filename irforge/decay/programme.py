@@ -45,9 +45,11 @@ _WEIGHTS = Cues(restlessness=2.8, melody_db=1.4, scatter=2.6, darkness_db=0.26)
 _BIAS = -7.2  # Half way between the IRs and the phrases that were hardest to tell apart.
 
 
-def find_cues(samples: Samples, sample_rate: int) -> Cues | None:
+def find_cues(
+    samples: Samples, sample_rate: int, shortest_seconds: float = _SHORTEST_PHRASE_SECONDS
+) -> Cues | None:
     """Of the loudest channel. None if it is loud too briefly to be a phrase."""
-    if samples.shape[1] < _SHORTEST_PHRASE_SECONDS * sample_rate:
+    if samples.shape[1] < shortest_seconds * sample_rate:
         return None
     edges, hop_seconds = (
         np.round(np.array(_EDGES_HZ) * _FRAME_SECONDS).astype(int),
@@ -60,7 +62,7 @@ def find_cues(samples: Samples, sample_rate: int) -> Cues | None:
     # Amplitudes are summed, so that the bass alone does not decide what is loud.
     levels = 2 * power_to_db(np.sqrt(bands).sum(axis=1))
     loud = np.flatnonzero(levels > levels.max() - _LOUD_DB)
-    if (loud[-1] - loud[0]) * hop_seconds < _SHORTEST_PHRASE_SECONDS:
+    if (loud[-1] - loud[0]) * hop_seconds < shortest_seconds:
         return None
     crests = cells.argmax(axis=0) * hop_seconds
     apart = np.abs(crests[_NEIGHBOUR_BINS:] - crests[:-_NEIGHBOUR_BINS]).mean()

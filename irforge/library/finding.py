@@ -76,11 +76,11 @@ def find(
             measurement: "dark", "bright", "short", "long", "wide", "narrow", "mono", "dense",
             "sparse", "noisy", a character, a layout, or a time such as "2s", "1-2s" or "300ms".
         like: An IR, anything that `read_ir` takes, or speech as `match` takes it. The nearest to
-            it, or to the room around that speech, come first.
+            it come first. Speech finds the folders' reverbs, or with none the factory's.
         folders: Search only these, whether or not `irforge library` has been given them.
         limit: The most results to give. None gives all.
         speech: Take `like` as speech, even if it sounds like something else.
-        channel: That speech's, from 1. By default both of a stereo pair, or the first with speech.
+        channel: That speech's, from 1. By default both of a stereo pair, or the likeliest boom.
         start_seconds: Where the part of it that is to be used starts.
         duration_seconds: How long that part is.
 
@@ -100,10 +100,13 @@ def find(
     if limit is not None and not (isinstance(limit, int) and limit > 0):
         raise IrforgeError(f"limit is a whole number from 1, or None, not {limit!r}.")
     parsed = parse_words(words)
-    model, _ = model_of(like, Part(channel, start_seconds, duration_seconds), insists=speech)
+    model, room = model_of(like, Part(channel, start_seconds, duration_seconds), insists=speech)
     given = [folders] if isinstance(folders, str | os.PathLike) else folders
     entries, _ = searched_entries(None if given is None else list(given))
-    return [as_found(*hit) for hit in search(entries, parsed, model)[:limit]]
+    return [
+        as_found(*hit)
+        for hit in search(rooms_among(entries) if room else entries, parsed, model)[:limit]
+    ]
 
 
 def model_of(
@@ -138,6 +141,12 @@ def searched_entries(only: Sequence[_Path] | None) -> tuple[list[Entry], list[Fo
     entries = [entry for folder in folders for entry in folder.entries]
     factory = [each for each in factory_entries() if each.figures] if only is None else []
     return entries + factory, folders
+
+
+def rooms_among(entries: Sequence[Entry]) -> list[Entry]:
+    """The user's own reverbs, which may be real rooms, or with none of those the factory's."""
+    reverbs = [each for each in entries if each.figures and each.figures.character == "reverb"]
+    return [each for each in reverbs if each.files] or reverbs
 
 
 def as_found(entry: Entry, distance: float | None) -> Found:

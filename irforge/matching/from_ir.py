@@ -57,7 +57,13 @@ def match_recipe(
     base = Base(tables, start, trust, allowed)
     with notices.holding_warnings():
         goal = _Goal(reference, clean, times, base.trial([]))
-    return base.render(closest_steps(goal, base, _ROUNDS, reference.sample_rate))
+    steps, is_poor = closest_steps(goal, base, _ROUNDS, reference.sample_rate)
+    if is_poor:
+        advice = "" if start.name == "lorenz" else " Try lorenz."
+        notices.warn(
+            f"{start.name} cannot be brought close to this reference in every octave.{advice}"
+        )
+    return base.render(steps)
 
 
 def _restored(reference: IR) -> IR:
@@ -67,7 +73,7 @@ def _restored(reference: IR) -> IR:
         advice = way_out(
             "It has too little speech to judge a room by, and music tells nothing sure of one. "
             "Give it 15 s of speech, a clap or a sweep from that room. "
-            f"If it is all speech, say so with {option('--speech')}.",
+            f"If it is over 2 s of speech, say so with {option('--speech')}.",
             page='For speech, choose "Match its room".',
         )
         raise IrforgeError(f"The reference is speech or music, not an IR. {advice}")

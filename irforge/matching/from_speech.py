@@ -15,9 +15,10 @@ from irforge.matching.rounds import Base, closest_steps, decay_value, gain_value
 from irforge.matching.starting import starting_tables
 from irforge.matching.voice_tone import VoiceTone
 from irforge.recipe.loading import RecipeText
-from irforge.speech.estimate import RoomEstimate
+from irforge.speech.estimate import DRY_DB, RoomEstimate
 from irforge.speech.figures import IS_MIDDLE, room_figures
 from irforge.speech.hearing import Hearing
+from irforge.speech.part import Part
 from irforge.speech.survey import LongTermSpectrum
 from irforge.speech.traces import OCTAVES_HZ
 
@@ -58,7 +59,7 @@ def match_speech(
     longest = 1.1 * max(band.t30_seconds for band in room.bands)
     layout = "stereo" if is_stereo else "mono"
     tables = starting_tables(start, take.sample_rate, layout, room.mid_t30_seconds, longest)
-    tables["description"] = describe(room, "speech")
+    tables["description"] = describe(room, "speech", Part())
     tables["playback"] = tables.get("playback", {}) | {"mix": 1}
     base = Base(tables, start, trust, allowed)
     is_mono = base.channels == "mono"
@@ -66,13 +67,18 @@ def match_speech(
         notices.warn(f"{start.name} is mono, so it cannot have the take's width.")
     widths = {} if is_mono else take.side_over_mid if is_stereo else {1000: 0.0}
     goal = _Goal(room, widths, VoiceTone(take.spectrum, dry) if dry else None)
-    return base.render(closest_steps(goal, base, _ROUNDS, limits.HIGHEST_RATE))
+    steps, is_poor = closest_steps(goal, base, _ROUNDS, limits.HIGHEST_RATE)
+    if is_poor and room.c50_db < DRY_DB:  # A dry take has no decay to miss, and has been told so.
+        advice = "" if start.name == "lorenz" else " Try it with no recipe to start from."
+        notices.warn(f"In some octaves, the recipe falls outside the estimate's ranges.{advice}")
+    return base.render(steps)
 
 
-def describe(room: RoomEstimate, name: str) -> str:
+def describe(room: RoomEstimate, name: str, part: Part) -> str:
     """A recipe's description, which says how sure it is."""
     low, high = room.t30_range_seconds
-    return f"Matched to {name}: an estimate of its room, whose decay is {low:.2f} to {high:.2f} s"
+    source = ", ".join([name, *part.words])
+    return f"Matched to {source}: an estimate of its room, whose decay is {low:.2f} to {high:.2f} s"
 
 
 class _Goal:

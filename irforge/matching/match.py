@@ -58,8 +58,9 @@ def match(
         recipe: What to build on: anything that `render` takes. A recipe keeps its rate, layout
             and ranges; a generator's name takes the reference's rate and layout.
         speech: Take it as speech, even if it sounds like something else.
-        dry: A line with no room, by the same speaker. The recipe gives it the speech's tone.
-        channel: The speech's, from 1. By default both of a stereo pair, or the first with speech.
+        dry: A line with no room, or a folder of them, by the same speaker. The recipe gives that
+            voice the speech's tone.
+        channel: The speech's, from 1. By default both of a stereo pair, or the likeliest boom.
         start_seconds: Where the part of the speech that is to be used starts.
         duration_seconds: How long that part is. By default it runs to the end.
         trust: Whether a recipe may load a plugin from outside the system's plugin folders.

@@ -61,8 +61,10 @@ class Base:
             return self.render(steps, **({"channels": "stereo"} if is_immersive else {}))[1]
 
 
-def closest_steps(goal: Goal[Settings], base: Base, rounds: int, highest_rate: int) -> list[Table]:
-    """Those of the round that came closest, as measured up to half of `highest_rate`."""
+def closest_steps(
+    goal: Goal[Settings], base: Base, rounds: int, highest_rate: int
+) -> tuple[list[Table], bool]:
+    """Those of the best round, measured up to half of `highest_rate`, and whether it is poor."""
     tried: list[tuple[float, float, list[Table]]] = []
     settings = goal.first_settings()
     with notices.progress("Matching", rounds) as advance, notices.holding_warnings():
@@ -75,12 +77,7 @@ def closest_steps(goal: Goal[Settings], base: Base, rounds: int, highest_rate: i
             settings = goal.corrected(settings, got, number)
             advance(1)
     _, worst, steps = min(tried, key=lambda each: each[0])
-    if worst > _POOR:
-        advice = "" if base.start.name == "lorenz" else " Try lorenz."
-        notices.warn(
-            f"{base.start.name} cannot be brought close to this reference in every octave.{advice}"
-        )
-    return steps
+    return steps, worst > _POOR
 
 
 def decay_value(seconds: float) -> float:

@@ -14,6 +14,7 @@ from irforge.speech.survey import THIRDS_HZ, LongTermSpectrum, by_octave
 
 # More of a boost would bring up the booth's noise. A cut may go deeper, as a telephone's does.
 _CUT_DB, _BOOST_DB = -24, 12
+_FAINT_DB = 12  # Under a voice's strongest octave, another hardly sets its tone.
 _CENTRES_HZ = np.array(OCTAVE_CENTRES_HZ)
 # A voice has so little at 63 Hz and at 16 kHz that a boost there would be of rumble and hiss.
 _MOST_DB = np.where((_CENTRES_HZ > 63) & (_CENTRES_HZ < 16_000), _BOOST_DB, 0)
@@ -37,6 +38,12 @@ class VoiceTone:
         wanted -= np.median(gains[self._middle])
         self._wanted = wanted.clip(_CUT_DB, _MOST_DB)
         self._is_reachable = self._is_used & (np.abs(wanted - self._wanted) < 1)
+        matters = own_db > own_db.max() - _FAINT_DB
+        if (hidden := _CENTRES_HZ[self._is_used & matters & ~is_sure]).size:
+            notices.warn(
+                f"Noise hides the take's voice at {' and '.join(map(hertz, hidden))}, so the tone "
+                "there follows the octaves beside it."
+            )
         if (beyond := _CENTRES_HZ[_JUDGED & self._is_used & ~self._is_reachable]).size:
             notices.warn(
                 f"At {' and '.join(map(hertz, beyond))}, the two differ by more than the tone may "
@@ -45,7 +52,7 @@ class VoiceTone:
 
     def first_gains_db(self) -> Samples:
         """For the octaves in which the dry voice sounds."""
-        return self._wanted[self._is_used]
+        return np.compress(self._is_used, self._wanted)
 
     def curve(self, gains_db: Samples) -> list[list[float]]:
         centres = _CENTRES_HZ[self._is_used].tolist()

@@ -13,12 +13,14 @@ from irforge.speech.traces import OCTAVES_HZ
 
 Range = tuple[float, float]
 
+DRY_DB = 23.0  # The C50 of a booth or a lavalier lies above this.
+
 _NINE_IN_TEN = math.log(10)  # Mean errors, of a Laplace distribution.
 # Of an error's variance, this much is the same in every passage, so more speech cannot lessen it.
 _LASTING_SHARE = 0.75
 # The network knows its errors in simulated rooms. In measured ones they are this much larger.
 _REAL_ROOMS = {"log_t30_125": 1.7, "c50_db_125": 1.7, "direct_db": 2.0}
-_OTHER_FIGURES = 1.25
+_OTHER_FIGURES = 1.3
 
 
 @dataclass(frozen=True)

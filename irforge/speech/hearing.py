@@ -5,12 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from irforge.core.audio import Stream
 from irforge.dsp.spectral.filters import OCTAVE_CENTRES_HZ
 from irforge.speech import caveats
-from irforge.speech.channels import Channel, choose_channels
+from irforge.speech.channels import Channel
 from irforge.speech.estimate import RoomEstimate, estimate_room
-from irforge.speech.part import Part
 from irforge.speech.survey import LongTermSpectrum, Mask, survey_track
 from irforge.speech.track import Track
 
@@ -37,7 +35,7 @@ def hear(channels: Sequence[Channel], *, insists: bool) -> Hearing:
         caveats.object_to_no_speech(insists=insists)
     used = [each.speech or each.passages for each in channels]
     estimate = estimate_room(used)
-    caveats.warn_of_doubts(estimate, used)
+    caveats.warn_of_doubts(estimate, used[0])
 
     cells = np.zeros_like(first.survey.kept)
     cells[np.concatenate([each.cells for each in used[0]])] = True
@@ -48,19 +46,17 @@ def hear(channels: Sequence[Channel], *, insists: bool) -> Hearing:
         sample_rate=stream.sample_rate,
         channels=tuple(each.track.channel for each in channels),
         excerpt_seconds=(start, min(end, start + _LONGEST_EXCERPT_SECONDS)),
-        spectrum=LongTermSpectrum(
-            np.mean([each.whole for each in spectra], axis=0),
-            np.mean([each.noise for each in spectra], axis=0),
-        ),
+        spectrum=LongTermSpectrum.mean_of(spectra),
         side_over_mid=_side_over_mid(first.track, spectra, cells),
     )
 
 
-def hear_dry_line(stream: Stream) -> LongTermSpectrum:
-    """Of its first channel with speech. Only its tone is wanted, so a short line will do."""
-    first = choose_channels(stream, Part())[0]
-    caveats.check_dry_line(first.survey.seconds, first.passages)
-    return first.survey.spectrum(first.survey.kept)
+def dry_voice(lines: Sequence[Channel]) -> LongTermSpectrum:
+    """Of all these lines together. Only their tone is wanted, so short ones will do."""
+    caveats.check_dry_lines(lines)
+    surveys = [each.survey for each in lines if each.survey.seconds]
+    spectra = [each.spectrum(each.kept) for each in surveys]
+    return LongTermSpectrum.mean_of(spectra, [each.seconds for each in surveys])
 
 
 def _side_over_mid(

@@ -1,7 +1,7 @@
 """What the user has chosen of a take."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from numbers import Integral, Real
 
 from irforge.core.errors import IrforgeError
@@ -20,6 +20,12 @@ class Part:
     @property
     def is_chosen(self) -> bool:
         return self != Part()
+
+    @property
+    def words(self) -> list[str]:
+        forms = "channel {}", "from {:g} s", "for {:g} s"
+        chosen = zip(forms, astuple(self), strict=True)
+        return [form.format(value) for form, value in chosen if value is not None]
 
     def channels_among(self, count: int) -> list[int]:
         """Those that may be used, from 0."""

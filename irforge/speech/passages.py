@@ -1,6 +1,7 @@
 """A second pass over a track: what the network reads in each passage of it."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import islice
 
@@ -8,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irforge.core import notices
-from irforge.core.audio import IR
+from irforge.core.audio import IR, Samples
 from irforge.decay.character import Judge
+from irforge.decay.programme import find_cues
 from irforge.dsp.levels import peak
 from irforge.dsp.temporal.resampling import resample
 from irforge.speech.network import Reading, read_passage
@@ -21,6 +23,7 @@ from irforge.speech.track import CELL_SECONDS
 SHORTEST_SECONDS, LONGEST_SECONDS = 2.0, 17.0
 
 _SURE_ODDS = math.log(99)
+_SYLLABLE_SECONDS, _FEW_WORDS_SECONDS = 0.25, (0.8, 4.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,14 +50,27 @@ def read_passages(survey: Survey) -> list[Passage]:
     kept, passages = survey.kept_cells(), list[Passage]()
     with notices.progress("Listening", count) as advance:
         for cells in np.array_split(np.flatnonzero(survey.kept), count):
-            samples = np.concatenate(list(islice(kept, len(cells))))[None]
-            sound = IR(resample(samples / peak(samples), track.stream.sample_rate, RATE), RATE)
+            sound = _join(islice(kept, len(cells)), track.stream.sample_rate)
             reading = read_passage(sound.samples[0])
             has_spoken = any(each.is_speech for each in passages)
             is_speech = reading.speech_odds > 0 and (has_spoken or _is_no_ir(sound))
             passages.append(Passage(cells, track.seconds_at(int(cells[0])), reading, is_speech))
             advance(1)
     return passages
+
+
+def may_be_a_few_words(survey: Survey) -> bool:
+    """Too few for the judge, to whom they can look like an IR. But that has no moving pitch."""
+    if not _FEW_WORDS_SECONDS[0] <= survey.seconds <= _FEW_WORDS_SECONDS[1]:
+        return False
+    samples = _join(survey.kept_cells(), survey.track.stream.sample_rate).samples
+    cues = find_cues(samples, RATE, _SYLLABLE_SECONDS)
+    return bool(cues and cues.is_melodic and read_passage(samples[0]).speech_odds > 0)
+
+
+def _join(cells: Iterable[Samples], sample_rate: int) -> IR:
+    samples = np.concatenate(list(cells))[None]
+    return IR(resample(samples / peak(samples), sample_rate, RATE), RATE)
 
 
 def _is_no_ir(sound: IR) -> bool:

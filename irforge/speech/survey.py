@@ -1,8 +1,9 @@
 """A first pass over a track: where it sounds, and the spectrum of its voice without its noise."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,6 +33,10 @@ class LongTermSpectrum:
 
     whole: Samples
     noise: Samples
+
+    @classmethod
+    def mean_of(cls, spectra: Sequence[Self], weights: Sequence[float] | None = None) -> Self:
+        return cls(*np.average([(each.whole, each.noise) for each in spectra], 0, weights))
 
     @property
     def voice_by_octave(self) -> Samples:

@@ -10,6 +10,7 @@ import soxr
 
 import irforge
 from irforge.core import notices
+from irforge.decay.character import Judge
 from irforge.matching.takes import hear_if_speech
 from irforge.speech.network import WEIGHTS_FILE, load_weights
 from irforge.speech.part import Part
@@ -92,14 +93,27 @@ def test_a_dry_line_gets_the_tone_of_a_take_through_a_microphone(corpus, voice):
     microphone = scipy.signal.butter(1, [500, 2500], "band", fs=RATE)
     take = take_in(scipy.signal.lfilter(*microphone, plain_room()), voice)
     dry = spoken(corpus, 0)[:, 20 * RATE : 30 * RATE]
-    assert matched(take, "--dry", save("adr.wav", dry))["warnings"] == []
-    report("audition", "room.toml", "adr.wav", "-o", "fitted.wav")
+    Path("adr").mkdir()
+    save("adr/1.wav", dry[:, : 3 * RATE]), save("adr/2.wav", dry[:, 3 * RATE :])
+    assert matched(take, "--dry", "adr")["warnings"] == []
+    report("audition", "room.toml", save("adr.wav", dry), "-o", "fitted.wav")
     before, after = (
         band_levels(each, OCTAVES) - band_levels(take, OCTAVES)
         for each in (dry, load("fitted.wav"))
     )
     assert abs(before - before.mean()).max() > 3
     assert abs(after - after.mean()).max() < 1.5
+
+
+@pytest.mark.thorough
+def test_rumble_in_the_take_and_a_room_in_the_dry_line_are_named(voice):
+    take = take_in(plain_room(), voice)
+    rumble = scipy.signal.sosfilt(
+        scipy.signal.butter(8, 170, fs=RATE, output="sos"), noise(*take.shape)
+    )
+    said = matched(take + 0.03 * rumble / rumble.std(), "--dry", save("adr.wav", take))["warnings"]
+    assert "wrong way round" in said[0]
+    assert "Noise hides the take's voice at 125 Hz" in said[1]
 
 
 def test_the_tone_stays_within_its_bounds_and_says_so():
@@ -154,16 +168,26 @@ def test_a_polywavs_channel_and_a_part_can_be_chosen(voice):
     assert found["estimate"]["mid_t30_seconds"] == pytest.approx(0.9, rel=0.2)
 
     scenes = np.hstack([short, long])
-    assert (
-        "room changes in this take: its decay from 0 s is unlike that from 15 s" in heard(scenes)[1]
-    )
+    assert "decay changes in this take, somewhere around 15 s" in heard(scenes)[1]
     assert heard(scenes, duration_seconds=15) == heard(short)
     assert heard(scenes, start_seconds=15) == heard(long)
 
 
-def test_a_boom_beside_a_lavalier_is_not_taken_for_stereo_in_silence(voice):
-    boom, lavalier = (take_in(plain_room(direct_db=each), voice) for each in (-6, 12))
-    assert "Channel 2 is much drier" in heard(np.vstack([boom, lavalier]))[1]
+def test_the_boom_is_chosen_over_a_lavalier(voice):
+    boom, lavalier = (take_in(plain_room(direct_db=each), voice) for each in (-6, 25))
+    for channels in ([lavalier, boom], [lavalier, boom, lavalier]):
+        estimate, said = heard(np.vstack(channels))
+        assert (estimate, "number 2 was used" in said) == (heard(boom)[0], True)
+
+
+def test_a_few_words_do_not_pass_for_an_ir_in_silence(voice):
+    take, warned = take_in(plain_room(), voice), 0
+    for start in range(1, 13):
+        words = irforge.IR(take[:, start * RATE : round((start + 1.5) * RATE)], RATE)
+        with notices.holding_warnings() as said:
+            assert hear_if_speech(words, Part(), insists=False) is None
+        warned += bool(said) or Judge(words).why_no_decay is not None
+    assert warned >= 11
 
 
 @pytest.mark.thorough
@@ -219,11 +243,12 @@ def test_an_ir_that_is_restless_is_no_take(name):
     [
         ("take.wav --channel 2", "take.wav: There is no channel 2: it has 1"),
         ("take.wav --channel 0", "no channel 0"),
-        ("take.wav --start 9", "It ends at 8.00 s, and --start is 9 s"),
+        ("take.wav --start 1:05", "It ends at 8.00 s, and --start is 65 s"),
+        ("take.wav --start 01:00:35:12", "Timecode is not read"),
         ("take.wav --start -1", "--start is in seconds, from 0"),
         ("take.wav --duration 1500ms", "too little speech"),
         ("take.wav --duration 0", "no speech"),
-        ("take.wav --dry silent.wav", "silent.wav: It is silent"),
+        ("take.wav --dry silent.wav", "The dry line is silent"),
         ("take.wav --dry missing.wav", "missing.wav does not exist"),
         ("silent.wav --speech", "It is silent"),
         ("hiss.wav --speech", "holds one level"),
@@ -243,8 +268,11 @@ def test_find_takes_speech_and_gives_the_nearest_room_whatever_its_tone(voice):
     for t60 in (0.3, 0.6, 1.2):
         room = plain_room(t60)
         save(f"irs/{t60}.wav", scipy.signal.lfilter([0.1], [1, -0.9], room) if t60 == 0.6 else room)
+    save("irs/click.wav", decaying(0.01))
     take = save("take.wav", take_in(plain_room(0.6), voice))
-    found = report("find", "--like", take, "--in", "irs")
+    report("library", "irs")
+    found = report("find", "--like", take)
+    assert found["total"] == 3
     assert (found["results"][0]["name"], found["warnings"]) == ("0.6", [])
     assert found["estimate"]["mid_t30_seconds"] == pytest.approx(0.6, rel=0.2)
     assert irforge.find(like=take, folders="irs", duration_seconds=10)[0].name == "0.6"
