@@ -61,9 +61,9 @@ def match(
 
     base, name = find_recipe(recipe), Path(reference)
     _check_recipe_name(output)
-    outputs = options.outputs(
-        plot, html, on or (dry if html and dry and is_file(user_path(dry)) else None)
-    )
+    if html and dry and not on and is_file(user_path(dry)):
+        on = dry
+    outputs = options.outputs(plot, html, on)
     part = Part(channel, start, duration)
     take = hear_if_speech(reference, part, insists=speech, layout=layout)
     voice = dry_spectrum(dry, take)

@@ -103,10 +103,8 @@ def find(
     model, room = model_of(like, Part(channel, start_seconds, duration_seconds), insists=speech)
     given = [folders] if isinstance(folders, str | os.PathLike) else folders
     entries, _ = searched_entries(None if given is None else list(given))
-    return [
-        as_found(*hit)
-        for hit in search(rooms_among(entries) if room else entries, parsed, model)[:limit]
-    ]
+    hits = search(rooms_among(entries) if room else entries, parsed, model)
+    return [as_found(*hit) for hit in hits[:limit]]
 
 
 def model_of(

@@ -52,7 +52,8 @@ class VoiceTone:
 
     def first_gains_db(self) -> Samples:
         """For the octaves in which the dry voice sounds."""
-        return np.compress(self._is_used, self._wanted)
+        gains: Samples = self._wanted[self._is_used]
+        return gains
 
     def curve(self, gains_db: Samples) -> list[list[float]]:
         centres = _CENTRES_HZ[self._is_used].tolist()
