@@ -60,7 +60,8 @@ class VoiceTone:
         return [list(each) for each in zip(centres, gain_values(gains_db), strict=True)]
 
     def misses_db(self, got: Profile) -> Samples:
-        return np.abs(self._lacking_db(got)[_JUDGED & self._is_reachable])
+        misses: Samples = np.abs(self._lacking_db(got)[_JUDGED & self._is_reachable])
+        return misses
 
     def corrected(self, gains_db: Samples, got: Profile) -> Samples:
         better: Samples = gains_db + self._lacking_db(got)[self._is_used]
