@@ -115,6 +115,7 @@ def through_todays_actions(client, name):
     act("add_loops", uploads=["loop.wav"])
     act("edit_loop", upload="loop.wav", name="Hiss")
     act("choose_loop", source="loop.wav")
+    act("match_room", may_refuse=True, take="loop.wav")  # It starts afresh, whatever is in hand.
     act("set_monitor", headphones=False)
     act("set_mix", mix=0.4)
     act("set_format", of="daw_format", bits=16)
