@@ -153,7 +153,8 @@ def _figures(got: Profile) -> tuple[Samples, Samples, float]:
     """By octave, its T30 and the share of its energy after 50 ms. And the direct sound's share."""
     found = room_figures(got.powers, got.figures)
     t30s = np.exp([found[f"log_t30_{hz}"] for hz in OCTAVES_HZ])
-    late = _share(-np.array([found[f"c50_db_{hz}"] for hz in OCTAVES_HZ]))
+    clarity = np.array([found[f"c50_db_{hz}"] for hz in OCTAVES_HZ])
+    late = np.nan_to_num(_share(-clarity))  # With no clarity, nothing comes late.
     return t30s, late, float(_share(found["direct_db"]))
 
 

@@ -116,6 +116,11 @@ def test_rumble_in_the_take_and_a_room_in_the_dry_line_are_named(voice):
     assert "Noise hides the take's voice at 125 Hz" in said[1]
 
 
+def test_a_start_with_no_tail_is_said_to_fall_short():
+    said = matched(take_in(plain_room(), babble(6)), "--recipe", "landline")["warnings"]
+    assert "falls outside the estimate's ranges. Try it with no recipe" in said[-1]
+
+
 def test_the_tone_stays_within_its_bounds_and_says_so():
     muffled = scipy.signal.sosfilt(
         scipy.signal.butter(4, 1200, fs=RATE, output="sos"), babble(8, 1)
