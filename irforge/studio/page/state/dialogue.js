@@ -2,11 +2,11 @@
 
 /** @import { Table } from "../types.js" */
 
-import { withUploads } from "./files.js";
+import { withFirstUpload } from "./files.js";
 import { recipe } from "./recipe.js";
 import { hearsReference } from "./reference.js";
 import { Signal, watch } from "./signal.js";
-import { say, sayWarnings, status } from "./status.js";
+import { say, sayWarnings } from "./status.js";
 import { actNow, partOfWork, settled } from "./work.js";
 
 export const dialogue = partOfWork((view) => view.dialogue);
@@ -33,24 +33,17 @@ export async function matchRoom(changes) {
   }
 }
 
-/** @type {(files: File[], changes: (upload: string) => Table) => Promise<void>} */
-const matchWithFirst = (files, changes) =>
-  withUploads(files, async ([[, upload], ...others]) => {
-    await matchRoom(changes(upload));
-    const left = others.map(([name]) => name).join(", ");
-    if (left) sayWarnings([`This takes one file, so it left out ${left}.`], status.value.text);
-  });
-
 const AFRESH = { dry: null, channel: null, start: "", length: "" };
 
 /**
  * Another take may be another actor's, so it starts with no dry line.
  * @param {File[]} files
  */
-export const useTake = (files) => matchWithFirst(files, (take) => ({ take, ...AFRESH }));
+export const useTake = (files) =>
+  withFirstUpload(files, (_, take) => matchRoom({ take, ...AFRESH }));
 
 /** @param {File[]} files */
-export const useDryLine = (files) => matchWithFirst(files, (dry) => ({ dry }));
+export const useDryLine = (files) => withFirstUpload(files, (_, dry) => matchRoom({ dry }));
 
 export function switchToTake() {
   hearsTake.value = Boolean(dialogue.value) && !hearsTake.value;

@@ -98,11 +98,22 @@ export async function useAsSource(dropped, generator) {
 }
 
 /**
+ * For a use that takes one file. The others are named.
+ * @type {(files: File[], use: (name: string, upload: string) => Promise<unknown>) => Promise<void>}
+ */
+export const withFirstUpload = (files, use) =>
+  withUploads(files, async ([[name, upload], ...others]) => {
+    await use(name, upload);
+    const left = others.map(([each]) => each).join(", ");
+    if (left) sayWarnings([`This takes one file, so it left out ${left}.`], status.value.text);
+  });
+
+/**
  * @param {File[]} files
  * @param {string} key A setting that names a file.
  */
 export const useFileFor = (files, key) =>
-  withUploads(files, async ([[name, upload], ...others]) => {
+  withFirstUpload(files, async (name, upload) => {
     const { type } = recipe.resolved.generator;
     if (key === "generator.path" && ["sample", "file"].includes(type)) {
       await useAsSource({ files: { [name]: upload }, is_ir: true }, type);
@@ -110,8 +121,6 @@ export const useFileFor = (files, key) =>
       await recipe.edit({ action: "set_file", key, upload });
       say(`It now uses ${name}.`);
     }
-    const left = others.map(([each]) => each).join(", ");
-    if (left) sayWarnings([`This takes one file, so it left out ${left}.`], status.value.text);
   });
 
 export async function save() {
