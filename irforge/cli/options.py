@@ -1,6 +1,7 @@
 """Arguments and flags that mean the same on every command."""
 
 import os
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
@@ -45,15 +46,16 @@ def number_option(*flags: str, unit: str, metavar: str, help: str) -> object:
 
 
 def _number(unit: str, typed: object) -> float:
-    try:
-        return number_in(unit, str(typed))
-    except ValueError as error:
-        raise typer.BadParameter(f'It is "{typed}", {error}') from error
+    return _parse(partial(number_in, unit), typed)
 
 
 def _time_in_a_file(typed: object) -> float:
+    return _parse(seconds_on_a_clock, typed)
+
+
+def _parse(read: Callable[[str], float], typed: object) -> float:
     try:
-        return seconds_on_a_clock(str(typed))
+        return read(str(typed))
     except ValueError as error:
         raise typer.BadParameter(f'It is "{typed}", {error}') from error
 

@@ -1,8 +1,6 @@
 """A recipe with the decay, clarity, direct sound and width that speech tells of its room."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
@@ -16,7 +14,7 @@ from irforge.matching.starting import starting_tables
 from irforge.matching.voice_tone import VoiceTone
 from irforge.recipe.loading import RecipeText
 from irforge.speech.estimate import DRY_DB, RoomEstimate
-from irforge.speech.figures import IS_MIDDLE, room_figures
+from irforge.speech.figures import IS_MIDDLE, room_figures, share_of
 from irforge.speech.hearing import Hearing
 from irforge.speech.part import Part
 from irforge.speech.survey import LongTermSpectrum
@@ -51,7 +49,6 @@ def match_speech(
     start: RecipeText,
     *,
     trust: bool,
-    allowed: Callable[[Path], bool] = lambda _: True,
 ) -> tuple[RecipeDocument, IR]:
     """With the spectrum of a `dry` line, the recipe also gives that voice the take's tone."""
     room = take.estimate
@@ -61,7 +58,7 @@ def match_speech(
     tables = starting_tables(start, take.sample_rate, layout, room.mid_t30_seconds, longest)
     tables["description"] = describe(room, "speech", Part())
     tables["playback"] = tables.get("playback", {}) | {"mix": 1}
-    base = Base(tables, start, trust, allowed)
+    base = Base(tables, start, trust)
     is_mono = base.channels == "mono"
     if is_stereo and is_mono:
         notices.warn(f"{start.name} is mono, so it cannot have the take's width.")
@@ -86,7 +83,7 @@ class _Goal:
         self._room, self._tone = room, tone
         self._widths = {hz: min(each, 1) for hz, each in widths.items()}
         self._t30s = np.array([band.t30_seconds for band in room.bands])
-        self._late = _share(-np.array([band.c50_db for band in room.bands]))
+        self._late = share_of(-np.array([band.c50_db for band in room.bands]))
 
     def first_settings(self) -> _Settings:
         direct, late_in_a_slope = self._room.direct_share, 10 ** (-6 * 0.05 / self._t30s)
@@ -154,8 +151,8 @@ def _figures(got: Profile) -> tuple[Samples, Samples, float]:
     found = room_figures(got.powers, got.figures)
     t30s = np.exp([found[f"log_t30_{hz}"] for hz in OCTAVES_HZ])
     clarity = np.array([found[f"c50_db_{hz}"] for hz in OCTAVES_HZ])
-    late = np.nan_to_num(_share(-clarity))  # With no clarity, nothing comes late.
-    return t30s, late, float(_share(found["direct_db"]))
+    late = np.nan_to_num(share_of(-clarity))  # With no clarity, nothing comes late.
+    return t30s, late, float(share_of(found["direct_db"]))
 
 
 def _early_db(late: Samples, direct: float) -> Samples:
@@ -171,10 +168,6 @@ def _blur(by_octave: Samples) -> Samples:
     blurred = np.convolve(np.pad(by_octave, 1, "edge"), [0.25, 0.5, 0.25], "valid")
     blurred[IS_MIDDLE] += (by_octave - blurred)[IS_MIDDLE].mean()
     return blurred
-
-
-def _share(odds_db: Samples | float) -> Samples:
-    return np.asarray(1 / (1 + 10 ** (-odds_db / 10)))
 
 
 def _odds_db(share: Samples | float) -> Samples:

@@ -1,7 +1,7 @@
 """Decay, shape, width and tone disturb each other, so a match is made in rounds."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Protocol, TypeVar
@@ -41,7 +41,7 @@ class Base:
     tables: Table
     start: RecipeText
     trust: bool
-    allowed: Callable[[Path], bool]
+    allowed: Callable[[Path], bool] = field(default=lambda _: True)
 
     @cached_property
     def channels(self) -> Layout:
@@ -57,8 +57,7 @@ class Base:
     def trial(self, steps: list[Table]) -> IR:
         """Surround is matched in stereo. The rest of its channels follow."""
         is_immersive = ROUTINGS[self.channels].is_immersive
-        with notices.holding_warnings():
-            return self.render(steps, **({"channels": "stereo"} if is_immersive else {}))[1]
+        return self.render(steps, **({"channels": "stereo"} if is_immersive else {}))[1]
 
 
 def closest_steps(

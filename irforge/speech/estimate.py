@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from irforge.core.audio import Samples
-from irforge.speech.figures import IS_MIDDLE
+from irforge.speech.figures import IS_MIDDLE, share_of
 from irforge.speech.passages import Passage
 from irforge.speech.traces import OCTAVES_HZ
 
@@ -116,7 +116,7 @@ def estimate_room(channels: Sequence[Sequence[Passage]]) -> RoomEstimate:
     return RoomEstimate(
         *_split(t30),
         *_split(c50),
-        *_split(1 / (1 + 10 ** (-figure("direct_db") / 10))),
+        *_split(share_of(figure("direct_db"))),
         bands=tuple(
             OctaveEstimate(hz, *_split(time), *_split(clear))
             for hz, time, clear in zip(OCTAVES_HZ, times, clarity, strict=True)

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from irforge.core.audio import Samples
 from irforge.decay.bands import MIDDLE_HZ, BandPower
 from irforge.decay.figures import Figures
 from irforge.dsp.levels import power_to_db
@@ -40,6 +41,11 @@ def room_figures(
         power_to_db(share / (1 - share)),
     ]
     return dict(zip(ROOM_FIGURES, map(float, found), strict=True))
+
+
+def share_of(odds_db: Samples | float) -> Samples:
+    """Of all the energy, for a part that lies this far over the rest."""
+    return np.asarray(1 / (1 + 10 ** (-odds_db / 10)))
 
 
 def _direct_share(band: BandPower) -> float:

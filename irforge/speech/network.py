@@ -28,9 +28,9 @@ class Reading(NamedTuple):
     speech_odds: float  # Their logarithm: over 0, it is more likely speech than not.
 
 
-def read_passage(samples: Samples, weights: Weights | None = None) -> Reading:
-    """Of one channel at `traces.RATE`. With no `weights`, by those that come with irforge."""
-    weights = weights or _own_weights()
+def read_passage(samples: Samples) -> Reading:
+    """Of one channel at `traces.RATE`."""
+    weights = _own_weights()
     cues = standardise(Cues(*(each[None] for each in find_cues(samples))), weights)
     values, log_spreads, odds = (each[0] for each in forward(weights, cues, np))
     scale = weights["figures.scale"]
