@@ -76,7 +76,7 @@ class Dynamics(SpectrumGenerator):
         return float(self._longest_steps(self.flow, starts, values).min())
 
     def _longest_steps(self, flow: Flow, starts: Samples, parameters: Samples) -> Samples:
-        check_runtime()  # For LLVM.
+        check_runtime("llvmlite")
         from .stepping import longest_steps
 
         declared = self.settings()["step"]
@@ -114,7 +114,7 @@ class Dynamics(SpectrumGenerator):
                 f"That takes {frames * stride:.2g} steps, and the limit is {_MOST_STEPS:.0g}. "
                 "Raise step, or ask for a shorter decay."
             )
-        check_runtime()  # For LLVM.
+        check_runtime("llvmlite")
         from .solver import solve
 
         values = self._parameters_at(1000) if parameters is None else parameters

@@ -106,7 +106,7 @@ class MappedSystem(Dynamics, System):
         return found
 
     def _survey_side_by_side(self, places: Mapping[str, Samples], seed: int) -> Survey:
-        check_runtime()  # For LLVM.
+        check_runtime("llvmlite")
         from .surveying import CYCLES, Places, steps_per_cycle, survey, with_steps_that_follow
 
         (flow, keys), count = self._open_flow, len(next(iter(places.values())))
