@@ -64,6 +64,18 @@ def safe_name(text: str) -> str:
     return f"_{name}" if _WINDOWS_DEVICE.match(name) else name
 
 
+def windows_fault(path: Path) -> str | None:
+    """Why Windows would not make this, or would make something else, such as a hidden stream."""
+    for name in path.parts[bool(path.anchor) :]:
+        if found := _FORBIDDEN.search(name):
+            return f'Windows allows no "{found[0]}" in a name'
+        if found := _WINDOWS_DEVICE.match(name):
+            return f'Windows keeps the name "{found[1]}" for a device'
+        if name != ".." and name.endswith((" ", ".")):
+            return "Windows allows no space or dot at the end of a name"
+    return None
+
+
 class Names:
     """Hands out names, numbered where they repeat, even on a disk that ignores letter case."""
 

@@ -10,9 +10,12 @@ from contextvars import ContextVar
 from pathlib import Path
 
 from irforge.core.errors import EquipmentError, IrforgeError
-from irforge.files.paths import is_file, is_folder
+from irforge.files.paths import is_file, is_folder, windows_fault
 
 _DISK_FAULTS = {errno.ENOSPC, errno.EIO, errno.EFBIG, getattr(errno, "EDQUOT", errno.ENOSPC)}
+_IS_WINDOWS = os.name == "nt"
+# Unless long paths are switched on, Windows ends a file's path at 259 and a folder's at 247.
+_LONGEST_WINDOWS_PATH = 247
 # By device and inode, so that a check takes no longer with ten thousand of them.
 _inputs: ContextVar[dict[tuple[int, int], Path] | None] = ContextVar("inputs", default=None)
 _run = ContextVar("run", default="0")
@@ -47,12 +50,18 @@ def _is_input(path: Path) -> bool:
 
 def check_writable(path: Path) -> None:
     """Refuse before the work, not after it."""
+    _check_name(path)
     if is_folder(path):
         raise IrforgeError(f"{path} is a folder. Give the output a file name.")
     if not is_folder(path.parent):
         raise IrforgeError(f"Cannot write {path}: there is no folder {path.parent}. Make it first.")
     if _is_input(path):
         raise IrforgeError(f"{path} is one of the inputs. Give the output another name with -o.")
+
+
+def _check_name(path: Path) -> None:
+    if _IS_WINDOWS and (fault := windows_fault(path)):
+        raise IrforgeError(f"Cannot write {path}: {fault}. Choose another name.")
 
 
 @contextmanager
@@ -63,7 +72,17 @@ def disk_faults(path: Path) -> Iterator[None]:
         problem = f"Cannot write {path}: {error.strerror or error}."
         if error.errno in _DISK_FAULTS:
             raise EquipmentError(f"{problem} Free some space, or use another disk.") from error
-        raise IrforgeError(f"{problem} Choose another place, or close what has it open.") from error
+        advice = "Choose another place, or close what has it open."
+        if _IS_WINDOWS and _is_too_long(error, path):
+            advice = "The path is too long for Windows. Choose a shorter name or a nearer folder."
+        raise IrforgeError(f"{problem} {advice}") from error
+
+
+def _is_too_long(error: OSError, path: Path) -> bool:
+    """Windows says only that there is no such place. The name at fault may be a draft's."""
+    names = (Path(each).absolute() for each in (error.filename, path) if each)
+    is_long = any(len(str(each)) > _LONGEST_WINDOWS_PATH for each in names)
+    return is_long and error.errno in (errno.ENOENT, errno.EINVAL, errno.ENAMETOOLONG)
 
 
 @contextmanager
@@ -126,6 +145,7 @@ def write_text(path: Path, text: str) -> None:
 
 
 def make_folder(folder: Path) -> None:
+    _check_name(folder)
     if is_file(folder):
         raise IrforgeError(f"{folder} is a file, and the output is a folder. Choose another name.")
     with disk_faults(folder):
