@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from irforge.rendering.shape import shape
     from irforge.speech.estimate import RoomEstimate
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "IR",

@@ -11,6 +11,8 @@ from pathlib import Path
 
 import irforge
 from irforge.core.errors import IrforgeError
+from irforge.desktop.entries import entry_here
+from irforge.desktop.places import log_file
 from irforge.devices.portaudio import list_devices, sounddevice
 from irforge.files.ffmpeg import find_ffmpeg
 from irforge.plugins.bundle import FORMATS, plugin_folders, plugins_under
@@ -45,12 +47,24 @@ def checks() -> list[Check]:
     return [
         Check("irforge", irforge.__version__),
         Check("Python", python),
+        _shortcut(),
         *_libraries(),
         _cpp_runtime(),
         _ffmpeg(),
         *_audio(),
         *_plugins(),
     ]
+
+
+def _shortcut() -> Check:
+    if not entry_here().path.exists():
+        return Check("Icon", "none; `irforge shortcut` adds one")
+    return Check("Icon", f"its log is {_without_home(log_file())}")
+
+
+def _without_home(path: Path) -> Path:
+    """This is pasted into bug reports, where the user's name has no place."""
+    return Path("~", path.relative_to(Path.home())) if path.is_relative_to(Path.home()) else path
 
 
 def _libraries() -> Iterator[Check]:
@@ -121,7 +135,6 @@ def _plugins() -> Iterator[Check]:
     total = sum(counts.values())
     yield Check("Plugins", f"{total} found", "" if total else advice)
     for folder, count in counts.items():
-        # This is pasted into bug reports, where the user's name has no place.
-        is_private = folder.is_relative_to(Path.home())
-        shown = Path("~", folder.relative_to(Path.home())) if is_private else folder
-        yield Check("", f"{shown}: {count if folder.is_dir() else 'no such folder'}")
+        yield Check(
+            "", f"{_without_home(folder)}: {count if folder.is_dir() else 'no such folder'}"
+        )

@@ -12,6 +12,7 @@ from irforge.cli.reporting import command
 _GROUPS = {
     "Make a reverb": {
         "studio": "studio",
+        "shortcut": "shortcut",
         "recipes": "listings",
         "render": "render",
         "map": "mapping",

@@ -127,6 +127,15 @@ Duration = Annotated[
     float | None,
     typer.Option("--duration", metavar="TIME", help="How much to use.", parser=_time_in_a_file),
 ]
+ExportTo = Annotated[
+    Path | None,
+    typer.Option(
+        "--export-to",
+        metavar="FOLDER",
+        help="Keep the IR up to date there, as irforge-studio.wav, for a DAW's convolver.",
+        parser=user_path,
+    ),
+]
 Trust = Annotated[
     bool,
     typer.Option("--trust", help="Let a recipe load a plugin from outside the plugin folders."),

@@ -31,15 +31,7 @@ def studio(
             "--folder", metavar="FOLDER", help="For what you save and drop.", parser=user_path
         ),
     ] = Path("irforge-studio"),
-    export_to: Annotated[
-        Path | None,
-        typer.Option(
-            "--export-to",
-            metavar="FOLDER",
-            help="Keep the IR up to date there, as irforge-studio.wav, for a DAW's convolver.",
-            parser=user_path,
-        ),
-    ] = None,
+    export_to: options.ExportTo = None,
     trust: options.Trust = False,
 ) -> Report:
     """Find, turn and draw a reverb in your browser, while it plays.
@@ -69,5 +61,8 @@ def studio(
             threading.Thread(target=webbrowser.open, args=(started.address,), daemon=True).start()
         started.serve()
 
-    lines = [f"The studio is at {started.address}", f"It keeps files in {folder}. Ctrl-C stops it."]
+    lines = [
+        f"The studio is at {started.address}",
+        f"It keeps files in {folder}. Ctrl-C stops it, and so does Quit on the page.",
+    ]
     return Report({"address": started.address, "folder": folder}, lines, afterwards=serve)

@@ -16,6 +16,8 @@ from irforge.studio.renderer import SupersededError
 from irforge.studio.session import Session
 from irforge.studio.work.view import view_of
 
+DETAILS = "Its terminal, or its log, has the details."
+
 
 def answer(session: Session, action: Callable[[], Table | Binary | None]) -> Table | Binary:
     """Its result, with its warnings. If the work has changed meanwhile, that comes too."""

@@ -47,7 +47,7 @@ class Guard:
         given = scope["path"].lstrip("/").partition("/")[0]
         if not secrets.compare_digest(given.encode(errors="replace"), self._token):
             return (
-                "This address is from an earlier start of the studio, or is cut short. Use the "
-                "whole address that `irforge studio` printed. Your work is there."
+                "This address is from an earlier start of the studio, or is cut short. Click its "
+                "icon, or use the whole address that `irforge studio` printed. Your work is there."
             )
         return None

@@ -26,7 +26,7 @@ from irforge.core.document import Table
 from irforge.core.errors import IrforgeError
 from irforge.recipe.factory import factory_folder
 from irforge.studio.actions import ACTIONS, Action
-from irforge.studio.answers import answer, as_bytes, as_json
+from irforge.studio.answers import DETAILS, answer, as_bytes, as_json
 from irforge.studio.messages import Binary, Request
 from irforge.studio.publishing import Publisher
 from irforge.studio.released import RELEASED_ACTIONS
@@ -68,6 +68,7 @@ class Studio:
             Route("/api/{action}", partial(self._act, RELEASED_ACTIONS), methods=["POST"]),
             Route("/actions/{action}", partial(self._act, ACTIONS), methods=["POST"]),
             Route("/sound/{action}", partial(self._act, streaming), methods=["POST"]),
+            Route("/quit", self._quit, methods=["POST"]),
             WebSocketRoute("/views", self._send_views),
             Mount("/thumbnails", StaticFiles(directory=factory_folder() / "pictures")),
             Mount("/", StaticFiles(directory=Path(__file__).parent / "page", html=True)),
@@ -81,11 +82,16 @@ class Studio:
             chores.append(Publisher(self._session, self._session.export_folder).catch_up)
         for chore in chores:
             threading.Thread(target=self._repeat, args=(chore,), daemon=True).start()
-        server = Server(
+        self._server = Server(
             app, self._token, self._socket, page_port=self._port, stopping=self._stopping
         )
         with closing(self._session), closing(self._stream):
-            server.serve_until_stopped()
+            self._server.serve_until_stopped()
+
+    async def _quit(self, _: HttpRequest) -> Response:
+        """As Ctrl-C does. The work is on disk after every change, so nothing needs saving."""
+        self._server.should_exit = True
+        return JSONResponse({"warnings": []})
 
     def _repeat(self, chore: Callable[[], None]) -> None:
         """What goes on with no tab open. A fault is shown, and does not end it."""
@@ -94,7 +100,7 @@ class Studio:
             try:
                 chore()
             except Exception as error:
-                if report(f"irforge hit a fault ({error!r}). Its terminal has the details."):
+                if report(f"irforge hit a fault ({error!r}). {DETAILS}"):
                     traceback.print_exc()
             else:
                 report("")

@@ -12,6 +12,10 @@ from irforge.core import limits
 from irforge.core.errors import IrforgeError
 from irforge.studio.guard import Guard
 
+# Signal code takes Python's lock back after each of its many array operations. At the usual 5 ms,
+# it would mostly wait for other threads. Windows waits in whole milliseconds, and would spin at 0.
+_SWITCH_SECONDS = 0.001 if sys.platform == "win32" else 0.0002
+
 
 def listen(port: int) -> socket.socket:
     try:
@@ -48,9 +52,7 @@ class Server(uvicorn.Server):
         super().__init__(config)
 
     def serve_until_stopped(self) -> None:
-        # Signal code takes Python's lock back after each of its many array operations. At the
-        # usual 5 ms, it would spend most of its time waiting for the other threads.
-        sys.setswitchinterval(0.0002)
+        sys.setswitchinterval(_SWITCH_SECONDS)
         # What is cut short by Ctrl-C is no fault, and the page is told so.
         logging.getLogger("uvicorn.error").addFilter(lambda _: not self._stopping.is_set())
         self.run([self._listener])

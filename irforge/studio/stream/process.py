@@ -14,10 +14,10 @@ from irforge.core.document import Table
 from irforge.core.errors import IrforgeError
 from irforge.recipe.playing import folder_of
 from irforge.rendering.render import resources_for
-from irforge.studio.answers import answer
+from irforge.studio.answers import DETAILS, answer
 from irforge.studio.session import Session
 
-_FAULT = "irforge hit a fault. Its terminal has the details."
+_FAULT = f"irforge hit a fault. {DETAILS}"
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@
 const UPLOAD_LIMIT_MB = 200;
 
 export const STOPPED =
-  "The studio has stopped. Start it again, and use the address that it prints. Your work is kept.";
+  "The studio has stopped. Your work is kept. Close this page, and start the studio again.";
 
 /** Something that the user can mend. `key` names the setting that it is about. */
 export class Refusal extends Error {
@@ -33,7 +33,7 @@ export async function post(route, body, options = {}) {
   };
   const response = await fetch(route, { method: "POST", body, ...options }).catch(lost);
   if (response.status >= 500) {
-    throw new Refusal("irforge hit a fault. Its terminal has the details.");
+    throw new Refusal("irforge hit a fault. Its terminal, or its log, has the details.");
   }
   if (response.headers.get("content-type") === "application/octet-stream") {
     const bytes = await response.arrayBuffer().catch(lost);

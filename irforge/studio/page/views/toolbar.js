@@ -1,11 +1,12 @@
-// The sound's name, its history, and opening and saving.
+// The sound's name, its history, and opening, saving and quitting.
 
+import { post } from "../state/api.js";
 import { dropsUnderWay, save, stem } from "../state/files.js";
 import { recipe } from "../state/recipe.js";
 import { watch } from "../state/signal.js";
 import { hand, isRendering } from "../state/sound.js";
 import { reporting, say } from "../state/status.js";
-import { waiting } from "../state/work.js";
+import { settled, waiting } from "../state/work.js";
 import { buttonById, byId, inputById } from "../widgets/dom.js";
 import { chooseFiles } from "../widgets/files.js";
 import { offer } from "./dropping.js";
@@ -23,6 +24,11 @@ byId("open").onclick = () => chooseFiles(offer, true);
 byId("undo").onclick = reporting(recipe.undo);
 byId("redo").onclick = reporting(recipe.redo);
 byId("save").onclick = reporting(save);
+byId("quit").onclick = reporting(async () => {
+  await settled();
+  await post("quit", "");
+  close(); // A browser may refuse, and the page then says that the studio has stopped.
+});
 
 watch([hand], () => (document.body.dataset.held = String(Boolean(hand.value))));
 const underWay = [isRendering, waiting, dropsUnderWay];
