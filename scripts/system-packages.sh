@@ -3,6 +3,7 @@
 set -eu
 
 wanted="libportaudio2 zam-plugins jackd2 jconvolver sox ffmpeg chromium firefox-esr pulseaudio xvfb xdotool openbox"
+wanted="$wanted procps libglib2.0-bin desktop-file-utils x11-utils"
 
 if ! command -v dpkg-query >/dev/null; then
   echo "Tests that need a missing program are skipped. On Debian: sudo apt-get install $wanted"

@@ -13,6 +13,7 @@ from support.commands import keep_in
 from support.make import decaying, load, save
 from support.measure import through
 from support.rig import Rig
+from support.screen import virtual_screen
 
 configure_process()  # Before the workers start, which inherit its environment.
 # A shell's background job ignores Ctrl-C, and so would the commands that the tests interrupt.
@@ -80,6 +81,12 @@ def new_library(tmp_path_factory, monkeypatch):
 def rig(tmp_path):
     with Rig(tmp_path) as started:
         yield started
+
+
+@pytest.fixture
+def screen():
+    with virtual_screen() as env:
+        yield env
 
 
 @pytest.fixture(scope="session")

@@ -10,8 +10,9 @@ import pytest
 import irforge
 from irforge.chain import STEPS
 from irforge.studio.new_steps import first_settings
-from support.commands import capped, refusal, spawn
+from support.commands import refusal, spawn
 from support.make import decaying, recipe, save
+from support.processes import capped
 
 
 def long_wav(name, seconds, rate=192_000):

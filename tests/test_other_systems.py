@@ -1,5 +1,6 @@
-"""What macOS and Windows do differently, against stand-ins. None of it has run on them."""
+"""What macOS and Windows do differently, against stand-ins where they are not to hand."""
 
+import errno
 import ntpath
 import os
 import shutil
@@ -7,16 +8,20 @@ import struct
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import irforge
 from irforge.core import document
+from irforge.files import safety
 from irforge.runtime import native
-from support.commands import PROJECT, refusal, report
-from support.make import impulse, load, noise, recipe, save
+from support.commands import PROJECT, refusal, report, run, wait_for
+from support.make import decaying, impulse, load, noise, recipe, save
 from support.measure import null_db
+from support.processes import IS_WINDOWS
+from support.studio import ask, running_studio
 from support.windows import LINE, SPEAKERS, Windows
 
 CAPTURE = ("capture", "device", "--seconds", 0.5, "--tail", 0.3, "-o", "ir.wav")
@@ -119,26 +124,120 @@ def test_a_sample_on_another_drive_is_stored_by_its_whole_path(monkeypatch):
     assert (irforge.render("out.wav").samples == ir.samples).all()
 
 
-@pytest.mark.parametrize(
-    ("version", "words"), [(None, "missing"), ((14, 29), "14.29"), ((14, 44), None)]
-)
-def test_an_old_visual_cpp_runtime_is_named_before_it_can_crash(monkeypatch, version, words):
-    Path("System32").mkdir()
-    if version:
-        info = struct.pack("<IIHH", 0xFEEF04BD, 0x10000, version[1], version[0])
-        Path("System32/msvcp140.dll").write_bytes(b"MZ" + bytes(99) + info + bytes(40))
-    monkeypatch.setenv("SYSTEMROOT", ".")
-    monkeypatch.setattr(native, "sys", type("sys", (), {"platform": "win32"}))
+@pytest.fixture
+def with_runtime(monkeypatch):
+    """Have Windows find this version of the C++ runtime, or none. Only `wheels` bring their own."""
+
+    def install(version, wheels=()):
+        if version:
+            info = struct.pack("<IIHH", 0xFEEF04BD, 0x10000, version[1], version[0])
+            Path("msvcp140.dll").write_bytes(b"MZ" + bytes(99) + info + bytes(40))
+        for name in wheels:
+            Path(f"site/{name}.libs").mkdir(parents=True)
+            Path(f"site/{name}.libs/msvcp140-8f141b44.dll").touch()
+        monkeypatch.setattr(native, "is_needed", lambda: True)
+        monkeypatch.setattr(native, "shared_runtime", lambda: version and Path("msvcp140.dll"))
+        monkeypatch.setattr(
+            native, "find_spec", lambda name: SimpleNamespace(origin=f"site/{name}/__init__.py")
+        )
+        native.check_runtime.cache_clear()
+
+    yield install
     native.check_runtime.cache_clear()
-    for tables in (
-        {"generator": {"type": "lorenz", "decay_seconds": 0.3}},
-        {"generator": {"type": "network"}, "chain": [{"type": "phaser"}]},
-    ):
-        if words is None:
-            assert irforge.render(tables).samples.any()
-            continue
-        with pytest.raises(irforge.IrforgeError, match=f"{words}.*Visual C\\+\\+ Redistributable"):
-            irforge.render(tables)
+
+
+NEEDS_LLVM = {"generator": {"type": "lorenz", "decay_seconds": 0.3}}
+NEEDS_PEDALBOARD = {"generator": {"type": "network"}, "chain": [{"type": "phaser"}]}
+
+
+@pytest.mark.parametrize("tables", [NEEDS_LLVM, NEEDS_PEDALBOARD])
+@pytest.mark.parametrize(("version", "words"), [(None, "missing"), ((14, 29), "14.29")])
+def test_an_old_visual_cpp_runtime_is_named_before_it_can_crash(
+    with_runtime, tables, version, words
+):
+    with_runtime(version)
+    with pytest.raises(irforge.IrforgeError, match=f"{words}.*Visual C\\+\\+ Redistributable"):
+        irforge.render(tables)
+    with_runtime((14, 44))
+    assert irforge.render(tables).samples.any()
+
+
+def test_a_wheel_with_a_runtime_of_its_own_needs_no_other(with_runtime):
+    with_runtime(None, wheels=["llvmlite"])
+    assert irforge.render(NEEDS_LLVM).samples.any()
+    with pytest.raises(irforge.IrforgeError, match="missing"):
+        irforge.render(NEEDS_PEDALBOARD)
+
+
+def test_the_runtime_that_is_judged_is_the_one_that_this_python_loads():
+    beside_python = Path(sys.base_prefix, "msvcp140.dll")
+    in_the_system = Path(os.environ.get("SYSTEMROOT", "/"), "System32", "msvcp140.dll")
+    first = next((each for each in (beside_python, in_the_system) if each.exists()), None)
+    assert native.shared_runtime() == first
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("what?.wav", 'no "?"'),
+        ("hall 2:1.wav", 'no ":"'),
+        ("nul.wav", 'the name "nul" for a device'),
+        ("COM1.wav", "for a device"),
+        ("halls./a.wav", "no space or dot at the end"),
+    ],
+)
+def test_a_name_that_windows_forbids_is_refused_there(monkeypatch, name, words):
+    monkeypatch.setattr(safety, "_IS_WINDOWS", True)
+    assert words in refusal("render", "sun-slap", "-o", name)
+    assert words in refusal("render", "sun-slap", "--name", "{name}", "-o", f"{name}/out")
+    assert report("render", "sun-slap", "-o", Path("..", Path.cwd().name, "console.wav"))
+
+
+def test_a_long_path_works_or_is_named_as_too_long(monkeypatch):
+    folder = Path(*["a folder of halls and plates"] * 10)
+    outcome = run("render", "sun-slap", "--name", "{name}", "-o", folder)
+    if outcome.code:
+        assert IS_WINDOWS and "too long for Windows" in outcome.err
+    else:
+        assert report("find", "--in", folder)["total"] == 1
+    monkeypatch.setattr(safety, "_IS_WINDOWS", True)
+    with pytest.raises(irforge.IrforgeError, match="too long"), safety.disk_faults(folder):
+        raise FileNotFoundError(errno.ENOENT, "No such file or directory", folder / "a.wav")
+
+
+def test_a_file_that_another_program_holds_open_can_be_read_and_is_never_half_replaced():
+    before = Path(save("hall.wav", decaying())).read_bytes()
+    with Path("hall.wav").open("rb") as held:
+        assert report("analyze", "hall.wav")["results"]
+        if IS_WINDOWS:
+            assert "close what has it open" in refusal("render", "sun-slap", "-o", "hall.wav")
+        else:
+            report("render", "sun-slap", "-o", "hall.wav")
+        assert held.read() == before
+
+
+def test_the_studio_keeps_its_work_and_the_daws_file_once_they_are_let_go():
+    def view():
+        return ask(address, "actions/view")["view"]
+
+    with running_studio("sun-slap", "--folder", "work", "--export-to", "daw") as address:
+        wait_for((published := Path("daw/irforge-studio.wav")).exists)
+        before, document = published.read_bytes(), view()["slots"][0]["document"]
+        with published.open("rb"), Path("work/work.json").open("rb"):
+            ask(
+                address,
+                "actions/open_recipe",
+                document=document,
+                shelf="factory",
+                name="vocal-booth",
+            )
+            wait_for(lambda: not IS_WINDOWS or "has it open" in str(view()["conditions"]))
+        wait_for(
+            lambda: (
+                "has it open" not in str(view()["conditions"]) and published.read_bytes() != before
+            )
+        )
+        assert "vocal-booth" in Path("work/work.json").read_text(encoding="utf-8")
 
 
 @pytest.mark.skipif(not shutil.which("make"), reason="make is not installed")

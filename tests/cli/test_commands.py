@@ -1,6 +1,8 @@
 import os
 import subprocess
+import sys
 import tomllib
+from pathlib import Path
 
 import pytest
 
@@ -65,11 +67,23 @@ def test_help_and_the_recipe_list_do_not_wait_for_numpy():
         assert "numpy" not in imports
 
 
-@pytest.mark.parametrize(("redirect", "code"), [(">/dev/full", 1), ("2>&-", 0)])
-def test_a_useless_output_stream_is_no_crash(redirect, code):
-    if not os.path.exists("/dev/full"):  # noqa: PTH110
-        pytest.skip("there is no /dev/full")
-    line = ["sh", "-c", f'"$@" {redirect}', "sh", *IRFORGE, "analyze", "sun-slap", "--json"]
-    done = subprocess.run(line, capture_output=True, text=True)
-    assert done.returncode == code
-    assert done.stderr == "error: Cannot print the result: No space left on device.\n" * code
+ANALYZE = ["analyze", "sun-slap", "--json"]
+
+
+def test_output_that_cannot_be_written_is_an_error_and_no_crash():
+    Path("read only").touch()
+    with Path("read only").open("rb") as output:
+        done = subprocess.run(
+            [*IRFORGE, *ANALYZE], stdout=output, stderr=subprocess.PIPE, text=True
+        )
+    assert (done.returncode, done.stderr) == (
+        1,
+        "error: Cannot print the result: Bad file descriptor.\n",
+    )
+
+
+def test_it_runs_with_no_stream_for_errors():
+    closed = "import os, sys; os.close(2); sys.stderr = sys.__stderr__ = None"
+    program = f"{closed}; from irforge.cli.main import main; main()"
+    done = subprocess.run([sys.executable, "-c", program, *ANALYZE], stdout=subprocess.PIPE)
+    assert (done.returncode, parsed(done.stdout)["warnings"]) == (0, [])

@@ -1,5 +1,6 @@
 """A full disk, Ctrl-C or a kill leaves earlier files whole, and no draft or child process."""
 
+import errno
 import importlib
 import os
 import signal
@@ -7,20 +8,34 @@ import subprocess
 import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from unittest import mock
 
 import pytest
 
-from support.commands import IRFORGE, children, is_running, report, run, wait_for
+from support.commands import IRFORGE, report, run, wait_for
 from support.make import decaying, noise, save
 from support.measure import RATE
+from support.processes import IS_WINDOWS, children, in_its_own_terminal, is_running, press_ctrl_c
 
 AUDITION = "audition room.wav long.flac -o old.flac"
 PACK = "pack sun-slap --count 999 --jobs 2 -o pack"
 
 
+BLOWS = {"Ctrl-C": press_ctrl_c, "kill": lambda process: process.kill()}
+if not IS_WINDOWS:  # It has no other way to ask a process to stop.
+    BLOWS["SIGTERM"] = lambda process: process.terminate()
+    BLOWS["SIGHUP"] = lambda process: process.send_signal(signal.SIGHUP)
+
+
 @contextmanager
 def room_for(size):
-    resource = pytest.importorskip("resource")
+    """Windows cannot limit a file's size, so there the disk has no room for a draft at all."""
+    if IS_WINDOWS:
+        with mock.patch.object(Path, "touch", side_effect=OSError(errno.ENOSPC, "No space left")):
+            yield
+        return
+    import resource
+
     usual = resource.getrlimit(resource.RLIMIT_FSIZE)
     resource.setrlimit(resource.RLIMIT_FSIZE, (size, usual[1]))
     try:
@@ -30,16 +45,7 @@ def room_for(size):
 
 
 def started(command):
-    if not Path("/proc").exists():
-        pytest.skip("processes are watched through /proc")
-    return subprocess.Popen(
-        [*IRFORGE, *command.split()],
-        stderr=subprocess.PIPE,
-        start_new_session=True,
-        preexec_fn=lambda: [
-            signal.signal(n, signal.SIG_DFL) for n in (signal.SIGINT, signal.SIGHUP)
-        ],
-    )
+    return in_its_own_terminal([*IRFORGE, *command.split()], stderr=subprocess.PIPE)
 
 
 def files():
@@ -86,20 +92,19 @@ def test_a_full_disk(command, monkeypatch):
 @pytest.mark.parametrize(
     ("command", "blow"),
     [
-        *((AUDITION, blow) for blow in ("SIGINT", "SIGTERM", "SIGHUP", "SIGKILL")),
-        *((PACK, blow) for blow in ("SIGINT", "SIGTERM")),  # Its own tests kill it.
+        *((AUDITION, blow) for blow in BLOWS),
+        *((PACK, blow) for blow in BLOWS if blow not in ("kill", "SIGHUP")),
     ],
 )
 @pytest.mark.thorough
 def test_a_blow_in_the_middle(command, blow):
     save("room.wav", decaying(channels=2))
-    save("long.flac", 0.01 * noise(2, 60 * RATE), subtype="PCM_16")
+    save("long.flac", 0.01 * noise(2, (600 if IS_WINDOWS else 60) * RATE), subtype="PCM_16")
     Path("old.flac").write_bytes(b"yesterday's work")
     with started(command) as process:
         wait_for(lambda: any(Path().glob("*.part")) or any(Path().glob("pack/*.wav")))
         family = children(process.pid)
-        # A terminal sends Ctrl-C to the whole group.
-        (os.killpg if blow == "SIGINT" else os.kill)(process.pid, getattr(signal, blow))
+        BLOWS[blow](process)
         said = process.communicate(timeout=60)[1]
     wait_for(lambda: not any(map(is_running, family)))
     assert process.returncode != 0
@@ -107,18 +112,22 @@ def test_a_blow_in_the_middle(command, blow):
     assert Path("old.flac").read_bytes() == b"yesterday's work"
     for made in Path().glob("pack/*.wav"):
         assert "periodic" in report("recipes", made)["toml"]  # The recipe is the last thing in it.
-    if blow != "SIGKILL":
+    if blow != "kill":
         assert not any(Path().rglob("*.part"))
 
 
 def test_ctrl_c_is_left_to_the_parent_by_workers_that_are_still_starting():
+    """On Windows it cannot be sent to a worker alone, so there the parent stops."""
     with started("pack sun-slap --count 4 --jobs 2 -o pack") as process:
-        while process.poll() is None:
+        if IS_WINDOWS:
+            wait_for(lambda: children(process.pid))
+            press_ctrl_c(process)
+        while process.poll() is None and not IS_WINDOWS:
             with suppress(OSError):  # A child may end between the two steps.
                 for child in children(process.pid):
                     os.kill(child, signal.SIGINT)
             time.sleep(0.01)
         said = process.communicate()[1]
-    assert process.returncode == 0, said
+    assert process.returncode == 130 * IS_WINDOWS, said
     assert b"Traceback" not in said
-    assert len(list(Path().glob("pack/*.wav"))) == 4
+    assert len(list(Path().glob("pack/*.wav"))) == 4 or IS_WINDOWS

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 import soundfile
 
-from support.commands import refusal, report, run
+from support.commands import link, refusal, report, run
 from support.make import decaying, save
 from support.measure import RATE
 
@@ -57,5 +57,6 @@ def test_the_output_mirrors_the_subfolders_and_is_not_read_as_input(command, tag
 
 
 def test_a_link_back_up_is_followed_once():
-    Path("irs/halls/up").symlink_to(Path("irs").absolute(), target_is_directory=True)
+    if not link("irs/halls/up", Path("irs").absolute()):
+        pytest.skip("this system makes no links")
     assert len(report("analyze", "irs", "--recursive")["results"]) == 4

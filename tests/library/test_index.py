@@ -13,7 +13,7 @@ import irforge
 from irforge.library import records
 from irforge.library.folders import list_file
 from irforge.library.index import index_file
-from support.commands import IRFORGE, parsed, refusal, report, run, wait_for
+from support.commands import IRFORGE, link, parsed, refusal, report, run, wait_for
 from support.make import decaying, recipe, save
 
 pytestmark = pytest.mark.usefixtures("new_library")
@@ -182,12 +182,14 @@ def test_without_a_cache_it_still_answers():
     assert "cannot be used" in found["warnings"][0]
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="Other systems have no such names")
 def test_links_and_names_that_are_not_unicode():
     fill()
-    Path("irs/0.wav").rename(os.fsdecode(b"irs/caf\xe9.wav"))
-    Path("irs/up").symlink_to(".")
-    Path("irs/self.wav").symlink_to("self.wav")
+    # Only Linux has names that are not Unicode. macOS takes an accent apart.
+    Path("irs/0.wav").rename(
+        "irs/caf\udce9.wav" if sys.platform == "linux" else "irs/cafe\u0301.wav"
+    )
+    link("irs/up", ".")
+    link("irs/self.wav", "self.wav")
     assert len(decays()) == len(decays()) == 2
 
 

@@ -14,6 +14,7 @@ from support.speech import babble
 
 @pytest.mark.thorough
 def test_training_is_seeded_and_gives_weights_of_the_shipped_shape():
+    pytest.importorskip("autograd")
     Path("voices").mkdir()
     save("voices/a.wav", babble())
     command = [sys.executable, "-m", "training", Path("voices").absolute(), "--takes=32"]

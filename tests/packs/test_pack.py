@@ -7,9 +7,10 @@ import pytest
 
 from irforge.files.safety import replacing
 from irforge.packs.variations import even_points
-from support.commands import IRFORGE, children, is_running, refusal, report, run, spawn, wait_for
+from support.commands import IRFORGE, refusal, report, run, spawn, wait_for
 from support.make import decaying, impulse, load, noise, recipe, save
 from support.measure import null_db
+from support.processes import children, is_running
 
 PACK = ("pack", "booth.toml", "sun-slap", "--count", 24, "--seed", 3)
 

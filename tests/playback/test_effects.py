@@ -10,10 +10,11 @@ import irforge
 from irforge.chain import STEPS
 from irforge.playback.settings import EFFECTS
 from support import plugins
-from support.commands import children, need, refusal, report, zam
+from support.commands import need, refusal, report, zam
 from support.make import impulse, load, noise, pink, save
 from support.measure import RATE, band_levels, db, energy, null_db, through
 from support.playing import between, hall, note, played, sine
+from support.processes import children
 
 BOARD = [
     ("peak_filter", {"cutoff_frequency_hz": 900, "gain_db": 9, "q": 3}),

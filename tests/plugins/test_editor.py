@@ -8,46 +8,18 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from playwright.sync_api import expect
 
-from support.commands import (
-    IRFORGE,
-    children,
-    is_running,
-    need,
-    parsed,
-    refusal,
-    report,
-    wait_for,
-    zam,
-)
+from support.browsing import expect
+from support.commands import IRFORGE, parsed, refusal, report, wait_for, zam
 from support.make import UNFINISHED, impulse, load, noise, recipe, save
 from support.measure import RATE, db, null_db, response_db, same_length
+from support.processes import children, is_running
+from support.screen import windows_named, xdotool
 from support.studio import audio_in, in_studio, opened
 
 
-@pytest.fixture
-def screen():
-    """The environment of a screen with a window manager."""
-    need("Xvfb", "openbox", "xdotool")
-    command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1280x1024x24", "-noreset"]
-    quiet = {"stderr": subprocess.DEVNULL}
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, **quiet) as server:
-        env = os.environ | {"DISPLAY": f":{server.stdout.readline().strip()}"}
-        with subprocess.Popen(["openbox"], env=env, **quiet) as manager:
-            wait_for(lambda: xdotool(env, "get_num_desktops"))
-            yield env
-            manager.terminate()
-        server.terminate()
-
-
-def xdotool(env, *words):
-    done = subprocess.run(["xdotool", *map(str, words)], env=env, capture_output=True, text=True)
-    return done.stdout.split()
-
-
 def windows(env):
-    return xdotool(env, "search", "--onlyvisible", "--name", "^Pedalboard$")
+    return windows_named(env, "^Pedalboard$")
 
 
 def with_its_window_open(env, *flags):

@@ -11,20 +11,10 @@ import pytest
 import irforge
 from irforge.plugins import catalog
 from irforge.plugins.bundle import Bundle
-from support.commands import (
-    IRFORGE,
-    children,
-    is_running,
-    parsed,
-    refusal,
-    report,
-    spawn,
-    usually,
-    wait_for,
-    zam,
-)
+from support.commands import IRFORGE, parsed, refusal, report, spawn, usually, wait_for, zam
 from support.make import UNFINISHED, decaying, load, noise, recipe, save
 from support.measure import RATE, null_db, response_db, same_length, through
+from support.processes import children, is_running
 
 ALL = (
     "ZaMaximX2 ZaMultiComp ZaMultiCompX2 ZamAutoSat ZamComp ZamCompX2 ZamDelay ZamDynamicEQ ZamEQ2 "

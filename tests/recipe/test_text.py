@@ -8,7 +8,7 @@ import irforge
 from irforge.recipe.factory import factory_paths
 from irforge.recipe.loading import find_recipe
 from irforge.recipe.schema import recipe_schema
-from support.commands import refusal, report
+from support.commands import move_home, refusal, report
 from support.make import decaying, save
 
 CLEAN = """\
@@ -102,8 +102,7 @@ def test_a_fault_is_named(old, new, words):
 
 @pytest.mark.parametrize("path", ["'irs\\room.wav'", '"irs\\\\room.wav"', '"~/irs/room.wav"'])
 def test_paths_from_other_systems_are_found(path, monkeypatch):
-    for variable in ("HOME", "USERPROFILE"):
-        monkeypatch.setenv(variable, str(Path.cwd()))
+    move_home(".", monkeypatch)
     Path("irs").mkdir()
     save("irs/room.wav", decaying())
     Path("a.toml").write_text(f'[generator]\ntype = "file"\npath = {path}', encoding="utf-8")

@@ -1,21 +1,20 @@
 """What the page plays."""
 
-import os
 import shutil
-import signal
 from pathlib import Path
 
 import numpy as np
 import pytest
 import scipy.signal
-from playwright.sync_api import expect
 
 import irforge
+from support.browsing import expect
 from support.commands import report, wait_for
 from support.firefox import firefox
 from support.make import load, noise, recipe, save
 from support.measure import RATE, energy, null_db
-from support.streaming import processes_of
+from support.processes import kill, suspend
+from support.streaming import engine_of
 from support.studio import ask, at, enter, opened, request, running_studio, settle, tables
 
 IS_READY = (
@@ -138,15 +137,15 @@ def test_clipping_is_named_and_the_volume_mends_it(page):
 
 
 @pytest.mark.thorough
-@pytest.mark.parametrize("blow", [signal.SIGKILL, signal.SIGSTOP])
+@pytest.mark.parametrize("blow", [kill, suspend])
 def test_an_engine_that_crashes_or_hangs_is_started_again_with_a_word(page, blow):
     with opened(page, "small-hours") as address:
         page.click("#play")
         page.wait_for_function(f"() => {IS_LOUD}")
-        os.kill(first := processes_of(address)[1], blow)
+        blow(first := engine_of(address.pid))
         expect(page.locator("#notes")).to_contain_text("was started again")
         page.wait_for_function(f"() => {IS_LOUD}")
-        assert processes_of(address)[1] != first
+        assert engine_of(address.pid) != first
         page.click("#notes >> text=OK")
         expect(page.locator("#notes")).to_be_empty()
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from playwright.sync_api import expect
 
 import irforge
 from irforge.dsp.sources import built_in
+from support.browsing import expect
 from support.make import load, save
 from support.measure import RATE, lufs, null_db
 from support.speech import babble, plain_room, take_in

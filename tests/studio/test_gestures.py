@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 import pytest
-from playwright.sync_api import expect
 
 import irforge
+from support.browsing import expect
 from support.commands import wait_for
 from support.make import load, recipe
 from support.measure import band_levels, levels_db, octave, octave_t30

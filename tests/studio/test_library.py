@@ -4,9 +4,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from playwright.sync_api import expect
 
-from support.commands import report, wait_for
+from support.browsing import expect
+from support.commands import link, report, wait_for
 from support.make import decaying, recipe, save
 from support.studio import RefusedError, decay, in_studio, opened, settle, shelved
 
@@ -31,8 +31,7 @@ def test_the_studio_reads_the_librarys_folders_and_no_others():
     fill()
     save("secret.wav", decaying(0.2))
     recipe("secret.toml", based_on="sun-slap")
-    Path("irs/link.wav").symlink_to(Path("secret.wav").resolve())
-    Path("irs/out").symlink_to(Path.cwd())
+    has_links = link("irs/link.wav", Path("secret.wav").resolve()) and link("irs/out", Path.cwd())
 
     def is_refused(text):
         return "not one of the files" in tab.send("render", text=text).get("error", "")
@@ -43,7 +42,11 @@ def test_the_studio_reads_the_librarys_folders_and_no_others():
         report("library", "irs")
         found = listed(tab, 2)
         assert not is_refused(file("irs/a.wav"))
-        for path in ("secret.wav", "irs/link.wav", "irs/out/secret.wav", "irs/../secret.wav"):
+        for path in (
+            "secret.wav",
+            "irs/../secret.wav",
+            *("irs/link.wav", "irs/out/secret.wav") * has_links,
+        ):
             assert is_refused(file(path))
         assert is_refused('based_on = "../secret.toml"')
         with pytest.raises(RefusedError):

@@ -2,10 +2,10 @@ import re
 
 import numpy as np
 import pytest
-from playwright.sync_api import expect
 
 import irforge
 from irforge.recipe.factory import published_systems
+from support.browsing import expect
 from support.make import recipe
 from support.studio import at, enter, in_studio, opened, settle, stroke, tables
 from support.systems import small

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 import soundfile
-from playwright.sync_api import expect
 
+from support.browsing import expect
 from support.commands import report, wait_for
 from support.make import decaying, load, noise, save
 from support.measure import RATE, db, energy, through

@@ -4,8 +4,8 @@ import re
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import expect
 
+from support.browsing import expect
 from support.commands import report, wait_for, zam
 from support.make import decaying, load, noise, save
 from support.studio import (

@@ -4,8 +4,8 @@ import random
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import expect
 
+from support.browsing import expect
 from support.commands import EFFORT
 from support.make import decaying, noise, save
 from support.studio import ask, drop, opened, settle

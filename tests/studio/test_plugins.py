@@ -3,8 +3,8 @@
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import expect
 
+from support.browsing import expect
 from support.commands import report, zam
 from support.make import load, noise, save
 from support.measure import band_levels, null_db

@@ -4,8 +4,8 @@ import re
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import expect
 
+from support.browsing import expect
 from support.make import decaying, noise, recipe, save
 from support.studio import at, downloaded, drop, enter, opened, settle, steps, tables
 

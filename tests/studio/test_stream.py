@@ -1,8 +1,6 @@
 """The process that plays, from its socket."""
 
 import json
-import os
-import signal
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -16,7 +14,8 @@ from support.commands import report, wait_for, zam
 from support.make import impulse, load, noise, recipe, save
 from support.measure import RATE, db, energy, null_db
 from support.playing import between
-from support.streaming import BLOCK, listening_to, processes_of, sound_address
+from support.processes import is_running, kill, suspend
+from support.streaming import BLOCK, engine_of, listening_to, sound_address
 from support.studio import ask, request, running_studio
 
 ROOM = {"type": "lorenz", "decay_seconds": 0.3}
@@ -236,13 +235,13 @@ def test_only_the_studios_own_page_may_listen(address):
 @pytest.mark.thorough
 def test_it_plays_while_the_server_is_held_up_and_ends_when_that_does():
     with running_studio() as address, listening_to(address) as tab:
-        server, engine = processes_of(address)
+        server, engine = address.pid, engine_of(address.pid)
         tab.until_ready(sound=rendered(address), rendered={}, loop="phrase", take=1)
-        os.kill(server, signal.SIGSTOP)
+        suspend(server)
         try:
             tab.want(hand=UNMEASURED | {"wanted": {"controls": {"low_cut_hz": 900}}})
             assert tab.blocks(20).any()
             assert tab.serial == tab.wish["serial"]
         finally:
-            os.kill(server, signal.SIGKILL)
-        wait_for(lambda: not Path(f"/proc/{engine}/exe").exists())
+            kill(server)
+        wait_for(lambda: not is_running(engine))

@@ -8,11 +8,11 @@ from pathlib import Path
 
 import pytest
 import soundfile
-from playwright.sync_api import expect
 
 import irforge
 from irforge.studio.publishing import Publisher
 from irforge.studio.released import RELEASED_ACTIONS
+from support.browsing import expect
 from support.commands import wait_for
 from support.make import load, noise, recipe, save
 from support.measure import middle_t30, null_db

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from playwright.sync_api import expect
 
 import irforge
 from irforge.dsp.sources import built_in
+from support.browsing import expect
 from support.commands import report, wait_for
 from support.make import decaying, load, noise, room, save, with_noise
 from support.measure import RATE, band_levels, levels_db, middle_t30, null_db, onset_ms, t30

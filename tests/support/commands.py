@@ -12,10 +12,12 @@ from pathlib import Path
 import pytest
 
 from irforge.cli.main import run as run_in_process
+from irforge.plugins.bundle import plugin_folders
 
 IRFORGE = [sys.executable, "-m", "irforge"]
 EFFORT = int(os.environ.get("IRFORGE_EFFORT", "1"))  # Multiplies the property tests' examples.
-PATIENCE_SECONDS = 300  # For any wait. Four workers may share two slow cores with their browsers.
+# For any wait. Four workers may share two slow cores with their browsers.
+PATIENCE_SECONDS = int(os.environ.get("IRFORGE_PATIENCE", "300"))
 PROJECT = Path(__file__).parents[2]
 
 
@@ -64,20 +66,25 @@ def refusal(*arguments, code=2, runner=run, **options):
 
 
 def keep_in(folder, patch):
-    """Have irforge's cache and settings there, and not among the user's own."""
-    for name in ("XDG_CACHE_HOME", "XDG_CONFIG_HOME", "WIN_PD_OVERRIDE_LOCAL_APPDATA"):
+    """Have irforge's cache, settings and icon there, and not among the user's own."""
+    on_unix = (f"XDG_{name}" for name in ("CACHE_HOME", "CONFIG_HOME", "DATA_HOME"))
+    on_windows = (f"WIN_PD_OVERRIDE_{name}" for name in ("LOCAL_APPDATA", "PROGRAMS", "PERSONAL"))
+    for name in (*on_unix, *on_windows):
         patch.setenv(name, str(folder / name))
 
 
-def capped(**limits):
-    """A `preexec_fn` that sets the system's resource limits, such as AS=10**9."""
-    resource = pytest.importorskip("resource")
+def move_home(folder, patch):
+    for name in ("HOME", "USERPROFILE"):
+        patch.setenv(name, str(Path(folder).absolute()))
 
-    def cap():
-        for name, most in limits.items():
-            resource.setrlimit(getattr(resource, f"RLIMIT_{name}"), (most, most))
 
-    return cap
+def link(name, target):
+    """False where none can be made, as in Wine, or on Windows without the right to."""
+    with contextlib.suppress(OSError):
+        Path(name).symlink_to(
+            target, target_is_directory=Path(name).parent.joinpath(target).is_dir()
+        )
+    return os.path.lexists(name)
 
 
 def usually(chosen, *, of):
@@ -100,20 +107,7 @@ def wait_for(condition, seconds=PATIENCE_SECONDS):
 
 
 def zam(name):
-    path = Path("/usr/lib/vst3", f"{name}.vst3")
-    if not path.exists():
-        pytest.skip("zam-plugins is not installed")
-    return path
-
-
-def children(pid):
-    """Linux only, like the plugins that it is used with."""
-    lists = Path(f"/proc/{pid}/task").glob("*/children")
-    return [int(child) for each in lists for child in each.read_text().split()]
-
-
-def is_running(pid):
-    try:
-        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] != "Z"
-    except OSError:
-        return False
+    for folder in plugin_folders():
+        if (path := folder / f"{name}.vst3").exists():
+            return path
+    pytest.skip("zam-plugins is not installed")

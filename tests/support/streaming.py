@@ -2,13 +2,13 @@
 
 import json
 import struct
-from contextlib import contextmanager, suppress
-from pathlib import Path
+from contextlib import contextmanager
 from urllib.parse import urlsplit
 
 import numpy as np
 from websockets.sync.client import connect
 
+from support.processes import children
 from support.studio import ask
 
 BLOCK = 1024
@@ -19,16 +19,10 @@ def sound_address(address):
     return f"ws://127.0.0.1:{ask(address, 'sound/port')['port']}{url.path}sound"
 
 
-def processes_of(address):
-    """The ids of the studio's server and of the process that plays for it, on Linux."""
-    ports = urlsplit(address).port, ask(address, "sound/port")["port"]
-    rows = [line.split() for line in Path("/proc/net/tcp").read_text("ascii").splitlines()]
-    owners = {}
-    for link in Path("/proc").glob("[0-9]*/fd/[0-9]*"):
-        with suppress(OSError):
-            owners[str(link.readlink())] = int(link.parts[2])
-    listening = {row[1]: f"socket:[{row[9]}]" for row in rows if row[3] == "0A"}
-    return [owners[listening[f"0100007F:{port:04X}"]] for port in ports]
+def engine_of(server):
+    """The id of the process that plays, which is the only child of a studio that has just begun."""
+    (engine,) = children(server)
+    return engine
 
 
 class Listener:

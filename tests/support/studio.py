@@ -25,13 +25,19 @@ _SETTLED = """(before) => {
 }"""
 
 
+class Address(str):
+    """A studio's, with the id of its process as `pid`."""
+
+
 @contextmanager
 def running_studio(*arguments, command=IRFORGE):
     """Yields its address."""
     line = [*command, "studio", *arguments, "--no-browser"]
     with subprocess.Popen(line, stdout=subprocess.PIPE, text=True) as process:
         try:
-            yield process.stdout.readline().split()[-1]
+            address = Address(process.stdout.readline().split()[-1])
+            address.pid = process.pid
+            yield address
         finally:
             process.terminate()
 
