@@ -139,8 +139,7 @@ class Judge:
         """For a bloom, the frame at which its swell is over and its decay starts."""
         if not self._fall.lingers:
             return None
-        block = max(1, self._fall.end // 40)
-        levels = power_to_db(block_means(self._power[: self._fall.end], block))
+        block, levels = self._block, self._levels_db
         top = int(levels.argmax())
         crest = min(top * block + block // 2, self._fall.end - 1)
         after = Fall.of(self._power[crest:])
@@ -223,7 +222,25 @@ class Judge:
 
     @cached_property
     def _cues(self) -> Cues | None:
-        return find_cues(self._heard, self._rate) if self._may_be_programme else None
+        cues = find_cues(self._heard, self._rate) if self._may_be_programme else None
+        # Over a very long tail, noise comes to look as restless as a phrase, by chance alone.
+        return None if cues and not cues.is_melodic and self._only_fades else cues
+
+    @property
+    def _only_fades(self) -> bool:
+        """Whether it dies away in a straight line, and its level never comes back up."""
+        levels = self._levels_db[1:]  # The first may hold its attack.
+        climb = (levels - np.minimum.accumulate(levels)).max(initial=0)
+        return self._fall.is_straight and climb < _SWELL_DB / 2
+
+    @cached_property
+    def _block(self) -> int:
+        return max(1, self._fall.end // 40)
+
+    @cached_property
+    def _levels_db(self) -> Samples:
+        """In about 40 blocks, until it is 35 dB down."""
+        return power_to_db(block_means(self._power[: self._fall.end], self._block))
 
     @property
     def _is_programme(self) -> bool:
