@@ -4,6 +4,7 @@ The pace is the solver's steps for each hertz, and the decay time there is propo
 system keeps its own step, and is read back faster or slower. Stored recipes depend on every detail.
 """
 
+import itertools
 import math
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
@@ -63,7 +64,9 @@ class Glide:
         other, angles = _centring(second, first)
 
         def source_with(angles: Samples) -> Samples:
-            one, turned = tapered(np.stack([first, (other * np.exp(1j * angles)).real]))
+            one, turned = tapered(
+                np.stack([first, other.real * np.cos(angles) - other.imag * np.sin(angles)])
+            )
             source: Samples = np.r_[one[:-1], turned[:0:-1]][None]
             return source
 
@@ -108,7 +111,8 @@ class Take:
 
 def _without_jumps(angles: Samples, paces: Samples) -> Samples:
     """Each quick turn spread out. The slower the pace, the shorter the tail that must cover it."""
-    turns = np.diff(np.unwrap(angles))
+    turns = np.diff(angles)
+    turns -= 2 * np.pi * np.round(turns / (2 * np.pi))
     haste = np.abs(turns) / paces
     if haste.max() < _RINGING * _MOST_TURN:
         return angles
@@ -145,11 +149,15 @@ def local_mean(signal: np.ndarray) -> np.ndarray:
         edges.append(edge)
     bounds = np.r_[edges[:-1] or [0], len(signal)]
     means = np.add.reduceat(signal, bounds[:-1]) / np.diff(bounds)
-    place = np.interp(np.arange(len(signal)), (bounds[1:] + bounds[:-1]) / 2, np.arange(len(means)))
-    below, share = place.astype(int), place % 1
-    # A corner in this curve would ring on in the IR.
-    eased = share * share * (3 - 2 * share)
-    smooth: np.ndarray = means[below] + eased * np.diff(means, append=means[-1])[below]
+    middles = (bounds[1:] + bounds[:-1]) / 2
+    starts = np.ceil(middles).astype(int)
+    smooth = np.empty(len(signal), means.dtype)
+    smooth[: starts[0]], smooth[starts[-1] :] = means[0], means[-1]
+    for cell, (start, stop) in enumerate(itertools.pairwise(starts)):
+        share = (np.arange(start, stop) - middles[cell]) / (middles[cell + 1] - middles[cell])
+        # A corner in this curve would ring on in the IR.
+        eased = share * share * (3 - 2 * share)
+        smooth[start:stop] = means[cell] + eased * (means[cell + 1] - means[cell])
     return smooth
 
 

@@ -95,6 +95,9 @@ class Periodic(SpectrumGenerator):
         help="For pulse: 0.2 drops every fifth echo, and flips the sign of the next four",
     )
 
+    def is_sure_to_heed(self, key: str) -> bool:
+        return key == "seed" and (self.waveform == "noise" or self.noise_db is not None)
+
     def sources(self, context: Context, count: int) -> Sources:
         rate, longest_ms = context.sample_rate, highest(self.echo_ms or 0)
         seconds = self.duration_seconds or max(

@@ -2,7 +2,7 @@ import numpy as np
 
 from irforge.core.audio import Samples, Spectrum
 from irforge.core.declaration import setting
-from irforge.core.fields import ByFrequency
+from irforge.core.fields import ByFrequency, highest
 
 from .frequency_axis import along_source
 from .periodic import Oscillator, Periodic
@@ -38,6 +38,10 @@ class PseudoPeriodic(Periodic):
     modulation_depth: float = setting(
         0.0, within=(0, 10), help="Frequency modulation index: splits each echo into a flam"
     )
+
+    def is_sure_to_heed(self, key: str) -> bool:
+        wavers = highest(self.jitter_cents) > 0 or highest(self.shimmer_db) > 0
+        return (key == "seed" and wavers) or super().is_sure_to_heed(key)
 
     def _ratios(self, numbers: np.ndarray) -> Samples:
         ratios: Samples = numbers * np.sqrt(1 + self.inharmonicity * (numbers**2.0 - 1))

@@ -74,6 +74,10 @@ class SystemGenerator(MappedSystem):
         context.settle(step=(step := self.find_step()))
         return self.model_copy(update={"step": step}).generate(context)
 
+    def is_sure_to_heed(self, key: str) -> bool:
+        is_in_the_flow = key in self.flow.parameters and key in self.flow.names_used
+        return is_in_the_flow or key in ("seed", *self.alternatives[0])
+
     def sources(self, context: Context, count: int) -> Sources:
         if context.is_sketch:
             # Half of the steps will do, unless the system cannot stand that.

@@ -141,6 +141,13 @@ class Generator(Declaration):
     def generate(self, context: Context) -> IR:
         """The IR, with all of its randomness from `context.random()`."""
 
+    def is_sure_to_heed(self, key: str) -> bool:
+        """True if any change to this setting, or to "seed", changes the IR.
+
+        Otherwise irforge renders a second time, to warn of a change that does nothing.
+        """
+        return False
+
 
 class RecordingGenerator(Generator):
     """One that reads a recording, whose spectrum may have no decay for the controls to set."""

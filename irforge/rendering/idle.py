@@ -71,6 +71,8 @@ def idle_settings(recipe: Recipe, run: RunStages, said: Sequence[str]) -> Iterat
 
 def _is_idle(recipe: Recipe, key: str, without: Callable[[], Recipe], run: RunStages) -> bool:
     section, _, name = key.partition(".")
+    if section in ("seed", "generator") and recipe.generator.is_sure_to_heed(name or section):
+        return False
     if section != "controls":
         other = without()
         return other.document().tables != recipe.document().tables and _is_same(recipe, other, run)
