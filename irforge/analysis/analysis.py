@@ -107,9 +107,9 @@ class DecayMeter:
         lead = int(self.whole.any(axis=0).argmax())
         self.samples = pad(centred, before=lead) if lead else centred
         self.onset = onset_frame(self.samples)
-        self.bands = MeasuredBands(self.samples, ir.sample_rate, self.onset)
         has_a_room = judge.character == "eq" and judge.rings_on
         self.measured_as: Character = "reverb" if has_a_room else judge.character
+        self.bands = MeasuredBands(self.samples, ir.sample_rate, self.onset)
         self._ir = ir
 
     def figures(self, band: BandPower) -> Figures:

@@ -7,7 +7,6 @@ import numpy as np
 from irforge.core.audio import Samples
 from irforge.dsp.spectral.filters import octave_centres, octave_gains
 from irforge.dsp.spectral.fourier import fast_length, frequencies, power_of, spectrum_of
-from irforge.dsp.temporal.cutting import fix_length
 from irforge.runtime.threads import in_parallel
 
 MIDDLE_HZ = (500, 1000)  # The octaves whose mean T30 is the one figure for a room.
@@ -45,7 +44,10 @@ class FilterBank:
         """The audible range. Real IRs often hold more rumble or ultrasonic noise than tail."""
         low, high = _AUDIBLE_HZ
         hz = self._hz[: np.searchsorted(self._hz, 1.1 * high)]
-        gains = (hz / low) ** 4 / np.sqrt(1 + (hz / low) ** 8) / np.sqrt(1 + (hz / high) ** 128)
+        gains = np.ones(len(hz))
+        bass, treble = np.searchsorted(hz, [100 * low, 0.7 * high])  # In between, they pass all.
+        gains[:bass] = (hz[:bass] / low) ** 4 / np.sqrt(1 + (hz[:bass] / low) ** 8)
+        gains[treble:] /= np.sqrt(1 + (hz[treble:] / high) ** 128)
         return self._band_power(slice(len(hz)), gains, None)
 
     def octave(self, centre: int) -> BandPower:
@@ -59,8 +61,10 @@ class FilterBank:
         steps = fast_length(max(len(gains), self._least_rate * self._size // self._rate))
         power = np.zeros(steps)
         for pair in range(0, len(self._spectra), 2):
-            band = self._spectra[pair : pair + 2, bins] * gains
-            power += power_of(np.fft.ifft(fix_length(band, steps)))
+            given = self._spectra[pair : pair + 2, bins]
+            band = np.zeros((len(given), steps), complex)
+            np.multiply(given, gains, out=band[:, : len(gains)])
+            power += power_of(np.fft.ifft(band, out=band))
         power *= 2 * steps / self._size
         first, stop = (frame * steps // self._size for frame in self._span)
         power[first] += power[:first].sum() + power[stop:].sum()

@@ -19,6 +19,7 @@ _EDGES_HZ = (62, 140, 234, 375, 562, 812, 1156, 1594, 2156, 2875, 3750)  # Any r
 _LOUD_DB = 15.0  # Within this of the top, a frame is part of the phrase, and not of its ring.
 _SHORTEST_PHRASE_SECONDS = 0.8
 _NEIGHBOUR_BINS = 3  # The nearest that the window leaves unrelated.
+_FRAMES_AT_ONCE = 64  # So that they stay in the cache.
 _MELODIC_DB = 2.5  # Noise of any colour has 2.3.
 
 
@@ -79,7 +80,9 @@ def _spectrogram(channel: Samples, sample_rate: int) -> Samples:
     """Power as `(frames, bins)`, by halves of a frame, with a floor 120 dB down."""
     size = round(_FRAME_SECONDS * sample_rate)
     frames = sliding_window_view(np.pad(channel, size), size)[:: size // 2]
-    spectra = np.fft.rfft(frames * np.hanning(size))[:, : round(_EDGES_HZ[-1] * _FRAME_SECONDS)]
+    window, bins = np.hanning(size), round(_EDGES_HZ[-1] * _FRAME_SECONDS)
+    pieces = np.array_split(frames, -(-len(frames) // _FRAMES_AT_ONCE))
+    spectra = np.concatenate([np.fft.rfft(each * window)[:, :bins].copy() for each in pieces])
     power: Samples = spectra.real**2 + spectra.imag**2
     return np.maximum(power / (power.max() or 1), 1e-12)
 

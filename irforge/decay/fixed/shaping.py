@@ -1,12 +1,12 @@
 """Setting decay time by frequency: an exponential gain on each bin of a short-time spectrum."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from irforge.core.audio import IR, Samples
+from irforge.core.audio import IR, Samples, Spectrum
 from irforge.decay.fixed.times import DecayTimes, t30_frames
 from irforge.dsp.levels import peak
 from irforge.dsp.spectral.filters import octave_centres, octave_gains
@@ -130,22 +130,25 @@ def _window(hop: int) -> Samples:
     return window
 
 
-def _segments(channel: Samples, hop: int) -> Samples:
-    size = hop * _OVERLAP
-    extended = pad(channel[None], size - hop, size)[0]
-    segments: Samples = sliding_window_view(extended, size)[::hop] * _window(hop)
-    return segments
+def _spectra(channel: Samples, hop: int) -> Iterator[tuple[int, Spectrum]]:
+    """Of a few cells at a time, with the number of the first."""
+    size, window = hop * _OVERLAP, _window(hop)
+    segments = sliding_window_view(pad(channel[None], size - hop, size)[0], size)[::hop]
+    for first in range(0, len(segments), _CELLS_AT_ONCE):
+        yield first, np.fft.rfft(segments[first : first + _CELLS_AT_ONCE] * window)
 
 
 def _cell_powers(channel: Samples, hop: int) -> Samples:
-    spectra = np.fft.rfft(_segments(channel, hop))
-    powers: Samples = spectra.real**2 + spectra.imag**2
+    powers = np.empty((len(channel) // hop + _OVERLAP, hop * _OVERLAP // 2 + 1))
+    for first, spectra in _spectra(channel, hop):
+        powers[first : first + len(spectra)] = spectra.real**2 + spectra.imag**2
     return powers
 
 
 def _scale_cells(channel: Samples, gains: Samples, hop: int) -> Samples:
-    segments = np.fft.irfft(np.fft.rfft(_segments(channel, hop)) * gains) * _window(hop)
-    total = np.zeros((len(segments) + _OVERLAP - 1, hop))
-    for part in range(_OVERLAP):
-        total[part : part + len(segments)] += segments[:, part * hop : (part + 1) * hop]
+    total = np.zeros((len(gains) + _OVERLAP - 1, hop))
+    for first, spectra in _spectra(channel, hop):
+        segments = np.fft.irfft(spectra * gains[first : first + len(spectra)]) * _window(hop)
+        for part in range(_OVERLAP):
+            total[first + part :][: len(segments)] += segments[:, part * hop : (part + 1) * hop]
     return total[_OVERLAP - 1 :].ravel()[: len(channel)]

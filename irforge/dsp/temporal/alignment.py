@@ -13,6 +13,7 @@ NULL_FLOOR_DB = -200.0
 
 _CANDIDATES = 4
 _NEAR = 48  # Frames on each side of a peak from which its place is first interpolated.
+_BINS_AT_ONCE = 1 << 14  # So that they stay in the cache.
 _MARGIN = 2048  # Room for the ring of a fractional delay.
 
 
@@ -28,14 +29,7 @@ class Alignment:
 def find_alignment(reference: Samples, other: Samples) -> Alignment:
     """The delay and signed gain of least squares, shared by all channels."""
     size = fast_length(reference.shape[1] + other.shape[1])
-    cross = np.zeros(size // 2 + 1, complex)
-    weights, energies = _passband(np.arange(len(cross)) / size), np.zeros(2)
-    for pair in zip(reference, other, strict=True):
-        first, second = (np.fft.rfft(each, size) * weights for each in pair)
-        cross += second * first.conj()
-        energies += [
-            (2 * np.vdot(each, each).real - abs(each[0]) ** 2) / size for each in (first, second)
-        ]
+    cross, energies = _cross_spectrum(reference, other, size)
     if not energies.all():
         return Alignment()
     lag, value = _peak(cross, size)
@@ -45,6 +39,21 @@ def find_alignment(reference: Samples, other: Samples) -> Alignment:
     if (delay - round(delay)) ** 2 < 0.003 * min(1 - correlation**2, 0.01) + 1e-12:
         delay = float(round(delay))
     return Alignment(delay, float(value / energies[0]), correlation)
+
+
+def _cross_spectrum(reference: Samples, other: Samples, size: int) -> tuple[Spectrum, Samples]:
+    """Summed over the channels, with the energy of each signal. All are within the passband."""
+    cross = np.zeros(size // 2 + 1, complex)
+    weights, energies = _passband(np.arange(len(cross)) / size), np.zeros(2)
+    for pair in zip(reference, other, strict=True):
+        first, second = (np.fft.rfft(each, size) * weights for each in pair)
+        energies += [
+            (2 * np.vdot(each, each).real - abs(each[0]) ** 2) / size for each in (first, second)
+        ]
+        second *= np.conj(first, out=first)
+        cross += second
+        del first, second
+    return cross, energies
 
 
 def _passband(cycles: Samples) -> Samples:
@@ -62,9 +71,9 @@ def limit_band(samples: Samples, share: float = 1) -> Samples:
     return limited[:, ring:-ring]
 
 
-def _peak(cross: Spectrum, size: int) -> tuple[float, float]:
-    """Where the band-limited cross-correlation is furthest from zero, and its value there."""
-    correlation = np.fft.irfft(cross, size)
+def _rough_peak(correlation: Samples) -> float:
+    """Where it is furthest from zero, to a sixteenth of a frame."""
+    size = len(correlation)
     # Between frames the true peak may look lower than a neighbouring lobe, so try a few.
     count = min(_CANDIDATES, size)
     candidates = np.argpartition(np.abs(correlation), -count)[-count:]
@@ -72,13 +81,27 @@ def _peak(cross: Spectrum, size: int) -> tuple[float, float]:
     kernel = np.sinc(taps[:, None] - fractions) * np.hanning(len(taps))[:, None]
     heights = np.abs(correlation[(candidates[:, None] + taps) % size] @ kernel)
     best, fraction = np.unravel_index(heights.argmax(), heights.shape)
-    lag, value = float(candidates[best] + fractions[fraction]), 0.0
-    omega = 2 * np.pi * np.arange(len(cross)) / size
-    weighted = cross * np.where((omega == 0) | (2 * np.arange(len(cross)) == size), 1, 2) / size
-    for _ in range(6):  # Newton's method, on the exact sum.
-        turned = weighted * np.exp(1j * omega * lag)
-        value = float(turned.real.sum())
-        slope, bend = -(omega * turned.imag).sum(), -(omega**2 * turned.real).sum()
+    return float(candidates[best] + fractions[fraction])
+
+
+def _correlation_at(cross: Spectrum, size: int, lag: float) -> Samples:
+    """Its exact value, slope and bend. The passband leaves nothing at Nyquist to count once."""
+    spacing, sums = 2 * np.pi / size, np.zeros(3)
+    steps = spacing * np.arange(min(len(cross), _BINS_AT_ONCE))
+    turns = np.exp(1j * steps * lag)
+    for first in range(0, len(cross), _BINS_AT_ONCE):
+        bins = cross[first : first + _BINS_AT_ONCE]
+        omega = first * spacing + steps[: len(bins)]
+        turned = bins * turns[: len(bins)] * np.exp(1j * omega[0] * lag)
+        sums += turned.real.sum(), -omega @ turned.imag, -(omega**2) @ turned.real
+    return (2 * sums - [cross[0].real, 0, 0]) / size
+
+
+def _peak(cross: Spectrum, size: int) -> tuple[float, float]:
+    """Where the band-limited cross-correlation is furthest from zero, and its value there."""
+    lag, value = _rough_peak(np.fft.irfft(cross, size)), 0.0
+    for _ in range(6):  # Newton's method.
+        value, slope, bend = _correlation_at(cross, size, lag).tolist()
         move = float(np.clip(-slope / bend, -0.25, 0.25)) if bend * value < 0 else 0.0
         lag += move
         if abs(move) < 1e-7:
