@@ -10,31 +10,24 @@ from pathlib import Path
 import inputs
 from measuring import IRFORGE, Command, Run, beside, race, run
 
-COMMIT = "2de8765"
-STUDIO_COMMIT = "254146d"  # The first release whose studio has knobs.
+COMMIT = "254146d"
 
 _PROJECT = Path(__file__).resolve().parents[1]
-_FOLDER = _PROJECT / ".venv" / "released"
+_FOLDER = _PROJECT / ".venv" / f"released-{COMMIT}"
 RELEASED = (_FOLDER / ".venv" / "bin" / "irforge",)
 
 
-def install(commit: str = COMMIT, folder: Path = _FOLDER) -> Command:
-    irforge = (folder / ".venv" / "bin" / "irforge",)
-    if not irforge[0].exists():
-        archive = ("git", "-C", _PROJECT, "archive", commit)
+def install() -> None:
+    if not RELEASED[0].exists():
+        archive = ("git", "-C", _PROJECT, "archive", COMMIT)
         with (
             subprocess.Popen(archive, stdout=subprocess.PIPE) as git,
             tarfile.open(fileobj=git.stdout, mode="r|") as files,
         ):
-            files.extractall(folder, filter="data")
+            files.extractall(_FOLDER, filter="data")
         uv = Path(sys.executable).with_name("uv")
-        run((uv, "sync", "--project", folder, "--frozen", "--no-dev", "--python", sys.executable))
-    prepare(folder, irforge)
-    return irforge
-
-
-def install_studio() -> Command:
-    return install(STUDIO_COMMIT, _FOLDER.with_name("released-studio"))
+        run((uv, "sync", "--project", _FOLDER, "--frozen", "--no-dev", "--python", sys.executable))
+    prepare(_FOLDER, RELEASED)
 
 
 def prepare(project: Path, irforge: Command) -> None:

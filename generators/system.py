@@ -74,6 +74,10 @@ class SystemGenerator(MappedSystem):
         context.settle(step=(step := self.find_step()))
         return self.model_copy(update={"step": step}).generate(context)
 
+    @property
+    def has_plain_tail(self) -> bool:
+        return self.part == "complex" and not (self.is_swept or self.bare_echoes)
+
     def is_sure_to_heed(self, key: str) -> bool:
         is_in_the_flow = key in self.flow.parameters and key in self.flow.names_used
         return is_in_the_flow or key in ("seed", *self.alternatives[0])
@@ -267,7 +271,9 @@ class SystemGenerator(MappedSystem):
 
     def _tidied(self, signal: Samples, states: Samples, stride: int, *, chaotic: bool) -> Samples:
         """One variable with no mean, unit variance and ends that meet."""
-        even: Samples = tapered(without_mean(signal[None]))[0] / (signal.std() or 1)
+        spread = signal.std() or 1
+        even: Samples = tapered(without_mean(signal[None]))[0]
+        even /= spread
         return even
 
 

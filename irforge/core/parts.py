@@ -141,6 +141,11 @@ class Generator(Declaration):
     def generate(self, context: Context) -> IR:
         """The IR, with all of its randomness from `context.random()`."""
 
+    @property
+    def has_plain_tail(self) -> bool:
+        """True if it has a `slice`, and a smooth tail that falls for twice its `decay_seconds`."""
+        return False
+
     def is_sure_to_heed(self, key: str) -> bool:
         """True if any change to this setting, or to "seed", changes the IR.
 

@@ -26,6 +26,8 @@ from irforge.matching.starting import starting_tables
 from irforge.recipe.loading import RecipeText
 
 _ROUNDS = 16
+_WHOLE_DECAY_DB = 55.0  # Past the last knot of a contour.
+_TAIL_SHARE = 0.6  # A system gives 120 dB of decay, of which a finished IR keeps 75.
 _SETTLING_ROUNDS = 5  # After these, tone and width hold still, so that the figures can converge.
 
 
@@ -49,26 +51,37 @@ def match_recipe(
     whole = checked_ir(reference)
     # Surround is matched in stereo, and ambisonics by its W. The rest of the channels follow.
     reference = to_layout(whole, "mono") if whole.routing.order else downmix_ir(whole)
-    clean = _restored(reference)
+    own, clean = _measure_and_restore(reference)
     times = octave_t30s(clean)
     longest = max(seconds for hz, seconds in times.items() if hz >= JUDGED_HZ[0])
     tables = starting_tables(start, whole.sample_rate, whole.layout, middle_of(times), longest)
     tables["description"] = f"Matched to a {middle_of(times):.1f} s reverb"
+    # A lone system lasts as long as it is told to. To grow its tail anew would only take time.
+    regrows = bool(tables["chain"]) or not start.recipe().generator.has_plain_tail
+    if not regrows:
+        tables["generator"] = {"slice": [0, _TAIL_SHARE]} | tables["generator"]
     base = Base(tables, start, trust, allowed)
-    with notices.holding_warnings():
-        goal = _Goal(reference, clean, times, base.trial([]))
+    goal = _Goal(reference, own, clean, times, base, regrows=regrows)
     steps, is_poor = closest_steps(goal, base, _ROUNDS, reference.sample_rate)
     if is_poor:
         advice = "" if start.name == "lorenz" else " Try lorenz."
         notices.warn(
             f"{start.name} cannot be brought close to this reference in every octave.{advice}"
         )
-    return base.render(steps)
+    return base.render(steps, goal.steady_steps)
 
 
-def _restored(reference: IR) -> IR:
+def _measure_and_restore(reference: IR) -> tuple[Profile, IR]:
+    """Its profile, and the IR with no noise and a whole tail, which it may have already."""
     regrowth = Regrowth(reference)
-    judge = Judge(reference, lambda: regrowth)
+    _check_has_decay(Judge(reference, lambda: regrowth))
+    own = profile_of(reference, reference.sample_rate)
+    ranges = [each.range_db or 0 for hz, each in own.figures.items() if hz >= JUDGED_HZ[0]]
+    is_whole = regrowth.noise_from_seconds is None and min(ranges) >= _WHOLE_DECAY_DB
+    return own, reference if is_whole else regrowth.grow()
+
+
+def _check_has_decay(judge: Judge) -> None:
     if judge.character == "programme":
         advice = way_out(
             "It has too little speech to judge a room by, and music tells nothing sure of one. "
@@ -81,7 +94,6 @@ def _restored(reference: IR) -> IR:
         advice = way_out("Try `irforge fit`.", page="Reshape takes it as it is.")
         raise IrforgeError(f"The reference has no decay time to match: {why}. {advice}")
     judge.warn_if_no_ir("The reference")
-    return regrowth.grow()
 
 
 def _mixing_seconds(ir: IR) -> float | None:
@@ -90,11 +102,22 @@ def _mixing_seconds(ir: IR) -> float | None:
 
 
 class _Goal:
-    def __init__(self, reference: IR, clean: IR, times: dict[float, float], base: IR) -> None:
-        """`clean` is the reference restored, with these T30s. `base` is what the steps work on."""
-        self._clean = profile_of(clean, base.sample_rate)
+    def __init__(
+        self,
+        reference: IR,
+        own: Profile,
+        clean: IR,
+        times: dict[float, float],
+        base: Base,
+        *,
+        regrows: bool,
+    ) -> None:
+        """`own` is the reference's profile. `clean` is the reference restored, with these T30s."""
+        rate, self._regrows = base.sample_rate, regrows
         # The figures to reach are those that the user sees, and otherwise those with no noise.
-        own = profile_of(reference, base.sample_rate)
+        if rate < reference.sample_rate:
+            own = profile_of(reference, rate)
+        self._clean = own if clean is reference else profile_of(clean, rate)
         self._figures, self._onset = own.figures, own.onset_seconds
         self._times = {hz: times[hz] for hz in own.powers if hz in times}
         self._knots = knot_seconds(max(each for hz, each in self._times.items() if hz > 63))
@@ -104,7 +127,11 @@ class _Goal:
         }
         self._taps = strongest_arrivals(clean)
         self._mixing = _mixing_seconds(clean)
-        self._is_stereo = base.layout != "mono" and reference.layout != "mono"
+        self._is_stereo = base.channels != "mono" and reference.layout != "mono"
+
+    @property
+    def steady_steps(self) -> int:
+        return 1 + bool(self._reflections())
 
     def first_settings(self) -> _Settings:
         widths = self._clean.side_over_mid if self._is_stereo else {}
@@ -122,7 +149,7 @@ class _Goal:
         widths = {str(hz): round(each, 2) for hz, each in settings.widths.items()}
         predelay = round(settings.predelay_ms, 1)
         steps: list[Table | None] = [
-            {"type": "decay", "t60_seconds": times, "regrow": True},
+            {"type": "decay", "t60_seconds": times} | ({"regrow": True} if self._regrows else {}),
             self._reflections(),
             {"type": "width", "amount": widths} if widths else None,
             {"type": "relief", "times_seconds": self._knots, "gains_db": gains},

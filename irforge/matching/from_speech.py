@@ -85,6 +85,10 @@ class _Goal:
         self._t30s = np.array([band.t30_seconds for band in room.bands])
         self._late = share_of(-np.array([band.c50_db for band in room.bands]))
 
+    @property
+    def steady_steps(self) -> int:
+        return 0
+
     def first_settings(self) -> _Settings:
         direct, late_in_a_slope = self._room.direct_share, 10 ** (-6 * 0.05 / self._t30s)
         early_db = _OVERSHOOT * (_early_db(self._late, direct) - _early_db(late_in_a_slope, 0))

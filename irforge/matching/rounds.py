@@ -25,6 +25,10 @@ _GOOD, _POOR = 0.55, 3.0  # The worst miss, in just-noticeable differences.
 class Goal(Protocol[Settings]):
     """What a match is to reach. `Settings` is what the rounds correct."""
 
+    @property
+    def steady_steps(self) -> int:
+        """How many of the first steps are the same in every round."""
+
     def first_settings(self) -> Settings: ...
     def steps(self, settings: Settings) -> list[Table]: ...
     def misses(self, got: Profile) -> Samples:
@@ -44,20 +48,39 @@ class Base:
     allowed: Callable[[Path], bool] = field(default=lambda _: True)
 
     @cached_property
-    def channels(self) -> Layout:
+    def _shape(self) -> tuple[int, Layout]:
+        """A recipe that leaves its rate or its layout to a file has to be rendered to tell."""
         recipe = recipe_from(document_of(self.tables, self.start.folder), self.start.name)
-        return recipe.header.channels or "stereo"
+        if recipe.header.sample_rate and recipe.header.channels:
+            return recipe.header.sample_rate, recipe.header.channels
+        with notices.holding_warnings():
+            ir = self.render([])[1]
+        return ir.sample_rate, ir.layout
 
-    def render(self, steps: list[Table], **top: object) -> tuple[RecipeDocument, IR]:
+    @property
+    def sample_rate(self) -> int:
+        return self._shape[0]
+
+    @property
+    def channels(self) -> Layout:
+        return self._shape[1]
+
+    def render(
+        self, steps: list[Table], steady: int = 0, **top: object
+    ) -> tuple[RecipeDocument, IR]:
+        """Only the IR after the `steady` first steps is cached: later ones would push it out."""
         tables = {**self.tables, **top, "chain": self.tables["chain"] + steps}
         document = document_of(tables, self.start.folder)
         recipe = recipe_from(document, self.start.name)
-        return document, render_recipe(recipe, trust=self.trust, allowed=self.allowed)
+        kept = len(recipe.stages()) - len(steps) + steady
+        return document, render_recipe(
+            recipe, trust=self.trust, allowed=self.allowed, cached_after=kept
+        )
 
-    def trial(self, steps: list[Table]) -> IR:
+    def trial(self, steps: list[Table], steady: int) -> IR:
         """Surround is matched in stereo. The rest of its channels follow."""
         is_immersive = ROUTINGS[self.channels].is_immersive
-        return self.render(steps, **({"channels": "stereo"} if is_immersive else {}))[1]
+        return self.render(steps, steady, **({"channels": "stereo"} if is_immersive else {}))[1]
 
 
 def closest_steps(
@@ -68,12 +91,14 @@ def closest_steps(
     settings = goal.first_settings()
     with notices.progress("Matching", rounds) as advance, notices.holding_warnings():
         for number in range(rounds):
-            got = profile_of(base.trial(steps := goal.steps(settings)), highest_rate)
+            steps = goal.steps(settings)
+            got = profile_of(base.trial(steps, goal.steady_steps), highest_rate)
             misses = goal.misses(got)
             tried.append((float(np.sum(misses**4)), float(misses.max()), steps))
             if misses.max() < _GOOD and number > 1:
                 break
             settings = goal.corrected(settings, got, number)
+            del got  # Or it would stay in memory all through the next round.
             advance(1)
     _, worst, steps = min(tried, key=lambda each: each[0])
     return steps, worst > _POOR

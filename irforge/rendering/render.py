@@ -104,11 +104,15 @@ def render_recipe(
     trust: bool = False,
     allowed: Callable[[Path], bool] = lambda _: True,
     offers: bool = True,
+    cached_after: int | None = None,
 ) -> IR:
+    """With `cached_after`, only the IR after so many stages is kept for later renders."""
     if sample_rate is not None:
         sample_rate = limits.check_rate(sample_rate)
     resources = resources_for(recipe.folder, trust=trust, allowed=allowed)
-    return render_or_sketch(recipe, resources, sample_rate, may_sketch=False, offers=offers)[0]
+    return render_or_sketch(
+        recipe, resources, sample_rate, may_sketch=False, offers=offers, cached_after=cached_after
+    )[0]
 
 
 def render_or_sketch(
@@ -118,6 +122,7 @@ def render_or_sketch(
     *,
     may_sketch: bool,
     offers: bool,
+    cached_after: int | None = None,
 ) -> tuple[IR, bool]:
     """Also returns whether the IR is rough, which it is once any stage has been sketched.
 
@@ -125,7 +130,9 @@ def render_or_sketch(
     """
     with notices.noting_warnings() as said:
         try:
-            done = _through_stages(recipe, resources, may_sketch=may_sketch)
+            done = _through_stages(
+                recipe, resources, may_sketch=may_sketch, cached_after=cached_after
+            )
         except NoReverbError as error:
             if offers:
                 add_offer(error, recipe, resources)
@@ -156,7 +163,12 @@ def _finish(recipe: Recipe, done: Rendered, sample_rate: int | None = None) -> I
 
 
 def _through_stages(
-    recipe: Recipe, resources: RecipeResources, count: int | None = None, may_sketch: bool = False
+    recipe: Recipe,
+    resources: RecipeResources,
+    count: int | None = None,
+    *,
+    may_sketch: bool = False,
+    cached_after: int | None = None,
 ) -> Rendered:
     stages, header = recipe.stages()[:count], recipe.header
     # What a trusted plugin made must not reach a caller that does not trust it.
@@ -174,8 +186,9 @@ def _through_stages(
                 foresee_length(stages[index:], done.ir.seconds, done.ir.sample_rate, done.ir.layout)
             elif header.sample_rate and header.channels:
                 foresee_length(stages[1:], 0, header.sample_rate, header.channels)
-            made = run_stage(stages[index], done, header, resources, may_sketch=may_sketch)
-            done = made if made.is_rough else STAGES.put(keys[index], made)
+            done = run_stage(stages[index], done, header, resources, may_sketch=may_sketch)
+            if not done.is_rough and cached_after in (None, index + 1):
+                done = STAGES.put(keys[index], done)
             advance(1)
     assert done
     return done
