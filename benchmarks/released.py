@@ -61,13 +61,24 @@ def match() -> None:
         _beside_released(f"`match`, {label}", "match", hall, "-o", "out-ours.toml", rounds=3)
 
 
+def long_match() -> None:
+    """Beside itself, at a tenth of the decay."""
+    controls = ("size=1.5", "attack=20", "low_cut=80", "low_decay_ratio=1.2")
+    for decay in (6, 60):
+        sets = (word for each in (*controls, f"decay={decay}") for word in ("--set", each))
+        run((*IRFORGE, "render", "concert-hall", *sets, "-o", f"hall-{decay}.wav"))
+    matches = {n: (*IRFORGE, "match", f"hall-{n}.wav", "-o", "out-ours.toml") for n in ("6", "60")}
+    results = race(matches, 2)
+    beside("`match`, a hall of 6 s", results["6"], "one of 60 s", results["60"])
+
+
 def warm_render() -> None:
     """Two processes stay up, and render each recipe in turns, with a new seed each time."""
     names = sorted(path.stem for path in _FOLDER.glob("recipes/*.toml"))
     script = Path(__file__).with_name("peers") / "warm_renderer.py"
     commands = (
         (sys.executable, script, "irforge.runtime.process:configure_process"),
-        (RELEASED[0].with_name("python"), script, "irforge.core.tuning:tune_process"),
+        (RELEASED[0].with_name("python"), script, "irforge.core.process:configure_process"),
     )
     workers = [
         subprocess.Popen(each, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
@@ -80,7 +91,7 @@ def warm_render() -> None:
         return float(worker.stdout.readline())
 
     rounds = [
-        [[seconds(worker, name, seed) for worker in workers] for name in names] for seed in range(6)
+        [[seconds(worker, name, seed) for worker in workers] for name in names] for seed in range(4)
     ]
     for worker in workers:
         worker.communicate()

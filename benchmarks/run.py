@@ -22,6 +22,7 @@ BESIDE_PEERS = (
     released.cold_render,
     released.warm_render,
     released.match,
+    released.long_match,
     released.plain_audition,
     jobs.audition,
     jobs.third_order,

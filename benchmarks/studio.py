@@ -144,7 +144,7 @@ def _drag(
 
 
 def studio() -> None:
-    commands = {"ours": IRFORGE, "theirs": released.install_studio()}
+    commands = {"ours": IRFORGE, "theirs": released.RELEASED}
     with ExitStack() as stack:
         pages = [stack.enter_context(opened(each, _HALL, name)) for name, each in commands.items()]
         for name, (selector, across, right, down) in _DRAGS.items():

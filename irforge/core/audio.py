@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Literal, Protocol, Self
+from typing import Any, Literal, Protocol, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +17,7 @@ from irforge.core.names import choose
 
 Samples = NDArray[np.floating[Any]]
 Spectrum = NDArray[np.complexfloating[Any, Any]]
+Random: TypeAlias = "np.random.RandomState"  # In quotes, so that only its use imports it.
 Bits = Literal[16, 24, "float"]
 PathLike = str | os.PathLike[str]
 

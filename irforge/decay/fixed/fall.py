@@ -6,6 +6,7 @@ import numpy as np
 
 from irforge.core.audio import Samples
 from irforge.dsp.levels import remaining_energy
+from irforge.dsp.spectral.filters import medians
 
 _LEAST_FLOOR_SECONDS = 0.2  # In less, a floor cannot be told from a tail.
 
@@ -71,7 +72,7 @@ def span_over_noise(power: Samples, rate: int) -> int:
     if len(power) < _LEAST_FLOOR_SECONDS * rate or not span:
         return span
     means = block_means(power, block)
-    noise = float(np.median(means[len(means) // 4 :]))
+    noise = medians(means[None, len(means) // 4 :]).item()
     above = np.flatnonzero(means > 4 * noise)
     # Only a sound that stands 35 dB over its floor can be followed that far down.
     if not len(above) or noise * block > 10**-3.5 * (power[: (above[-1] + 1) * block].sum()):

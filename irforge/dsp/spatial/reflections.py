@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from irforge.core.audio import IR, Samples
+from irforge.core.audio import IR, Random, Samples
 from irforge.dsp.levels import energy, matching_gains, pooled_power
 from irforge.dsp.spatial.panning import from_nearest_speaker, pan_gains
 from irforge.dsp.spectral.tone import equalise, smoothed_db, tone_grid
@@ -22,9 +22,7 @@ def mixing_seconds(size_metres: float) -> float:
     return 0.018 + 0.0026 * size_metres
 
 
-def with_room(
-    ir: IR, size_metres: float, gain: float, diffusion: float, random: np.random.RandomState
-) -> IR:
+def with_room(ir: IR, size_metres: float, gain: float, diffusion: float, random: Random) -> IR:
     """With its start turned into separate reflections, which thicken until it is itself again.
 
     The reflections take over the energy that they replace, times `gain` squared.
@@ -81,9 +79,7 @@ def with_taps(
     return _add_taps(ir, _colour_taps(taps, ir, onset) * np.sqrt(energy(ir.samples)), onset)
 
 
-def _image_sources(
-    size_metres: float, seconds: float, random: np.random.RandomState
-) -> tuple[Samples, Samples]:
+def _image_sources(size_metres: float, seconds: float, random: Random) -> tuple[Samples, Samples]:
     """When each reflection follows the direct sound, and from how far ahead, right and up."""
     room = size_metres * np.array([1, 0.7, 0.4]) * np.r_[1, random.uniform(0.85, 1.15, 2)]
     source, listener = (

@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from irforge.core import limits
-from irforge.core.audio import IR, Samples, Spectrum
+from irforge.core.audio import IR, Random, Samples, Spectrum
 from irforge.core.layouts import Routing
 from irforge.dsp.levels import pooled_power
 from irforge.dsp.spatial.panning import diffuse_gains, pan_gains
@@ -100,7 +100,7 @@ def _echoes(sides: Spectrum, band: Subband, broadband: Samples) -> tuple[Samples
     return share, np.round(np.arctan2(2 * both, left - right) / 2 / _PANS[1]).astype(int)
 
 
-def _takes(sides: Spectrum, band: Subband, count: int, random: np.random.RandomState) -> Spectrum:
+def _takes(sides: Spectrum, band: Subband, count: int, random: Random) -> Spectrum:
     """Uncorrelated versions, each with the energy of the two sides together."""
     takes = band.wandering_phases(count, random)
     energies = (sides.real**2 + sides.imag**2).sum(axis=1)

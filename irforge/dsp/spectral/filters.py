@@ -80,18 +80,16 @@ def without_offset(samples: Samples, sample_rate: int) -> Samples:
         return samples
     centred = samples.copy()
     inside = centred[:, sounding[0] : sounding[-1] + 1]
-    inside -= _medians(inside[:, inside.shape[1] // 2 :])
+    inside -= medians(inside[:, inside.shape[1] // 2 :])
     return centred
 
 
-def _medians(samples: Samples) -> Samples:
-    """Exactly np.median's, as a column, and several times as fast: one partition is vectorised."""
+def medians(samples: Samples) -> Samples:
+    """Exactly np.median's, as a column. It is several times as fast, and imports no numpy.ma."""
     half, is_odd = divmod(samples.shape[1], 2)
     parted = np.partition(samples, half, axis=1)
-    medians: Samples = (
-        parted[:, half] if is_odd else (parted[:, :half].max(1) + parted[:, half]) / 2
-    )
-    return medians[:, None]
+    middle: Samples = parted[:, half] if is_odd else (parted[:, :half].max(1) + parted[:, half]) / 2
+    return middle[:, None]
 
 
 def without_rumble(samples: Samples, sample_rate: int) -> Samples:

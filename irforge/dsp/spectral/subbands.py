@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from irforge.core.audio import IR, Samples, Spectrum
+from irforge.core.audio import IR, Random, Samples, Spectrum
 from irforge.dsp.spectral.fourier import fast_length, frequencies, samples_of, spectrum_of
 from irforge.dsp.temporal.extent import first_sound
 from irforge.runtime.threads import in_parallel
@@ -53,7 +53,7 @@ class Subband:
         return bins
 
     def wandering_phases(
-        self, count: int, random: np.random.RandomState, most_per_second: float = math.inf
+        self, count: int, random: Random, most_per_second: float = math.inf
     ) -> Spectrum:
         """Unit factors as `(count, steps)`. Each makes an envelope unlike itself, and as loud."""
         span = max(2, round(self.rate / min(_WANDER * self.width_hz, most_per_second)))

@@ -85,7 +85,7 @@ def _rough_peak(correlation: Samples) -> float:
 
 
 def _correlation_at(cross: Spectrum, size: int, lag: float) -> Samples:
-    """Its exact value, slope and bend. The passband leaves nothing at Nyquist to count once."""
+    """Its exact value, slope and bend. Each bin but DC stands for two: the passband has no Nyquist."""
     spacing, sums = 2 * np.pi / size, np.zeros(3)
     steps = spacing * np.arange(min(len(cross), _BINS_AT_ONCE))
     turns = np.exp(1j * steps * lag)
@@ -94,7 +94,8 @@ def _correlation_at(cross: Spectrum, size: int, lag: float) -> Samples:
         omega = first * spacing + steps[: len(bins)]
         turned = bins * turns[: len(bins)] * np.exp(1j * omega[0] * lag)
         sums += turned.real.sum(), -omega @ turned.imag, -(omega**2) @ turned.real
-    return (2 * sums - [cross[0].real, 0, 0]) / size
+    sums[0] -= cross[0].real / 2
+    return sums * (2 / size)
 
 
 def _peak(cross: Spectrum, size: int) -> tuple[float, float]:

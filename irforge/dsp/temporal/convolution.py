@@ -17,7 +17,7 @@ from irforge.dsp.temporal.cutting import fix_length
 from irforge.runtime.threads import prefetch
 
 # More partitions cost more multiplications; fewer need FFTs that fall out of the cache.
-_USUAL_PARTITIONS = 4
+_USUAL_PARTITIONS = 8
 SMALLEST_BLOCK, _LARGEST_BLOCK = 1 << 15, 1 << 17
 _FFT_ROWS = 4  # numpy's FFT uses vector instructions only across this many rows.
 
