@@ -30,19 +30,15 @@ DOCS = Path(__file__).parents[1] / "docs"
 HEAD = """\
 # Gallery
 
-The factory recipes, by category. Each picture is a spectrogram of the whole IR, from 40 Hz at the
-bottom to 20 kHz, over 70 dB. The descriptions come from measurements and plots, not from listening.
-A recipe tagged `natural` is a space that could exist, and one tagged `rim` is from an edge of
-[the map](map.md).
+The factory recipes, each with its decay time. A picture shows the whole IR, from 40 Hz to 20 kHz,
+over 70 dB. The descriptions come from measurements and plots, not from listening.
 
 ```sh
-irforge recipes warm vocal                 # search names, tags and descriptions
+irforge recipes natural vocal    # "natural" finds the spaces that could exist
 irforge audition tidal-cave --play
-irforge recipes tidal-cave -o mine.toml
 ```
 
-To hear them all on one page, run `make gallery` in a clone. It writes
-`irforge-gallery/index.html` beside the clone.
+`make gallery` writes a page that plays them all, beside the clone.
 """
 STRIP = (
     *("concert-hall", "surf-spring", "toy-slinky", "harp-glissando"),
@@ -57,11 +53,10 @@ def row(listing: Listing) -> str:
     ir, image = irforge.render(listing.name), f"../recipes/pictures/{listing.name}.png"
     (DOCS / image).write_bytes(thumbnail(ir, rows=64, columns=260))
     decay = irforge.analyze(ir).mid_t30_seconds
-    facts = f"{ir.layout}, {duration(ir.seconds)} long" + (f", T30 {decay:.1f} s" if decay else "")
-    facts += f"; {', '.join(listing.tags[1:])}"
-    if names := playback_of(ir).in_use:
-        facts += f"<br>[Playback](playback.md): {', '.join(names)}"
-    return f"| ![]({image}) | **{listing.name}**<br>{listing.description}<br>{facts} |\n"
+    facts = [f"{decay:.1f} s" if decay else f"{duration(ir.seconds)} long"]
+    facts += [ir.layout] * (ir.layout != "stereo")
+    facts += ["[playback](playback.md)"] * bool(playback_of(ir).in_use)
+    return f"| ![]({image}) | **{listing.name}**<br>{listing.description}<br>{', '.join(facts)} |\n"
 
 
 def strip() -> Image.Image:

@@ -18,6 +18,8 @@ from irforge.recipe.registry import generator_types
 from irforge.recipe.schema import rows
 
 DOCS = Path(__file__).parents[1] / "docs"
+HEAD = ("Key", "Default", "Takes", "Meaning")
+Row = tuple[str, str, str, str]
 BLOCK = re.compile(r"(<!-- table: ([\w-]+) -->\n).*?(<!-- end -->)", re.DOTALL)
 
 
@@ -25,18 +27,43 @@ def table(head: Sequence[str], body: Iterable[Sequence[str]]) -> str:
     return "".join(f"| {' | '.join(row)} |\n" for row in (head, ["---"] * len(head), *body))
 
 
-def settings(kind: type[Declaration], shared: type[Declaration] = Declaration) -> str:
-    skipped = shared.settings() if issubclass(kind, shared) else {}
+def key_rows(kind: type[Declaration], shared: type[Declaration] = Declaration) -> dict[str, Row]:
+    """A key in beats shares its twin's row. The pages explain `sha256` once for all."""
+    skipped = {"sha256", *(shared.settings() if issubclass(kind, shared) else ())}
     own = [each for name, each in kind.settings().items() if name not in skipped]
-    body = [(f"`{key}`", default and f"`{default}`", *rest) for key, default, *rest in rows(own)]
-    return table(("Key", "Default", "Takes", "Meaning"), body) if own else ""
+    found = {}
+    for key, default, takes, meaning in rows(own):
+        if key.endswith("_beats"):
+            continue
+        twin = f"{key.rpartition('_')[0]}_beats"
+        name = f"`{key}`" + f", `{twin}`" * (twin in kind.settings())
+        takes = takes.replace("or a table of those by", "or by")
+        takes = "a [layout](files.md#layouts)" if key == "layout" else takes
+        found[key] = (name, default and f"`{default}`", takes, meaning)
+    return found
+
+
+def settings(kind: type[Declaration], shared: type[Declaration] = Declaration) -> str:
+    return table(HEAD, key_rows(kind, shared).values())
 
 
 def sections(kinds: Mapping[str, type[Declaration]], shared: type[Declaration]) -> str:
-    return "\n".join(
-        f"### `{name}`\n\n{kind.summary()}\n\n{settings(kind, shared)}"
-        for name, kind in kinds.items()
-    )
+    """Keys that a part has in common with an earlier one are only named."""
+    earlier: dict[str, dict[str, Row]] = {}
+    parts = []
+    for name, kind in kinds.items():
+        own = key_rows(kind, shared)
+        common = {n: [k for k in own if own[k] == each.get(k)] for n, each in earlier.items()}
+        other = max(common, key=lambda n: len(common[n]), default="")
+        same = common[other] if len(common.get(other, ())) > 1 else []
+        body = [row for key, row in own.items() if key not in same]
+        listed = f"As in `{other}`: {', '.join(f'`{key}`' for key in same)}.\n"
+        text = "\n".join([table(HEAD, body)] * bool(body) + [listed] * bool(same))
+        if kind.settings().keys() >= Controls.settings().keys():
+            text = "Its keys are [the controls](controls.md).\n"
+        parts.append(f"### `{name}`\n\n{kind.summary()}\n" + f"\n{text}" * bool(text))
+        earlier[name] = own
+    return "\n".join(parts)
 
 
 def target_row(name: str, target: Target) -> tuple[str, ...]:
@@ -70,7 +97,7 @@ def tables() -> dict[str, str]:
         "generators": sections(own, SpectrumGenerator),
         "steps": sections(STEPS, Step),
         "playback": settings(PlaybackSettings),
-        "effects": table(("`type`", "Does"), [(f"`{n}`", e.on_audio) for n, e in EFFECTS.items()]),
+        "effects": f"The types are {', '.join(f'`{name}`' for name in EFFECTS)}.\n",
         "codec": settings(Codec, Insert),
     }
 

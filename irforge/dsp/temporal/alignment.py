@@ -85,7 +85,7 @@ def _rough_peak(correlation: Samples) -> float:
 
 
 def _correlation_at(cross: Spectrum, size: int, lag: float) -> Samples:
-    """Its exact value, slope and bend. Each bin but DC stands for two: the passband has no Nyquist."""
+    """Its exact value, slope and bend. Each bin counts twice but DC, and Nyquist is empty."""
     spacing, sums = 2 * np.pi / size, np.zeros(3)
     steps = spacing * np.arange(min(len(cross), _BINS_AT_ONCE))
     turns = np.exp(1j * steps * lag)
