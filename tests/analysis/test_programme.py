@@ -7,6 +7,7 @@ import soxr
 
 import irforge
 from irforge.decay.character import Judge
+from irforge.decay.programme import find_cues
 from irforge.dsp.sources import built_in
 from support.commands import refusal, report, run, usually
 from support.factory import factory_ir, varied
@@ -127,6 +128,14 @@ def test_a_short_room_ahead_of_a_long_noise_floor_is_no_steady_noise():
     samples = with_noise(decaying(0.4, seconds=10), 55)
     assert irforge.analyze(irforge.IR(samples, RATE)).character == "reverb"
     assert middle_t30(shaped(samples, decay_seconds=1)) == pytest.approx(1, rel=0.1)
+
+
+def test_a_dark_tail_of_a_minute_is_a_reverb_though_chance_makes_it_restless():
+    rate = 8000
+    dark = scipy.signal.lfilter([1], [1, -0.9], decaying(60, rate=rate))
+    assert find_cues(dark, rate).chance > 0.5
+    found = irforge.analyze(irforge.IR(dark, rate))
+    assert (found.character, found.mid_t30_seconds) == ("reverb", pytest.approx(60, rel=0.03))
 
 
 def test_dc_after_a_silence_moves_no_figure():

@@ -21,6 +21,7 @@ from irforge.chain.finish import Finish
 from irforge.cli.commands import build_app
 from irforge.decay.figures import Figures
 from irforge.exporting.targets import TARGETS
+from irforge.generators import Generator
 from irforge.mapping.axes import Axis
 from irforge.playback.settings import EFFECTS, PlaybackSettings
 from irforge.recipe.factory import factory_paths
@@ -29,6 +30,7 @@ from irforge.recipe.model import Header
 from irforge.recipe.registry import generator_types
 from irforge.runtime import native
 from irforge.speech.estimate import OctaveEstimate
+from irforge.studio.actions import ACTIONS
 from support.measure import band_levels, middle_t30, onset_ms
 
 HERE = Path(__file__).parent
@@ -37,6 +39,7 @@ LATER_SOUNDS = HERE / "sounds-254146d.json"
 FIGURES = HERE / "figures.json"  # Only to put a broken pin into words.
 WET_SOUNDS = HERE / "wet.json"
 STORED = sorted(HERE.glob("format-*/*.toml"))
+_GENERATORS_MAY_HAVE = ("generate", "has_sketch", "has_plain_tail", "is_sure_to_heed")
 _TIGHT, _LOOSE = (1e-5, 0), (3e-4, 1e-3)  # How far the waveform and the length may be off.
 
 
@@ -180,6 +183,13 @@ def surface():
         for key, declared in kind.settings().items():
             names.add(f"recipe {name}.{key} = {json.dumps(declared.default)}")
             names |= {f"recipe {name}.{key} takes {choice}" for choice in declared.choices}
+    for name, action in ACTIONS.items():
+        names |= {
+            f"route actions/{name} {key}".strip() for key in ("", *action.request.model_fields)
+        }
+    names |= {
+        f"python Generator.{name}" for name in _GENERATORS_MAY_HAVE if hasattr(Generator, name)
+    }
     return names | {f"target {name}" for name in TARGETS}
 
 

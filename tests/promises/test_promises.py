@@ -1,9 +1,13 @@
 import json
+import runpy
+from pathlib import Path
 
 import pytest
 
 import irforge
 from irforge.chain import STEPS
+from irforge.desktop import launching, running
+from irforge.library.folders import list_file
 from irforge.playback.settings import EFFECTS, PlaybackSettings
 from irforge.recipe.factory import factory_paths
 from irforge.recipe.loading import find_recipe
@@ -18,9 +22,9 @@ from promises.pins import (
     render_pinned,
     surface,
 )
-from support.commands import report
+from support.commands import move_home, report
 from support.factory import factory_ir
-from support.make import UNFINISHED, load, save
+from support.make import UNFINISHED, decaying, load, save
 from support.measure import null_db
 from support.speech import babble
 
@@ -120,6 +124,10 @@ ALIGNMENT = "null_db delay_samples gain_db inverted"
         ("compare room.wav room.wav", "results", "distance rank"),
         ("compare room.wav room.wav", None, "reference ranking"),
         ("render sun-slap --name {name}", "results", f"{FILE} layout name reused mid_t30_seconds"),
+        ("export room.wav", "results", "gain_db"),
+        ("join . -o joined", None, "results left_alone"),
+        ("deconvolve sweep.wav take.wav -o a.wav", "results", "suspected_drift_ppm held_out_db"),
+        ("doctor", "checks", "name found advice"),
         ("library", None, "folders unreadable"),
         ("find --in .", None, "total folders unreadable"),
         ("find --in .", "folders", "folder count away"),
@@ -129,9 +137,32 @@ ALIGNMENT = "null_db delay_samples gain_db inverted"
 )
 @pytest.mark.usefixtures("inputs_for_every_command")
 def test_json_keeps_its_keys(command, inside, keys):
+    for side in "LR" * command.startswith("join ."):
+        save(f"pair {side}.wav", load("room.wav"))
     data = report(*command.split())
     assert "warnings" in data
     assert set(keys.split()) <= (data[inside][0] if inside else data).keys()
+
+
+def test_an_icon_that_a_user_has_still_starts_the_studio(new_library, monkeypatch):
+    """Its command line is stored in it, and no upgrade rewrites that."""
+    move_home(".", monkeypatch)
+    assert {"file", "folder", "log"} <= report("shortcut").keys()
+    assert report("shortcut", "--remove")["removed"]
+    flags = ["--folder", str(Path("work").absolute()), "--export-to", str(Path("daw").absolute())]
+    monkeypatch.setattr("sys.argv", ["", *flags])
+    monkeypatch.setattr(launching, "open_window", lambda _: running.quit_running())
+    with pytest.raises(SystemExit, match=r"^0$"):
+        runpy.run_module("irforge.desktop", run_name="__main__")
+    assert Path("work/work.json").exists() and Path("daw").is_dir()
+
+
+def test_a_stored_list_of_library_folders_is_read(new_library):
+    Path("irs").mkdir()
+    save("irs/a.wav", decaying())
+    list_file().parent.mkdir(parents=True)
+    list_file().write_text(json.dumps({"folders": [str(Path("irs").resolve())]}), encoding="utf-8")
+    assert (list_file().name, report("library")["folders"][0]["count"]) == ("library.json", 1)
 
 
 def test_the_json_of_speech_keeps_its_keys():

@@ -33,6 +33,25 @@ def ran(monkeypatch):
     return names
 
 
+@pytest.mark.parametrize(
+    ("name", "change"),
+    [("lorenz", {"seed": 2}), ("lorenz", {"generator.rho": 40}), ("pseudo-periodic", {"seed": 2})],
+)
+def test_a_setting_that_is_sure_to_be_heard_costs_no_second_render(ran, name, change):
+    changed = irforge.render(name, overrides=change)
+    assert ran.count(name) == 1
+    assert not irforge.compare(irforge.render(name), changed).null_db < -20
+
+
+def test_a_match_makes_its_start_once_however_small_the_cache(ran, monkeypatch):
+    """A long reverb's stages do not all fit, and the later ones would push the first out."""
+    reference = irforge.IR(decaying(0.5, 2), 48_000)
+    monkeypatch.setattr(STAGES, "_most_bytes", 2 * reference.samples.nbytes)
+    irforge.match(reference)
+    assert (ran.count("lorenz"), ran.count("decay")) == (1, 1)
+    assert ran.count("relief") > 3
+
+
 def test_a_change_to_the_last_step_runs_only_that_and_the_finish(ran):
     change = {"chain.3.cutoff_frequency_hz": 200}
     irforge.render("wood-and-water")

@@ -46,7 +46,11 @@ def request(address, route, body=None, headers=None, **fields):
     url = urlsplit(address)
     with closing(http.client.HTTPConnection(url.netloc, timeout=300)) as connection:
         path = route if route.startswith("/") else url.path + route
-        method = "POST" if any(each in route for each in ("api/", "actions/", "sound/")) else "GET"
+        method = (
+            "POST"
+            if any(each in route for each in ("api/", "actions/", "sound/", "quit"))
+            else "GET"
+        )
         connection.request(
             method, path, json.dumps(fields) if body is None else body, headers or {}
         )
