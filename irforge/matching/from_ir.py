@@ -11,6 +11,7 @@ from irforge.core import notices
 from irforge.core.audio import IR, Samples, checked_ir
 from irforge.core.document import RecipeDocument, Table
 from irforge.core.errors import IrforgeError
+from irforge.core.layouts import ROUTINGS
 from irforge.core.options import option, way_out
 from irforge.decay.character import Judge
 from irforge.decay.figures import SEPARATE_ECHOES
@@ -23,7 +24,8 @@ from irforge.matching.contour import JUDGED_HZ, Contour, knot_seconds
 from irforge.matching.profile import Profile, profile_of, strongest_arrivals
 from irforge.matching.rounds import Base, closest_steps, decay_value, gain_values
 from irforge.matching.starting import starting_tables
-from irforge.recipe.loading import RecipeText
+from irforge.recipe.loading import RecipeText, recipe_from
+from irforge.recipe.model import document_of
 
 _ROUNDS = 16
 _WHOLE_DECAY_DB = 55.0  # Past the last knot of a contour.
@@ -56,8 +58,7 @@ def match_recipe(
     longest = max(seconds for hz, seconds in times.items() if hz >= JUDGED_HZ[0])
     tables = starting_tables(start, whole.sample_rate, whole.layout, middle_of(times), longest)
     tables["description"] = f"Matched to a {middle_of(times):.1f} s reverb"
-    # A lone system lasts as long as it is told to. To grow its tail anew would only take time.
-    regrows = bool(tables["chain"]) or not start.recipe().generator.has_plain_tail
+    regrows = _needs_regrowth(start, tables)
     if not regrows:
         tables["generator"] = {"slice": [0, _TAIL_SHARE]} | tables["generator"]
     base = Base(tables, start, trust, allowed)
@@ -69,6 +70,16 @@ def match_recipe(
             f"{start.name} cannot be brought close to this reference in every octave.{advice}"
         )
     return base.render(steps, goal.steady_steps)
+
+
+def _needs_regrowth(start: RecipeText, tables: Table) -> bool:
+    """A lone system lasts as long as it is told to, and to grow its tail anew only takes time.
+
+    Surround is matched in stereo, and follows that more closely with an even, regrown tail.
+    """
+    recipe = recipe_from(document_of(tables, start.folder), start.name)
+    is_immersive = ROUTINGS[recipe.header.channels or "stereo"].is_immersive
+    return is_immersive or bool(recipe.chain) or not recipe.generator.has_plain_tail
 
 
 def _measure_and_restore(reference: IR) -> tuple[Profile, IR]:
