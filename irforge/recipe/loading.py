@@ -110,7 +110,7 @@ class RecipeText:
             return _built_in(name) or _refuse_word(name)
         path = located(name, self.folder)
         if not self.allowed(path):
-            raise not_opened(name)
+            raise not_opened(name, "Open it together with this recipe.")
         real, children = Path(os.path.realpath(path)), self.children
         if self.path and not children:
             children = (Path(os.path.realpath(self.path)),)
@@ -277,9 +277,9 @@ def _check_based_on(tables: Table) -> None:
         raise IrforgeError(f"Put {BASED_ON} at the top of the recipe, above any [table].")
 
 
-def not_opened(path: str) -> IrforgeError:
+def not_opened(path: str, advice: str = "Drop it on the page.") -> IrforgeError:
     """For a file that the studio may not read."""
-    return IrforgeError(f'"{path}" is not one of the files that were opened. Drop it on the page.')
+    return IrforgeError(f'"{path}" is not one of the files that were opened. {advice}')
 
 
 def _recipe_for_file(path: Path) -> str:

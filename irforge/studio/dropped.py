@@ -1,19 +1,25 @@
 """What the files that the user has dropped amount to, when one IR or recipe is wanted."""
 
 import re
-from pathlib import Path
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path, PureWindowsPath
 
 from pydantic import Field
 
 from irforge.core import notices
 from irforge.core.audio import IR, Audio
 from irforge.core.channel_files import channel_sets
+from irforge.core.document import BASED_ON, relative_path
 from irforge.core.errors import IrforgeError
 from irforge.decay.character import Judge
 from irforge.exporting.join import join_files, read_channel
 from irforge.files.paths import safe_name
 from irforge.recipe.factory import names_recipe
 from irforge.recipe.loading import find_recipe
+from irforge.recipe.model import tidy_tables
+from irforge.recipe.rewriting import rewritten
+from irforge.recipe.syntax import parse_toml
 from irforge.studio.messages import Request
 from irforge.studio.session import Session
 from irforge.studio.work.model import Reference
@@ -36,6 +42,39 @@ def recipe_in(path: Path) -> str:
     if not is_recipe(text := find_recipe(path).text):
         raise IrforgeError(f"{path.name} is not a recipe: it has no [generator].")
     return text
+
+
+def recipe_with_parents(session: Session, dropped: Dropped) -> tuple[str, str]:
+    """The name and text of the first recipe that is no other's parent.
+
+    A browser does not tell where a file lies, so a parent is found by its name among the others.
+    """
+    workspace = session.workspace
+    paths = {name: workspace.upload(upload) for name, upload in dropped.files.items()}
+    texts = {name: find_recipe(path).text for name, path in paths.items() if names_recipe(path)}
+    parents = {name: _parent_among(text, paths) for name, text in texts.items()}
+    child = next((name for name in texts if name not in parents.values()), next(iter(texts)))
+    recipe_in(paths[child])
+    line = [child]
+    while (parent := parents.get(line[-1])) and parent not in line:
+        line.append(parent)
+    _warn_of_left_out([name for name in paths if name not in line])
+    text, stored = texts[child], paths[line[-1]]
+    for name in reversed(line[:-1]):
+        own = workspace.text(texts[name])
+        tables = own.own_tables() | {BASED_ON: relative_path(stored, workspace.folder)}
+        text = rewritten(own.text, tables, range(len(tables["chain"])))
+        if name != child:
+            stored = workspace.snapshot(workspace.text(text), Path(name).stem)
+    return Path(child).stem, text
+
+
+def _parent_among(text: str, names: Iterable[str]) -> str | None:
+    with suppress(IrforgeError):  # The page will show the mistake.
+        given = tidy_tables(parse_toml(text, "")).get(BASED_ON)
+        last = PureWindowsPath(str(given)).name  # Which takes either slash.
+        return next((name for name in names if given and name in (last, f"{last}.toml")), None)
+    return None
 
 
 def first_upload(dropped: Dropped) -> str:

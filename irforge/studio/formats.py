@@ -1,6 +1,6 @@
 """The sound in hand as files in some format: for a download, or for a DAW to follow."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from irforge.core import limits
@@ -51,6 +51,8 @@ def write_in(ir: IR, chosen: Format, folder: Path, stem: str) -> Files:
         # One that was lowered to fit has had its warning.
         return Files([written.file], _of_gain(gain_to_db(written.gain)) * (written.bits == 16))
     target = find_target(chosen.target)
+    if target.takes_any_rate:
+        target = replace(target, sample_rate=chosen.sample_rate or target.sample_rate)
     exports = export(ir, target, folder / f"{stem}{target.suffix}")
     note = f"{_of_gain(exports[0].gain_db)} {target.advice}".strip()
     return Files([each.file for each in exports], note)

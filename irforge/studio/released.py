@@ -92,7 +92,9 @@ class _Request(_Sound):
 
     @property
     def format(self) -> Format:
-        return Format(self.target, self.layout, self.sample_rate or None, self.bits)
+        """On these routes, a target keeps its own rate."""
+        rate = None if self.target else self.sample_rate or None
+        return Format(self.target, self.layout, rate, self.bits)
 
 
 def _adapt(run: Run, kind: type[Request], **fixed: object) -> Action:

@@ -218,3 +218,23 @@ def test_a_second_file_of_one_name_gets_a_number(tab):
 def test_the_command_still_names_its_own_flags():
     warnings = report("analyze", save("four.wav", decaying(0.1, 4)))["warnings"]
     assert "use --layout fuma" in warnings[0]
+
+
+def test_a_recipe_opens_together_with_those_that_it_is_based_on():
+    Path("rooms").mkdir()
+    recipe("Grand.toml", based_on="sun-slap", controls={"low_cut_hz": 300})
+    recipe("Parent Room.toml", based_on="Grand", controls={"high_cut_hz": 4000})
+    child = recipe("rooms/Guard.toml", based_on="../Parent Room.toml", controls={"width": 0})
+    with in_studio("sun-slap") as tab:
+        tab("open_file", files=tab.upload(child))
+        assert "Open it together" in tab.send("render", text=tab.text)["error"]
+        opened = tab("open_file", files=tab.upload("Parent Room.toml", "Grand.toml", child))
+        assert (tab.slot["name"], opened["warnings"]) == ("Guard", [])
+        assert null_db(tab.heard(), irforge.render(child).samples) < -80
+
+
+@pytest.mark.parametrize(("target", "rate"), [("unreal", 24_000), ("helix", 48_000)])
+def test_a_download_has_the_chosen_rate_where_its_loader_allows(target, rate):
+    with in_studio("sun-slap") as tab:
+        data = tab("download", format={"target": target, "sample_rate": 24_000})["data"]
+    assert int.from_bytes(data[24:28], "little") == rate

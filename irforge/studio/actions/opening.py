@@ -14,7 +14,15 @@ from irforge.recipe.factory import names_recipe
 from irforge.recipe.loading import RecipeText
 from irforge.studio import changes
 from irforge.studio.actions.library import Shelved, library_entry, library_ir, path_of, text_of
-from irforge.studio.dropped import Dropped, checked_ir, first_upload, one_ir, recipe_in, store_audio
+from irforge.studio.dropped import (
+    Dropped,
+    checked_ir,
+    first_upload,
+    one_ir,
+    recipe_in,
+    recipe_with_parents,
+    store_audio,
+)
 from irforge.studio.messages import ToDocument
 from irforge.studio.session import Session
 from irforge.studio.work.model import Reference
@@ -60,15 +68,14 @@ class OpenFile(ToDocument, Dropped):
 
 def open_file(session: Session, request: OpenFile) -> None:
     """A recipe, the recipe in a rendered WAV, or any other IR as it is."""
-    source = one_ir(session, request)
-    if names_recipe(path := session.workspace.upload(source.upload)):
-        text = recipe_in(path)
-        name = Path(next(iter(request.files))).stem
+    if names_recipe(session.workspace.upload(next(iter(request.files.values())))):
+        name, text = recipe_with_parents(session, request)
         file = session.workspace.own_file_with(name, text)
         document = Document(name, text, file, text if file else None)
     else:
+        source = one_ir(session, request)
         text = _recipe_for_ir(session, source, is_ir=request.is_ir)
-        document = Document(f"{path.stem}-reshaped", text)
+        document = Document(f"{Path(source.upload).stem}-reshaped", text)
     session.store.change_slot(request.document, lambda slot: slot.with_opened(document, text))
 
 

@@ -48,6 +48,7 @@ def setup(session: Session, _: Request) -> Table:
         "categories": CATEGORIES,
         "sounds": list(SOURCES),
         "targets": {name: target.loader for name, target in TARGETS.items()},
+        "fixed_rate_targets": [name for name, each in TARGETS.items() if not each.takes_any_rate],
         "layouts": list(ROUTINGS),
         "file_layouts": get_args(FileLayout),
         "most_pack_irs": MOST_PACK_IRS,

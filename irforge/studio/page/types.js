@@ -193,6 +193,7 @@
  * @property {string[]} categories
  * @property {string[]} sounds
  * @property {Record<string, string>} targets
+ * @property {string[]} fixed_rate_targets
  * @property {string[]} layouts
  * @property {string[]} file_layouts
  * @property {number} most_pack_irs

@@ -30,7 +30,7 @@ class Loop:
 
 @dataclass(frozen=True)
 class Format:
-    """How an IR is written. A target sets its own rate and depth."""
+    """How an IR is written. A target sets its own depth, and hardware its own rate too."""
 
     target: str = ""
     layout: str = ""

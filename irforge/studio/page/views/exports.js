@@ -14,7 +14,7 @@ import { act, partOfWork, settled } from "../state/work.js";
 import { byId, dialogById, inputById, option, selectById, whileBusy } from "../widgets/dom.js";
 import { chooseFiles, download } from "../widgets/files.js";
 
-const RATES = [44100, 48000, 88200, 96000, 192000];
+const RATES = [22050, 24000, 32000, 44100, 48000, 88200, 96000, 192000];
 
 /** @type {Record<string, {field: keyof Format, choices: [string | number | null, string][]}>} */
 const MENUS = {
@@ -35,10 +35,19 @@ const MENUS = {
 
 const chosenFormat = partOfWork((view) => view.export_format);
 
-/** A target sets its own rate and depth. */
+/** @type {(id: string, target: string) => boolean} */
+const isSetBy = (id, target) =>
+  id === "rate" ? setup.fixed_rate_targets.includes(target) : id === "bits" && Boolean(target);
+
+/** Without what its target sets for itself. */
 function format() {
-  const chosen = chosenFormat.value;
-  return chosen.target ? { ...chosen, sample_rate: null, bits: null } : chosen;
+  const { target, layout, sample_rate, bits } = chosenFormat.value;
+  return {
+    target,
+    layout,
+    sample_rate: isSetBy("rate", target) ? null : sample_rate,
+    bits: isSetBy("bits", target) ? null : bits,
+  };
 }
 
 /** @type {(action: string, fields: () => Table) => Promise<void>} */
@@ -80,7 +89,7 @@ function formatMenus(of, prefix, ids) {
     );
     watch([kept], () => {
       list.value = String(kept.value[field] ?? "");
-      list.disabled = ["rate", "bits"].includes(id) && Boolean(kept.value.target);
+      list.disabled = isSetBy(id, kept.value.target);
     });
   }
 }
