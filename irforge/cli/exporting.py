@@ -13,12 +13,14 @@ from irforge.cli.reporting import Batch, Report
 from irforge.core import notices
 from irforge.core.channel_files import channel_sets
 from irforge.core.errors import IrforgeError
+from irforge.core.layouts import ROUTINGS
 from irforge.core.names import fold
 from irforge.core.quantities import signed, some_of
 from irforge.exporting.naming import OutputFolder, Pattern, Source
 from irforge.exporting.targets import PLAIN, TARGETS, Normalize, Target, find_target
 from irforge.files.folders import Input, sets_among
 from irforge.files.paths import is_file, user_path
+from irforge.recipe.factory import names_recipe
 
 if TYPE_CHECKING:
     from irforge.core.audio import IR
@@ -89,7 +91,7 @@ def export(
     suffix = (naming and naming.suffix) or target.suffix or ".wav"
     folder = OutputFolder(options.output_folder(place) if naming else Path(), suffix)
     paths = [] if naming else _usual_paths(inputs, irs, output, tag, suffix)
-    load = partial(options.load_ir, layout=layout, trust=trust)
+    load = partial(_load, target=target, layout=layout, trust=trust)
     gain = _shared_gain(inputs, target, load) if same_gain else None
     batch, made, replaced, remarks = Batch(len(inputs)), {}, [], []
     with notices.progress("Exporting", len(inputs)) as advance:
@@ -116,7 +118,29 @@ def export(
     if replaced:
         remarks.append(f"These took the place of earlier files of that name: {some_of(replaced)}")
     results = [each for exports in made.values() for each in exports]
+    if naming and naming.uses("decay"):
+        remarks += _remark_on_leftovers(results)
     return Report({"results": results}, export_lines(results, target) + remarks, batch.failure)
+
+
+def _load(name: str, *, target: Target, layout: str | None, trust: bool) -> "IR":
+    """A recipe is rendered in surround, as by `render`. Spread later, it would be narrower."""
+    from irforge.rendering.render import render
+
+    if target.layout and ROUTINGS[target.layout].is_immersive and names_recipe(name):
+        return render(name, overrides={"channels": target.layout}, trust=trust)
+    return options.load_ir(name, layout, trust)
+
+
+def _remark_on_leftovers(results: Sequence["Export"]) -> list[str]:
+    """A name that holds a figure changes with it, so the earlier file is not replaced."""
+    from irforge.files.decoding import made_by
+
+    made = {each.file for each in results}
+    places = {(each.parent, each.suffix) for each in made}
+    beside = {path for folder, suffix in places for path in folder.glob(f"*{suffix}")} - made
+    names = sorted(path.name for path in beside if made_by(path, "export"))
+    return [f"These are left from an earlier export: {some_of(names)}"] * bool(names)
 
 
 def _warn_of_broken_sets(made: dict[Input, "Export"]) -> None:
@@ -185,7 +209,8 @@ def export_lines(exports: Sequence["Export"], target: Target) -> list[str]:
     lines = []
     for each in exports:
         frames = [f"{each.frames} frames"] * bool(target.frames)
-        cut = [f"{each.energy_lost:.2%} of its energy cut"] * bool(frames or each.energy_lost)
+        share = "under 0.01%" if 0 < each.energy_lost < 1e-4 else f"{each.energy_lost:.2%}"
+        cut = [f"{share} of its energy cut"] * bool(frames or each.energy_lost)
         gain = [f"{signed(each.gain_db)} dB of gain"] * (abs(each.gain_db) >= _LEAST_GAIN_DB)
         lines.append(text.wrote(each, *frames, *cut, *gain, layout=each.layout))
     return lines + [target.advice] * bool(target.advice and exports)

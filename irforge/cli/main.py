@@ -4,6 +4,7 @@ import gc
 import glob
 import io
 import os
+import re
 import signal
 import sys
 
@@ -42,7 +43,8 @@ def run(arguments: list[str]) -> int:
         return int(app(words, prog_name="irforge", standalone_mode=False) or 0)
     except typer.TyperException as error:
         path = getattr(getattr(error, "ctx", None), "command_path", "irforge")
-        message = f"{error.format_message()}\n`{path} --help` shows how to use it."
+        fault = re.sub(r"a valid int(eger)?( range)?", "a whole number", error.format_message())
+        message = f"{fault}\n`{path} --help` shows how to use it."
         say_error(message, as_json="--json" in arguments)
         return error.exit_code
 

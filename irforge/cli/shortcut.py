@@ -51,4 +51,6 @@ def shortcut(
         f'Added "{TITLE}" to {entry.found_in}: {entry.path}',
         f"It keeps your work in {folder}, and its log in {log_file()}",
     ]
+    if export_to:
+        lines.append(f"While it runs, irforge-studio.wav in {export_to.absolute()} follows it.")
     return Report({"file": entry.path, "folder": folder, "log": log_file()}, lines)

@@ -22,8 +22,8 @@ def add_shortcut(folder: Path, export_folder: Path | None) -> Entry:
     """It takes the place of an earlier one. The folders are made when the studio first starts."""
     flags = []
     for flag, path in (("--folder", folder), ("--export-to", export_folder)):
-        if path and is_file(path):
-            raise IrforgeError(f"{path} is a file, and {flag} takes a folder. Choose another name.")
+        if file := path and next(filter(is_file, (path, *path.parents)), None):
+            raise IrforgeError(f"{file} is a file, and {flag} takes a folder. Choose another name.")
         flags += [flag, str(path.absolute())] if path else []
     entry = entry_here()
     make_folder(own_folder())

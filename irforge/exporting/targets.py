@@ -143,7 +143,10 @@ TARGETS = {
         layouts={"true-stereo": "stereo"},
         fuma=True,
         depths=(16,),
-        advice="Wwise advises an IR with no direct sound and no silence before it.",
+        advice=(
+            "Wwise advises an IR with no direct sound and no silence before it. "
+            "If yours has them, the restore step can take them out."
+        ),
     ),
     "fmod": Target(
         "FMOD's convolution reverb",

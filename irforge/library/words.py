@@ -25,7 +25,21 @@ _MEANINGS = {
     "ambisonic": {name for name, each in ROUTINGS.items() if each.order},
     "ambisonics": {name for name, each in ROUTINGS.items() if each.order},
 }
-_IDLE_WORDS = {"a", "about", "an", "and", "around", "for", "ir", "irs", "of", "the", "with"}
+_IDLE_WORDS = {
+    "a",
+    "about",
+    "an",
+    "and",
+    "around",
+    "for",
+    "ir",
+    "irs",
+    "of",
+    "the",
+    "through",
+    "with",
+}
+_SAME_AS = {"futz": "device", "futzed": "device"}
 
 # What counts towards a sound's rank, for each word, by where that is found.
 _MEASURED, _IN_NAME, _IN_TAGS, _ELSEWHERE = 4.0, 3.0, 2.0, 1.0
@@ -90,7 +104,11 @@ def parse_words(typed: Iterable[str]) -> list[Word]:
     text = _without_accents(" ".join(typed)).lower()
     times = [_time(found) for found in _TIME.finditer(text)]
     text = re.sub(r"\btrue[\s_]stereo\b", "true-stereo", _TIME.sub(" ", text))
-    spelt = [each for each in re.split(r"[\s,]+", text) if each and each not in _IDLE_WORDS]
+    spelt = [
+        _SAME_AS.get(each, each)
+        for each in re.split(r"[\s,]+", text)
+        if each and each not in _IDLE_WORDS
+    ]
     words = [_word(each) for each in dict.fromkeys(spelt)]
     # A gated reverb's character is "gated", and no other.
     if any(each.meanings.intersection(CHARACTERS) - {"reverb"} for each in words):

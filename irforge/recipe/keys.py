@@ -212,6 +212,7 @@ def _anywhere(tables: Table, key: str) -> str | None:
     keys = {name: name for name in Header.settings()}
     bare = (*Controls.settings(), *PlaybackSettings.settings())
     keys |= {each: each for name in bare for each in (name, _ENDING.sub("", name))}
+    keys |= dict.fromkeys(("tempo", "bpm"), "tempo")
     keys |= {name: f"output.{name}" for name in Finish.settings()}
     for section, inserts in insert_lists(tables).items():
         for number, each in enumerate(inserts, 1):

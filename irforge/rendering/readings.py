@@ -79,8 +79,11 @@ class Readings:
         return self._fits[hz] / middle_of(self._fits)
 
 
-def warn_of_misses(controls: Controls, ir: IR, said: Sequence[str]) -> None:
-    """Measure what the controls have made, but for those that have `said` why they did nothing."""
+def warn_of_misses(controls: Controls, ir: IR, said: Sequence[str], cut_by: str | None) -> None:
+    """Measure what the controls have made, but for those that have `said` why they did nothing.
+
+    `cut_by` is the place of a step that has ended the tail.
+    """
     readings = Readings(ir)
     for name, (unit, least, why) in MEASURED.items():
         if controls.length_seconds and "decay" in name:  # A cut tail has no T30 to go by.
@@ -89,6 +92,8 @@ def warn_of_misses(controls: Controls, ir: IR, said: Sequence[str]) -> None:
             continue
         if (asked := getattr(controls, name)) is None or (got := getattr(readings, name)) is None:
             continue
+        if name == "length_seconds" and cut_by:
+            why = f"the {cut_by} ends the IR first. Lengthen that step, or remove it"
         if name == "predelay_ms" and readings.first_heard_ms <= asked + least:
             got = min(got, asked)  # A swell may be said to start anywhere on its way up.
         if abs(got - asked) > max(MOST_MISS * asked, least):

@@ -57,7 +57,8 @@ def run_stage(
         warn_if_at_the_limit(before.ir, ir)
         cut, is_rough = follow_cut(stage, before, ir), is_sketch or before.is_rough
         if stage.completes and not is_rough:
-            warn_of_misses(stage.completes, ir, (*before.warnings, *warnings))
+            cut_by = before.cut.place if before.cut and not before.cut.is_undone else None
+            warn_of_misses(stage.completes, ir, (*before.warnings, *warnings), cut_by)
         settled = (*before.settled, context.settled)
         return Rendered(ir, settled, (*before.warnings, *warnings), cut, is_rough)
 

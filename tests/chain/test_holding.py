@@ -253,3 +253,8 @@ def test_align_says_when_it_had_only_the_onsets_to_go_by():
     with pytest.warns(irforge.IrforgeWarning, match="only the onset"):
         both = stepped(own, "layer", path=path, align=True, match_loudness=False)
     assert null_db(both[:, :21_600], own + other) < -100
+
+
+def test_a_length_that_a_gate_keeps_it_from_names_the_gate():
+    (said,) = report("render", "slammed-door", "--set", "length=0.625")["warnings"]
+    assert "chain step 2 (trim) ends the IR first" in said

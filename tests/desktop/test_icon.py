@@ -193,5 +193,5 @@ def test_the_macos_bundle_as_files():
 
 def test_what_cannot_work_is_refused_before_there_is_an_icon():
     Path("taken").touch()
-    assert "is a file" in refusal("shortcut", "--export-to", "taken")
+    assert "is a file" in refusal("shortcut", "--export-to", "taken/daw")
     assert "takes no --folder" in refusal("shortcut", "--remove", "--folder", "work")

@@ -267,3 +267,19 @@ def test_a_set_that_does_not_join_does_not_stop_the_rest():
     assert (outcome.code, listed()) == (2, ["crypt/crypt.wav"])
     assert "must share a rate" in outcome.err
     assert "differ only by channel" in refusal("join", "out/crypt", "-o", "more")
+
+
+def test_a_mono_recipe_is_exported_in_the_surround_that_render_gives_it():
+    name = recipe(channels="mono", generator={"type": "lorenz", "decay_seconds": 0.3})
+    (made,) = report("export", name, "--channels", "5.1")["results"]
+    report("render", name, "--set", "channels=5.1", "-o", "rendered.wav")
+    left, right = load(made["file"])[:2]
+    assert (load(made["file"]) == load("rendered.wav")).all()
+    assert abs(np.corrcoef(left, right)[0, 1]) < 0.3
+
+
+def test_a_file_that_an_earlier_decay_has_left_behind_is_named():
+    for t60, words in ((0.4, ""), (0.6, " room 0.4.wav\n")):
+        save("room.wav", decaying(t60))
+        said = run("export", "room.wav", "--name", "{name} {decay:.1f}", "-o", "game").out
+        assert said.partition("left from an earlier export:")[2] == words

@@ -160,3 +160,10 @@ def test_the_factory_answers_as_a_person_would():
 def test_recipes_is_the_same_search(words):
     listed = [each["name"] for each in report("recipes", *words.split())["recipes"]]
     assert listed == [each.name for each in irforge.find(words, limit=None)] != []
+
+
+@pytest.mark.parametrize(
+    ("words", "name"), [("phone futz", "mobile-phone"), ("through the wall", "next-door")]
+)
+def test_a_dubbing_mixers_words_find_the_devices(words, name):
+    assert name in [each["name"] for each in report("recipes", *words.split())["recipes"]]
