@@ -65,7 +65,7 @@ class Reshaping:
 
     def __init__(self, rendered: Shape, hand: Hand, spectrogram: Spectrogram) -> None:
         self._shapes, self._hand, self._spectrogram = (rendered, hand.wanted), hand, spectrogram
-        self._starts = self._stated("predelay_ms", hand.predelay_ms) / 1000
+        self._starts = self._before_and_after("predelay_ms", hand.predelay_ms) / 1000
         self.delay_seconds = float(self._starts[1] - self._starts[0])
 
     @cached_property
@@ -101,7 +101,7 @@ class Reshaping:
         delay = round(self.delay_seconds * RATE)
         return Overlay(self._gains_by_partition(space), self._taps(), delay, matrix)
 
-    def _stated(self, control: str, measured: float) -> Samples:
+    def _before_and_after(self, control: str, measured: float) -> Samples:
         """Before and after. One that is unset leaves the sound as it was."""
         before, after = (getattr(shape.controls, control) for shape in self._shapes)
         before = measured if before is None else before
@@ -163,7 +163,7 @@ class Reshaping:
         return taps
 
     def _width_matrix(self, routing: Routing, bus: int) -> Samples:
-        before, after = self._stated("width", self._hand.width)
+        before, after = self._before_and_after("width", self._hand.width)
         if routing == MONO or before < MONO_WIDTH:
             return np.eye(bus)
         outputs = routing if routing.is_immersive else STEREO

@@ -85,7 +85,7 @@ def extents_of(
     def extent(key: str, given: Range | None) -> Extent:
         found = _find(key, coordinates)
         usual = own.get(found.key, Extent(found, span(*found.span)))
-        return _checked(Extent(found, given)) if given else usual
+        return _check_extent(Extent(found, given)) if given else usual
 
     chosen: list[Extent | None] = []
     for flag, asked in (("--x", x), ("--y", y)):
@@ -111,7 +111,7 @@ def _own_extents(recipe: Recipe, coordinates: Mapping[str, Coordinate]) -> dict[
     extents = {}
     for key, given in recipe.map.items():
         try:
-            found = _checked(Extent(_find(key, coordinates), given))
+            found = _check_extent(Extent(_find(key, coordinates), given))
         except IrforgeError as error:
             notices.warn(f"An axis in [map] is passed over. {error}")
         else:
@@ -139,7 +139,7 @@ def _find(key: str, coordinates: Mapping[str, Coordinate]) -> Coordinate:
     raise IrforgeError(f'"{key}" cannot be an axis of this system. {suggest(short, names)}')
 
 
-def _checked(extent: Extent) -> Extent:
+def _check_extent(extent: Extent) -> Extent:
     key, (least, most) = extent.coordinate.key, extent.coordinate.bounds
     for value in extent.range.examples:
         if isinstance(value, bool) or not isinstance(value, int | float):

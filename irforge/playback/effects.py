@@ -219,7 +219,7 @@ def _plugin(effect: Plugin, bus: Bus, opened: ExitStack) -> Processor:
         hosted.stream(np.zeros((hosted.channels, 0)))  # Its first block would take a second.
         return hosted
 
-    def streamed(hosted: HostedEffect, channels: int) -> Processor:
+    def processor_for(hosted: HostedEffect, channels: int) -> Processor:
         def process(block: Samples) -> Samples:
             ready = hosted.stream(np.repeat(block, hosted.channels // channels, axis=0))
             return ready if channels == hosted.channels else ready.mean(axis=0, keepdims=True)
@@ -228,6 +228,6 @@ def _plugin(effect: Plugin, bus: Bus, opened: ExitStack) -> Processor:
 
     first = instance()
     if first.channels == bus.channels:
-        return streamed(first, bus.channels)
+        return processor_for(first, bus.channels)
     others = [instance() for _ in range(bus.channels - 1)]
-    return MultiMono([streamed(each, 1) for each in (first, *others)])
+    return MultiMono([processor_for(each, 1) for each in (first, *others)])

@@ -205,9 +205,9 @@ class _Mixer:
         both = self._levels.play(settings, levelled)
         if isinstance(space.monitor, Kernels):
             self._at_the_head.push(both)
-        return self._monitor.play(space, lambda each: self._monitored(each.monitor, both))
+        return self._monitor.play(space, lambda each: self._through_monitor(each.monitor, both))
 
-    def _monitored(self, monitor: Samples | Kernels, both: Samples) -> Samples:
+    def _through_monitor(self, monitor: Samples | Kernels, both: Samples) -> Samples:
         if isinstance(monitor, Kernels):
             return monitor.convolve(self._at_the_head)
         return monitor @ both

@@ -87,7 +87,7 @@ class Tail:
         samples -= self._deep_bass(self._deep_bass(samples))  # Twice, as their powers add up.
         tail = self.ir.with_samples(pad(samples, after=round(_WRAP_SECONDS * rate)))
         decay_seconds = max(spread_seconds(tail), _STILL_SECONDS[0])
-        takes = [_wandered(tail, decay_seconds, seed, number) for number in range(TAKES)]
+        takes = [_wander_phases(tail, decay_seconds, seed, number) for number in range(TAKES)]
         takes = _in_tone(_orthogonal(tail, takes, decay_seconds), self.ir, self.still)
         return [self._gate * each for each in takes]
 
@@ -103,7 +103,7 @@ class Tail:
         return low[:, : self.ir.frames]
 
 
-def _wandered(tail: IR, decay_seconds: float, seed: int, take: int) -> Samples:
+def _wander_phases(tail: IR, decay_seconds: float, seed: int, take: int) -> Samples:
     """All channels get the same phases, which keeps their width and their directions."""
     bank = Subbands(tail.frames, tail.sample_rate)
     spectrum = bank.spectrum(tail.samples)

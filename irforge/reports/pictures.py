@@ -55,7 +55,7 @@ def quick_pictures(
         reshaping = Reshaping(rendered, hand, levels)
         stretches = reshaping.stretches(np.array(list(octaves), float))
         octaves = dict(zip(octaves, stretches * list(octaves.values()), strict=True))
-        levels, envelope, tone = _reshaped(reshaping, levels, envelope, tone)
+        levels, envelope, tone = _reshape_pictures(reshaping, levels, envelope, tone)
     return _over_time(levels, envelope) | {"octaves": list(octaves.items()), "tone": tone.round(2)}
 
 
@@ -66,7 +66,7 @@ def _quick_figures(sounding: Sounding) -> tuple[Samples, Samples, DecayTimes]:
     return envelope_db(ir.samples, COLUMNS), tone, octave_t30s(ir)
 
 
-def _reshaped(
+def _reshape_pictures(
     reshaping: Reshaping, levels: Spectrogram, envelope: Samples, tone: Samples
 ) -> tuple[Spectrogram, Samples, Samples]:
     in_time = levels.power * 10 ** (reshaping.gains_db / 10)

@@ -56,7 +56,7 @@ class PluginBench:
         """
         with self._lock:
             try:
-                if (plugin := self._hosted(settings, setup) if setup else self._window) is None:
+                if (plugin := self._host(settings, setup) if setup else self._window) is None:
                     return None
                 if self._playing is None or self._playing[0] != (plugin, take):
                     self._playing = (plugin, take), PluginLoop(plugin, loop().samples)
@@ -78,7 +78,7 @@ class PluginBench:
             finally:
                 self._lock.release()
 
-    def _hosted(self, settings: object, setup: Callable[[], PluginSetup]) -> Running:
+    def _host(self, settings: object, setup: Callable[[], PluginSetup]) -> Running:
         if self._own is None or self._own[0] != settings:
             self._let_go()
             self._own = settings, self._opened.enter_context(setup().hosting())

@@ -163,7 +163,7 @@ def write_numbered(wanted: Path, data: bytes, *, may_share: bool = True) -> Path
     """
     make_folder(wanted.parent)
     with _NAMING, disk_faults(wanted):
-        for path in _numbered(wanted):
+        for path in _numbered_paths(wanted):
             if may_share and _holds(path, data):
                 return path
             with suppress(FileExistsError):
@@ -177,7 +177,7 @@ def write_numbered(wanted: Path, data: bytes, *, may_share: bool = True) -> Path
     return path
 
 
-def _numbered(path: Path) -> Iterator[Path]:
+def _numbered_paths(path: Path) -> Iterator[Path]:
     """After hall-2 comes hall-3 if there is a hall, but after "take 1-1" comes "take 1-1-2"."""
     yield path
     stem, number = path.stem, 1

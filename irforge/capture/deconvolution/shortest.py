@@ -138,7 +138,7 @@ class _Search:
             pair, noise=mean_density(pair.wet[:, rows] - pair.predict(guess, first, rows))
         )
         envelope = fix_length(pair.envelope_of(best.samples)[None], frames)[0]
-        again = self._judged(pair.solve(rows, first, guess, envelope), first)
+        again = self._judge_fit(pair.solve(rows, first, guess, envelope), first)
         return replace(
             best, samples=again.samples if again.score < NOISE_MARGIN * best.score else guess
         )
@@ -151,8 +151,8 @@ class _Search:
         if earlier:
             guess += excerpt(earlier.samples, first - earlier.first, frames)
         rows = slice(self.pair.rows(first, frames).start, self.held.start)
-        return self._judged(self.pair.solve(rows, first, guess), first)
+        return self._judge_fit(self.pair.solve(rows, first, guess), first)
 
-    def _judged(self, samples: Samples, first: int) -> Fit:
+    def _judge_fit(self, samples: Samples, first: int) -> Fit:
         heard = self.pair.wet[:, self.held]
         return Fit(samples, first, heard, heard - self.pair.predict(samples, first, self.held))

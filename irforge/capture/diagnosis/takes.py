@@ -50,7 +50,7 @@ def judge_take(
     has_a_cause = played.sweep and (is_bent or (fit.stray_seconds is not None and not is_cut))
     is_lost = held_out and held_out.part == "lost marker"
     if is_lost or response.held_out or not (response.flaws or is_shortened or has_a_cause):
-        flaws[:0] = _failed(held_out)
+        flaws[:0] = _held_out_faults(held_out)
     if fit.unexplained > is_bent * products and not (flaws or is_shortened):
         runs_out = response.lead + tail.end > 0.95 * len(power) and played.sweep is not None
         flaws.append(shortfall(fit, played, is_cut=is_cut or runs_out))
@@ -114,7 +114,7 @@ def _checks(response: RawResponse, cut: Cut) -> tuple[Explanation, HeldOut | Non
     return fit, response.held_out or worst
 
 
-def _failed(held_out: HeldOut | None) -> list[str]:
+def _held_out_faults(held_out: HeldOut | None) -> list[str]:
     if held_out is None or held_out.unexplained <= _HELD_OUT_SHARES[held_out.part]:
         return []
     share = percent(max(0, 1 - held_out.missed))

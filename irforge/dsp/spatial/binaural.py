@@ -33,7 +33,7 @@ def ear_paths(head: Head, ir: IR, routing: Routing, inputs: int) -> tuple[Paths,
         # From its own direction: a phantom between two speakers would comb at each ear.
         directions = unit_vectors(np.array(DRY_AZIMUTHS[inputs]), np.zeros(1))
         dry = head.responses(directions) / math.sqrt(inputs)
-        wet = _aimed(wet, head, ir) if routing.order else wet
+        wet = _aim_decoder(wet, head, ir) if routing.order else wet
     rows = np.concatenate([wet, dry]).reshape(-1, wet.shape[2]) / _diffuse_gain(head)
     kernels, lead = resampled_response(rows, head.sample_rate, ir.sample_rate)
     routes = [[(source, 2 * source + ear) for source in range(len(rows) // 2)] for ear in (0, 1)]
@@ -85,7 +85,7 @@ def _decoder(head: Head, order: int, arrival: int) -> Samples:
     return np.fft.irfft(fitted.transpose(1, 2, 0), size)[:, :, :frames]
 
 
-def _aimed(decoder: Samples, head: Head, ir: IR) -> Samples:
+def _aim_decoder(decoder: Samples, head: Head, ir: IR) -> Samples:
     """The nearest decoder that is exact for the IR's direct sound, by which an ear places it."""
     direct = ir.samples[:4] * direct_window(ir)
     w, left, up, ahead = direct @ direct[0]

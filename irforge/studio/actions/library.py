@@ -104,7 +104,10 @@ def rename_recipe(session: Session, request: Rename) -> None:
     """Its star, and any slot that has it, go with it."""
 
     def change(work: Work) -> Work:
-        old, new = _unused(session, work, request.name), session.workspace.path_for(request.to)
+        old, new = (
+            _path_if_unused(session, work, request.name),
+            session.workspace.path_for(request.to),
+        )
         if old.name == new.name:
             return work
         with disk_faults(new):
@@ -130,7 +133,7 @@ def delete_recipe(session: Session, request: Named) -> None:
     """Into the trash. A slot that has it keeps it, as a sound that is not saved."""
 
     def change(work: Work) -> Work:
-        path = _unused(session, work, request.name)
+        path = _path_if_unused(session, work, request.name)
         _move(path, session.workspace.trash, may_share=True)
         return work.with_each_document(
             lambda each: replace(each, on_disk=None) if each.file == path.name else each
@@ -157,7 +160,7 @@ def _move(path: Path, folder: Path, *, may_share: bool) -> Path:
     return moved
 
 
-def _unused(session: Session, work: Work, name: str) -> Path:
+def _path_if_unused(session: Session, work: Work, name: str) -> Path:
     """The file of one of the user's recipes, unless another sound is made from it."""
     workspace, path = session.workspace, path_of(session, "own", name)
     sounds = {f"Slot {index + 1}": session.text_in(slot) for index, slot in work.slots.items()}
