@@ -118,8 +118,9 @@ def test_a_sample_on_another_drive_is_stored_by_its_whole_path(monkeypatch):
     ir = irforge.render(
         recipe(generator={"type": "file", "path": save("samples/a.wav", impulse(9))})
     )
+    on_windows = ntpath.relpath
     with monkeypatch.context() as patch:
-        patch.setattr(document.os.path, "relpath", lambda *_: ntpath.relpath("D:/a", "C:/b"))
+        patch.setattr(document.os.path, "relpath", lambda *_: on_windows("D:/a", "C:/b"))
         ir.write("out.wav")
     assert (irforge.render("out.wav").samples == ir.samples).all()
 

@@ -89,7 +89,8 @@ def _is_too_long(error: OSError, path: Path) -> bool:
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a hidden file to fill, which takes the place of `path` only if all goes well."""
     check_writable(path)
-    target = Path(os.path.realpath(path))
+    with disk_faults(path):
+        target = Path(os.path.realpath(path))
     draft = target.with_name(f"{_draft_stem(target)}-{_run.get()}-{os.urandom(4).hex()}.part")
     try:
         with disk_faults(path):

@@ -12,7 +12,6 @@ from pathlib import Path
 import pytest
 
 from irforge.cli.main import run as run_in_process
-from irforge.plugins.bundle import plugin_folders
 
 IRFORGE = [sys.executable, "-m", "irforge"]
 EFFORT = int(os.environ.get("IRFORGE_EFFORT", "1"))  # Multiplies the property tests' examples.
@@ -107,7 +106,8 @@ def wait_for(condition, seconds=PATIENCE_SECONDS):
 
 
 def zam(name):
-    for folder in plugin_folders():
-        if (path := folder / f"{name}.vst3").exists():
-            return path
-    pytest.skip("zam-plugins is not installed")
+    """Debian's build, whose parameters and programs the tests name."""
+    path = Path("/usr/lib/vst3", f"{name}.vst3")
+    if sys.platform != "linux" or not path.exists():
+        pytest.skip("Debian's zam-plugins is not installed")
+    return path
