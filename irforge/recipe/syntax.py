@@ -14,6 +14,7 @@ from irforge.core.errors import IrforgeError
 
 _DEEPEST = 16
 _STRING_OR_COMMENT = re.compile(r"""\"(?:[^"\\\n]|\\.)*\"|'[^'\n]*'|#.*""")
+_WINDOWS_PATH = re.compile(r'"([^"]*\\[^"]*\.\w{2,9})"')
 _WORD_OR_STRING = re.compile(r"""\s*(?:"[^"]*"|'[^']*'|[^\[\]{},="']+)""")
 _ODD_SPACE = re.compile("[\u00a0\u2000-\u200b\u202f\u3000]")
 
@@ -59,7 +60,10 @@ def parse_value(text: str) -> Any:
     """The value in a `--set KEY=VALUE`: TOML if it is that, else the text itself.
 
     Inside a list or a table, a number with a unit needs no quotes, since a shell would eat them.
+    A file's path may be in quotes with single backslashes, as Windows copies it.
     """
+    if (path := _WINDOWS_PATH.fullmatch(text.strip())) and "\\\\" not in path[1][1:]:
+        return path[1]
     is_nested = text.lstrip().startswith(("[", "{"))
     for attempt in (text, _WORD_OR_STRING.sub(_quote_word, text)) if is_nested else (text,):
         with suppress(RecursionError, ValueError):

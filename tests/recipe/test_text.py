@@ -145,3 +145,13 @@ def test_the_schema_takes_the_factory_recipes_and_not_a_misspelt_key():
     for name in factory_paths():
         validator.validate(find_recipe(name).tables())
     assert not validator.is_valid({"generator": {"type": "lorenz", "ro": 30}})
+
+
+@pytest.mark.parametrize(
+    "typed", [r'"irs\new\take.wav"', r'"irs\\new\\take.wav"', r"irs\new\take.wav"]
+)
+def test_a_path_is_taken_as_windows_copies_it(typed):
+    Path("irs/new").mkdir(parents=True)
+    save("irs/new/take.wav", decaying(1))
+    found = report("render", "cigar-box", "--add", f"convolve path={typed}")
+    assert found["mid_t30_seconds"] == pytest.approx(1, rel=0.15)
