@@ -126,7 +126,8 @@ def test_a_take_that_is_cut_short_is_kept(rig, trouble):
 
 @pytest.mark.parametrize("command", [("devices",), LOOP, ("audition", "sun-slap", "--play")])
 def test_without_portaudio_the_error_says_what_to_install(command):
-    Path("hide").mkdir()
+    Path("hide/_sounddevice_data").mkdir(parents=True)  # Where macOS and Windows have their copy.
+    Path("hide/_sounddevice_data/__init__.py").touch()
     Path("hide/sitecustomize.py").write_text(
         "import ctypes.util\nctypes.util.find_library = lambda _: None\n"
     )

@@ -26,7 +26,7 @@ def first_slices_db(ir):
     ["irs/emt_140_bright_1.wav", "rooms/stairwell_ortf.wav", "rooms/r1_reactor_omni_48k.wav"],
 )
 def test_a_match_has_the_references_figures_and_its_own_waveform(corpus, name, generator):
-    shutil.copy(corpus / name, "reference.wav")
+    shutil.copyfile(corpus / name, "reference.wav")
     reference = irforge.read_ir("reference.wav")
     report("match", "reference.wav", "--recipe", generator, "-o", "match.toml")
     Path("reference.wav").unlink()

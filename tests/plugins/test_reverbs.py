@@ -3,6 +3,7 @@
 import itertools
 import re
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -165,6 +166,7 @@ def test_a_knob_that_is_turned_after_a_program_stays_as_the_window_showed(
 def test_with_no_screen_that_is_said_at_once(monkeypatch, tmp_path):
     install(monkeypatch, tmp_path)
     monkeypatch.delenv("DISPLAY", raising=False)
+    monkeypatch.setattr("irforge.plugins.host.sys", SimpleNamespace(platform="linux"))
     assert "no screen" in refusal("plugins", "Stand-in", "--editor")
 
 

@@ -13,7 +13,7 @@ import pytest
 
 from irforge.cli.main import run as run_in_process
 
-IRFORGE = [sys.executable, "-m", "irforge"]
+IRFORGE = [sys.executable, "-P", "-m", "irforge"]
 EFFORT = int(os.environ.get("IRFORGE_EFFORT", "1"))  # Multiplies the property tests' examples.
 # For any wait. Four workers may share two slow cores with their browsers.
 PATIENCE_SECONDS = int(os.environ.get("IRFORGE_PATIENCE", "300"))
