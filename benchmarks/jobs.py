@@ -81,7 +81,7 @@ def audition() -> None:
         if channels == 4:
             peers[_STEREO] = _raw_audition(inputs.ir_file(4, 2), audio, "out-4.wav")
         ours = _raw_audition(ir, audio, "out-ours.wav")
-        _convolvers(f"`audition --raw`, 10 min, {label} IR", ours, peers, 5, 500 * RATE)
+        _convolvers(f"`audition --raw`, 10 min, {label} IR", ours, peers, 3, 500 * RATE)
 
 
 def third_order() -> None:

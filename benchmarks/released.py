@@ -91,7 +91,7 @@ def warm_render() -> None:
         return float(worker.stdout.readline())
 
     rounds = [
-        [[seconds(worker, name, seed) for worker in workers] for name in names] for seed in range(4)
+        [[seconds(worker, name, seed) for worker in workers] for name in names] for seed in range(3)
     ]
     for worker in workers:
         worker.communicate()

@@ -3,7 +3,10 @@
 Frames t and N - t of an N-frame source both set the IR at t * rate / N hertz.
 """
 
+import math
+
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from irforge.core.audio import Samples
 from irforge.core.errors import IrforgeError
@@ -13,6 +16,22 @@ from irforge.runtime.threads import in_parallel
 
 # 0 Hz, and 24 to the octave from 8 Hz to past the highest Nyquist frequency.
 KNOTS_HZ = np.r_[0, 8 * np.cumprod(np.full(352, 1.0293022366434921))]
+
+# A quintic B-spline between its third and fourth knots: a row for each power, the highest first.
+_QUINTIC = (
+    np.array(
+        [
+            [-1, 5, -10, 10, -5, 1],
+            [5, -20, 30, -20, 5, 0],
+            [-10, 20, 0, -20, 10, 0],
+            [10, 20, -60, 20, 10, 0],
+            [-5, -50, 0, 50, 5, 0],
+            [1, 26, 66, 26, 1, 0],
+        ]
+    )
+    / 120
+)
+_FRAMES_AT_ONCE = 8192  # So that they stay in the cache.
 
 
 def along_source(
@@ -66,14 +85,30 @@ def joined(places: Samples, known: Samples, values: Samples) -> Samples:
     return result
 
 
+def _spline_at(knots: Samples, frames: Samples, zero: int) -> Samples:
+    """Twice as fast as scipy's `map_coordinates`, and the same but for rounding."""
+    whole = np.floor(frames)
+    near = sliding_window_view(knots, len(_QUINTIC))[whole.astype(int) + (zero - 2)]
+    terms, share = _QUINTIC @ near.T, frames - whole
+    values: Samples = terms[0]
+    for term in terms[1:]:
+        values *= share
+        values += term
+    return values
+
+
 def read_at(signal: np.ndarray, clock: Samples, *, periodic: bool) -> np.ndarray:
     """At fractional frames. Up to half of Nyquist, this quintic spline is good to -57 dB."""
-    from scipy.ndimage import map_coordinates
+    from scipy.ndimage import spline_filter1d
 
     def read(part: Samples) -> Samples:
-        mode = "grid-wrap" if periodic else "mirror"
-        values: Samples = map_coordinates(part, clock[None], order=5, mode=mode)
-        return values
+        knots = spline_filter1d(part, order=5, mode="grid-wrap" if periodic else "mirror")
+        # Every frame that is read, and the two before it and three after.
+        first, last = math.floor(clock.min()) - 2, math.floor(clock.max()) + 3
+        before, after = max(0, -first), max(0, last + 1 - len(knots))
+        knots = np.pad(knots, (before, after), "wrap" if periodic else "reflect")
+        pieces = np.array_split(clock, len(clock) // _FRAMES_AT_ONCE + 1)
+        return np.concatenate([_spline_at(knots, each, before) for each in pieces])
 
     if not np.iscomplexobj(signal):
         return read(signal)

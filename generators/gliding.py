@@ -17,7 +17,7 @@ from irforge.core.fields import ByFrequency
 from irforge.decay.fixed.times import octave_t30s
 from irforge.dsp.levels import remaining_energy
 from irforge.dsp.spectral.curves import geometric_over_log_frequency
-from irforge.dsp.spectral.fourier import fast_length, power_spectrum
+from irforge.dsp.spectral.fourier import fast_length, power_spectrum, spectrum_of
 from irforge.runtime.threads import in_parallel
 
 from .conditioning import parts_as_sides, tapered
@@ -35,6 +35,7 @@ _EASING_FRAMES, _MOST_JUMPS = 48, 32
 _TONE_DEPTH_DB = 55  # A tone counts if it outweighs its octave's tail before that is so far down.
 _LOWEST_OCTAVE = -5  # From 1 kHz.
 _UNCHANGED = 1e-6
+_PIECE = 1 << 15
 
 
 class Glide:
@@ -46,7 +47,8 @@ class Glide:
         spans = np.diff(KNOTS_HZ) * (paces[1:] + paces[:-1]) / (2 * stride)
         self._knots = np.r_[0, np.cumsum(spans)]
         spacing = sample_rate / 2 / frames
-        speeds = joined((np.arange(frames) + 0.5) * spacing, KNOTS_HZ, paces) * (spacing / stride)
+        hz = (np.arange(frames) + 0.5) * spacing
+        speeds = _in_pieces(lambda at: joined(hz[at], KNOTS_HZ, paces) * (spacing / stride), frames)
         self._clock = np.r_[0, np.cumsum(speeds)]
         self.run_frames = math.ceil(self._clock[-1]) + 4
 
@@ -64,9 +66,10 @@ class Glide:
         other, angles = _centring(second, first)
 
         def source_with(angles: Samples) -> Samples:
-            one, turned = tapered(
-                np.stack([first, other.real * np.cos(angles) - other.imag * np.sin(angles)])
-            )
+            def turn(at: slice) -> Samples:
+                return other.real[at] * np.cos(angles[at]) - other.imag[at] * np.sin(angles[at])
+
+            one, turned = tapered(np.stack([first, _in_pieces(turn, len(first))]))
             source: Samples = np.r_[one[:-1], turned[:0:-1]][None]
             return source
 
@@ -134,12 +137,33 @@ def _centring(second: Samples, first: Samples) -> tuple[Spectrum, Samples]:
 
     That is an echo in the centre. In phase, it would be on the left alone.
     """
-    size = fast_length(len(first))
-    one, other = np.fft.ifft(2 * np.fft.rfft([first, second], size), size)[:, : len(first)]
-    shared = local_mean(one * other.conj()) / (local_mean(first**2 + second**2) + 1e-300)
-    # Mere chance is left alone: turning it would only smear the tail.
-    turn = _CHANCE - 1j * shared * np.abs(shared) ** 2
-    return other, np.angle(turn)
+    one, other = in_parallel(_analytic, (first, second))
+    products = (lambda: one * other.conj(), lambda: first**2 + second**2)
+    cross, power = in_parallel(lambda product: local_mean(product()), products)
+
+    def angles(part: slice) -> Samples:
+        real, imaginary = (each[part] / (power[part] + 1e-300) for each in (cross.real, cross.imag))
+        likeness = real * real + imaginary * imaginary
+        # Mere chance is left alone: turning it would only smear the tail.
+        return np.arctan2(-real * likeness, _CHANCE + imaginary * likeness)
+
+    return other, _in_pieces(angles, len(first))
+
+
+def _analytic(signal: Samples) -> Spectrum:
+    """Its positive frequencies, doubled. So are DC and Nyquist, as stored sounds have them."""
+    size, result = fast_length(len(signal)), np.empty(len(signal), complex)
+    spectrum = np.fft.rfft(signal, size)
+    dc, nyquist = spectrum[0].real / size, spectrum[-1].real / size * (size % 2 == 0)
+    result.real[0::2], result.real[1::2] = signal[0::2] + dc + nyquist, signal[1::2] + dc - nyquist
+    result.imag = np.fft.irfft(spectrum * -1j, size)[: len(signal)]
+    return result
+
+
+def _in_pieces(work: Callable[[slice], Samples], count: int) -> Samples:
+    """`count` values that do not depend on each other, a cache's worth at a time on each core."""
+    pieces = (slice(first, first + _PIECE) for first in range(0, count, _PIECE))
+    return np.concatenate(in_parallel(work, pieces))
 
 
 def local_mean(signal: np.ndarray) -> np.ndarray:
@@ -187,7 +211,7 @@ def steered_sources(
     logs, best, swept = {1000.0: 0.0}, None, chaotic_at is not None
     for _ in range(_SWEPT_ROUNDS if swept else _ROUNDS):
         take = make(at_knots({hz: round(math.exp(each), 3) for hz, each in logs.items()}, log=True))
-        sides = parts_as_sides(np.fft.rfft(take.plain))[:channels]
+        sides = parts_as_sides(spectrum_of(take.plain, take.plain.shape[1]))[:channels]
         reached = {
             hz: each
             for hz, each in octave_t30s(IR(sides, rate)).items()

@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
+import scipy.ndimage
 
 from irforge import IrforgeError, IrforgeWarning
 from irforge.generators import along_source
+from irforge.generators.frequency_axis import read_at
 from support.commands import report
 from support.make import generated, load
 from support.measure import (
@@ -123,3 +125,11 @@ def test_no_one_tone_outlasts_the_tail(seed):
     for hz in (125, 250, 500):
         power = np.square(octave(ir, hz)).sum(axis=0)
         assert power[round(4.5 * RATE) :].sum() < 1e-7 * power.sum()
+
+
+@pytest.mark.parametrize(("periodic", "mode"), [(True, "grid-wrap"), (False, "mirror")])
+def test_a_signal_is_read_between_its_frames_as_scipy_reads_it(periodic, mode):
+    random = np.random.RandomState(0)
+    signal, clock = random.randn(500), random.uniform(-700, 1200, 20_000)
+    wanted = scipy.ndimage.map_coordinates(signal, clock[None], order=5, mode=mode)
+    assert read_at(signal, clock, periodic=periodic) == pytest.approx(wanted, abs=1e-12)
