@@ -138,14 +138,14 @@ def _centring(second: Samples, first: Samples) -> tuple[Spectrum, Samples]:
     That is an echo in the centre. In phase, it would be on the left alone.
     """
     one, other = in_parallel(_analytic, (first, second))
-    products = (lambda: one * other.conj(), lambda: first**2 + second**2)
-    cross, power = in_parallel(lambda product: local_mean(product()), products)
+    cross, power = in_parallel(local_mean, (one * other.conj(), first**2 + second**2))
 
     def angles(part: slice) -> Samples:
         real, imaginary = (each[part] / (power[part] + 1e-300) for each in (cross.real, cross.imag))
         likeness = real * real + imaginary * imaginary
         # Mere chance is left alone: turning it would only smear the tail.
-        return np.arctan2(-real * likeness, _CHANCE + imaginary * likeness)
+        turn: Samples = np.arctan2(-real * likeness, _CHANCE + imaginary * likeness)
+        return turn
 
     return other, _in_pieces(angles, len(first))
 
