@@ -91,6 +91,7 @@ def soundfile_subtype(path):
     "command", [("analyze",), ("render", "-o", "a.wav", "--from"), ("audition", "cab.wav")]
 )
 def test_every_real_file_serves_or_is_refused_with_the_reason(corpus, command):
+    need("ffmpeg")
     save("cab.wav", decaying(0.01))
     for path in real_files(corpus):
         outcome = run(*command, path)

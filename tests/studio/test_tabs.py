@@ -16,6 +16,7 @@ from support.browsing import expect
 from support.commands import wait_for
 from support.make import load, noise, recipe, save
 from support.measure import middle_t30, null_db
+from support.processes import IS_WINDOWS, is_running
 from support.studio import (
     ask,
     at,
@@ -150,12 +151,17 @@ def test_the_daws_file_is_always_whole_and_keeps_its_own_format(page):
 
 
 @pytest.mark.thorough
-def test_stopping_it_in_the_middle_of_a_pack_is_no_fault(capfd):
+@pytest.mark.parametrize("how", ["quit", *["signal"] * (not IS_WINDOWS)])
+def test_stopping_it_in_the_middle_of_a_pack_is_no_fault(capfd, how):
+    """Windows has no signal to end a process with, but a kill."""
     with ThreadPoolExecutor(1) as pool:
         with running_studio("sun-slap") as address:
             text = Path(hall(2)).read_text(encoding="utf-8")
             pack = pool.submit(ask, address, "actions/pack", text=text, name="a", count=64)
             wait_for(lambda: any(Path("irforge-studio").glob(".*/*.wav")))
+            if how == "quit":
+                ask(address, "quit")
+                wait_for(lambda: not is_running(address.pid))
         assert "was stopped" in pack.result()["error"]
     assert capfd.readouterr().err == ""
     assert not any(Path("irforge-studio").glob(".*/*.wav"))
