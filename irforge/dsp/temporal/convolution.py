@@ -20,22 +20,18 @@ from irforge.runtime.threads import prefetch
 _USUAL_PARTITIONS = 8
 SMALLEST_BLOCK, _LARGEST_BLOCK = 1 << 15, 1 << 17
 _FFT_ROWS = 4  # numpy's FFT uses vector instructions only across this many rows.
-# Larger batches pass between the threads less often, but with few the threads hardly overlap.
-_BATCH_SAMPLES, _FEWEST_BATCHES = 1 << 19, 16
 
 
 class _Multiplier:
     """From batches of blocks to the spectra of what the IR makes of them."""
 
-    def __init__(self, paths: Paths, audio: Stream, dtype: DTypeLike) -> None:
+    def __init__(self, paths: Paths, audio_channels: int, dtype: DTypeLike) -> None:
         count, frames = paths.kernels.shape
         wanted = 1 << ((frames - 1) // _USUAL_PARTITIONS).bit_length()
         self.block = min(max(wanted, SMALLEST_BLOCK), _LARGEST_BLOCK)
-        widest = max(audio.channels, len(paths.routes))
-        at_once = min(_BATCH_SAMPLES // widest, audio.frames // _FEWEST_BATCHES)
-        self.batch = max(-(-_FFT_ROWS // audio.channels), at_once // self.block)
+        self.batch = -(-_FFT_ROWS // audio_channels)
         self._routes = paths.routes
-        self._padded = np.zeros((self.batch, audio.channels, 2 * self.block), dtype)
+        self._padded = np.zeros((self.batch, audio_channels, 2 * self.block), dtype)
         partitions = np.zeros((-(-frames // self.block), count, 2 * self.block), dtype)
         self._partitions = self._spectra(paths.kernels * (2 * self.block) ** 2, partitions)
         self._history: deque[Spectrum] = deque(maxlen=len(partitions))
@@ -73,7 +69,7 @@ def convolve_blocks(
 
     Close it before closing the audio, which it reads ahead in another thread.
     """
-    multiplier = _Multiplier(paths, audio, dtype)
+    multiplier = _Multiplier(paths, audio.channels, dtype)
     block, stride = multiplier.block, multiplier.block * multiplier.batch
 
     def products() -> Generator[tuple[Spectrum, int, int], None, None]:
