@@ -76,8 +76,10 @@ class AudioFile:
     def read(self, start: int = 0, frames: int | None = None) -> Audio:
         end = self.frames if frames is None else min(self.frames, start + frames)
         pieces = list(self._blocks(_BLOCK, start, end, "float64"))
+        # Left interleaved, as they were decoded, they would slow down every later pass.
+        samples = np.empty((self.channels, sum(piece.shape[1] for piece in pieces)))
         with blame(str(self.path)):
-            return Audio(np.concatenate(pieces, axis=1, dtype=float), self.sample_rate)
+            return Audio(np.concatenate(pieces, axis=1, out=samples), self.sample_rate)
 
     def _blocks(self, size: int, start: int, end: int, dtype: str) -> Iterator[Samples]:
         for position in range(start, end, size):

@@ -8,8 +8,6 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from tinytag import TinyTag, TinyTagException
-
 from irforge.core.document import Table
 from irforge.core.errors import IrforgeError
 from irforge.core.layouts import Routing
@@ -120,6 +118,8 @@ def _chunk_fields(path: Path) -> Iterator[tuple[str, str]]:
 
 def _music_tags(path: Path) -> Iterator[tuple[str, str]]:
     """ID3, Vorbis and MP4 tags, of which libsndfile reads few or none."""
+    from tinytag import TinyTag, TinyTagException  # Writing a file need not wait for it.
+
     with suppress(TinyTagException):
         for name, values in TinyTag.get(path, duration=False).as_dict().items():
             if isinstance(values, list):
