@@ -22,6 +22,7 @@ from irforge.runtime.threads import in_parallel
 
 from .conditioning import parts_as_sides, tapered
 from .frequency_axis import KNOTS_HZ, at_knots, joined, read_at
+from .spectrum import MeasuredSources, Sources
 
 _MOST_STRETCHES = 1 << 15
 _SHORTEST_CELL, _CELL_GROWTH = 128, 0.19
@@ -178,10 +179,13 @@ def local_mean(signal: np.ndarray) -> np.ndarray:
     smooth = np.empty(len(signal), means.dtype)
     smooth[: starts[0]], smooth[starts[-1] :] = means[0], means[-1]
     for cell, (start, stop) in enumerate(itertools.pairwise(starts)):
-        share = (np.arange(start, stop) - middles[cell]) / (middles[cell + 1] - middles[cell])
-        # A corner in this curve would ring on in the IR.
-        eased = share * share * (3 - 2 * share)
-        smooth[start:stop] = means[cell] + eased * (means[cell + 1] - means[cell])
+        share = np.arange(start, stop, dtype=float)
+        share -= middles[cell]
+        share /= middles[cell + 1] - middles[cell]
+        eased = 3 - 2 * share  # A corner in this curve would ring on in the IR.
+        eased *= np.square(share, out=share)
+        np.multiply(eased, means[cell + 1] - means[cell], out=smooth[start:stop])
+        smooth[start:stop] += means[cell]
     return smooth
 
 
@@ -200,7 +204,7 @@ def steered_sources(
     *,
     chaotic_at: Collection[float] | None,
     driven: bool,
-) -> tuple[Samples, dict[float, float]]:
+) -> tuple[Sources, dict[float, float]]:
     """The best of a few takes, and each octave's T30 over the one that was asked for.
 
     `make` takes a correction to the pace at each knot. A system whose values are swept passes
@@ -211,10 +215,10 @@ def steered_sources(
     logs, best, swept = {1000.0: 0.0}, None, chaotic_at is not None
     for _ in range(_SWEPT_ROUNDS if swept else _ROUNDS):
         take = make(at_knots({hz: round(math.exp(each), 3) for hz, each in logs.items()}, log=True))
-        sides = parts_as_sides(spectrum_of(take.plain, take.plain.shape[1]))[:channels]
+        spectra = spectrum_of(take.plain, take.plain.shape[1])
         reached = {
             hz: each
-            for hz, each in octave_t30s(IR(sides, rate)).items()
+            for hz, each in octave_t30s(IR(parts_as_sides(spectra)[:channels], rate)).items()
             if hz > 100 and (chaotic_at is None or hz in chaotic_at)
         }
         hz = np.array(list(reached))
@@ -226,7 +230,7 @@ def steered_sources(
             misses = np.full_like(misses, np.median(misses)) if driven else misses
         cost = round(float(np.abs(misses[hz < 10_000]).max(initial=0)), 3)
         if best is None or cost < best[0] or swept:
-            best = cost, take, dict(zip(reached, ratios.tolist(), strict=True))
+            best = cost, take, spectra, dict(zip(reached, ratios.tolist(), strict=True))
         if cost < _CLOSE_ENOUGH:
             break
         reach, gain = (2, 1) if swept else (0.5, 0.7)
@@ -235,7 +239,11 @@ def steered_sources(
             for each, miss in zip(reached, misses, strict=True)
         }
     assert best
-    return best[1].without_tone(rate), best[2]
+    _, take, spectra, by_octave = best
+    if (signals := take.without_tone(rate)) is not take.plain:
+        return Sources(signals), by_octave
+    spectra[:, 0] = 0  # Their means.
+    return MeasuredSources(signals, spectra=spectra), by_octave
 
 
 def _nearest(table: dict[float, float], hz: float) -> float:

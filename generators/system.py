@@ -116,8 +116,7 @@ class SystemGenerator(MappedSystem):
 
     def _tail(self, state: Samples, count: int, context: Context) -> Sources:
         if self.is_swept or isinstance(self.decay_seconds, dict):
-            signals, bins = self._by_frequency(state, count, context)
-            return Sources(signals, bins=bins)
+            return self._by_frequency(state, count, context)
         if self.system_time is None:
             return self._by_decay(state, count, context)
         return Sources(self._by_time(state, count, context.sample_rate))
@@ -169,17 +168,14 @@ class SystemGenerator(MappedSystem):
     def _pilot_stride(self) -> int:
         return max(1, round(self._steps(self.pilot_time) / _PILOT_FRAMES))
 
-    def _by_frequency(
-        self, state: Samples, count: int, context: Context
-    ) -> tuple[Samples, int | None]:
+    def _by_frequency(self, state: Samples, count: int, context: Context) -> Sources:
         rate, decay = context.sample_rate, self.decay_seconds
         chaotic_at = self._chaotic_octaves(state, rate) if self.is_swept else None
         if decay is None:
             steps = self._steps(self.system_time or 0)
             limits.check_ir_length(steps // 2, rate, "Lower system_time, or use decay_seconds.")
-            return self._glided(
-                state, count, Glide(at_knots(steps / rate), 1, steps // 2, rate)
-            ).without_tone(rate), None
+            glide = Glide(at_knots(steps / rate), 1, steps // 2, rate)
+            return Sources(self._glided(state, count, glide).without_tone(rate))
         kept = _SKETCH_DECAYS_KEPT if context.is_sketch else _DECAYS_KEPT
         usual, bins = self._pace_for_a_second(state, rate), round(kept * highest(decay) * rate)
 
@@ -189,8 +185,8 @@ class SystemGenerator(MappedSystem):
             return self._glided(state, count, Glide(paces, stride, fast_length(bins), rate))
 
         if context.is_sketch:
-            return take(at_knots(1.0)).eased, bins
-        signals, ratios = steered_sources(
+            return Sources(take(at_knots(1.0)).eased, bins=bins)
+        sources, ratios = steered_sources(
             take, decay, rate, context.channels, chaotic_at=chaotic_at, driven=self.flow.is_driven
         )
         missed = [hz for hz, ratio in ratios.items() if hz < 10_000 and abs(ratio - 1) > 0.1]
@@ -204,7 +200,7 @@ class SystemGenerator(MappedSystem):
                 "decay_seconds: the table is too steep or too short there. Try another seed, or a "
                 "gentler table."
             )
-        return signals, bins
+        return replace(sources, bins=bins)
 
     def _pace_for_a_second(self, state: Samples, rate: int) -> float:
         steps = _PILOT_FRAMES * self._pilot_stride

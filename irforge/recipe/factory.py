@@ -2,6 +2,7 @@
 
 import os
 import tomllib
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
@@ -36,7 +37,8 @@ def factory_folder() -> Path:
     return Path(str(import_module("irforge.recipes").__file__)).parent
 
 
-def factory_paths() -> dict[str, Path]:
+@cache
+def factory_paths() -> Mapping[str, Path]:
     return {path.stem: path for path in sorted(factory_folder().glob("*.toml"), key=str)}
 
 

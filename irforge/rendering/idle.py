@@ -94,6 +94,8 @@ def _is_same(recipe: Recipe, other: Recipe, run: RunStages) -> bool:
         made = run(recipe, len(ours) - left), run(other, len(theirs) - left)
         if not _nulls(*made, at_any_gain=recipe.output.normalize != "none"):
             return False
+    if recipe.output == other.output and np.array_equal(made[0].samples, made[1].samples):
+        return True
     first, second = (
         each.output.apply(ir, ir.sample_rate) for each, ir in zip(pair, made, strict=True)
     )
@@ -103,6 +105,8 @@ def _is_same(recipe: Recipe, other: Recipe, run: RunStages) -> bool:
 def _nulls(first: IR, second: IR, *, at_any_gain: bool) -> bool:
     if (first.sample_rate, first.layout) != (second.sample_rate, second.layout):
         return False
+    if np.array_equal(first.samples, second.samples):
+        return True
     one, other = np.split(stack_channels([first.samples, second.samples]), 2)
     gain = (energy(one) / energy(other)) ** 0.5 if at_any_gain else 1
     return energy(one - gain * other) < _NOTHING * energy(one)
