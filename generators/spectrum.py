@@ -116,12 +116,8 @@ class SpectrumGenerator(Generator):
         """`count` signals, 1 or 2. If only one comes back, a second is derived from it."""
 
     def generate(self, context: Context) -> IR:
-        count = self._source_count(context)
-        sources = self.sources(context, count)
-        signals = self._prepared(sources, context)
-        if context.layout == "true-stereo" and len(signals) == 1:
-            signals = np.concatenate([signals, _decorrelated(signals, context)])
-        samples, rate = self._read(signals, sources, context), context.sample_rate
+        sources, rate = self.sources(context, self._source_count(context)), context.sample_rate
+        samples = self._read(self._prepared(sources, context), sources, context)
         ir = IR(samples, rate, trajectory=sources.trajectory)
         if amount := self._flatten(sources, context):
             flat = equalise(samples, rate, tone_grid(rate), amount * flattening_db(ir))
@@ -157,6 +153,8 @@ class SpectrumGenerator(Generator):
                 f"The source has only {signals.shape[1]} frames of sound, and a spectrum needs "
                 f"{_FEWEST_FRAMES}. Use a longer one."
             )
+        if context.layout == "true-stereo" and len(signals) == 1:
+            return np.concatenate([signals, _decorrelated(signals, context)])
         return signals
 
     def _read(self, signals: Samples, sources: Sources, context: Context) -> Samples:

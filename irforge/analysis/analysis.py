@@ -18,7 +18,6 @@ from irforge.dsp.levels import energy, gain_to_db, peak, pooled_power, power_to_
 from irforge.dsp.spatial.converting import to_layout
 from irforge.dsp.spectral.loudness import loudness_gain
 from irforge.dsp.spectral.tone import smoothed_db
-from irforge.dsp.temporal.cutting import pad
 from irforge.dsp.temporal.extent import audible_frames, onset_frame
 
 
@@ -100,12 +99,10 @@ class DecayMeter:
         if not self.whole.any():
             raise IrforgeError("Its W channel is silent, so it is not AmbiX. Check its layout.")
         self.judge = judge = Judge(ir)
-        centred = (
-            Judge(IR(self.whole, ir.sample_rate)).centred if ir.routing.order else judge.centred
-        )
         # Digital silence at the end is padding, not a noise floor. That at the start counts.
-        lead = int(self.whole.any(axis=0).argmax())
-        self.samples = pad(centred, before=lead) if lead else centred
+        self.samples = (
+            Judge(IR(self.whole, ir.sample_rate)) if ir.routing.order else judge
+        ).from_start
         self.onset = onset_frame(self.samples)
         has_a_room = judge.character == "eq" and judge.rings_on
         self.measured_as: Character = "reverb" if has_a_room else judge.character
@@ -150,6 +147,8 @@ def analyze(ir: IR, *, channel: int | None = None) -> Analysis:
     0.4
     """
     chosen = chosen_channel(checked_ir(ir), channel)
+    # Each takes a spectrum of the whole IR, so they come before the meter holds one of its own.
+    loudness, response = loudness_gain(chosen), frequency_response(chosen)
     meter, rate = DecayMeter(chosen), ir.sample_rate
     whole, samples, onset, measured_as = meter.whole, meter.samples, meter.onset, meter.measured_as
     meter.judge.warn_if_no_ir()
@@ -177,7 +176,7 @@ def analyze(ir: IR, *, channel: int | None = None) -> Analysis:
         onset_seconds=onset / rate,
         peak_db=gain_to_db(peak(chosen.samples)),
         peak_seconds=float(pooled_power(whole).argmax() / rate),
-        loudness_gain_db=gain_to_db(loudness_gain(chosen)),
+        loudness_gain_db=gain_to_db(loudness),
         dc_offset=float(max(whole.mean(axis=1), key=abs)),
         noise_floor_db=noise_db,
         correlation=side_correlation(chosen),
@@ -187,7 +186,7 @@ def analyze(ir: IR, *, channel: int | None = None) -> Analysis:
         broadband=meter.figures(broadband),
         bands=octaves,
         echoes=find_echoes(samples, rate),
-        frequency_response=frequency_response(chosen),
+        frequency_response=response,
     )
 
 

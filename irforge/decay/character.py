@@ -82,9 +82,9 @@ class Judge:
         self._find_regrowth = regrowth or (lambda: Regrowth(ir))
         sounding = np.flatnonzero(ir.samples.any(axis=0))
         self._first, stop = (int(sounding[0]), sounding[-1] + 1) if len(sounding) else (0, 1)
-        samples = ir.samples[:, self._first : stop] / (peak(ir.samples) or 1)
-        # Without its offset or the silence around it, and with a peak of about 1.
-        self.centred = without_offset(samples, self._rate)
+        # Without its offset or the silence after it, and with a peak of about 1.
+        self.from_start = without_offset(ir.samples[:, :stop] / (peak(ir.samples) or 1), self._rate)
+        self.centred = self.from_start[:, self._first :]
 
     @cached_property
     def character(self) -> Character:
