@@ -93,7 +93,7 @@ def _time_child(result: str, *command: str) -> int:
     start = time.perf_counter()
     _, status, usage = os.wait4(os.posix_spawnp(command[0], command, os.environ), 0)
     seconds = time.perf_counter() - start
-    megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    megabytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
     Path(result).write_text(f"{seconds} {megabytes}", encoding="utf-8")
     return os.waitstatus_to_exitcode(status)
 
