@@ -151,3 +151,17 @@ def test_a_folder_gives_a_table_with_names_as_they_are():
     assert "T30" in head
     assert first.startswith("[bold]a[red].wav")
     assert float(second.split()[-3]) == pytest.approx(1, abs=0.015)
+
+
+def test_ambisonics_with_a_silent_w_is_refused():
+    samples = decaying(0.5) * np.array([[0], [1], [1], [1]])
+    path = save("a.wav", samples)
+    assert "W channel is silent" in refusal("analyze", path, "--layout", "ambisonic-1")
+
+
+def test_silence_ahead_of_an_offset_ir_moves_only_its_onset():
+    offset = decaying(0.8, seconds=2) + 0.002
+    plain_ir, late = analysed(offset), analysed(np.pad(offset, ((0, 0), (RATE // 2, 0))))
+    assert late.onset_seconds - plain_ir.onset_seconds == pytest.approx(0.5, abs=1e-9)
+    assert late.mid_t30_seconds == pytest.approx(plain_ir.mid_t30_seconds, rel=1e-3)
+    assert late.mid_t30_seconds == pytest.approx(0.8, rel=0.05)
