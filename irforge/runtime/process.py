@@ -1,5 +1,6 @@
 """What belongs to a whole process, a command or a pack's worker: its settings and its stderr."""
 
+import ctypes
 import gc
 import os
 import sys
@@ -8,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 POLL_SECONDS = 0.2  # Windows does not interrupt a wait for Ctrl-C, so no wait may be longer.
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # From glibc's malloc.h.
 _lock = threading.Lock()  # Two threads at once could leave it hidden for good.
 
 
@@ -17,8 +19,10 @@ def configure_process() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Importing makes many objects and no garbage, so collecting less often starts sooner.
     gc.set_threshold(100_000)
-    # Once glibc has freed a block this large, it reuses freed arrays and stops unmapping them.
-    bytes(31 << 20)
+    # glibc would hand each long FFT's working memory back, and fault it in again for the next.
+    if sys.platform == "linux" and hasattr(libc := ctypes.CDLL(None), "mallopt"):
+        libc.mallopt(_M_MMAP_THRESHOLD, 32 << 20)  # The most that it takes.
+        libc.mallopt(_M_TRIM_THRESHOLD, 192 << 20)
 
 
 @contextmanager
