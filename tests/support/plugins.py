@@ -8,7 +8,7 @@ import time
 from pathlib import Path
 
 import numpy as np
-import scipy.signal
+import scipy  # Not its `signal`, which a slow system takes longer to load than a plugin may.
 
 from support.commands import PROJECT
 
@@ -32,7 +32,8 @@ class Echoes:
         return np.concatenate(parts, axis=1)
 
     def process(self, audio, rate, buffer_size, reset):
-        wet = self.wet(audio) + self._leak * scipy.signal.lfilter([1, 0.5], 1, audio)
+        frame_before = np.pad(audio, ((0, 0), (1, 0)))[:, :-1].astype(float)
+        wet = self.wet(audio) + self._leak * (audio + 0.5 * frame_before)
         return ((1 - self.mix) * audio + self.mix * wet).astype(np.float32)
 
 
