@@ -39,6 +39,10 @@ def members_of(
                 except IrforgeError:
                     child.close()
                     child, known[key] = None, [stamp]
+                    notices.warn(
+                        f"{bundle.name} did not say which plugins it holds. "
+                        f'If it has several, name one as "{bundle.name}:Name".'
+                    )
             yield known[key][1:]
     finally:
         if child:

@@ -193,6 +193,15 @@ def test_the_members_of_a_bundle_are_listed_and_found_by_name(monkeypatch, tmp_p
     assert 'Did you mean "Big Hall" or "Small Hall"?' in refusal("plugins", "hall")
 
 
+def test_a_bundle_that_does_not_give_its_members_is_named(monkeypatch, tmp_path):
+    install(monkeypatch, tmp_path, members=["Big Hall", "Small Hall"])
+    with Path("sitecustomize.py").open("a", encoding="utf-8") as file:
+        file.write("\n    pedalboard.VST3Plugin.get_plugin_names_for_file = sys.exit")
+    found = report("plugins")
+    assert "Stand-in" in [each["name"] for each in found["plugins"]]
+    assert 'name one as "Stand-in:Name"' in " ".join(found["warnings"])
+
+
 @pytest.mark.parametrize(("file", "kind"), [("Old Verb.so", "VST2"), ("OldVerb.clap", "CLAP")])
 def test_a_plugin_in_another_format_is_said_to_be(monkeypatch, tmp_path, file, kind):
     Path(file).touch()
